@@ -1,0 +1,1 @@
+export { scratchBase } from '../scratch';

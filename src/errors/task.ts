@@ -1,0 +1,19 @@
+import { DicomError } from './dicom-error.js';
+
+/** How far a long task has come. Each function documents its unit: bytes, frames or files. */
+export interface Progress {
+  done: number;
+  /** Undefined while the end is not known. */
+  total?: number;
+}
+
+/** What every long task accepts. */
+export interface TaskOptions {
+  /** Stops the task with an `aborted` error. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw new DicomError('aborted', 'The operation was aborted', { cause: signal.reason });
+}

@@ -1,0 +1,1 @@
+export { DicomError } from './errors/dicom-error.js';

@@ -1,0 +1,33 @@
+import { existsSync } from 'node:fs';
+import { defineConfig } from 'tsup';
+
+const present = (entries: Record<string, string>) =>
+  Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(path)));
+
+const libraries = present({
+  index: 'src/index.ts',
+  node: 'src/node/index.ts',
+  'dicom-parser': 'src/compat/index.ts',
+  'burn-text': 'src/burn-text/index.ts',
+});
+
+export default defineConfig({
+  entry: {
+    ...libraries,
+    ...present({ 'main-node': 'src/node/main.ts', 'node-worker': 'src/node/worker.ts', cli: 'src/cli/main.ts' }),
+  },
+  format: ['esm', 'cjs'],
+  dts: { entry: libraries },
+  // One copy of each class and of the codec registry, whichever entries a program loads.
+  splitting: true,
+  platform: 'neutral',
+  external: [/^node:/],
+  removeNodeProtocol: false,
+  target: 'es2022',
+  clean: true,
+  silent: true,
+  esbuildOptions(options) {
+    options.mainFields = ['browser', 'module', 'main'];
+    options.conditions = ['browser'];
+  },
+});
