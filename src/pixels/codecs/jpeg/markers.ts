@@ -77,7 +77,9 @@ export function isFrameMarker(marker: number): boolean {
   return isSof || marker === Marker.DHP || marker === Marker.SOF55;
 }
 
-const isRestart = (marker: number): boolean => (marker & 0xf8) === Marker.RST0;
+/** Whether a marker is one of the eight restart markers. */
+export const isRestart = (marker: number): boolean => (marker & 0xf8) === Marker.RST0;
+
 const hasParameters = (marker: number): boolean =>
   marker !== Marker.TEM && (marker < Marker.RST0 || marker > Marker.EOI);
 

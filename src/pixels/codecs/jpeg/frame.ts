@@ -1,0 +1,65 @@
+// Which frames our decoders take, and the checks that come before any memory is set aside.
+import { DicomError } from '../../../errors/dicom-error.js';
+import type { DecodeContext, DecodedSamples } from '../codec.js';
+import { corrupt, type JpegHeader, Marker, peekHeader, readHeader, segments, uint16At } from './markers.js';
+
+/** Names what keeps a decoder from a frame; undefined if nothing does. */
+export type Obstacle = (header: JpegHeader) => string | undefined;
+
+/** The name of a frame's coding process (T.81 table B.1). */
+export function processName({ marker }: JpegHeader): string {
+  if (marker === Marker.SOF55) return 'JPEG-LS';
+  if (marker === Marker.DHP || (marker & 4) !== 0) return 'hierarchical JPEG';
+  if ((marker & 8) !== 0) return 'arithmetic-coded JPEG';
+  return marker === Marker.SOF3 ? 'lossless JPEG' : 'DCT-based JPEG';
+}
+
+/** Whether the stream starts with a frame that nothing keeps the decoder from. */
+export function recognizes(stream: Uint8Array, obstacle: Obstacle): boolean {
+  const header = peekHeader(stream);
+  return header !== undefined && obstacle(header) === undefined;
+}
+
+function definedRows(stream: Uint8Array): number {
+  for (const { marker, body } of segments(stream)) if (marker === Marker.DNL) return uint16At(body, 0);
+  return 0;
+}
+
+/** The header of a frame that the decoder `name` can take, with its number of rows settled. */
+export function readFrame(stream: Uint8Array, name: string, obstacle: Obstacle): JpegHeader {
+  const header = readHeader(stream);
+  const problem = obstacle(header);
+  if (problem !== undefined) throw new DicomError('unsupported', `The ${name} codec cannot decode ${problem}`);
+  const rows = header.rows || definedRows(stream);
+  if (rows === 0 || header.columns === 0) throw corrupt(`claims ${header.columns} columns and ${rows} rows`);
+  return rows === header.rows ? header : { ...header, rows };
+}
+
+/** Bytes in a decoded sample. */
+export const sampleSize = ({ precision }: JpegHeader): number => (precision > 8 ? 2 : 1);
+
+const frameSize = (frame: JpegHeader): number =>
+  frame.rows * frame.columns * frame.components.length * sampleSize(frame);
+
+/** Refuses a frame that is past the caller's limit, or has more data units than its stream has bits. */
+export function checkFrameSize(frame: JpegHeader, units: number, stream: Uint8Array, context: DecodeContext): void {
+  if (units > stream.length * 8) {
+    throw corrupt(`has ${stream.length} bytes, too few for ${frame.columns} columns and ${frame.rows} rows`);
+  }
+  context.checkSize(frameSize(frame));
+}
+
+/** Copies a finished frame out of a kernel's memory. */
+export function copyFrame(
+  frame: JpegHeader,
+  samples: Uint8Array,
+  photometric: string,
+  context: DecodeContext,
+): DecodedSamples {
+  const { rows, columns, precision, components } = frame;
+  const size = frameSize(frame);
+  const bytes = context.allocate(size);
+  bytes.set(samples.subarray(0, size));
+  const bytesPerSample = sampleSize(frame);
+  return { bytes, rows, columns, samplesPerPixel: components.length, bytesPerSample, precision, photometric };
+}
