@@ -1,0 +1,130 @@
+import { describe, expect, test } from 'vitest';
+import { extendedJpegCodec } from '../../../../src/pixels/codecs/jpeg/extended.js';
+import { losslessJpegCodec } from '../../../../src/pixels/codecs/jpeg/lossless.js';
+import { Marker } from '../../../../src/pixels/codecs/jpeg/markers.js';
+import { seededRandom } from '../../../builders/file.mjs';
+import { dctJpeg, jpegSegment, losslessJpeg } from '../../../builders/jpeg.mjs';
+import { decodeWith, failure, findSegment, formatOf, patched, spliced, testImage } from './support.js';
+
+const grey = testImage({ rows: 48, columns: 48 });
+const color = testImage({ samplesPerPixel: 3, precision: 8 });
+const format = formatOf(grey);
+const sampling = [2, 1, 1].map((factor) => [factor, factor]);
+const MUTATIONS = Number(process.env.DICOMET_JPEG_MUTATIONS ?? 1500);
+
+function mutate(stream, random) {
+  const pick = (count) => Math.floor(random() * count);
+  const at = pick(random() < 0.5 ? 150 : stream.length);
+  const byte = [pick(256), pick(5), 0xff, stream[at] ^ (1 << pick(8))][pick(4)];
+  return spliced(stream, at, [1, 1, 1, 0, pick(40)][pick(5)], [byte]);
+}
+
+describe.each([
+  ['lossless', losslessJpegCodec, Marker.SOF3, losslessJpeg],
+  ['sequential', extendedJpegCodec, Marker.SOF1, dctJpeg],
+  ['progressive', extendedJpegCodec, Marker.SOF2, (image, more) => dctJpeg(image, { ...more, progressive: true })],
+])('a %s stream', (_, codec, frameMarker, build) => {
+  const decode = (bytes) => decodeWith(codec, bytes, format);
+  const stream = build(grey);
+  const restarted = build(grey, { restartRows: 8, restartInterval: 6 });
+  const valid = decode(stream);
+  const end = stream.length - 2;
+  const restartAt = Buffer.from(restarted).indexOf('ffd1', 0, 'hex');
+  const dataAt = findSegment(stream, Marker.SOS).end;
+
+  test.each([
+    ['fill bytes', spliced(spliced(stream, end, 0, [0xff, 0xff]), 2, 0, [0xff]), []],
+    ['fill bytes before a restart', spliced(restarted, restartAt, 0, [0xff]), []],
+    ['a restart marker after the last interval', spliced(restarted, restarted.length - 2, 0, [0xff, 0xd5]), []],
+    ['padding after its end', spliced(stream, stream.length, 0, [0]), []],
+    [
+      'its rows in a DNL segment',
+      patched(spliced(stream, end, 0, jpegSegment(0xdc, [0, 48])), frameMarker, 1, 0, 0),
+      [],
+    ],
+    ['no end-of-image marker', stream.subarray(0, end), ['stream-markers']],
+    ['a stray zero before its end', spliced(stream, end, 0, [0]), ['stream-markers']],
+    ['many zeros before its end', spliced(stream, end, 0, new Uint8Array(5000)), ['stream-markers']],
+    ['stray bytes between segments', spliced(stream, 2, 0, [1, 2]), ['stream-markers']],
+  ])('decodes with %s', (_, bytes, warnings) => {
+    expect(codec.recognizes(bytes)).toBe(true);
+    expect(decode(bytes)).toEqual({ ...valid, warnings });
+  });
+
+  test.each([
+    ['a huge size', patched(stream, frameMarker, 1, 255, 255, 255, 255), /too few for 65535 columns/],
+    ['no columns', patched(stream, frameMarker, 3, 0, 0), /claims 0 columns/],
+    ['too many rows', patched(stream, frameMarker, 2, 96), /ends before the last sample/],
+    ['too few rows', patched(stream, frameMarker, 2, 24), /left over/],
+    ['a missing table', patched(stream, Marker.SOS, 2, 0x33), /table 3 without defining it/],
+    [
+      'three codes of one bit',
+      spliced(stream, 2, 0, jpegSegment(0xc4, [0, 3, ...Array(18).fill(0)])),
+      /impossible Huffman/,
+    ],
+    ['a category past 16', patched(stream, Marker.DHT, 17, 17), /category above/],
+    ['an unknown component', patched(stream, Marker.SOS, 1, 9), /component 9/],
+    ['an invalid code', spliced(stream, dataAt, 0, [0xff, 0, 0xff, 0]), /not in its Huffman table/],
+    ['a wrong restart marker', spliced(restarted, restartAt + 1, 1, [0xd4]), /out of order/],
+    ['a lost restart marker', spliced(restarted, restartAt, 2), /left over|out of order/],
+  ])('is refused with %s', (_, bytes, message) => {
+    expect(() => decode(bytes)).toThrow(failure('corrupt-frame', message));
+    expect(decode(stream)).toEqual(valid);
+  });
+
+  test('is refused wherever it is cut', () => {
+    for (let length = 0; length < restarted.length - 2; length++) {
+      expect(() => decode(restarted.subarray(0, length))).toThrow(failure('corrupt-frame', /JPEG stream/));
+    }
+  });
+
+  test.each([
+    [0xc9, /arithmetic/],
+    [0xcb, /arithmetic/],
+    [0xc5, /hierarchical/],
+    [0xde, /hierarchical/],
+    [0xf7, /JPEG-LS/],
+  ])('is unsupported with frame marker %i', (marker, message) => {
+    const bytes = patched(stream, frameMarker, -3, marker);
+    expect(codec.recognizes(bytes)).toBe(false);
+    expect(() => decode(bytes)).toThrow(failure('unsupported', message));
+  });
+
+  test('gives, when mutated, an error or a result that owes nothing to the frame before', () => {
+    const random = seededRandom(frameMarker);
+    const seeds = [stream, restarted, build(color, { sampling, tablePerComponent: true, predictor: 5 })];
+    const others = [1, 2].map((seed) => build(testImage({ rows: 64, columns: 64, noiseBits: 12, seed })));
+    for (let i = 0; i < MUTATIONS; i++) {
+      const bytes = mutate(mutate(seeds[i % seeds.length], random), random);
+      const [first, second] = others.map((other) => {
+        decode(other);
+        try {
+          return Buffer.from(decode(bytes).bytes).toString('base64');
+        } catch (error) {
+          expect(['corrupt-frame', 'unsupported'], error.message).toContain(error.code);
+          return error.code;
+        }
+      });
+      expect(first).toBe(second);
+    }
+  });
+});
+
+test.each([
+  ['predictor 0', patched(losslessJpeg(grey), Marker.SOS, 3, 0), /predictor 0/],
+  ['a point transform of every bit', patched(losslessJpeg(grey), Marker.SOS, 5, 12), /point transform of 12/],
+  [
+    'a restart inside a row',
+    patched(losslessJpeg(grey, { restartRows: 1 }), Marker.DRI, 1, 47),
+    /whole number of rows/,
+  ],
+  ['a missing component', losslessJpeg(color, { scans: [[0], [1]] }), /every component/],
+  ['a repeated component', losslessJpeg(color, { scans: [[0], [1], [1]] }), /two scans/],
+])('a lossless stream is refused with %s', (_, bytes, message) => {
+  expect(() => decodeWith(losslessJpegCodec, bytes)).toThrow(failure('corrupt-frame', message));
+});
+
+test("neither codec recognizes the other's streams", () => {
+  expect(losslessJpegCodec.recognizes(dctJpeg(grey))).toBe(false);
+  expect(extendedJpegCodec.recognizes(losslessJpeg(grey))).toBe(false);
+});
