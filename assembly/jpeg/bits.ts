@@ -79,12 +79,16 @@ export function openInterval(): void {
   limit = u32(to - 8) * 8 + 7;
 }
 
-/** Whether the whole bytes that are left are all zeros or all ones. */
+/**
+ * Whether the `count` bytes that are left are all zeros or all ones. Such a run must start where the samples end:
+ * one that starts earlier has taken the place of lost data, and was decoded as if it were codes.
+ */
 function isPadding(count: u32): bool {
-  const last = (limit >> 3) + 8;
+  const last: usize = (limit >> 3) + 8;
   const pad = load<u8>(last);
-  for (let i: u32 = 1; i < count; i++) if (load<u8>(last + i) != pad) return false;
-  return pad == 0 || pad == 0xff;
+  let run: u32 = 1;
+  while (last + run < bufferEnd && load<u8>(last + run) == pad) run++;
+  return (pad == 0 || pad == 0xff) && run >= count && run <= count + FLUSHED_BYTES;
 }
 
 /**

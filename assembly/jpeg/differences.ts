@@ -23,7 +23,7 @@ const GROUP_BYTES = 6;
 /** The negated length, which serves both to move a position and to shift the bits down. */
 const GROUP_STEP = 7;
 
-const LANE_COUNT: u32 = 6;
+const LANE_COUNT: u32 = 4;
 const LANES = GROUPS + (8 << LOOKUP_BITS);
 const LANE_SIZE = 16;
 const LANES_END: usize = LANES + LANE_COUNT * LANE_SIZE;
@@ -68,53 +68,68 @@ function groupOf(bits: u64): usize {
   return usize(bits >> (64 - LOOKUP_BITS)) << 3;
 }
 
-/** Writes a group's differences, and returns the address past them. */
-function writeGroup(group: usize, bits: u64, step: i32, to: usize): usize {
-  store<u32>(to + 2, load<u32>(group, GROUPS));
-  to += load<u8>(group, GROUPS + GROUP_BYTES);
-  store<u16>(to, u32(bits >> u64(step)) + load<u16>(group, GROUPS + GROUP_BIAS));
-  return to;
+function stepOf(group: usize): i64 {
+  return load<i8>(group, GROUPS + GROUP_STEP);
 }
 
-function takeLongCode(lane: usize, table: usize): void {
+/** Writes a group's differences after the one at `last`, and returns the address of its own last. */
+function writeGroup(group: usize, bits: u64, step: i64, last: usize): usize {
+  store<u32>(last, load<u32>(group, GROUPS), 2);
+  last += load<u8>(group, GROUPS + GROUP_BYTES);
+  store<u16>(last, u32(bits >> u64(step)) + load<u16>(group, GROUPS + GROUP_BIAS));
+  return last;
+}
+
+/** Two look-ups, which together need no more bits than one load gives. Negative unless the lane is stuck or done. */
+function takeTurn(lane: usize): i64 {
   const at = load<u32>(lane, LANE_POSITION);
-  const to = load<usize>(lane, LANE_OUTPUT) + 2;
+  const bits = bitsAt(at);
+  const first = groupOf(bits);
+  const firstStep = stepOf(first);
+  let secondStep: i64 = 0;
+  if (firstStep != 0) {
+    if (at > load<u32>(lane, LANE_END)) {
+      let last = inline.always(writeGroup(first, bits, firstStep, load<usize>(lane, LANE_OUTPUT)));
+      // Rotating by the negated length is shifting up, with the same count that shifted down.
+      const rest = rotr(bits, u64(firstStep));
+      const second = groupOf(rest);
+      secondStep = stepOf(second);
+      if (secondStep != 0) last = inline.always(writeGroup(second, rest, secondStep, last));
+      store<u32>(lane, at + u32(firstStep + secondStep), LANE_POSITION);
+      store<usize>(lane, last, LANE_OUTPUT);
+    }
+  }
+  return secondStep;
+}
+
+/** Takes one code of any length. Returns false if the lane is done. */
+function takeCode(lane: usize, table: usize): bool {
+  const at = load<u32>(lane, LANE_POSITION);
+  if (at <= load<u32>(lane, LANE_END)) return false;
+  const last = load<usize>(lane, LANE_OUTPUT) + 2;
   const bits = bitsAt(at);
   const entry = inline.always(lookUp(table, bits));
   if (entry == 0) store<u32>(lane, at, LANE_FAULT);
-  store<u16>(to, codedValue(entry, bits));
+  store<u16>(last, codedValue(entry, bits));
   store<u32>(lane, at - max<u32>(lengthOf(entry), 1), LANE_POSITION);
-  store<usize>(lane, to, LANE_OUTPUT);
-}
-
-/** Two look-ups, which together need no more bits than one load gives. Returns false if the lane has ended. */
-function takeTurn(lane: usize, table: usize): bool {
-  let at = load<u32>(lane, LANE_POSITION);
-  if (at <= load<u32>(lane, LANE_END)) return false;
-  let bits = bitsAt(at);
-  let group = groupOf(bits);
-  let step = i32(load<i8>(group, GROUPS + GROUP_STEP));
-  if (step == 0) {
-    inline.always(takeLongCode(lane, table));
-    return true;
-  }
-  let to = inline.always(writeGroup(group, bits, step, load<usize>(lane, LANE_OUTPUT)));
-  at += step;
-  bits <<= u64(0 - step);
-  group = groupOf(bits);
-  step = i32(load<i8>(group, GROUPS + GROUP_STEP));
-  if (step != 0) to = inline.always(writeGroup(group, bits, step, to));
-  store<u32>(lane, at + step, LANE_POSITION);
-  store<usize>(lane, to, LANE_OUTPUT);
+  store<usize>(lane, last, LANE_OUTPUT);
   return true;
 }
 
 function runLanes(table: usize): void {
   let isRunning = true;
   while (isRunning) {
+    // Written out lane by lane, which makes every address a constant and saves the loop's own work.
+    let steps: i64 = -1;
+    do {
+      steps = inline.always(takeTurn(LANES));
+      steps &= inline.always(takeTurn(LANES + LANE_SIZE));
+      steps &= inline.always(takeTurn(LANES + 2 * LANE_SIZE));
+      steps &= inline.always(takeTurn(LANES + 3 * LANE_SIZE));
+    } while (steps < 0);
     isRunning = false;
     for (let lane: usize = LANES; lane < LANES_END; lane += LANE_SIZE) {
-      if (inline.always(takeTurn(lane, table))) isRunning = true;
+      if (takeCode(lane, table)) isRunning = true;
     }
   }
 }

@@ -56,6 +56,7 @@ describe.each([
     ['no columns', patched(stream, frameMarker, 3, 0, 0), /claims 0 columns/],
     ['too many rows', patched(stream, frameMarker, 2, 96), /ends before the last sample/],
     ['too few rows', patched(stream, frameMarker, 2, 24), /left over/],
+    ['zeros in place of its end', spliced(stream, end - 100, 102, new Uint8Array(9000)), /damaged/],
     ['a missing table', patched(stream, Marker.SOS, 2, 0x33), /table 3 without defining it/],
     [
       'three codes of one bit',
