@@ -96,3 +96,13 @@ export function reconstruct(
     reconstructRow(start + row * stride, stride, pixel, predictor, row == 0 ? 1 << (precision - 1) : 0);
   }
 }
+
+/** About how many values lie 2^14 or more from the one `lag` bytes before them, or from 0 if `lag` is 0. */
+export function countJumps(values: usize, count: usize, lag: usize): u32 {
+  let jumps: u32 = 0;
+  for (let at = values + lag; at + 16 <= values + count * 2; at += 16) {
+    const change = lag == 0 ? v128.load(at) : i16x8.sub(v128.load(at), v128.load(at - lag));
+    jumps += popcnt(i16x8.bitmask(i16x8.add(change, i16x8.splat(0x4000))));
+  }
+  return jumps;
+}

@@ -17,6 +17,7 @@ export interface JpegExports extends KernelExports {
 export interface LosslessExports extends JpegExports {
   decodeDifferences(target: number, count: number, interval: number, components: number): number;
   reconstruct(start: number, rows: number, stride: number, pixel: number, predictor: number, precision: number): void;
+  countJumps(values: number, count: number, lag: number): number;
   shiftUp(samples: number, count: number, shift: number): void;
   widen(from: number, to: number, count: number): void;
   usedBits(samples: number, count: number): number;

@@ -97,13 +97,14 @@ const PREDICTORS = [
 /**
  * A lossless stream. Options: `predictor`, `pointTransform`, `restartRows`, `scans` (lists of component indices),
  * `tablePerComponent`, `codeLength` (a function of the category, in place of optimal lengths), component `ids`,
- * and `segments` to follow SOI.
+ * `segments` to follow SOI, and `keepSigns` to predict from signed samples as faulty writers do.
  */
 export function losslessJpeg(image, options = {}) {
   const { samples, rows, columns, samplesPerPixel: depth = 1, precision } = image;
   const { predictor = 1, pointTransform = 0, restartRows = 0, scans = [range(depth)], ids = [1, 2, 3, 4] } = options;
   const tableOf = (c) => (options.tablePerComponent ? c : 0);
-  const at = (y, x, c) => (samples[(y * columns + x) * depth + c] & (2 ** precision - 1)) >> pointTransform;
+  const mask = options.keepSigns ? -1 : 2 ** precision - 1;
+  const at = (y, x, c) => (samples[(y * columns + x) * depth + c] & mask) >> pointTransform;
   const predict = (y, x, c) => {
     if (y % (restartRows || rows) === 0) return x === 0 ? 2 ** (precision - pointTransform - 1) : at(y, x - 1, c);
     if (x === 0) return at(y - 1, x, c);

@@ -28,6 +28,7 @@ function decodeScan(
   { rows, columns, precision }: JpegHeader,
   { components, start: predictor, lowBit: pointTransform }: Scan,
   target: number,
+  context: DecodeContext,
 ): void {
   if (predictor < 1 || predictor > 7) throw corrupt(`names predictor ${predictor}, which does not exist`);
   if (pointTransform >= precision) throw corrupt(`has a point transform of ${pointTransform} in ${precision} bits`);
@@ -42,9 +43,18 @@ function decodeScan(
   const intervalRows = reader.restartInterval / columns || rows;
   reader.check(exports.decodeDifferences(target, rows * width, intervalRows * width, components.length));
   const bits = precision - pointTransform;
+  // Some writers halve signed samples in predictors 5 and 6, where T.81 has them unsigned. Decoding then makes jumps
+  // all over the image, though the only large differences are those that start an interval.
+  const starts = Math.ceil(rows / intervalRows) * components.length;
+  const canOverflow = context.format.signed && bits === 16 && (predictor === 5 || predictor === 6);
+  const isSuspect = canOverflow && exports.countJumps(target, rows * width, 0) <= starts;
   for (let row = 0; row < rows; row += intervalRows) {
     const count = Math.min(intervalRows, rows - row);
     exports.reconstruct(target + row * width * 2, count, width * 2, components.length * 2, predictor, bits);
+  }
+  if (isSuspect && exports.countJumps(target, rows * width, components.length * 2) > rows * Math.max(2, width / 64)) {
+    const cause = `its writer seems to have applied predictor ${predictor} to signed samples`;
+    context.warn('stream-sign', `The lossless JPEG stream decodes to what looks like noise: ${cause}`);
   }
   if (pointTransform > 0) exports.shiftUp(target, rows * width, pointTransform);
 }
@@ -65,7 +75,7 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
       const indices = scan.components.map(({ index }) => index);
       if (!indices.every((index) => missing.delete(index))) throw corrupt('has two scans of one component');
       const isWhole = indices.length === depth && indices.every((index, i) => index === i);
-      decodeScan(scratch, reader, frame, scan, isWhole ? samples : partial);
+      decodeScan(scratch, reader, frame, scan, isWhole ? samples : partial, context);
       if (isWhole) continue;
       indices.forEach((index, i) => {
         scratch.exports.copyComponent(partial + i * 2, indices.length * 2, samples + index * 2, depth * 2, pixels);

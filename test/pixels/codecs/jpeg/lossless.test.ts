@@ -58,6 +58,16 @@ describe('decoding', () => {
     expect(decodeWith(losslessJpegCodec, stream)).toMatchObject(expected);
   });
 
+  test.each([5, 6])('warns where predictor %i was applied to signed samples', (predictor) => {
+    const unsigned = testImage({ rows: 128, columns: 128 });
+    const image = { ...unsigned, precision: 16, samples: Int16Array.from(unsigned.samples, (value) => value - 2048) };
+    const warningsFor = (keepSigns) =>
+      decodeWith(losslessJpegCodec, losslessJpeg(image, { predictor, keepSigns }), formatOf(image, { signed: true }))
+        .warnings;
+    expect(warningsFor(true)).toEqual(['stream-sign']);
+    expect(warningsFor(false)).toEqual([]);
+  });
+
   test('difference category 16, which has no value bits', () => {
     const image = testImage({ rows: 90, columns: 90, precision: 16 });
     for (let i = 0; i < image.samples.length; i += 3) image.samples.set([0, 32768], i);
