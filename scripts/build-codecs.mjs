@@ -1,0 +1,122 @@
+// Turns each @cornerstonejs/codec-* build into build/codec-NAME.js, an ES module that needs no file, URL or Node
+// built-in, and writes their licences to build/codec-notices.txt.
+// usage: node scripts/build-codecs.mjs
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { deflateRawSync } from 'node:zlib';
+
+const PACKAGES = {
+  'libjpeg-turbo-8bit': {
+    builds: { 'libjpeg-turbo-decode': 'libjpegturbowasm_decode', 'libjpeg-turbo-encode': 'libjpegturbowasm' },
+    credit: [
+      'libjpeg-turbo (IJG and BSD-3-Clause licences): https://github.com/libjpeg-turbo/libjpeg-turbo/blob/main/LICENSE.md',
+      'This software is based in part on the work of the Independent JPEG Group.',
+    ],
+  },
+  charls: {
+    builds: { 'charls-decode': 'charlswasm_decode', 'charls-encode': 'charlswasm' },
+    credit: ['CharLS (BSD-3-Clause): https://github.com/team-charls/charls/blob/main/LICENSE.md'],
+  },
+  openjpeg: {
+    builds: { 'openjpeg-decode': 'openjpegwasm_decode', 'openjpeg-encode': 'openjpegwasm' },
+    credit: ['OpenJPEG (BSD-2-Clause): https://github.com/uclouvain/openjpeg/blob/master/LICENSE'],
+  },
+  openjph: {
+    builds: { openjph: 'openjphjs' },
+    credit: ['OpenJPH (BSD-2-Clause): https://github.com/aous72/OpenJPH/blob/master/LICENSE'],
+  },
+  libjxl: {
+    builds: { 'libjxl-decode': 'jpegxlwasm_decode', 'libjxl-encode': 'jpegxlwasm_encode' },
+    credit: [
+      'libjxl (BSD-3-Clause), with Brotli, Highway and skcms: https://github.com/libjxl/libjxl/blob/main/LICENSE',
+    ],
+  },
+};
+
+/** Each edit replaces text that must occur once, or at most once if it is `optional`. */
+const EDITS = [
+  { what: 'environment detection', from: /var ENVIRONMENT_IS_WEB=.*?!="renderer";(if\(ENVIRONMENT_IS_NODE\)\{\})?/gs },
+  { what: 'file reading', from: /var readAsync,readBinary;.*?(?=var out=)/gs },
+  { what: 'console output', from: /\|\|console\.log\.bind\(console\)/g },
+  { what: 'console errors', from: /\|\|console\.error\.bind\(console\)/g },
+  { what: 'fetching', from: /var dataURIPrefix=.*?(?=function getWasmImports)/gs },
+  {
+    what: 'instantiation',
+    from: /async function createWasm\(\)(.*?)function receiveInstantiationResult.*?readyPromiseReject\(e\);return\}\}/gs,
+    to: 'function createWasm()$1 receiveInstance(new WebAssembly.Instance(Module.compiled,getWasmImports()))}',
+  },
+  { what: 'the ready promise', from: /var readyPromiseResolve,.*?=reject\}\);/gs },
+  { what: 'its rejection', from: /readyPromiseReject\(e\);/g },
+  { what: 'its resolution', from: /readyPromiseResolve\(Module\);/g },
+  { what: 'the result', from: /moduleRtn=readyPromise;/g, to: 'return Module;' },
+  // Some wrappers copy their result with `new Uint8ClampedArray(view)`. Given the view itself, the adapter makes the
+  // only copy, straight into the caller's array.
+  {
+    what: 'global look-up',
+    from: /var emval_get_global=.*?emval_get_global\(\)\[name\]\)\}\};/gs,
+    to: 'var __emval_get_global=()=>Emval.toHandle(function(view){return view});',
+    optional: true,
+  },
+];
+
+const FORBIDDEN =
+  /\b(require\(|import\b|new URL|fetch\(|eval\(|Function\(|\(Function\b|process\.|console\.|__dirname|ENVIRONMENT_IS|readyPromise)/;
+
+const TYPES = `/** The WebAssembly binary, deflated, in base64. */
+export declare const binary: string;
+/** Makes an instance at once. Its classes and heap are added to the options, which are returned. */
+export declare function instantiate(options: {
+  compiled: WebAssembly.Module;
+  print(line: string): void;
+  printErr(line: string): void;
+}): unknown;
+`;
+
+const folderOf = (name) => `node_modules/@cornerstonejs/codec-${name}`;
+
+function rewriteGlue(path) {
+  const fail = (problem) => {
+    throw new Error(`${path} no longer looks as scripts/build-codecs.mjs expects: ${problem}`);
+  };
+  let body = readFileSync(path, 'utf8').match(/var Module=moduleArg;.*moduleRtn=readyPromise;/s)?.[0];
+  if (!body) fail('no module factory');
+  for (const { what, from, to = '', optional } of EDITS) {
+    const count = body.match(from)?.length ?? 0;
+    if (count > 1 || (count === 0 && !optional)) fail(`${count} matches for ${what}`);
+    body = body.replace(from, to);
+  }
+  const forbidden = body.match(FORBIDDEN);
+  if (forbidden) fail(`it still holds "${forbidden[0]}"`);
+  return body;
+}
+
+function writeModule(name, source) {
+  const binary = deflateRawSync(readFileSync(`${source}.wasm`), { level: 9 }).toString('base64');
+  const factory = `export function instantiate(moduleArg) {\n${rewriteGlue(`${source}.js`)}\n}\n`;
+  writeFileSync(`build/codec-${name}.js`, `export const binary = '${binary}';\n${factory}`);
+  writeFileSync(`build/codec-${name}.d.ts`, TYPES);
+}
+
+function notice([name, { credit }]) {
+  const folder = folderOf(name);
+  const manifest = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
+  const heading = `${manifest.name} ${manifest.version} (${manifest.license}): https://github.com/cornerstonejs/codecs`;
+  const licence = existsSync(`${folder}/LICENSE`) ? ['', readFileSync(`${folder}/LICENSE`, 'utf8').trim()] : [];
+  return [heading, `It contains ${credit.join('\n')}`, ...licence].join('\n');
+}
+
+const builds = Object.entries(PACKAGES).flatMap(([name, { builds }]) =>
+  Object.entries(builds).map(([output, file]) => [output, `${folderOf(name)}/dist/${file}`]),
+);
+const inputs = [fileURLToPath(import.meta.url), ...builds.flatMap(([, source]) => [`${source}.js`, `${source}.wasm`])];
+const outputs = ['build/codec-notices.txt', ...builds.map(([name]) => `build/codec-${name}.js`)];
+const digest = inputs.reduce((hash, path) => hash.update(readFileSync(path)), createHash('sha256')).digest('hex');
+const STAMP = 'build/codecs.stamp';
+
+if (![STAMP, ...outputs].every(existsSync) || readFileSync(STAMP, 'utf8') !== digest) {
+  for (const [name, source] of builds) writeModule(name, source);
+  const notices = Object.entries(PACKAGES).map(notice);
+  writeFileSync('build/codec-notices.txt', `${notices.join(`\n\n${'-'.repeat(80)}\n\n`)}\n`);
+  writeFileSync(STAMP, digest);
+}
