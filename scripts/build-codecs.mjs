@@ -60,6 +60,16 @@ const EDITS = [
   },
 ];
 
+/** Runs of machine code, in hexadecimal, that must occur once. */
+const BINARY_EDITS = {
+  // The wrapper gives CharLS only its own estimate of the stream's size, samples * ((bits + 7) / 8) + 1058 bytes, which
+  // a noisy image exceeds. With 15 for 7, each sample has a byte to spare.
+  'charls-encode': {
+    from: '41076a41086dad7e2212422088a70d03200a2012a741a2086a',
+    to: '410f6a41086dad7e2212422088a70d03200a2012a741a2086a',
+  },
+};
+
 const FORBIDDEN =
   /\b(require\(|import\b|new URL|fetch\(|eval\(|Function\(|\(Function\b|process\.|console\.|__dirname|ENVIRONMENT_IS|readyPromise)/;
 
@@ -75,24 +85,34 @@ export declare function instantiate(options: {
 
 const folderOf = (name) => `node_modules/@cornerstonejs/codec-${name}`;
 
+function fail(path, problem) {
+  throw new Error(`${path} no longer looks as scripts/build-codecs.mjs expects: ${problem}`);
+}
+
+function rewriteBinary(path, edit) {
+  const binary = readFileSync(path);
+  if (edit === undefined) return binary;
+  const at = binary.indexOf(edit.from, 'hex');
+  if (at < 0 || at !== binary.lastIndexOf(edit.from, 'hex')) fail(path, `the code ${edit.from} is not there once`);
+  binary.write(edit.to, at, 'hex');
+  return binary;
+}
+
 function rewriteGlue(path) {
-  const fail = (problem) => {
-    throw new Error(`${path} no longer looks as scripts/build-codecs.mjs expects: ${problem}`);
-  };
   let body = readFileSync(path, 'utf8').match(/var Module=moduleArg;.*moduleRtn=readyPromise;/s)?.[0];
-  if (!body) fail('no module factory');
+  if (!body) fail(path, 'no module factory');
   for (const { what, from, to = '', optional } of EDITS) {
     const count = body.match(from)?.length ?? 0;
-    if (count > 1 || (count === 0 && !optional)) fail(`${count} matches for ${what}`);
+    if (count > 1 || (count === 0 && !optional)) fail(path, `${count} matches for ${what}`);
     body = body.replace(from, to);
   }
   const forbidden = body.match(FORBIDDEN);
-  if (forbidden) fail(`it still holds "${forbidden[0]}"`);
+  if (forbidden) fail(path, `it still holds "${forbidden[0]}"`);
   return body;
 }
 
 function writeModule(name, source) {
-  const binary = deflateRawSync(readFileSync(`${source}.wasm`), { level: 9 }).toString('base64');
+  const binary = deflateRawSync(rewriteBinary(`${source}.wasm`, BINARY_EDITS[name]), { level: 9 }).toString('base64');
   const factory = `export function instantiate(moduleArg) {\n${rewriteGlue(`${source}.js`)}\n}\n`;
   writeFileSync(`build/codec-${name}.js`, `export const binary = '${binary}';\n${factory}`);
   writeFileSync(`build/codec-${name}.d.ts`, TYPES);

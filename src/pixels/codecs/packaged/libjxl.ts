@@ -1,0 +1,147 @@
+import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
+import { findBox, viewOf } from './codestream.js';
+import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
+import {
+  bytesFor,
+  bytesOf,
+  checkEncodable,
+  copyOut,
+  frameInfo,
+  plainColorSpace,
+  prepareSamples,
+  qualityOf,
+  unchangedColorSpace,
+  unsupported,
+} from './samples.js';
+
+interface JxlEncoder extends Encoder {
+  setLossless(lossless: boolean): void;
+  setDistance(distance: number): void;
+  setEffort(effort: number): void;
+}
+
+const NAME = 'JPEG XL';
+const LOSSLESS = '1.2.840.10008.1.2.4.110';
+const RECOMPRESSION = '1.2.840.10008.1.2.4.111';
+const LOSSY = '1.2.840.10008.1.2.4.112';
+/** Box types: 'JXL ', 'jxlc', 'jxlp' and 'jbrd'. */
+const SIGNATURE_BOX = 0x4a584c20;
+const CODESTREAM_BOX = 0x6a786c63;
+const PARTIAL_CODESTREAM_BOX = 0x6a786c70;
+const JPEG_RECONSTRUCTION_BOX = 0x6a627264;
+/** Of 1 to 9. Beyond it, libjxl takes many times as long to save a few bytes in a hundred. */
+const EFFORT = 3;
+/** Width over height, for the ratio codes of a size header (ISO/IEC 18181-1 D.2). */
+const RATIOS = [
+  [1, 1],
+  [12, 10],
+  [4, 3],
+  [3, 2],
+  [16, 9],
+  [5, 4],
+  [2, 1],
+];
+
+const decoding = /* @__PURE__ */ new Library<Decoder>({
+  format: NAME,
+  className: 'JpegXLDecoder',
+  build: () => import('../../../../build/codec-libjxl-decode.js'),
+});
+
+const encoding = /* @__PURE__ */ new Library<JxlEncoder>({
+  format: NAME,
+  className: 'JpegXLEncoder',
+  build: () => import('../../../../build/codec-libjxl-encode.js'),
+});
+
+const isContainer = (stream: Uint8Array): boolean =>
+  stream.length >= 12 && viewOf(stream).getUint32(4) === SIGNATURE_BOX;
+const isCodestream = (stream: Uint8Array): boolean => stream[0] === 0xff && stream[1] === 0x0a;
+
+/** The stream from the start of its codestream. */
+function opening(stream: Uint8Array): Uint8Array {
+  if (!isContainer(stream)) return stream;
+  const whole = findBox(stream, CODESTREAM_BOX);
+  if (whole >= 0) return stream.subarray(whole);
+  // A partial box starts with its number.
+  const part = findBox(stream, PARTIAL_CODESTREAM_BOX);
+  return stream.subarray(part < 0 ? stream.length : part + 4);
+}
+
+/** The number of pixels that the size header states. */
+function statedPixels(codestream: Uint8Array): number {
+  let position = 16;
+  const read = (count: number): number => {
+    let value = 0;
+    for (let i = 0; i < count; i++, position++) value |= ((codestream[position >> 3] >> (position & 7)) & 1) << i;
+    return value;
+  };
+  const isSmall = read(1) === 1;
+  const readSide = (): number => (isSmall ? 8 * (read(5) + 1) : read([9, 13, 18, 30][read(2)]) + 1);
+  const height = readSide();
+  const ratio = RATIOS[read(3) - 1];
+  return height * (ratio === undefined ? readSide() : Math.floor((height * ratio[0]) / ratio[1]));
+}
+
+/** libjxl undoes every transform of its own, a recompressed JPEG's too. Only YBR that it never knew of is left. */
+function colorSpace(stream: Uint8Array, { format, transferSyntax }: DecodeContext): string {
+  const wasJpeg =
+    transferSyntax === RECOMPRESSION || (isContainer(stream) && findBox(stream, JPEG_RECONSTRUCTION_BOX) >= 0);
+  return format.photometric === 'YBR_FULL' && !wasJpeg ? 'YBR_FULL' : 'RGB';
+}
+
+function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
+  const codestream = opening(stream);
+  if (!isCodestream(codestream)) throw decoding.failure('it has no codestream signature');
+  const { samplesPerPixel, bitsAllocated } = context.format;
+  context.checkSize(statedPixels(codestream) * samplesPerPixel * bytesFor(bitsAllocated));
+  try {
+    return decoding.use((decoder) => {
+      const bytes = copyOut(runDecoder(decoder, [stream]), context);
+      const { width, height, componentCount, bitsPerSample } = decoder.getFrameInfo();
+      return {
+        bytes,
+        rows: height,
+        columns: width,
+        samplesPerPixel: componentCount,
+        bytesPerSample: bytesFor(bitsPerSample),
+        precision: bitsPerSample,
+        photometric: componentCount === 3 ? colorSpace(stream, context) : plainColorSpace(componentCount, context),
+      };
+    });
+  } catch (error) {
+    if (/floating point|unsupported bit depth/.test(String(error)))
+      throw unsupported(NAME, 'samples past 16-bit integers');
+    throw error;
+  }
+}
+
+function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
+  checkEncodable(NAME, samples, context);
+  const { format, lossy } = context;
+  const isColor = format.samplesPerPixel === 3;
+  // The stream has no sign, so 0 and -1 are its black and white, and loss would blur one into the other.
+  if (lossy && format.signed) throw unsupported(NAME, 'loss in signed samples');
+  if (lossy && isColor && format.photometric !== 'RGB')
+    throw unsupported(NAME, `loss in ${format.photometric} samples`);
+  const { values } = prepareSamples(samples, format, format.bitsStored);
+  const bytes = encoding.use((encoder) => {
+    encoder.setEffort(EFFORT);
+    encoder.setLossless(!lossy);
+    // Quality 90 is distance 1, which libjxl takes for visually lossless.
+    if (lossy) encoder.setDistance(0.1 + 0.09 * (100 - qualityOf(context)));
+    return runEncoder(encoder, frameInfo(format, format.bitsStored), bytesOf(values));
+  });
+  return { bytes, photometric: lossy && isColor ? 'XYB' : unchangedColorSpace(format) };
+}
+
+/** JPEG XL, by libjxl. */
+export const libjxl: Codec = {
+  name: 'libjxl',
+  decodes: [LOSSLESS, RECOMPRESSION, LOSSY],
+  encodes: [LOSSLESS, LOSSY],
+  recognizes: (stream) => isCodestream(stream) || isContainer(stream),
+  load: (purpose) => (purpose === 'decode' ? decoding : encoding).load(),
+  decode,
+  encode,
+};

@@ -1,0 +1,124 @@
+import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
+import { Cod, peekKind, viewOf } from './codestream.js';
+import { type Codestream, finishFrame, openCodestream } from './jpeg-2000-decode.js';
+import { type CodingTask, CPRL, encodeCodestream, RPCL } from './jpeg-2000-encode.js';
+import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
+import { decodeWithOpenjpeg, openjpeg } from './openjpeg.js';
+import { copyOut, qualityOf, unsupported } from './samples.js';
+
+interface HtDecoder extends Decoder {
+  getLastErrorMessage(): string;
+}
+
+interface HtEncoder extends Encoder {
+  setDecompositions(levels: number): void;
+  setProgressionOrder(order: number): void;
+  setQuality(lossless: boolean, quantizationStep: number): void;
+  setTLMMarker(present: boolean): void;
+  setTilePartDivisionsAtResolutions(divided: boolean): void;
+}
+
+const NAME = 'HTJ2K';
+const LOSSLESS_RPCL = '1.2.840.10008.1.2.4.202';
+const LOSSY = '1.2.840.10008.1.2.4.203';
+const REVERSIBLE_WAVELET = 1;
+/** PS3.5 10.18.1 wants a lowest resolution no larger than this. */
+const THUMBNAIL_SIDE = 64;
+const PRECINCT_SIDE = 32768;
+
+const build = () => import('../../../../build/codec-openjph.js');
+const decoding = /* @__PURE__ */ new Library<HtDecoder>({ format: NAME, className: 'HTJ2KDecoder', build });
+const encoding = /* @__PURE__ */ new Library<HtEncoder>({ format: NAME, className: 'HTJ2KEncoder', build });
+
+/** Without a colour transform OpenJPH gives plane after plane, but the wrapper stores the lines as if they took turns. */
+function unshuffle(decoded: Uint8Array, { frame }: Codestream, context: DecodeContext): Uint8Array {
+  const { rows, columns, samplesPerPixel, bytesPerSample } = frame;
+  const bytes = context.allocate(decoded.length);
+  const pixel = samplesPerPixel * bytesPerSample;
+  const place = (y: number, component: number): number => y * columns * pixel + component * bytesPerSample;
+  for (let line = 0; line < rows * samplesPerPixel; line++) {
+    const from = place(Math.floor(line / samplesPerPixel), line % samplesPerPixel);
+    const to = place(line % rows, Math.floor(line / rows));
+    for (let byte = 0; byte < bytesPerSample; byte++) {
+      for (let at = byte; at < columns * pixel; at += pixel) bytes[to + at] = decoded[from + at];
+    }
+  }
+  return bytes;
+}
+
+/** A reversible stream with loss can overshoot its precision, and masking would turn white to black. */
+function clamp({ buffer, byteOffset, length }: Uint8Array, { frame: { precision, signed } }: Codestream): void {
+  const isSigned = signed && precision > 8;
+  const Words = isSigned ? Int16Array : Uint16Array;
+  const values =
+    precision > 8
+      ? new Words(buffer as ArrayBuffer, byteOffset, length / 2)
+      : new Uint8Array(buffer, byteOffset, length);
+  const lowest = isSigned ? -(2 ** (precision - 1)) : 0;
+  const highest = lowest + 2 ** precision - 1;
+  for (let i = 0; i < values.length; i++) values[i] = Math.max(lowest, Math.min(highest, values[i]));
+}
+
+function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples | Promise<DecodedSamples> {
+  const codestream = openCodestream(stream, context);
+  const { header, frame } = codestream;
+  // OpenJPH reads one quality layer only, and its wrapper never returns from subsampled components.
+  const layers = viewOf(header.codingStyle).getUint16(Cod.layers);
+  if (!header.isHighThroughput || codestream.hasSubsampledChroma || layers > 1) {
+    return openjpeg.load('decode').then(() => decodeWithOpenjpeg(codestream, context));
+  }
+  const mayOvershoot =
+    context.transferSyntax === LOSSY &&
+    header.codingStyle[Cod.wavelet] === REVERSIBLE_WAVELET &&
+    frame.precision % 8 !== 0;
+  const bytes = decoding.use((decoder, printed) => {
+    // The wrapper swallows errors and has the library skip what is damaged: a printed line may be the only sign.
+    const decoded = runDecoder(decoder, codestream.pieces);
+    const complaint = printed[0]?.replace(/^ojph \w+ 0x\w+ at \S+/, '') ?? decoder.getLastErrorMessage();
+    if (complaint !== '' || decoded.length !== codestream.byteLength) {
+      throw decoding.failure(complaint || 'it gave a frame of the wrong size');
+    }
+    if (mayOvershoot) clamp(decoded, codestream);
+    const isShuffled = frame.samplesPerPixel > 1 && !codestream.hasColorTransform;
+    return isShuffled ? unshuffle(decoded, codestream, context) : copyOut(decoded, context);
+  });
+  return finishFrame(codestream, bytes);
+}
+
+/** At quality 90, 1/128 of the range that the frame uses, or 1/512 for deep samples, which are seen through a window. */
+function quantizationStep(quality: number, { contrast, frame: { bitsPerSample } }: CodingTask): number {
+  const step = (contrast * (1 + 0.7 * (100 - quality))) / (bitsPerSample > 8 ? 4096 : 1024);
+  return Math.max(step, 2 ** -(bitsPerSample + 1));
+}
+
+function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
+  const isProgressive = context.transferSyntax === LOSSLESS_RPCL;
+  const side = Math.max(context.format.rows, context.format.columns);
+  const thumbnailLevels = isProgressive ? Math.ceil(Math.log2(side / THUMBNAIL_SIDE)) : 0;
+  return encodeCodestream(samples, context, (task) => {
+    if (isProgressive && task.isPlane && side > PRECINCT_SIDE) {
+      throw unsupported(NAME, `RPCL order in untransformed colour with a side longer than ${PRECINCT_SIDE} pixels`);
+    }
+    return encoding.use((encoder) => {
+      encoder.setDecompositions(Math.max(task.levels, thumbnailLevels));
+      encoder.setProgressionOrder(task.isPlane && !isProgressive ? CPRL : RPCL);
+      encoder.setTLMMarker(isProgressive);
+      encoder.setTilePartDivisionsAtResolutions(isProgressive);
+      encoder.setQuality(!context.lossy, context.lossy ? quantizationStep(qualityOf(context), task) : 0);
+      return runEncoder(encoder, task.frame, task.samples);
+    });
+  });
+}
+
+const SYNTAXES = ['1.2.840.10008.1.2.4.201', LOSSLESS_RPCL, LOSSY];
+
+/** High-throughput JPEG 2000, by OpenJPH. */
+export const openjph: Codec = {
+  name: 'openjph',
+  decodes: SYNTAXES,
+  encodes: SYNTAXES,
+  recognizes: (stream) => peekKind(stream) === 'high-throughput',
+  load: (purpose) => (purpose === 'decode' ? decoding : encoding).load(),
+  decode,
+  encode,
+};
