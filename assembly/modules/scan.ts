@@ -1,1 +1,2 @@
+export { begin, enlarge, resume } from '../scan/machine';
 export { scratchBase } from '../scratch';

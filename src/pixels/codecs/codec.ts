@@ -7,6 +7,10 @@ export interface PixelFormat {
   readonly samplesPerPixel: number;
   readonly bitsAllocated: number;
   readonly bitsStored: number;
+  /** Where absent, `bitsStored - 1`. */
+  readonly highBit?: number;
+  /** Planar Configuration is 1. Only uncompressed layouts follow it. */
+  readonly planar?: boolean;
   readonly signed: boolean;
   /** Photometric Interpretation. */
   readonly photometric: string;
@@ -39,6 +43,8 @@ export interface DecodedSamples {
   readonly precision: number;
   /** Set where the stream itself says whether samples are signed, as JPEG 2000 does. */
   readonly signed?: boolean;
+  /** Set by a codec that has itself masked and sign-extended the samples as the header says. */
+  readonly masked?: boolean;
   /** The colour space of `bytes`: YBR_FULL for luma and chroma, which dicomet turns to RGB unless `raw` is set. */
   readonly photometric: string;
 }

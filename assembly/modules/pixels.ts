@@ -1,0 +1,8 @@
+export { expandChroma, wideYbrToRgb, ybrToRgb } from '../pixels/color';
+export { extractPlane, interleave } from '../pixels/interleave';
+export { inspectSamples, maskSamples } from '../pixels/mask';
+export { decodeRleStrip, rleDecodedLength } from '../pixels/rle-decode';
+export { encodeRleRows } from '../pixels/rle-encode';
+export { flipBytes } from '../pixels/swap';
+export { unpackBits, unpackTwelveBits } from '../pixels/unpack';
+export { scratchBase } from '../scratch';

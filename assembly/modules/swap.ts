@@ -1,0 +1,2 @@
+export { flipBytes } from '../pixels/swap';
+export { scratchBase } from '../scratch';

@@ -1,0 +1,187 @@
+// The pending stack. Rows wait there until their container closes, then move to the tape as one block.
+import {
+  STATUS_DONE,
+  STATUS_RUNNING,
+  STATUS_TOO_DEEP,
+  WARN_OPAQUE_SEQUENCE,
+  WARN_TRUNCATED,
+} from '../../src/wasm/scan-protocol';
+import {
+  BLOCK_COUNT,
+  BLOCK_KIND,
+  BLOCK_LENGTH_LOW,
+  FILE_META_BLOCK,
+  FILE_ROOT_BLOCK,
+  FILE_TRUNCATED,
+  INFO_CONTAINER,
+  INFO_CUT_OFF,
+  INFO_UNDEFINED_LENGTH,
+  KIND_DATASET,
+  KIND_SEQUENCE,
+} from '../../src/wasm/tape-layout';
+import { infoOf, offsetOf, setInfo, setLength, tagOf, writeRow } from './rows';
+import { sortRows } from './sort';
+import { FRAME_SIZE, Frame, OPEN_END, Phase, ROW_SIZE, reportOffset, state, warn } from './state';
+import { isPrivate } from './tables';
+
+export function rowOf(frame: Frame): usize {
+  return changetype<usize>(frame) - ROW_SIZE;
+}
+
+export function parentOf(frame: Frame): Frame {
+  return changetype<Frame>(frame.parent);
+}
+
+/** Bytes of rows that the innermost container holds so far. */
+export function pendingSize(): usize {
+  return state.pendingTop - changetype<usize>(state.frame) - FRAME_SIZE;
+}
+
+export function addRow(tag: u32, info: u32, offset: i64, length: u32): void {
+  writeRow(state.pendingTop, tag, info, offset, length);
+  state.pendingTop += ROW_SIZE;
+  state.elementsLeft--;
+}
+
+function pushFrame(parent: usize, kind: u32, encoding: u32, end: i64): Frame {
+  const frame = changetype<Frame>(state.pendingTop);
+  state.pendingTop += FRAME_SIZE;
+  state.frame = frame;
+  frame.parent = parent;
+  frame.kind = kind;
+  frame.encoding = encoding;
+  frame.end = end;
+  frame.nextTag = 0;
+  frame.unsorted = false;
+  frame.discarded = false;
+  return frame;
+}
+
+/** Opens the meta group or the data set at the current position. */
+export function openTopLevel(encoding: u32): void {
+  writeRow(state.pendingAt, 0, 0, state.position, 0);
+  state.pendingTop = state.pendingAt + ROW_SIZE;
+  const frame = pushFrame(0, KIND_DATASET, encoding, OPEN_END);
+  frame.limit = OPEN_END;
+  frame.guess = 0;
+  frame.depthLeft = state.maxDepth;
+}
+
+/** Adds a container's row and steps inside it. */
+export function openContainer(kind: u32, tag: u32, info: u32, start: i64, end: i64, encoding: u32): i32 {
+  const parent = state.frame;
+  addRow(tag, info | INFO_CONTAINER, start, 0);
+  const frame = pushFrame(changetype<usize>(parent), kind, encoding, end);
+  frame.limit = min(end, parent.limit);
+  frame.guess = parent.guess;
+  frame.depthLeft = parent.depthLeft - i32(kind === KIND_SEQUENCE);
+  state.position = start;
+  if (frame.depthLeft >= 0) return STATUS_RUNNING;
+  reportOffset(start);
+  return STATUS_TOO_DEEP;
+}
+
+/** Notes that the container just opened may be plain bytes after all. */
+export function markAsGuess(): void {
+  const frame = state.frame;
+  frame.guess = changetype<usize>(frame);
+  frame.tapeSizeBefore = state.tapeSize;
+  frame.elementsLeftBefore = state.elementsLeft;
+  frame.warningCountBefore = state.warningCount;
+  frame.warningsSeenBefore = state.warningsSeen;
+  frame.omittedWarningsBefore = state.omittedWarnings;
+}
+
+/** Turns the nearest guessed sequence back into a plain value, and goes on behind it. */
+export function abandonGuess(): i32 {
+  const frame = changetype<Frame>(state.frame.guess);
+  const row = rowOf(frame);
+  setInfo(row, infoOf(row) & ~INFO_CONTAINER);
+  setLength(row, <u32>(frame.end - offsetOf(row)));
+  state.tapeSize = frame.tapeSizeBefore;
+  state.elementsLeft = frame.elementsLeftBefore;
+  state.warningCount = frame.warningCountBefore;
+  state.warningsSeen = frame.warningsSeenBefore;
+  state.omittedWarnings = frame.omittedWarningsBefore;
+  if (isPrivate(tagOf(row))) warn(WARN_OPAQUE_SEQUENCE, tagOf(row), offsetOf(row));
+  state.position = frame.end;
+  state.pendingTop = row + ROW_SIZE;
+  state.frame = parentOf(frame);
+  state.phase = Phase.Body;
+  return STATUS_RUNNING;
+}
+
+/** Whether the tape has room for the innermost container, which every step may close. */
+export function hasRoom(): bool {
+  const capacity = state.tapeAt - state.pendingAt;
+  const stackFits = state.pendingTop + 2 * ROW_SIZE + FRAME_SIZE <= state.tapeAt;
+  return stackFits && state.tapeSize + pendingSize() + 2 * ROW_SIZE <= capacity;
+}
+
+function moveToTape(frame: Frame, length: i64): u32 {
+  const rows = changetype<usize>(frame) + FRAME_SIZE;
+  const size = frame.unsorted ? sortRows(rows, pendingSize()) : pendingSize();
+  const block = state.tapeAt + state.tapeSize;
+  store<u32>(block, size / ROW_SIZE, BLOCK_COUNT * 4);
+  store<u32>(block, frame.kind, BLOCK_KIND * 4);
+  store<i64>(block, length, BLOCK_LENGTH_LOW * 4);
+  for (let i: usize = 0; i < size; i += ROW_SIZE) v128.store(block + i, v128.load(rows + i), ROW_SIZE);
+  state.tapeSize += ROW_SIZE + size;
+  return (block - state.tapeAt) / 4;
+}
+
+export function closeMeta(): void {
+  store<u32>(state.tapeAt, moveToTape(state.frame, 0), FILE_META_BLOCK * 4);
+}
+
+/** Closes the innermost container at the current position, then skips its delimiter. */
+export function closeContainer(delimiterSize: i64 = 0): i32 {
+  const frame = state.frame;
+  const row = rowOf(frame);
+  if (frame.parent === 0) {
+    store<u32>(state.tapeAt, moveToTape(frame, state.position - offsetOf(row)), FILE_ROOT_BLOCK * 4);
+    return STATUS_DONE;
+  }
+  if (frame.discarded) {
+    state.tapeSize = frame.tapeSizeBefore;
+    state.pendingTop = row;
+  } else {
+    setLength(row, moveToTape(frame, state.position - offsetOf(row)));
+    if (state.phase === Phase.Unwind && state.fileFlags & FILE_TRUNCATED) setInfo(row, infoOf(row) | INFO_CUT_OFF);
+    state.pendingTop = row + ROW_SIZE;
+  }
+  state.frame = parentOf(frame);
+  state.position += delimiterSize;
+  return STATUS_RUNNING;
+}
+
+export function discardContainer(): void {
+  state.frame.discarded = true;
+  state.frame.tapeSizeBefore = state.tapeSize;
+}
+
+export function hasUndefinedLength(frame: Frame): bool {
+  return (infoOf(rowOf(frame)) & INFO_UNDEFINED_LENGTH) !== 0;
+}
+
+/** The tag to blame for a fault directly inside this container. */
+export function ownerTag(frame: Frame): u32 {
+  return tagOf(rowOf(frame.kind === KIND_DATASET && frame.parent !== 0 ? parentOf(frame) : frame));
+}
+
+export function stopScanning(): i32 {
+  state.phase = Phase.Unwind;
+  return STATUS_RUNNING;
+}
+
+export function stopAtCut(tag: u32): i32 {
+  warn(WARN_TRUNCATED, tag, state.size);
+  state.fileFlags |= FILE_TRUNCATED;
+  state.position = state.size;
+  return stopScanning();
+}
+
+/** Keeps the part of a value that the file still holds. */
+export function addCutOffValue(tag: u32, info: u32, start: i64): void {
+  addRow(tag, info | INFO_CUT_OFF, start, <u32>min<i64>(state.size - start, 0xfffffffe));
+}

@@ -1,0 +1,105 @@
+// The preamble and the meta group (PS3.10 section 7.1).
+import {
+  STATUS_NEED_BYTES,
+  STATUS_RUNNING,
+  WARN_META_ENCODING,
+  WARN_META_GROUP_LENGTH,
+  WARN_META_IN_DATASET,
+  WARN_NO_PREAMBLE,
+  WARN_ODD_LENGTH,
+  WARN_UNKNOWN_TRANSFER_SYNTAX,
+} from '../../src/wasm/scan-protocol';
+import { FILE_HAS_META, FILE_HAS_PREAMBLE, INFO_BIG_ENDIAN } from '../../src/wasm/tape-layout';
+import { addRow, closeMeta, openTopLevel, stopAtCut } from './containers';
+import { reading, readStated } from './header';
+import { fileReaches, isFileEnd, isStarved, peek, read16, read32 } from './input';
+import { Frame, Phase, state, warn } from './state';
+import { isStandardSyntax, Syntax, syntaxOf } from './syntax';
+
+const DICM: u32 = 0x4d434944;
+const GROUP_LENGTH: u32 = 0x00020000;
+const VERSION: u32 = 0x00020001;
+const TRANSFER_SYNTAX: u32 = 0x00020010;
+
+export function stepAtStart(): i32 {
+  const hasPreamble = load<u32>(peek(128)) === DICM;
+  const hasPrefixAlone = !hasPreamble && load<u32>(peek(0)) === DICM;
+  const start: i64 = hasPreamble ? 132 : hasPrefixAlone ? 4 : 0;
+  const first = peek(start);
+  if (isStarved()) return STATUS_NEED_BYTES;
+  if (hasPreamble) state.fileFlags |= FILE_HAS_PREAMBLE;
+  else warn(WARN_NO_PREAMBLE, 0, 0);
+  state.position = start;
+  // Without a preamble, a low first element is what tells group 0002 from chance.
+  const encoding = read16(first, INFO_BIG_ENDIAN) === 2 ? INFO_BIG_ENDIAN : 0;
+  const startsMeta = start > 0 || (read16(first + 2, encoding) <= 0x10 && readStated(first, encoding));
+  const startsImplicitMeta = load<u32>(first) === 2 && load<u32>(first + 4) === 4;
+  openTopLevel(encoding);
+  state.phase = Phase.Meta;
+  return startsMeta || startsImplicitMeta ? STATUS_RUNNING : leaveMeta();
+}
+
+function leaveMeta(): i32 {
+  closeMeta();
+  openTopLevel(0);
+  state.phase = Phase.BodyStart;
+  return STATUS_RUNNING;
+}
+
+function stopInMeta(tag: u32): i32 {
+  leaveMeta();
+  return stopAtCut(tag);
+}
+
+function endMeta(): i32 {
+  if (state.position < state.metaEnd && !fileReaches(state.position + 8)) return stopInMeta(0);
+  const isWrong = state.fileFlags & FILE_HAS_META && !state.metaIsOver && state.position !== state.metaEnd;
+  if (isWrong) warn(WARN_META_GROUP_LENGTH, GROUP_LENGTH, state.position);
+  return leaveMeta();
+}
+
+function keepMetaElement(frame: Frame, value: usize, isExplicit: bool): void {
+  const tag = reading.tag;
+  const isMisencoded = !isExplicit || frame.encoding !== 0;
+  if ((isMisencoded && !state.metaIsImplicit) || (tag === VERSION && reading.length === 0)) {
+    warn(WARN_META_ENCODING, tag, state.position);
+  }
+  if (isMisencoded) state.metaIsImplicit = true;
+  if (reading.length & 1) warn(WARN_ODD_LENGTH, tag, state.position);
+  if (tag === GROUP_LENGTH && reading.length === 4)
+    state.metaEnd = reading.valueStart + 4 + <i64>read32(value, frame.encoding);
+  if (tag === TRANSFER_SYNTAX && state.declaredSyntax === Syntax.Absent) {
+    const uid = reading.valueStart - state.position === 8 ? value : peek(reading.valueStart);
+    state.declaredSyntax = syntaxOf(uid, reading.length);
+    const isUnknown = state.declaredSyntax === Syntax.Other && !isStandardSyntax(uid, reading.length);
+    if (isUnknown) warn(WARN_UNKNOWN_TRANSFER_SYNTAX, tag, state.position);
+  }
+  if (tag < frame.nextTag) frame.unsorted = true;
+  frame.nextTag = tag + 1;
+  addRow(tag, reading.info, reading.valueStart, reading.length);
+  state.fileFlags |= FILE_HAS_META;
+}
+
+/** Reads while the group is 0002, since its stated length is often absent or wrong. */
+export function stepInMeta(frame: Frame): i32 {
+  const position = state.position;
+  const at = peek(position);
+  if (isStarved()) return STATUS_NEED_BYTES;
+  const isAtStatedEnd = position === state.metaEnd;
+  if (isAtStatedEnd && state.declaredSyntax === Syntax.Deflated) return endMeta();
+  if (!(state.fileFlags & FILE_HAS_META) && isFileEnd(position)) return stopInMeta(0);
+  if (read16(at, frame.encoding) !== 2) return endMeta();
+  const isExplicit = readStated(at, frame.encoding);
+  const end = reading.valueStart + <i64>reading.length;
+  const fitsFile = fileReaches(end);
+  if (reading.valueStart - position > 8) peek(reading.valueStart);
+  if (isStarved()) return STATUS_NEED_BYTES;
+  if (!fitsFile) return stopInMeta(reading.tag);
+
+  // At the stated end, an element that continues the group shows a short length; any other opens the data set.
+  if (isAtStatedEnd && (reading.tag < frame.nextTag || (!isExplicit && !state.metaIsImplicit))) state.metaIsOver = true;
+  if (state.metaIsOver) warn(WARN_META_IN_DATASET, reading.tag, position);
+  else keepMetaElement(frame, at + <usize>(reading.valueStart - position), isExplicit);
+  state.position = end;
+  return STATUS_RUNNING;
+}

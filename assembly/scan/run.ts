@@ -1,0 +1,77 @@
+// The fast path: a run of ordinary elements that lie in the window. Anything else is left to a full step.
+import { OPTION_ONLY_TAGS, OPTION_SKIP_PRIVATE, WINDOW_AT } from '../../src/wasm/scan-protocol';
+import {
+  FILE_EXCHANGED_HALVES,
+  FIRST_LONG_VR,
+  INFO_BIG_ENDIAN,
+  INFO_IMPLICIT,
+  VR_NONE,
+  VR_SQ,
+  VR_UN,
+} from '../../src/wasm/tape-layout';
+import { isLeonardoTag } from './header';
+import { read16, readTag } from './input';
+import { writeRow } from './rows';
+import { FLOAT_PIXEL_DATA, Frame, ROW_SIZE, state } from './state';
+import { isWanted, vrOf } from './tables';
+
+/** The long header and the first tag of a value. */
+const LOOKAHEAD = 16;
+
+function loadLength(at: usize, encoding: u32): u32 {
+  return encoding & INFO_BIG_ENDIAN ? bswap<u32>(load<u32>(at)) : load<u32>(at);
+}
+
+/** Compiled once for each common encoding, which the size of `Variant` selects, so that the others' branches go. */
+function runAs<Variant>(frame: Frame): void {
+  const encoding: u32 = sizeof<Variant>() === 1 ? 0 : sizeof<Variant>() === 2 ? INFO_IMPLICIT : frame.encoding;
+  const filtered = sizeof<Variant>() === 4;
+  const toOffset = state.windowStart - WINDOW_AT;
+  const lastHeader = <i64>(WINDOW_AT + state.windowLength - LOOKAHEAD);
+  const limit = min(frame.limit, state.size) - toOffset;
+  const stopTag = frame.parent === 0 ? min(state.stopTag, FLOAT_PIXEL_DATA) : FLOAT_PIXEL_DATA;
+  const firstRow = state.pendingTop;
+  const rowsEnd = firstRow + min<usize>((state.tapeAt - firstRow) / ROW_SIZE, state.elementsLeft) * ROW_SIZE;
+  let row = firstRow;
+  let nextTag = max<u32>(frame.nextTag, 0x00030000);
+  let position = state.position - toOffset;
+  while (position <= lastHeader && row < rowsEnd) {
+    const at = <usize>position;
+    const tag = readTag(at, encoding);
+    if (tag < nextTag || tag >= stopTag || isLeonardoTag(tag)) break;
+    let vr = vrOf(load<u16>(at, 4));
+    let length: u32;
+    let valueStart = position + 8;
+    if (encoding & INFO_IMPLICIT) {
+      if (vr !== VR_NONE || read16(at + 8, encoding) === 0xfffe) break;
+      vr = VR_NONE;
+      length = loadLength(at + 4, encoding);
+    } else if (vr - 1 < <u32>FIRST_LONG_VR - 1) {
+      length = read16(at + 6, encoding);
+    } else {
+      if (vr === VR_NONE || vr === VR_SQ || load<u16>(at, 6) !== 0) break;
+      if (vr === VR_UN && load<u16>(at, 12) === 0xfffe) break;
+      length = loadLength(at + 8, encoding);
+      valueStart += 4;
+    }
+    const end = valueStart + <i64>length;
+    if (length & 1 || end > limit) break;
+    writeRow(row, tag, encoding | vr, valueStart + toOffset, length);
+    if (!filtered || isWanted(frame, tag)) row += ROW_SIZE;
+    nextTag = tag + 1;
+    position = end;
+  }
+  if (position + toOffset === state.position) return;
+  frame.nextTag = nextTag;
+  state.position = position + toOffset;
+  state.pendingTop = row;
+  state.elementsLeft -= <i32>((row - firstRow) / ROW_SIZE);
+}
+
+export function runOrdinaryElements(frame: Frame): void {
+  if (state.position < state.windowStart || state.fileFlags & FILE_EXCHANGED_HALVES) return;
+  const filtered = (state.options & (OPTION_ONLY_TAGS | OPTION_SKIP_PRIVATE)) !== 0;
+  if (filtered || frame.encoding & INFO_BIG_ENDIAN) runAs<u32>(frame);
+  else if (frame.encoding & INFO_IMPLICIT) runAs<u16>(frame);
+  else runAs<u8>(frame);
+}

@@ -1,0 +1,116 @@
+// DA, TM, DT and AS values (PS3.5 section 6.2). Parsers give undefined for text that is absent or not valid.
+
+/** A calendar date; months count from 1. */
+export interface DateParts {
+  year: number;
+  month: number;
+  day: number;
+}
+
+/** A time of day, to the precision that the value has. */
+export interface TimeParts {
+  hour: number;
+  minute?: number;
+  second?: number;
+  microsecond?: number;
+}
+
+/** A date and time, to the precision that the value has. */
+export interface DateTimeParts extends Partial<DateParts>, Partial<TimeParts> {
+  year: number;
+  /** Minutes ahead of UTC. */
+  utcOffset?: number;
+}
+
+export interface Age {
+  count: number;
+  unit: 'days' | 'weeks' | 'months' | 'years';
+}
+
+const AGE_UNITS = { D: 'days', W: 'weeks', M: 'months', Y: 'years' } as const;
+
+const digits = (value: number | undefined, width = 2): string =>
+  value === undefined ? '' : String(value).padStart(width, '0');
+
+function isRealDate(year: number, month: number, day: number): boolean {
+  const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  return day >= 1 && day <= [31, isLeap ? 29 : 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
+}
+
+/** Reads `YYYYMMDD`, or ACR-NEMA's `YYYY.MM.DD`. */
+export function parseDate(text: string | undefined): DateParts | undefined {
+  const match = /^(\d{4})(\.?)(\d\d)\2(\d\d)$/.exec(text?.trim() ?? '');
+  if (!match) return undefined;
+  const [year, month, day] = [match[1], match[3], match[4]].map(Number);
+  return isRealDate(year, month, day) ? { year, month, day } : undefined;
+}
+
+/** Reads `HHMMSS.FFFFFF` or any start of it, or ACR-NEMA's `HH:MM:SS`. */
+export function parseTime(text: string | undefined): TimeParts | undefined {
+  const match = /^([01]\d|2[0-3])(?::?([0-5]\d)(?::?([0-5]\d|60)(?:\.(\d{0,6})\d*)?)?)?$/.exec(text?.trim() ?? '');
+  if (!match) return undefined;
+  const [, hour, minute, second, fraction] = match;
+  return {
+    hour: Number(hour),
+    ...(minute ? { minute: Number(minute) } : {}),
+    ...(second ? { second: Number(second) } : {}),
+    ...(fraction ? { microsecond: Number(fraction.padEnd(6, '0')) } : {}),
+  };
+}
+
+/** Reads `YYYYMMDDHHMMSS.FFFFFF&ZZXX`, of which only the year is required. */
+export function parseDateTime(text: string | undefined): DateTimeParts | undefined {
+  const match = /^(\d{4})(?:(\d\d)(?:(\d\d)([\d.]+)?)?)?(?:([+-])(0\d|1[0-4])([0-5]\d))?$/.exec(text?.trim() ?? '');
+  if (!match) return undefined;
+  const [, year, month, day, timeText, sign, hours, minutes] = match;
+  const time = timeText ? parseTime(timeText) : {};
+  if (!time || !isRealDate(Number(year), Number(month ?? 1), Number(day ?? 1))) return undefined;
+  const offset = Number(hours) * 60 + Number(minutes);
+  return {
+    year: Number(year),
+    ...(month ? { month: Number(month) } : {}),
+    ...(day ? { day: Number(day) } : {}),
+    ...time,
+    ...(sign ? { utcOffset: sign === '-' ? 0 - offset : offset } : {}),
+  };
+}
+
+/** Reads an age such as `045Y`. */
+export function parseAge(text: string | undefined): Age | undefined {
+  const match = /^(\d{1,3})([DWMY])$/.exec(text?.trim() ?? '');
+  return match ? { count: Number(match[1]), unit: AGE_UNITS[match[2] as keyof typeof AGE_UNITS] } : undefined;
+}
+
+function partsOf(date: Date): DateParts & TimeParts {
+  const day = { year: date.getFullYear(), month: date.getMonth() + 1, day: date.getDate() };
+  const time = { hour: date.getHours(), minute: date.getMinutes(), second: date.getSeconds() };
+  return { ...day, ...time, microsecond: date.getMilliseconds() * 1000 || undefined };
+}
+
+/** A DA value. A `Date` is taken in local time. */
+export function formatDate(date: DateParts | Date): string {
+  const { year, month, day } = date instanceof Date ? partsOf(date) : date;
+  return digits(year, 4) + digits(month) + digits(day);
+}
+
+/** A TM value. A `Date` is taken in local time. */
+export function formatTime(time: TimeParts | Date): string {
+  const { hour, minute, second, microsecond } = time instanceof Date ? partsOf(time) : time;
+  return (
+    digits(hour) + digits(minute) + digits(second) + (microsecond === undefined ? '' : `.${digits(microsecond, 6)}`)
+  );
+}
+
+/** A DT value. A `Date` is taken in local time, with its offset from UTC. */
+export function formatDateTime(moment: DateTimeParts | Date): string {
+  const parts = moment instanceof Date ? { ...partsOf(moment), utcOffset: -moment.getTimezoneOffset() } : moment;
+  const local = formatDate(parts as DateParts) + formatTime(parts as TimeParts);
+  if (parts.utcOffset === undefined) return local;
+  const minutes = Math.abs(parts.utcOffset);
+  return `${local}${parts.utcOffset < 0 ? '-' : '+'}${digits(Math.floor(minutes / 60))}${digits(minutes % 60)}`;
+}
+
+/** An AS value. */
+export function formatAge({ count, unit }: Age): string {
+  return digits(count, 3) + unit[0].toUpperCase();
+}

@@ -1,0 +1,166 @@
+import { DicomError } from '../errors/dicom-error.js';
+import { describeTag, entryOfTag, type Keyword, nameOf } from '../standard/dictionary.js';
+import { isPrivateCreator } from '../standard/tag.js';
+import { type VR, VR_RULES, type VrRule, wordSize } from '../standard/vr.js';
+import { FILE_EXCHANGED_HALVES, INFO_BIG_ENDIAN, INFO_VR_MASK, VR_UN } from '../wasm/tape-layout.js';
+import type { ByteStore, Span } from './byte-store.js';
+import { type CharacterSet, UTF8 } from './character-set.js';
+import type { Dataset } from './dataset.js';
+import { readArray, readNumbers } from './read-binary.js';
+import { readDecimals } from './read-decimals.js';
+import { readText, splitText, storedCharacterSet } from './read-text.js';
+import { privateCreatorOf, privateDefinitionOf } from './resolve-vr.js';
+import { shapeValue } from './shape-value.js';
+import type { Value, Values } from './value-types.js';
+
+/** In place of a tape's INFO_* flags: the value was set by a program, and is little endian and UTF-8. */
+export const ASSIGNED = 1 << 11;
+
+/** One element of a dataset. It never changes; `set` puts a new one in its place. */
+export class DataElement {
+  readonly tag: number;
+  /** As the file states it; where that is implicit or UN, as the dictionary knows it. */
+  readonly vr: VR;
+  /** Bytes in the value as stored, without a closing delimiter. */
+  readonly length: number;
+  /** The items of a sequence. */
+  readonly items: Dataset[] | undefined;
+  /** Where DICOM JSON or XML said that the value is, in place of giving it. */
+  readonly bulkDataUri: string | undefined;
+  /** @internal The dataset that it was read from or first set in. */
+  readonly owner: Dataset;
+  /** @internal */
+  readonly rule: VrRule;
+  /** @internal With `start` and `length`, this makes the element a Span. */
+  readonly store: ByteStore;
+  /** @internal */
+  readonly start: number;
+  /** @internal The stored VR number and INFO_* flags, or ASSIGNED. */
+  readonly info: number;
+  /** @internal The items of encapsulated pixel data, the Basic Offset Table first. */
+  readonly fragments: readonly Span[] | undefined;
+
+  /** @internal */
+  constructor(
+    owner: Dataset,
+    tag: number,
+    vr: VR,
+    rule: VrRule,
+    store: ByteStore,
+    start: number,
+    length: number,
+    info: number,
+    parts?: ElementParts,
+  ) {
+    this.owner = owner;
+    this.tag = tag;
+    this.vr = vr;
+    this.rule = rule;
+    this.store = store;
+    this.start = start;
+    this.length = length;
+    this.info = info;
+    this.items = parts?.items;
+    this.fragments = parts?.fragments;
+    this.bulkDataUri = parts?.bulkDataUri;
+  }
+
+  get keyword(): Keyword | undefined {
+    return entryOfTag(this.tag)?.keyword;
+  }
+
+  /** The name in the standard or in the caller's private dictionary. */
+  get name(): string | undefined {
+    const entry = entryOfTag(this.tag);
+    if (entry) return nameOf(entry);
+    if ((this.tag & 0xffff) === 0) return 'Group Length';
+    return isPrivateCreator(this.tag) ? 'Private Creator' : privateDefinitionOf(this.owner, this.tag)?.name;
+  }
+
+  /** The creator of a private element's block. */
+  get privateCreator(): string | undefined {
+    return privateCreatorOf(this.owner, this.tag);
+  }
+
+  /** The value's offset in the file; undefined for a value that was set. */
+  get offset(): number | undefined {
+    return this.info & ASSIGNED ? undefined : this.start;
+  }
+
+  /** How many values there are. A sequence or a binary value counts as one. */
+  get vm(): number {
+    if (this.items) return 1;
+    return this.rule.kind === 'binary' ? Math.sign(this.length) : this.values.length;
+  }
+
+  /** The value as stored, in the file's byte order and character set. It is a view, and must not be changed. */
+  get bytes(): Uint8Array {
+    const bytes = this.store.view(this.start, this.length);
+    if (bytes !== undefined && this.bulkDataUri === undefined) return bytes;
+    if (this.store.backing === undefined && this.bulkDataUri === undefined)
+      return this.store.require(this.start, this.length);
+    const remedy = this.bulkDataUri === undefined ? 'await load(dataset) first' : 'fetch its bulkDataUri and set it';
+    const details = { offset: this.offset, path: this.owner.tape.pathTo(this.start, this.tag) };
+    throw new DicomError('not-loaded', `${describeTag(this.tag)} is not in memory; ${remedy}`, details);
+  }
+
+  /** Every value: strings, numbers, bigints, a sequence's items, or one typed array. */
+  get values(): Values {
+    const { kind } = this.rule;
+    if (this.items) return this.items;
+    if (kind === 'text') return splitText(this, this.text);
+    if (kind === 'binary') return this.length === 0 ? [] : [readArray(this, this.vr)];
+    const inPlace = this.start + this.length <= this.store.bytes.length;
+    const bytes = inPlace ? this.store.bytes : this.bytes;
+    const start = inPlace ? this.start : 0;
+    if (kind === 'decimal') return readDecimals(this, bytes, start, start + this.length);
+    return readNumbers(this, bytes, start) as number[] | bigint[];
+  }
+
+  /** What `get` gives for this element. */
+  get value(): Value | undefined {
+    return shapeValue(this, entryOfTag(this.tag));
+  }
+
+  /** All values joined by backslashes, with DS and IS as they are spelt. Empty for sequences and binary values. */
+  get text(): string {
+    const { kind } = this.rule;
+    if (kind !== 'text' && kind !== 'decimal')
+      return kind === 'number' || kind === 'bigint' ? this.values.join('\\') : '';
+    const end = this.start + this.length;
+    if (end <= this.store.bytes.length) return readText(this, this.store.bytes, this.start, end);
+    return readText(this, this.bytes, 0, this.length);
+  }
+
+  /** @internal The set that `bytes` are in. */
+  get characterSet(): CharacterSet {
+    return this.info & ASSIGNED ? UTF8 : storedCharacterSet(this.owner);
+  }
+
+  /** @internal What `flipBytes` needs to make `bytes` little endian; 0 if they are. */
+  get flip(): number {
+    const { info } = this;
+    // UN is little endian in every transfer syntax (PS3.5 section 6.2.2).
+    if (info & ASSIGNED || (info & INFO_VR_MASK) === VR_UN || this.fragments) return 0;
+    const order = info & INFO_BIG_ENDIAN ? wordSize(this.vr) - 1 : 0;
+    return this.owner.tape.flags & FILE_EXCHANGED_HALVES && wordSize(this.vr) === 4 ? order ^ 2 : order;
+  }
+
+  /** @internal The same bytes read as another VR. */
+  withVr(vr: VR): DataElement {
+    return new DataElement(this.owner, this.tag, vr, VR_RULES[vr], this.store, this.start, this.length, this.info);
+  }
+
+  /** @internal The same sequence with other items. */
+  withItems(items: Dataset[]): DataElement {
+    const { owner, tag, vr, rule, store, start, length, info } = this;
+    return new DataElement(owner, tag, vr, rule, store, start, length, info, { items });
+  }
+}
+
+/** What only some elements have. */
+export interface ElementParts {
+  readonly items?: Dataset[];
+  readonly fragments?: readonly Span[];
+  readonly bulkDataUri?: string;
+}

@@ -1,0 +1,42 @@
+/** The five components of a name. Absent ones are empty. */
+export interface NameComponents {
+  family: string;
+  given: string;
+  middle: string;
+  prefix: string;
+  suffix: string;
+}
+
+/** A PN value (PS3.5 section 6.2.1): the alphabetic components, and the two other spellings where present. */
+export interface PersonName extends NameComponents {
+  ideographic?: NameComponents;
+  phonetic?: NameComponents;
+}
+
+function parseGroup(group: string): NameComponents {
+  const [family = '', given = '', middle = '', prefix = '', ...rest] = group.split('^').map((part) => part.trim());
+  return { family, given, middle, prefix, suffix: joinPresent(rest, '^') };
+}
+
+function joinPresent(parts: readonly (string | undefined)[], separator: string): string {
+  return parts.slice(0, parts.findLastIndex(Boolean) + 1).join(separator);
+}
+
+function formatGroup({ family, given, middle, prefix, suffix }: Partial<NameComponents> = {}): string {
+  return joinPresent([family, given, middle, prefix, suffix], '^');
+}
+
+/** Splits a PN value such as `Doe^Jane`. */
+export function parsePersonName(text: string | undefined): PersonName {
+  const [alphabetic, ideographic, phonetic] = (text ?? '').split('=');
+  return {
+    ...parseGroup(alphabetic),
+    ...(ideographic ? { ideographic: parseGroup(ideographic) } : {}),
+    ...(phonetic ? { phonetic: parseGroup(phonetic) } : {}),
+  };
+}
+
+/** The PN value of a name. */
+export function formatPersonName(name: Partial<PersonName>): string {
+  return joinPresent([name, name.ideographic, name.phonetic].map(formatGroup), '=');
+}

@@ -1,0 +1,3 @@
+export type { ErrorCode, WarningCode } from './codes.js';
+export { DicomError } from './dicom-error.js';
+export type { Progress, TaskOptions } from './task.js';

@@ -1,0 +1,61 @@
+// A dataset as text for people.
+import type { Dataset } from '../dataset/dataset.js';
+import type { DataElement } from '../dataset/element.js';
+import { printable } from '../errors/printable.js';
+import { formatTag } from '../standard/tag.js';
+import { uidName } from '../standard/uid-name.js';
+
+export interface DumpOptions {
+  /** The most characters shown of a value. Default 80. */
+  maxValueLength?: number;
+}
+
+const LABEL_WIDTH = 52;
+const SHOWN_BYTES = 16;
+
+function countOf(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+function describeBytes({ store, start, length, fragments, offset }: DataElement): string {
+  if (fragments) return `<encapsulated, ${countOf(Math.max(fragments.length - 1, 0), 'fragment')}>`;
+  if (length === 0xffffffff && offset !== undefined) return '<encapsulated>';
+  const size = `<${countOf(length, 'byte')}>`;
+  // Longer values may or may not be in memory, and the dump should not depend on that.
+  const bytes = length <= 1024 ? store.view(start, Math.min(length, SHOWN_BYTES)) : undefined;
+  const hex = Array.from(bytes ?? [], (byte) => byte.toString(16).padStart(2, '0')).join(' ');
+  return bytes ? `${size} ${hex}${length > SHOWN_BYTES ? ' …' : ''}` : size;
+}
+
+function describeValue(element: DataElement, maxLength: number): string {
+  if (element.items) return `<${countOf(element.items.length, 'item')}>`;
+  if (element.bulkDataUri !== undefined) return `<at ${printable(element.bulkDataUri)}>`;
+  if (element.rule.kind === 'binary') return describeBytes(element);
+  const text = element.vr === 'AT' ? (element.values as number[]).map(formatTag).join('\\') : element.text;
+  const known = element.vr === 'UI' && uidName(text);
+  if (known) return `${text} (${known})`;
+  return printable(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text);
+}
+
+function labelOf(element: DataElement): string {
+  const creator = element.privateCreator;
+  return printable(element.keyword ?? element.name ?? (creator ? `[${creator}]` : ''));
+}
+
+function addLines(lines: string[], elements: Iterable<DataElement>, indent: string, maxLength: number): void {
+  for (const element of elements) {
+    const label = `${indent}${formatTag(element.tag)} ${element.vr} ${labelOf(element)}`;
+    lines.push(`${label.padEnd(LABEL_WIDTH)} ${describeValue(element, maxLength)}`.trimEnd());
+    element.items?.forEach((item, index) => {
+      lines.push(`${indent}  item ${index}`);
+      addLines(lines, item, `${indent}    `, maxLength);
+    });
+  }
+}
+
+/** One line for each element, with items indented. Control characters are spelt out, so it is safe to print. */
+export function dump(elements: Dataset | Iterable<DataElement>, options: DumpOptions = {}): string {
+  const lines: string[] = [];
+  addLines(lines, elements, '', options.maxValueLength ?? 80);
+  return lines.join('\n');
+}

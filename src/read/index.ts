@@ -1,0 +1,2 @@
+export type { ParseOptions } from './options.js';
+export { isDicom, parse } from './parse.js';

@@ -1,0 +1,96 @@
+import { parseCharacterSet } from '../dataset/character-set.js';
+import type { ValueOptions } from '../dataset/tape.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { quote } from '../errors/printable.js';
+import { type AttributeKey, tagOfKey } from '../standard/dictionary.js';
+import {
+  creatorTagOf,
+  FLOAT_PIXEL_DATA,
+  isPrivateTag,
+  PIXEL_REPRESENTATION,
+  SPECIFIC_CHARACTER_SET,
+} from '../standard/tag.js';
+import { OPTION_ONLY_TAGS, OPTION_SKIP_PRIVATE, OPTION_SKIP_SEQUENCES } from '../wasm/scan-protocol.js';
+
+export interface ParseOptions extends ValueOptions {
+  /** Read no top-level element from this tag on. */
+  stopBefore?: AttributeKey;
+  /** Read no top-level element from the pixel data on. */
+  stopBeforePixels?: boolean;
+  /** Keep only these top-level elements, with the character set, Pixel Representation and their private creators. */
+  tags?: readonly AttributeKey[];
+  skipPrivate?: boolean;
+  skipSequences?: boolean;
+  /** The deepest nesting of sequences. Default 128. */
+  maxDepth?: number;
+  /** The most elements, items and fragments. Default 10,000,000. */
+  maxElements?: number;
+  /** The most bytes that a deflated data set may inflate to. Default 512 MiB. */
+  maxInflatedSize?: number;
+}
+
+/** What the scanner is asked to do. */
+export interface ScanPlan {
+  /** OPTION_* flags. */
+  readonly flags: number;
+  readonly stopTag: number;
+  /** Sorted. */
+  readonly tags: Uint32Array | undefined;
+  readonly maxDepth: number;
+  readonly maxElements: number;
+  readonly maxInflatedSize: number;
+  /** Whether elements may be left out. */
+  readonly partial: boolean;
+}
+
+const NO_STOP = 0xffffffff;
+const LARGEST_COUNT = 2 ** 31 - 1;
+
+export const DEFAULT_PLAN: ScanPlan = {
+  flags: 0,
+  stopTag: NO_STOP,
+  tags: undefined,
+  maxDepth: 128,
+  maxElements: 10_000_000,
+  maxInflatedSize: 512 * 1024 * 1024,
+  partial: false,
+};
+
+/** A caller's limit, or the default. */
+export function limitOf(name: string, given: number | undefined, fallback: number): number {
+  if (given === undefined) return fallback;
+  if (typeof given === 'number' && given >= 0) return given;
+  throw new DicomError('invalid-argument', `${name} must be a number that is not negative`);
+}
+
+function tagsToKeep(keys: readonly AttributeKey[]): Uint32Array {
+  const tags = keys.map(tagOfKey);
+  const creators = tags.filter(isPrivateTag).map(creatorTagOf);
+  return Uint32Array.from([SPECIFIC_CHARACTER_SET, PIXEL_REPRESENTATION, ...tags, ...creators]).sort();
+}
+
+export function planScan(options: ParseOptions): ScanPlan {
+  const { characterSet } = options;
+  if (characterSet !== undefined && parseCharacterSet(characterSet).fault === 'unknown-character-set') {
+    throw new DicomError('invalid-argument', `${quote(characterSet)} is not a DICOM character set, such as ISO_IR 192`);
+  }
+  const tags = options.tags && tagsToKeep(options.tags);
+  const stopTag = Math.min(
+    options.stopBefore === undefined ? NO_STOP : tagOfKey(options.stopBefore),
+    options.stopBeforePixels ? FLOAT_PIXEL_DATA : NO_STOP,
+    tags ? tags[tags.length - 1] + 1 : NO_STOP,
+  );
+  const flags =
+    (options.skipPrivate ? OPTION_SKIP_PRIVATE : 0) |
+    (options.skipSequences ? OPTION_SKIP_SEQUENCES : 0) |
+    (tags ? OPTION_ONLY_TAGS : 0);
+  return {
+    flags,
+    stopTag,
+    tags,
+    maxDepth: Math.min(limitOf('maxDepth', options.maxDepth, DEFAULT_PLAN.maxDepth), LARGEST_COUNT),
+    maxElements: Math.min(limitOf('maxElements', options.maxElements, DEFAULT_PLAN.maxElements), LARGEST_COUNT),
+    maxInflatedSize: limitOf('maxInflatedSize', options.maxInflatedSize, DEFAULT_PLAN.maxInflatedSize),
+    partial: flags !== 0 || stopTag !== NO_STOP,
+  };
+}

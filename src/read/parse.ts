@@ -1,0 +1,125 @@
+import { bytesOf } from '../dataset/byte-store.js';
+import { Dataset } from '../dataset/dataset.js';
+import { isLibido } from '../dataset/file-kind.js';
+import { report } from '../dataset/report.js';
+import type { Tape } from '../dataset/tape.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { OPTION_INFLATED, STATUS_DEFLATED, STATUS_NEED_BYTES, WINDOW_CAPACITY } from '../wasm/scan-protocol.js';
+import {
+  ENTRY_INFO,
+  FILE_FLAGS,
+  FILE_HAS_META,
+  FILE_ROOT_BLOCK,
+  FILE_TRUNCATED,
+  ROW_WORDS,
+} from '../wasm/tape-layout.js';
+import { hasZlibHeader, inflate } from './inflate.js';
+import { DEFAULT_PLAN, type ParseOptions, planScan, type ScanPlan } from './options.js';
+import { beginScan, feedScan, reportedOffset, takeTape } from './scanner.js';
+
+/** A file in memory. */
+export type BytesInput = ArrayBufferView | ArrayBufferLike;
+
+const NO_OPTIONS: ParseOptions = {};
+/** A file up to this size is copied in whole; a larger one in windows, so that its pixels are never copied. */
+const WHOLE_FILE = 12288;
+const FIRST_WINDOW = 4096;
+const WINDOW_AFTER_JUMP = 256;
+const ROWS = 0x00280010;
+const COLUMNS = 0x00280011;
+
+export function isBytesInput(input: unknown): input is BytesInput {
+  return ArrayBuffer.isView(input) || /^\[object (Shared)?ArrayBuffer]$/.test(Object.prototype.toString.call(input));
+}
+
+function toBytes(input: BytesInput): Uint8Array {
+  if (input instanceof Uint8Array) return input;
+  if (!isBytesInput(input)) throw new DicomError('invalid-argument', 'Expected a Uint8Array, Buffer or ArrayBuffer');
+  if (input.byteLength === 0) return new Uint8Array(0);
+  return ArrayBuffer.isView(input) ? bytesOf(input) : new Uint8Array(input);
+}
+
+/** Runs the scanner over a buffer, and returns its last status. */
+function scanBuffer(bytes: Uint8Array, plan: ScanPlan): number {
+  const size = bytes.length;
+  if (size === 0) throw new DicomError('empty-input', 'The input is empty', { offset: 0 });
+  beginScan(plan);
+  if (size <= WHOLE_FILE) return feedScan(plan, bytes, 0, size, true);
+  const { buffer, byteOffset } = bytes;
+  for (let start = 0, length = FIRST_WINDOW; ; ) {
+    const status = feedScan(
+      plan,
+      new Uint8Array(buffer, byteOffset + start, Math.min(length, size - start)),
+      start,
+      size,
+      true,
+    );
+    if (status !== STATUS_NEED_BYTES) return status;
+    const next = reportedOffset();
+    length =
+      next < start + 2 * length ? Math.min(Math.max(2 * length, FIRST_WINDOW), WINDOW_CAPACITY) : WINDOW_AFTER_JUMP;
+    start = next;
+  }
+}
+
+/** Scans a file whose data set, from `bodyOffset` on, is deflated. */
+export function scanDeflated(bytes: Uint8Array, bodyOffset: number, plan: ScanPlan, options: ParseOptions): Tape {
+  const isWrapped = hasZlibHeader(bytes.subarray(bodyOffset));
+  const inflated = inflate(bytes.subarray(bodyOffset + (isWrapped ? 2 : 0)), bytes.subarray(0, bodyOffset), (size) => {
+    if (size <= plan.maxInflatedSize) return;
+    const message = `The data set inflates to more than ${plan.maxInflatedSize} bytes; raise maxInflatedSize to read it`;
+    throw new DicomError('limit-exceeded', message, { offset: bodyOffset });
+  });
+  scanBuffer(inflated.bytes, { ...plan, flags: plan.flags | OPTION_INFLATED });
+  const tape = takeTape(inflated.bytes, undefined, options);
+  if (isWrapped)
+    report(tape, { code: 'zlib-header', message: 'The deflated data has a zlib header', offset: bodyOffset });
+  if (!inflated.complete && !(tape.flags & FILE_TRUNCATED)) {
+    tape.words[tape.base + FILE_FLAGS] |= FILE_TRUNCATED;
+    report(tape, { code: 'truncated', message: 'The deflated data is cut off', offset: inflated.bytes.length });
+  }
+  return tape;
+}
+
+/** LibIDO stores Rows under the tag of Columns, and the reverse. */
+function exchangeRowsAndColumns({ tape, block }: Dataset): void {
+  const rows = tape.find(block, ROWS);
+  const columns = tape.find(block, COLUMNS);
+  if (rows < 0 || columns < 0) return;
+  const held = tape.words.slice(rows + ENTRY_INFO, rows + ROW_WORDS);
+  tape.words.copyWithin(rows + ENTRY_INFO, columns + ENTRY_INFO, columns + ROW_WORDS);
+  tape.words.set(held, columns + ENTRY_INFO);
+  const message = 'Rows and Columns were exchanged, as LibIDO stores them';
+  report(tape, { code: 'exchanged-rows-columns', message, offset: tape.offsetOf(columns), tag: ROWS });
+}
+
+/** The top-level dataset of a scanned file whose small values are in memory. */
+export function datasetOf(tape: Tape, plan: ScanPlan): Dataset {
+  const dataset = new Dataset(undefined, tape, tape.topBlock(FILE_ROOT_BLOCK));
+  tape.partial = plan.partial;
+  if (!(tape.flags & FILE_HAS_META) && isLibido(dataset)) exchangeRowsAndColumns(dataset);
+  return dataset;
+}
+
+/** Scans a file in memory. */
+export function scanBytes(bytes: Uint8Array, plan: ScanPlan, options: ParseOptions): Tape {
+  if (scanBuffer(bytes, plan) === STATUS_DEFLATED) return scanDeflated(bytes, reportedOffset(), plan, options);
+  return takeTape(bytes, undefined, options);
+}
+
+/** Reads a file in memory. The dataset is a view of these bytes, so they must not change while it is in use. */
+export function parse(input: BytesInput, options?: ParseOptions): Dataset {
+  const plan = options ? planScan(options) : DEFAULT_PLAN;
+  return datasetOf(scanBytes(toBytes(input), plan, options ?? NO_OPTIONS), plan);
+}
+
+/** Whether bytes start a DICOM or ACR-NEMA file. The first kilobyte is enough for nearly all files. */
+export function isDicom(input: BytesInput): boolean {
+  try {
+    scanBuffer(toBytes(input), { ...DEFAULT_PLAN, stopTag: 0 });
+    return true;
+  } catch (error) {
+    if (error instanceof DicomError && (error.code === 'not-dicom' || error.code === 'empty-input')) return false;
+    throw error;
+  }
+}

@@ -1,0 +1,173 @@
+import { DicomError } from '../errors/dicom-error.js';
+import { quote } from '../errors/printable.js';
+import { FORM_INDICES, FORMS, KEYWORDS, NAME_CHANGES, TAG_STEPS } from './dictionary.generated.js';
+import { nameFromKeyword } from './keyword-words.js';
+import type { KeywordShapes } from './keywords.generated.js';
+import { formatTag, isPrivateTag } from './tag.js';
+import type { VR } from './vr.js';
+
+/** A keyword of PS3.6, such as `PatientName`. */
+export type Keyword = keyof KeywordShapes;
+
+/** A keyword, or a tag as one number such as `0x00100020`. */
+export type AttributeKey = Keyword | number;
+
+/** The JavaScript form that `get` gives an attribute's value. */
+export type Shape = KeywordShapes[Keyword];
+
+/** A VR, or the standard's choice of two. */
+export type DictionaryVr = VR | 'US or SS' | 'US or OW' | 'OB or OW';
+
+export interface DictionaryEntry {
+  readonly index: number;
+  readonly tag: number;
+  readonly keyword: Keyword;
+  readonly vr: DictionaryVr;
+  readonly vm: string;
+  readonly shape: Shape;
+  readonly retired: boolean;
+}
+
+/** What PS3.6 says about an attribute. */
+export interface AttributeDefinition {
+  /** For a repeating group, the tag in its first group. */
+  readonly tag: number;
+  readonly keyword: Keyword;
+  readonly name: string;
+  readonly vr: DictionaryVr;
+  /** Value multiplicity, such as `1`, `1-n` or `3-3n`. */
+  readonly vm: string;
+  readonly retired: boolean;
+}
+
+interface Table {
+  readonly keywords: string[];
+  readonly tags: Uint32Array;
+  readonly forms: string[];
+}
+
+let table: Table | undefined;
+let nameChanges: string[] | undefined;
+const entriesByKeyword = /* @__PURE__ */ new Map<string, DictionaryEntry>();
+const entriesByTag = /* @__PURE__ */ new Map<number, DictionaryEntry>();
+
+function unpack(): Table {
+  const steps = TAG_STEPS.split(' ');
+  const tags = new Uint32Array(steps.length);
+  for (let i = 0, tag = 0; i < steps.length; i++) {
+    tag += steps[i] === '' ? 1 : Number.parseInt(steps[i], 36);
+    tags[i] = tag;
+  }
+  table = { keywords: KEYWORDS.split(' '), tags, forms: FORMS.split(';') };
+  return table;
+}
+
+function entryAt({ keywords, tags, forms }: Table, index: number): DictionaryEntry {
+  const [vr, vm, shape, retired] = forms[FORM_INDICES.charCodeAt(index) - 35].split(',');
+  const keyword = keywords[index] as Keyword;
+  return { index, tag: tags[index], keyword, vr: intern(vr), vm, shape: intern(shape), retired: retired !== '' };
+}
+
+/** Engines keep one copy of each property name, and compare such strings by address. */
+function intern<Text extends string>(text: string): Text {
+  return Object.keys({ [text]: 0 })[0] as Text;
+}
+
+function indexOfTag(tags: Uint32Array, tag: number): number {
+  let low = 0;
+  let high = tags.length - 1;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (tags[middle] < tag) low = middle + 1;
+    else high = middle;
+  }
+  return tags[low] === tag ? low : -1;
+}
+
+/** The tag under which PS3.6 lists a member of a repeating group or element range. */
+function firstOfRange(tag: number): number {
+  const family = tag >>> 24;
+  if (family === 0x50 || family === 0x60 || (family === 0x7f && tag >>> 16 !== 0x7fe0)) return tag & 0xff00ffff;
+  if (tag >>> 8 === 0x002031) return 0x00203100;
+  if (tag >>> 8 === 0x002804) return (tag & 0xffffff0f) | 0x10;
+  if (tag >>> 8 === 0x002808) return tag & 0xffffff0f;
+  if ((tag & 0xffff) === 0) return tag;
+  if (tag >>> 16 === 0x1000) return (tag & 0xffff000f) | 0x10;
+  return tag >>> 16 === 0x1010 ? 0x10100004 : tag;
+}
+
+export function entryOfTag(tag: number): DictionaryEntry | undefined {
+  if (isPrivateTag(tag)) return undefined;
+  let entry = entriesByTag.get(tag);
+  if (entry === undefined) {
+    const all = table ?? unpack();
+    let index = indexOfTag(all.tags, tag);
+    if (index < 0) index = indexOfTag(all.tags, firstOfRange(tag));
+    if (index < 0) return undefined;
+    entry = entryAt(all, index);
+    entriesByTag.set(tag, entry);
+  }
+  return entry;
+}
+
+function findKeyword(keyword: string): DictionaryEntry | undefined {
+  const all = table ?? unpack();
+  const index = all.keywords.indexOf(keyword);
+  if (index < 0) return undefined;
+  const entry = entryAt(all, index);
+  entriesByKeyword.set(keyword, entry);
+  return entry;
+}
+
+function refuseKeyword(keyword: unknown): never {
+  const text = String(keyword);
+  const folded = text.toLowerCase().replace(/'s|[^a-z\d]/g, '');
+  const near = (table ?? unpack()).keywords.find((known) => known.toLowerCase() === folded);
+  throw new DicomError(
+    'unknown-keyword',
+    `${quote(text)} is not a DICOM keyword${near ? `; did you mean ${near}?` : ''}`,
+  );
+}
+
+/** Throws for a misspelt keyword. */
+export function entryOfKeyword(keyword: string): DictionaryEntry {
+  return entriesByKeyword.get(keyword) ?? findKeyword(keyword) ?? refuseKeyword(keyword);
+}
+
+/** The tag of a key that a program gave. */
+export function tagOfKey(key: AttributeKey): number {
+  if (typeof key !== 'number') return entryOfKeyword(key).tag;
+  if (key >>> 0 !== key) throw new DicomError('invalid-argument', `${key} is not a tag from 0 to 0xFFFFFFFF`);
+  return key;
+}
+
+/** The tag of text that a person typed: a keyword, `00100020`, `0010,0020` or `(0010,0020)`. */
+export function parseTag(text: string): number {
+  const digits = /^(?:\(|0x)?([\da-f]{4}),? ?([\da-f]{4})\)?$/i.exec(text.trim());
+  return digits ? Number.parseInt(digits[1] + digits[2], 16) : entryOfKeyword(text.trim()).tag;
+}
+
+export function nameOf({ index, keyword }: DictionaryEntry): string {
+  nameChanges ??= NAME_CHANGES.split('|');
+  const change = nameChanges[index];
+  const derived = nameFromKeyword(keyword);
+  if (change === '') return derived;
+  const words = derived.split(' ');
+  const head = words.slice(0, Number(change[0]));
+  const tail = words.slice(words.length - Number(change[1]));
+  return [...head, change.slice(2), ...tail].filter(Boolean).join(' ');
+}
+
+/** A tag for a message: its keyword too, where it has one. */
+export function describeTag(tag: number): string {
+  const entry = entryOfTag(tag);
+  return entry ? `${entry.keyword} ${formatTag(tag)}` : formatTag(tag);
+}
+
+/** What the standard says about a keyword or tag, or undefined if it says nothing. */
+export function lookUpAttribute(key: string | number): AttributeDefinition | undefined {
+  const entry = typeof key === 'number' ? entryOfTag(key) : (entriesByKeyword.get(key) ?? findKeyword(key));
+  if (entry === undefined) return undefined;
+  const { tag, keyword, vr, vm, retired } = entry;
+  return { tag, keyword, name: nameOf(entry), vr, vm, retired };
+}
