@@ -1,5 +1,6 @@
 import { Inflate } from 'fflate';
 import { joinBytes } from '../dataset/byte-store.js';
+import type { ErrorCode } from '../errors/codes.js';
 import { toDicomError } from '../errors/dicom-error.js';
 
 /** Deflate expands at most 1,032 times, so one step of this size gives at most 17 MB. */
@@ -32,8 +33,16 @@ function inflateInSteps(stream: Uint8Array, take: (part: Uint8Array) => void): b
   }
 }
 
-/** Inflates a raw deflate stream behind `prefix`. `checkSize` sees the size so far, and throws to refuse it. */
-export function inflate(stream: Uint8Array, prefix: Uint8Array, checkSize: (size: number) => void): Inflated {
+/**
+ * Inflates a raw deflate stream behind `prefix`; damage is an error with the code `damaged`.
+ * `checkSize` sees the size so far, and throws to refuse it.
+ */
+export function inflate(
+  stream: Uint8Array,
+  prefix: Uint8Array,
+  damaged: ErrorCode,
+  checkSize: (size: number) => void,
+): Inflated {
   try {
     const parts = [prefix];
     let size = 0;
@@ -53,6 +62,6 @@ export function inflate(stream: Uint8Array, prefix: Uint8Array, checkSize: (size
     inflateInSteps(stream, append);
     return { bytes, complete };
   } catch (error) {
-    throw toDicomError(error, 'malformed', 'The deflated data is damaged');
+    throw toDicomError(error, damaged, 'The deflated data is damaged');
   }
 }

@@ -39,10 +39,19 @@ function toBytes(input: BytesInput): Uint8Array {
   return ArrayBuffer.isView(input) ? bytesOf(input) : new Uint8Array(input);
 }
 
+export function emptyInput(): DicomError {
+  return new DicomError('empty-input', 'The input is empty', { offset: 0 });
+}
+
+export function inflatesTooFar({ maxInflatedSize }: ScanPlan, offset: number): DicomError {
+  const message = `The data set inflates to more than ${maxInflatedSize} bytes; raise maxInflatedSize to read it`;
+  return new DicomError('limit-exceeded', message, { offset });
+}
+
 /** Runs the scanner over a buffer, and returns its last status. */
 function scanBuffer(bytes: Uint8Array, plan: ScanPlan): number {
   const size = bytes.length;
-  if (size === 0) throw new DicomError('empty-input', 'The input is empty', { offset: 0 });
+  if (size === 0) throw emptyInput();
   beginScan(plan);
   if (size <= WHOLE_FILE) return feedScan(plan, bytes, 0, size, true);
   const { buffer, byteOffset } = bytes;
@@ -65,11 +74,14 @@ function scanBuffer(bytes: Uint8Array, plan: ScanPlan): number {
 /** Scans a file whose data set, from `bodyOffset` on, is deflated. */
 export function scanDeflated(bytes: Uint8Array, bodyOffset: number, plan: ScanPlan, options: ParseOptions): Tape {
   const isWrapped = hasZlibHeader(bytes.subarray(bodyOffset));
-  const inflated = inflate(bytes.subarray(bodyOffset + (isWrapped ? 2 : 0)), bytes.subarray(0, bodyOffset), (size) => {
-    if (size <= plan.maxInflatedSize) return;
-    const message = `The data set inflates to more than ${plan.maxInflatedSize} bytes; raise maxInflatedSize to read it`;
-    throw new DicomError('limit-exceeded', message, { offset: bodyOffset });
-  });
+  const inflated = inflate(
+    bytes.subarray(bodyOffset + (isWrapped ? 2 : 0)),
+    bytes.subarray(0, bodyOffset),
+    'malformed',
+    (size) => {
+      if (size > plan.maxInflatedSize) throw inflatesTooFar(plan, bodyOffset);
+    },
+  );
   scanBuffer(inflated.bytes, { ...plan, flags: plan.flags | OPTION_INFLATED });
   const tape = takeTape(inflated.bytes, undefined, options);
   if (isWrapped)

@@ -9,3 +9,8 @@ export function uidName(uid: string): string | undefined {
   const end = UID_NAMES.indexOf('|', start + 1);
   return UID_NAMES.slice(start + key.length, end < 0 ? undefined : end);
 }
+
+/** Every UID that the standard registers. */
+export function listUids(): string[] {
+  return Array.from(UID_NAMES.matchAll(/\|([^=|]+)=/g), ([, uid]) => uid.replace('~', '1.2.840.10008.'));
+}

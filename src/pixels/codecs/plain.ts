@@ -1,0 +1,52 @@
+// The two syntaxes whose fragments hold native frames: as they are, and deflated (PS3.5 sections A.4.11, A.4.13).
+import { deflateSync } from 'fflate';
+import { DicomError } from '../../errors/dicom-error.js';
+import { hasZlibHeader, inflate } from '../../read/inflate.js';
+import { TransferSyntax } from '../../standard/transfer-syntax.js';
+import { claimsSubsampling, convertNative, storedBitsOf } from '../native.js';
+import { packBits } from '../pack-bits.js';
+import type { Codec, DecodeContext, DecodedSamples, EncodeContext } from './codec.js';
+
+function decodeNativeFrame(bytes: Uint8Array, { format, warn, allocate }: DecodeContext): DecodedSamples {
+  const subsampled = claimsSubsampling(format) && bytes.length * 8 < storedBitsOf(format, false);
+  const needed = Math.ceil(storedBitsOf(format, subsampled) / 8);
+  if (![1, 8, 12, 16, 32, 64].includes(format.bitsAllocated))
+    throw new DicomError('malformed', `BitsAllocated is ${format.bitsAllocated}`);
+  if (bytes.length < needed)
+    throw new DicomError('corrupt-frame', `it has ${bytes.length} of the ${needed} bytes that it needs`);
+  if (bytes.length > needed + 1) warn('excess-pixel-data', 'a frame has more bytes than it needs; they were ignored');
+  return convertNative(bytes, { format, subsampled, flip: 0, skippedBits: 0 }, allocate);
+}
+
+function nativeBytes(samples: Uint8Array, { format }: EncodeContext): Uint8Array {
+  return format.bitsAllocated === 1 ? packBits(samples) : samples;
+}
+
+export const uncompressedCodec: Codec = {
+  name: 'uncompressed',
+  decodes: [TransferSyntax['encapsulated-uncompressed']],
+  encodes: [TransferSyntax['encapsulated-uncompressed']],
+  decode: decodeNativeFrame,
+  encode: (samples, context) => ({ bytes: nativeBytes(samples, context), photometric: context.format.photometric }),
+};
+
+export const deflatedFramesCodec: Codec = {
+  name: 'deflate',
+  decodes: [TransferSyntax['deflated-frames']],
+  encodes: [TransferSyntax['deflated-frames']],
+  decode(stream, context) {
+    const needed = Math.ceil(storedBitsOf(context.format, false) / 8);
+    context.checkSize(needed);
+    const isWrapped = hasZlibHeader(stream);
+    if (isWrapped) context.warn('zlib-header', 'a deflated frame has a zlib header');
+    const { bytes } = inflate(stream.subarray(isWrapped ? 2 : 0), new Uint8Array(0), 'corrupt-frame', (size) => {
+      if (size > 2 * needed + 1024)
+        throw new DicomError('corrupt-frame', `it inflates to far more than its ${needed} bytes`);
+    });
+    return decodeNativeFrame(bytes, context);
+  },
+  encode: (samples, context) => ({
+    bytes: deflateSync(nativeBytes(samples, context)),
+    photometric: context.format.photometric,
+  }),
+};

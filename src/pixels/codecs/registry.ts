@@ -1,0 +1,121 @@
+import { DicomError } from '../../errors/dicom-error.js';
+import { quote } from '../../errors/printable.js';
+import { isEncapsulatedSyntax, TransferSyntax } from '../../standard/transfer-syntax.js';
+import { listUids, uidName } from '../../standard/uid-name.js';
+import type { DecodeOptions } from '../frame.js';
+import type { Codec, DecodeContext } from './codec.js';
+import { extendedJpegCodec } from './jpeg/extended.js';
+import { losslessJpegCodec } from './jpeg/lossless.js';
+import { packagedCodecs } from './packaged/index.js';
+import { deflatedFramesCodec, uncompressedCodec } from './plain.js';
+import { rleCodec } from './rle.js';
+
+/** What can be done with one compressed transfer syntax. An empty list means that a codec is missing. */
+export interface SyntaxSupport {
+  readonly transferSyntax: string;
+  readonly name: string | undefined;
+  /** Codec names, the preferred one first. */
+  readonly decoders: string[];
+  readonly encoders: string[];
+}
+
+type Decoder = Codec & Required<Pick<Codec, 'decode'>>;
+type Encoder = Codec & Required<Pick<Codec, 'encode'>>;
+
+let added: readonly Codec[] = [];
+
+function allCodecs(): Codec[] {
+  return [
+    ...added,
+    rleCodec,
+    losslessJpegCodec,
+    ...packagedCodecs,
+    extendedJpegCodec,
+    deflatedFramesCodec,
+    uncompressedCodec,
+  ];
+}
+
+/** Adds a codec, which is preferred to those before it. Returns a function that removes it. */
+export function registerCodec(codec: Codec): () => void {
+  if (!codec?.name || (!codec.decode && !codec.encode)) {
+    throw new DicomError('invalid-argument', 'A codec needs a name, and a decode or an encode function');
+  }
+  added = [codec, ...added];
+  return () => {
+    added = added.filter((other) => other !== codec);
+  };
+}
+
+/** Every compressed transfer syntax of the standard or of an added codec, with the codecs that serve it. */
+export function codecSupport(): SyntaxSupport[] {
+  const codecs = allCodecs();
+  const served = codecs.flatMap(({ decodes = [], encodes = [] }) => [...decodes, ...encodes]);
+  return [...new Set([...listUids().filter(isEncapsulatedSyntax), ...served])].map((uid) => ({
+    transferSyntax: uid,
+    name: uidName(uid),
+    decoders: codecs.filter((codec) => codec.decode && codec.decodes?.includes(uid)).map(({ name }) => name),
+    encoders: codecs.filter((codec) => codec.encode && codec.encodes?.includes(uid)).map(({ name }) => name),
+  }));
+}
+
+/** A transfer syntax for a message. */
+export function describeSyntax(uid: string): string {
+  return uidName(uid) ?? quote(uid);
+}
+
+function byName<Kind extends Codec>(codecs: Kind[], name: string, role: string): Kind {
+  const codec = codecs.find((candidate) => candidate.name === name);
+  if (codec) return codec;
+  const names = codecs.map((candidate) => candidate.name).join(', ');
+  throw new DicomError('codec-unavailable', `no ${role} is named ${quote(name)}; there are ${names}`);
+}
+
+function findDecoder(stream: Uint8Array, context: DecodeContext, decoders: Decoder[]): Decoder {
+  const { transferSyntax } = context;
+  const declared = decoders.filter(({ decodes }) => decodes?.includes(transferSyntax));
+  const fitting = declared.find((codec) => codec.recognizes?.(stream) ?? true);
+  if (fitting) return fitting;
+  const other = decoders.find((codec) => codec.recognizes?.(stream));
+  if (other) {
+    const loss = other.decodes?.includes(TransferSyntax['jpeg-baseline']) ? ', which is lossy' : '';
+    context.warn(
+      'stream-format',
+      `labelled ${describeSyntax(transferSyntax)}, but the stream is one for ${other.name}${loss}`,
+    );
+    return other;
+  }
+  // The declared codec can best say what is wrong with the stream.
+  if (declared.length > 0) return declared[declared.length - 1];
+  throw new DicomError(
+    'codec-unavailable',
+    `no codec decodes ${describeSyntax(transferSyntax)}; add one with registerCodec`,
+  );
+}
+
+/** The decoder for a stream, by its own markers first and by the transfer syntax second. */
+export function chooseDecoder(
+  stream: Uint8Array,
+  context: DecodeContext,
+  options: DecodeOptions,
+  now: boolean,
+): Decoder {
+  const all = allCodecs().filter((codec): codec is Decoder => codec.decode !== undefined);
+  // libjpeg-turbo must be loaded and always gives RGB; our own JPEG decoder has neither limit.
+  const usable = now || options.raw ? all.filter(({ name }) => name !== 'libjpeg-turbo') : all;
+  const codec =
+    options.codec === undefined ? findDecoder(stream, context, usable) : byName(all, options.codec, 'decoder');
+  if (!now || codec.load === undefined) return codec;
+  throw new DicomError('codec-unavailable', `the codec ${codec.name} has to be loaded; use decodeFrame`);
+}
+
+export function chooseEncoder(transferSyntax: string, name?: string): Encoder {
+  const encoders = allCodecs().filter(
+    (codec): codec is Encoder => !!codec.encode && !!codec.encodes?.includes(transferSyntax),
+  );
+  if (encoders.length > 0) return name === undefined ? encoders[0] : byName(encoders, name, 'encoder for this syntax');
+  throw new DicomError(
+    'codec-unavailable',
+    `No codec encodes ${describeSyntax(transferSyntax)}; add one with registerCodec`,
+  );
+}

@@ -1,0 +1,122 @@
+import { bytesOf } from '../dataset/byte-store.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { limitOf } from '../read/options.js';
+
+/** The typed array that fits Bits Allocated and Pixel Representation. */
+export type PixelArray =
+  | Uint8Array
+  | Int8Array
+  | Uint16Array
+  | Int16Array
+  | Uint32Array
+  | Int32Array
+  | BigUint64Array
+  | BigInt64Array
+  | Float32Array
+  | Float64Array;
+
+/** A decoded frame. */
+export interface Frame {
+  /** Stored values: interleaved, unused bits masked, the sign extended, and one byte for each 1-bit pixel. */
+  readonly data: PixelArray;
+  readonly rows: number;
+  readonly columns: number;
+  readonly samplesPerPixel: number;
+  /** Significant bits in a sample. Where a compressed stream contradicts the header, the stream's. */
+  readonly bitsStored: number;
+  /** The Photometric Interpretation of `data`. */
+  readonly photometric: string;
+}
+
+/** A rectangle of pixels, from the top left corner. */
+export interface Rectangle {
+  readonly x: number;
+  readonly y: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+export interface DecodeOptions {
+  /** An array of the frame's type and at least its length, to decode into. */
+  into?: PixelArray;
+  /** Keep luma and chroma, in place of turning them to RGB. */
+  raw?: boolean;
+  /** Give only this rectangle. Of uncompressed pixels, no more than it is read. */
+  region?: Rectangle;
+  /** The name of the codec to use; see `codecSupport`. */
+  codec?: string;
+  /** The most bytes that a frame may decode to. Default 1 GiB. */
+  maxFrameSize?: number;
+  signal?: AbortSignal;
+}
+
+export interface PixelArrayType {
+  readonly name: string;
+  readonly BYTES_PER_ELEMENT: number;
+  new (buffer: ArrayBufferLike, byteOffset: number, length: number): PixelArray;
+}
+
+const DEFAULT_MAX_FRAME_SIZE = 2 ** 30;
+
+export function arrayTypeOf(size: number, signed: boolean, float: boolean): PixelArrayType {
+  if (float) return size === 4 ? Float32Array : Float64Array;
+  if (size <= 2) return size === 1 ? (signed ? Int8Array : Uint8Array) : signed ? Int16Array : Uint16Array;
+  return size === 4 ? (signed ? Int32Array : Uint32Array) : signed ? BigInt64Array : BigUint64Array;
+}
+
+export function checkFrameSize(byteLength: number, options: DecodeOptions): void {
+  const limit = limitOf('maxFrameSize', options.maxFrameSize, DEFAULT_MAX_FRAME_SIZE);
+  if (byteLength <= limit) return;
+  throw new DicomError(
+    'limit-exceeded',
+    `it needs ${byteLength} bytes, more than ${limit}; raise maxFrameSize to decode it`,
+  );
+}
+
+/** The bytes to decode into: the caller's array where it is long enough. */
+export function allocateFrame(byteLength: number, options: DecodeOptions): Uint8Array {
+  checkFrameSize(byteLength, options);
+  const { into } = options;
+  if (into && into.byteLength >= byteLength) return new Uint8Array(into.buffer, into.byteOffset, byteLength);
+  return new Uint8Array(byteLength);
+}
+
+export function checkInto(into: PixelArray | undefined, Type: PixelArrayType, length: number): void {
+  if (into === undefined || (into[Symbol.toStringTag] === Type.name && into.length >= length)) return;
+  throw new DicomError('invalid-argument', `"into" must be a ${Type.name} of at least ${length} samples`);
+}
+
+/** Finished bytes as the frame's array: the caller's if there is one, else one that owns a buffer of its size. */
+export function toPixelArray(bytes: Uint8Array, Type: PixelArrayType, into: PixelArray | undefined): PixelArray {
+  const length = bytes.length / Type.BYTES_PER_ELEMENT;
+  checkInto(into, Type, length);
+  if (into === undefined) {
+    const owned = bytes.buffer.byteLength === bytes.length ? bytes : new Uint8Array(bytes);
+    return new Type(owned.buffer, 0, length);
+  }
+  if (bytes.buffer !== into.buffer || bytes.byteOffset !== into.byteOffset) bytesOf(into).set(bytes);
+  return into.length === length ? into : into.subarray(0, length);
+}
+
+export function checkRectangle(rectangle: Rectangle, rows: number, columns: number): void {
+  const { x, y, width, height } = rectangle;
+  const isWhole = [x, y, width, height].every(Number.isInteger);
+  if (isWhole && x >= 0 && y >= 0 && width > 0 && height > 0 && x + width <= columns && y + height <= rows) return;
+  const message = `The rectangle of ${width}x${height} at (${x}, ${y}) does not lie inside the image of ${columns}x${rows}`;
+  throw new DicomError('invalid-argument', message);
+}
+
+/** A rectangle of interleaved pixels, each of `pixelSize` bytes. */
+export function crop(
+  bytes: Uint8Array,
+  columns: number,
+  pixelSize: number,
+  { x, y, width, height }: Rectangle,
+): Uint8Array {
+  const cropped = new Uint8Array(width * height * pixelSize);
+  for (let row = 0; row < height; row++) {
+    const start = ((y + row) * columns + x) * pixelSize;
+    cropped.set(bytes.subarray(start, start + width * pixelSize), row * width * pixelSize);
+  }
+  return cropped;
+}

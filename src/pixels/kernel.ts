@@ -1,0 +1,33 @@
+import base64 from '../../build/pixels.js';
+import { Kernel, type KernelExports } from '../wasm/kernel.js';
+
+/** See assembly/pixels. */
+export interface PixelExports extends KernelExports {
+  flipBytes(at: number, length: number, flip: number): void;
+  maskSamples(at: number, length: number, sampleSize: number, bits: number, highBit: number, signed: boolean): void;
+  inspectSamples(at: number, length: number, sampleSize: number, bits: number, signed: boolean): number;
+  unpackBits(source: number, target: number, count: number, skippedBits: number): void;
+  unpackTwelveBits(source: number, target: number, count: number): void;
+  interleave(planes: number, stride: number, planeCount: number, unitSize: number, target: number, count: number): void;
+  extractPlane(source: number, step: number, plane: number, count: number): void;
+  ybrToRgb(source: number, target: number, count: number, partial: boolean): void;
+  wideYbrToRgb(source: number, target: number, count: number, sampleSize: number, bits: number): void;
+  expandChroma(source: number, target: number, count: number, sampleSize: number): void;
+  decodeRleStrip(
+    segments: number,
+    segmentCount: number,
+    planes: number,
+    stride: number,
+    count: number,
+    previousCount: number,
+  ): number;
+  rleDecodedLength(input: number, end: number): number;
+  encodeRleRows(plane: number, length: number, rowLength: number, output: number): number;
+}
+
+export const pixelKernel = /* @__PURE__ */ new Kernel<PixelExports>('pixels', base64);
+
+/** Kernels may read and write this far past the end of their data. */
+export const SLACK = 256;
+/** Frames pass through Wasm memory this many pixels at a time, so they stay in the cache and memory stays small. */
+export const STRIP_PIXELS = 8192;

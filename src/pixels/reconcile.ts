@@ -1,0 +1,60 @@
+// Squares what a codec decoded with what the header says. Where they disagree the stream wins, with a warning.
+import { DicomError } from '../errors/dicom-error.js';
+import { FOUND_CHANGE, FOUND_EXCESS } from '../wasm/pixel-protocol.js';
+import type { DecodeContext, DecodedSamples } from './codecs/codec.js';
+import { copySamples, inspectSamples, resizeSamples, sampleCountOf, sampleSizeOf } from './samples.js';
+
+/** Lossless JPEG, JPEG-LS and JPEG 2000, whose encoders often store whole words, unused bits and all. */
+const EXACT_SYNTAXES = /\.4\.(57|70|80|90|92|110|201|202)$/;
+
+function checkShape(decoded: DecodedSamples, { format, warn }: DecodeContext): void {
+  const { rows, columns, samplesPerPixel, bytesPerSample, precision } = decoded;
+  const fitsSample = [1, 2, 4, 8].includes(bytesPerSample) && precision >= 1 && precision <= bytesPerSample * 8;
+  if (!fitsSample || decoded.bytes.length !== sampleCountOf(decoded) * bytesPerSample) {
+    throw new DicomError('codec-failed', 'the codec returned samples that do not fit their own description');
+  }
+  if (rows === format.rows && columns === format.columns && samplesPerPixel === format.samplesPerPixel) return;
+  const stated = `${format.columns}x${format.rows}x${format.samplesPerPixel}`;
+  warn('stream-size', `the stream holds ${columns}x${rows}x${samplesPerPixel} samples, and the header says ${stated}`);
+}
+
+function significantBits(
+  { precision, bytesPerSample }: DecodedSamples,
+  { format, transferSyntax, warn }: DecodeContext,
+): number {
+  if (precision === format.bitsStored) return precision;
+  const isWholeWord = precision === bytesPerSample * 8 && precision === Math.max(format.bitsAllocated, 8);
+  if (isWholeWord && EXACT_SYNTAXES.test(transferSyntax)) return format.bitsStored;
+  warn('stream-precision', `the stream has ${precision} bits a sample, and the header says ${format.bitsStored}`);
+  return precision;
+}
+
+/** Samples as wide as Bits Allocated says, masked, and with the sign extended as Pixel Representation says. */
+export function reconcile(decoded: DecodedSamples, context: DecodeContext): DecodedSamples {
+  const { format, warn } = context;
+  checkShape(decoded, context);
+  if (decoded.masked) return decoded;
+  if (decoded.signed !== undefined && decoded.signed !== format.signed) {
+    const [stream, header] = decoded.signed ? ['signed', 'unsigned'] : ['unsigned', 'signed'];
+    warn('stream-sign', `the stream is ${stream} and the header says ${header}; the samples were read as ${header}`);
+  }
+  const bits = significantBits(decoded, context);
+  const size = Math.max(sampleSizeOf(format), sampleSizeOf({ bitsAllocated: bits }));
+  let { bytes } = decoded;
+  if (size !== decoded.bytesPerSample) {
+    context.checkSize(sampleCountOf(decoded) * size);
+    bytes = new Uint8Array(sampleCountOf(decoded) * size);
+    resizeSamples(decoded.bytes, decoded.bytesPerSample, bytes, size);
+  }
+  const highBit = bits < decoded.precision ? (format.highBit ?? bits - 1) : bits - 1;
+  const sample = { size, bits, highBit, signed: format.signed };
+  const found = bits === size * 8 ? 0 : highBit === bits - 1 ? inspectSamples(bytes, sample) : FOUND_CHANGE;
+  if (found & FOUND_EXCESS && bits < decoded.precision && format.bitsAllocated > 1) {
+    warn(
+      'stream-precision',
+      `samples have bits set above the ${bits} that the header says are stored; those were masked`,
+    );
+  }
+  if (found & FOUND_CHANGE) copySamples(bytes, bytes, 0, sample);
+  return { ...decoded, bytes, bytesPerSample: size, precision: bits };
+}

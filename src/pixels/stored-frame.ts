@@ -1,0 +1,108 @@
+// Gets the bytes of a frame, from memory or from the source.
+import { type Backing, joinBytes } from '../dataset/byte-store.js';
+import type { Dataset } from '../dataset/dataset.js';
+import { completeScan, isCutOff, isPaused } from '../dataset/load.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { UNDEFINED_LENGTH } from '../standard/tag.js';
+import { isEncapsulatedSyntax, isVideoSyntax } from '../standard/transfer-syntax.js';
+import { fragmentsOfFrame, separateTable } from './fragments.js';
+import { checkFrameSize, checkRectangle, type DecodeOptions } from './frame.js';
+import { checkFrameIndex, datasetOfFrame, type Image, imageOf, warnAboutPixels } from './image.js';
+import { type NativeRead, planNativeRead, storedBitsOf } from './native.js';
+import { findPausedFrame } from './paused.js';
+import { type Reading, readLater, readNow, readSpans } from './reading.js';
+import { sampleSizeOf } from './samples.js';
+
+/** A frame's bytes: a compressed stream, unless `native` says how they are laid out. */
+export interface StoredFrame {
+  readonly image: Image;
+  readonly bytes: Uint8Array;
+  readonly native?: NativeRead;
+}
+
+/** The last frame read asked of each forward source. Each waits for the one before, which it would release. */
+const turns = /* @__PURE__ */ new WeakMap<Backing, Promise<unknown>>();
+
+export function imageOfFrame(dataset: Dataset, frame: number): readonly [Image, number] {
+  const [holder, index] = datasetOfFrame(dataset, frame);
+  const image = imageOf(holder);
+  checkFrameIndex(index, image.frames);
+  return [image, index];
+}
+
+function awaitsScan({ dataset, element }: Image): boolean {
+  return isPaused(dataset) && element.length === UNDEFINED_LENGTH && !element.fragments;
+}
+
+/** Whether the pixels are uncompressed. An icon, or pixels that were set, may be so under any syntax. */
+export function isNative(image: Image): boolean {
+  const { dataset, element, format, frames } = image;
+  if (element.fragments || awaitsScan(image)) return false;
+  if (element.offset === undefined || dataset.parent || !isEncapsulatedSyntax(dataset.transferSyntax)) return true;
+  const isWhole = element.length >= (storedBitsOf(format, format.photometric.endsWith('_422')) * frames) / 8;
+  const reading = isWhole ? 'uncompressed' : 'one compressed frame';
+  warnAboutPixels(image, 'not-encapsulated', `not in fragments, as the transfer syntax requires; read as ${reading}`);
+  return isWhole;
+}
+
+function* readNative(image: Image, index: number, options: DecodeOptions): Reading<StoredFrame> {
+  if (options.region) checkRectangle(options.region, image.format.rows, image.format.columns);
+  const native = planNativeRead(image, index, options.region);
+  const { format } = native.layout;
+  checkFrameSize(format.rows * format.columns * format.samplesPerPixel * sampleSizeOf(format), options);
+  image.element.store.backing?.release(native.spans[0].start);
+  return { image, native, bytes: joinBytes(yield native.spans) };
+}
+
+function* readFrame(image: Image, index: number, options: DecodeOptions): Reading<StoredFrame> {
+  if (isNative(image)) return yield* readNative(image, index, options);
+  if (awaitsScan(image))
+    throw new DicomError('not-loaded', 'the pixel data is still in its source; await load(dataset) first');
+  const items = image.element.fragments ?? [{ ...image.element, length: 0 }, image.element];
+  return { image, bytes: joinBytes(yield yield* fragmentsOfFrame(image, items, index)) };
+}
+
+export function readFrameNow(image: Image, index: number, options: DecodeOptions): StoredFrame {
+  return readNow(readFrame(image, index, options));
+}
+
+async function readFromSource(image: Image, index: number, options: DecodeOptions): Promise<StoredFrame> {
+  const { signal } = options;
+  if (!awaitsScan(image)) return readLater(readFrame(image, index, options), signal);
+  const spans = await findPausedFrame(image, index, signal);
+  if (spans) return { image, bytes: joinBytes(await readSpans(spans, signal)) };
+  await completeScan(image.dataset, { signal });
+  return readLater(readFrame(imageOf(image.dataset), index, options), signal);
+}
+
+export function readFrameLater(image: Image, index: number, options: DecodeOptions): Promise<StoredFrame> {
+  const { backing } = image.element.store;
+  const read = (): Promise<StoredFrame> => readFromSource(image, index, options);
+  if (backing?.access !== 'forward') return read();
+  const turn = (turns.get(backing) ?? Promise.resolve()).then(read, read);
+  turns.set(backing, turn);
+  return turn;
+}
+
+function* readVideo(image: Image): Reading<Uint8Array[]> {
+  return yield (yield* separateTable(image, image.element.fragments ?? [image.element])).fragments;
+}
+
+/**
+ * A frame as it is stored, without decoding it: a JPEG stream, for instance. Under a video syntax, frame 0 gives
+ * the whole bitstream. The result is a copy.
+ */
+export async function encodedFrame(
+  dataset: Dataset,
+  index = 0,
+  options: { signal?: AbortSignal } = {},
+): Promise<Uint8Array> {
+  if (!isVideoSyntax(dataset.transferSyntax) || dataset.parent) {
+    return new Uint8Array((await readFrameLater(...imageOfFrame(dataset, index), options)).bytes);
+  }
+  checkFrameIndex(index, 1);
+  await completeScan(dataset, options);
+  const image = imageOf(dataset);
+  if (isCutOff(image.element)) throw new DicomError('truncated', 'The file is cut off before the end of its video');
+  return new Uint8Array(joinBytes(await readLater(readVideo(image), options.signal)));
+}
