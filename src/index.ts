@@ -1,6 +1,11 @@
+export * from './collection/index.js';
 export * from './dataset/index.js';
+export * from './deidentify/index.js';
+export * from './display/index.js';
 export * from './errors/index.js';
 export * from './formats/index.js';
+export * from './pixels/index.js';
 export * from './read/index.js';
 export * from './standard/index.js';
 export { init, type KernelModules } from './wasm/kernel.js';
+export * from './write/index.js';

@@ -17,7 +17,7 @@ export interface Backing {
 /** Bytes addressed by file offset: a prefix in memory and, after `open`, a source behind it. */
 export class ByteStore {
   constructor(
-    readonly bytes: Uint8Array,
+    public bytes: Uint8Array,
     readonly backing?: Backing,
   ) {}
 

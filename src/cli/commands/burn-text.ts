@@ -1,0 +1,3 @@
+import type { Command } from 'commander';
+
+export function addBurnTextCommand(_program: Command): void {}

@@ -1,0 +1,55 @@
+#!/usr/bin/env node
+import { constants } from 'node:os';
+import { Command } from 'commander';
+import { version } from '../../package.json';
+import { DicomError, messageOf } from '../errors/dicom-error.js';
+import { discardDrafts } from '../node/whole-file.js';
+import { addExamples } from './arguments.js';
+import { addBenchCommand } from './commands/bench.js';
+import { addBurnTextCommand } from './commands/burn-text.js';
+import { addConvertCommand } from './commands/convert.js';
+import { addDeidentifyCommand } from './commands/deidentify.js';
+import { addDicomdirCommand } from './commands/dicomdir.js';
+import { addDumpCommand } from './commands/dump.js';
+import { addEditCommand } from './commands/edit.js';
+import { addFramesCommand } from './commands/frames.js';
+import { addScanCommand } from './commands/scan.js';
+import { clearProgress, note } from './terminal.js';
+
+function fail(error: unknown): void {
+  const hint = error instanceof DicomError && error.code === 'file-exists' ? ' (pass --overwrite)' : '';
+  note(`dicomet: ${messageOf(error)}${hint}${error instanceof DicomError ? ` [${error.code}]` : ''}`);
+  process.exitCode = 1;
+}
+
+function endCleanly(): void {
+  process.on('exit', () => {
+    clearProgress();
+    discardDrafts();
+  });
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    // A command that has workers to stop listens too, and ends the process itself.
+    process.on(signal, () => process.listenerCount(signal) > 1 || process.exit(128 + constants.signals[signal]));
+  }
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') fail(error);
+    process.exit();
+  });
+  process.stderr.on('error', () => undefined);
+}
+
+const program = new Command('dicomet')
+  .description('Read, show, convert, index and de-identify DICOM files')
+  .version(version);
+addDumpCommand(program);
+addFramesCommand(program);
+addConvertCommand(program);
+addEditCommand(program);
+addScanCommand(program);
+addDicomdirCommand(program);
+addDeidentifyCommand(program);
+addBurnTextCommand(program);
+addBenchCommand(program);
+addExamples(program, ['dump image.dcm', 'frames image.dcm --out pictures', 'scan archive', 'help convert']);
+endCleanly();
+program.parseAsync().catch(fail);

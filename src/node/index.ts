@@ -1,0 +1,4 @@
+export * from './collection/index.js';
+export * from './deidentify/index.js';
+export { open } from './open.js';
+export * from './write/index.js';

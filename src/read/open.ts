@@ -1,0 +1,76 @@
+import type { Dataset } from '../dataset/dataset.js';
+import { isPaused } from '../dataset/load.js';
+import { DicomError, toDicomError } from '../errors/dicom-error.js';
+import { quote } from '../errors/printable.js';
+import { type TaskOptions, throwIfAborted } from '../errors/task.js';
+import { OPTION_PAUSE_AT_FRAGMENTS, OPTION_PAUSE_AT_PIXELS } from '../wasm/scan-protocol.js';
+import { limitOf, type ParseOptions, planScan } from './options.js';
+import { type BytesInput, isBytesInput, parse } from './parse.js';
+import { SourceScan } from './source-scan.js';
+import { type HttpOptions, HttpReader } from './sources/http.js';
+import { type ByteSource, type Reader, readerOfSource, sourceOfBlob } from './sources/reader.js';
+import { type ByteStream, StreamReader } from './sources/stream.js';
+
+/** What `open` reads. A string is a URL or, in Node, Bun and Deno, a path. */
+export type Source = string | URL | Blob | ByteStream | ByteSource | BytesInput | FileHandleSource;
+
+/** An open `FileHandle` of `node:fs/promises`. It stays the caller's to close. */
+export interface FileHandleSource {
+  readonly fd: number;
+  stat(): Promise<unknown>;
+}
+
+export interface OpenOptions extends ParseOptions, HttpOptions, TaskOptions {
+  /** Binary values of more bytes than this stay in the source. Default 65,536. */
+  largeValueSize?: number;
+}
+
+const LARGE_VALUE_SIZE = 65536;
+/** A stream that ends within this many bytes is read whole, so that its frames can be had in any order. */
+const SHORT_STREAM = 4 << 20;
+
+function readerOf(source: Source, options: OpenOptions): Reader {
+  if (typeof source === 'string' || source instanceof URL) {
+    const url = String(source);
+    if (options.fetch || /^(https?|blob|data):/i.test(url) || globalThis.location) return new HttpReader(url, options);
+    throw new DicomError('invalid-argument', `${quote(url)} is not a URL, and this build cannot open paths`);
+  }
+  if (typeof source === 'object' && source !== null) {
+    if ('slice' in source && 'arrayBuffer' in source) return readerOfSource(sourceOfBlob(source));
+    if ('getReader' in source || Symbol.asyncIterator in source) return new StreamReader(source as ByteStream);
+    if ('read' in source && 'size' in source) return readerOfSource(source);
+  }
+  throw new DicomError('invalid-argument', 'Expected a path, URL, Blob, stream, buffer or { size, read } source');
+}
+
+async function openReader(reader: Reader, options: OpenOptions): Promise<Dataset> {
+  const plan = planScan(options);
+  const { signal } = options;
+  const isStream = reader instanceof StreamReader;
+  const largeSize = isStream ? Infinity : limitOf('largeValueSize', options.largeValueSize, LARGE_VALUE_SIZE);
+  const scan = new SourceScan(reader, options, largeSize);
+  const first =
+    isStream && !plan.partial ? await reader.read(0, SHORT_STREAM, signal) : await scan.readFirstWindow(signal);
+  if (reader.sizeIsFinal && first.length === reader.size) return parse(first, options);
+  const pause = { local: 0, remote: OPTION_PAUSE_AT_FRAGMENTS, forward: OPTION_PAUSE_AT_PIXELS }[reader.access];
+  return scan.scan(plan, pause, options, first);
+}
+
+/**
+ * Reads a file's structure and small values. Pixel data and other large binary values stay in the source until
+ * `decodeFrame`, `write` or `load` needs them. Progress counts bytes. There is nothing to close.
+ */
+export async function open(source: Source, options: OpenOptions = {}): Promise<Dataset> {
+  throwIfAborted(options.signal);
+  if (isBytesInput(source)) return parse(source, options);
+  const reader = readerOf(source, options);
+  try {
+    const dataset = await openReader(reader, options);
+    reader.rest?.(isPaused(dataset));
+    options.onProgress?.({ done: reader.size, total: reader.size });
+    return dataset;
+  } catch (error) {
+    reader.rest?.(false);
+    throw error instanceof RangeError ? toDicomError(error, 'limit-exceeded', 'A value is too large to hold') : error;
+  }
+}
