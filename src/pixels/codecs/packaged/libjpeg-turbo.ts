@@ -2,7 +2,7 @@ import { messageOf } from '../../../errors/dicom-error.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame, PixelFormat } from '../codec.js';
 import { streamColorSpace } from '../jpeg/color-space.js';
 import { corrupt, type JpegHeader, Marker, peekHeader, readHeader, segments, uint16At } from '../jpeg/markers.js';
-import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
+import { type Decoder, type Encoder, join, Library, runEncoder } from './library.js';
 import { checkEncodable, copyOut, qualityOf, unsupported } from './samples.js';
 
 interface JpegEncoder extends Encoder {
@@ -13,31 +13,25 @@ interface JpegEncoder extends Encoder {
 
 const NAME = '8-bit JPEG';
 const SUBSAMPLING_422 = 1;
+/** The binary's constants, its message templates among them, lie below this address. */
+const CONSTANTS_END = 65536;
+/** How far past the stream and the frame TurboJPEG's handle may lie. */
+const HANDLE_REACH = 65536;
 /** libjpeg's limit of 65,500, less the padding to whole blocks. */
 const LONGEST_SIDE = 65496;
 /** More stray bytes than this before the end marker mean that the decoder lost its way, unless they are zeros. */
 const MOST_STRAY_BYTES = 2;
 
-/** TurboJPEG keeps its last message in a static array of 200 bytes, which starts out as "No error". */
-function findMessage(heap: Uint8Array): number {
-  const initial = new TextEncoder().encode('No error'.padEnd(200, '\0'));
-  let at = heap.indexOf(initial[0]);
-  while (at >= 0 && !initial.every((byte, i) => heap[at + i] === byte)) at = heap.indexOf(initial[0], at + 1);
-  return at;
-}
-
 const decoding = /* @__PURE__ */ new Library<Decoder>({
   format: 'JPEG',
   className: 'JPEGDecoder',
   build: () => import('../../../../build/codec-libjpeg-turbo-decode.js'),
-  findMessage,
 });
 
 const encoding = /* @__PURE__ */ new Library<JpegEncoder>({
   format: 'JPEG',
   className: 'JPEGEncoder',
   build: () => import('../../../../build/codec-libjpeg-turbo-encode.js'),
-  findMessage,
 });
 
 const isEightBitDct = (header: JpegHeader | undefined): boolean =>
@@ -94,9 +88,29 @@ function essentials(stream: Uint8Array, header: JpegHeader, rows: number, { warn
   return pieces;
 }
 
+/**
+ * The wrapper throws without libjpeg's reason. That is still in TurboJPEG's handle, in freed memory near
+ * the buffers, and it cannot be an older one, since an instance that threw is dropped.
+ */
+function complaint({ buffer, byteOffset }: Uint8Array, inputEnd: number): string {
+  const used = new Uint8Array(buffer).subarray(CONSTANTS_END, Math.max(byteOffset, inputEnd) + HANDLE_REACH);
+  const text = new TextDecoder().decode(used);
+  return (
+    /(Corrupt JPEG data|Premature end|Inconsistent progression)[ -~]*/.exec(text)?.[0] ?? 'a header or table is invalid'
+  );
+}
+
 function decodePieces(pieces: Uint8Array[], context: DecodeContext): Uint8Array {
-  const end = Uint8Array.of(0xff, Marker.EOI);
-  return decoding.use((decoder) => copyOut(runDecoder(decoder, [...pieces, end]), context));
+  return decoding.use((decoder) => {
+    const input = join([...pieces, Uint8Array.of(0xff, Marker.EOI)], (size) => decoder.getEncodedBuffer(size));
+    const inputEnd = input.byteOffset + input.length;
+    try {
+      decoder.decode();
+    } catch {
+      throw decoding.failure(complaint(decoder.getDecodedBuffer(), inputEnd));
+    }
+    return copyOut(decoder.getDecodedBuffer(), context);
+  });
 }
 
 /** Some writers pad the last scan. libjpeg names only its first complaint, so all before the padding was sound. */

@@ -7,9 +7,11 @@ import {
   checkEncodable,
   copyOut,
   frameInfo,
+  type PreparedSamples,
   plainColorSpace,
   prepareSamples,
   qualityOf,
+  quantizationStep,
   unchangedColorSpace,
   unsupported,
 } from './samples.js';
@@ -29,7 +31,7 @@ const SIGNATURE_BOX = 0x4a584c20;
 const CODESTREAM_BOX = 0x6a786c63;
 const PARTIAL_CODESTREAM_BOX = 0x6a786c70;
 const JPEG_RECONSTRUCTION_BOX = 0x6a627264;
-/** Of 1 to 9. Beyond it, libjxl takes many times as long to save a few bytes in a hundred. */
+/** Of 1 to 9. The default of 7 is too slow for a series. */
 const EFFORT = 3;
 /** Width over height, for the ratio codes of a size header (ISO/IEC 18181-1 D.2). */
 const RATIOS = [
@@ -116,23 +118,34 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   }
 }
 
+/** Rounds samples to every `step`th value from the lowest, in place. */
+function coarsen({ values, lowest, highest }: PreparedSamples, step: number, precision: number): void {
+  const mask = 2 ** precision - 1;
+  for (let i = 0; i < values.length; i++) {
+    const rounded = Math.round(((values[i] - lowest) & mask) / step) * step;
+    values[i] = Math.min(lowest + rounded, highest) & mask;
+  }
+}
+
 function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
   checkEncodable(NAME, samples, context);
   const { format, lossy } = context;
-  const isColor = format.samplesPerPixel === 3;
-  // The stream has no sign, so 0 and -1 are its black and white, and loss would blur one into the other.
-  if (lossy && format.signed) throw unsupported(NAME, 'loss in signed samples');
-  if (lossy && isColor && format.photometric !== 'RGB')
-    throw unsupported(NAME, `loss in ${format.photometric} samples`);
-  const { values } = prepareSamples(samples, format, format.bitsStored);
+  const prepared = prepareSamples(samples, format, format.bitsStored);
+  // The lossy mode models the eye's view of RGB. On grey it errs by a hundredth of the whole range, and it would blur
+  // 0 into -1, which a stream without a sign holds as white. Such samples are rounded here, then coded exactly.
+  const isPerceptual = lossy && format.photometric === 'RGB' && !format.signed;
+  if (lossy && !isPerceptual) {
+    const step = Math.round(quantizationStep(prepared.highest - prepared.lowest + 1, context));
+    if (step > 1) coarsen(prepared, step, format.bitsStored);
+  }
   const bytes = encoding.use((encoder) => {
     encoder.setEffort(EFFORT);
-    encoder.setLossless(!lossy);
+    encoder.setLossless(!isPerceptual);
     // Quality 90 is distance 1, which libjxl takes for visually lossless.
-    if (lossy) encoder.setDistance(0.1 + 0.09 * (100 - qualityOf(context)));
-    return runEncoder(encoder, frameInfo(format, format.bitsStored), bytesOf(values));
+    if (isPerceptual) encoder.setDistance(0.1 + 0.09 * (100 - qualityOf(context)));
+    return runEncoder(encoder, frameInfo(format, format.bitsStored), bytesOf(prepared.values));
   });
-  return { bytes, photometric: lossy && isColor ? 'XYB' : unchangedColorSpace(format) };
+  return { bytes, photometric: isPerceptual ? 'XYB' : unchangedColorSpace(format) };
 }
 
 /** JPEG XL, by libjxl. */

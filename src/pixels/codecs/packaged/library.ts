@@ -52,8 +52,6 @@ export interface LibraryOptions {
   readonly format: string;
   readonly className: `${string}Decoder` | `${string}Encoder`;
   build(): Promise<Build>;
-  /** For a wrapper that throws no useful message: the address in a fresh heap where its library leaves one. */
-  findMessage?(heap: Uint8Array): number;
 }
 
 const compiledBuilds = /* @__PURE__ */ new WeakMap<Build, Promise<WebAssembly.Module>>();
@@ -79,7 +77,6 @@ export class Library<Coder> {
   private loading: Promise<void> | undefined;
   private create: (() => Instance) | undefined;
   private instance: Instance | undefined;
-  private messageAddress: number | undefined;
   private readonly printed: string[] = [];
 
   constructor(private readonly options: LibraryOptions) {}
@@ -127,7 +124,7 @@ export class Library<Coder> {
   private describe(thrown: unknown, { HEAPU8, HEAPU32 }: Instance): string {
     if (typeof thrown !== 'number') return messageOf(thrown);
     // A C++ exception arrives as its address; in a std::runtime_error the text's address follows the vtable's.
-    const text = textAt(HEAPU8, this.messageAddress ?? HEAPU32[thrown / 4 + 1]);
+    const text = textAt(HEAPU8, HEAPU32[thrown / 4 + 1]);
     return /^[ -~]{4,}\s*$/.test(text) ? text : 'the codec gave no reason';
   }
 
@@ -149,12 +146,10 @@ export class Library<Coder> {
   }
 
   private instantiate(): Instance {
-    const { format, findMessage } = this.options;
+    const { format } = this.options;
     if (this.create === undefined) throw new DicomError('not-loaded', `The ${format} codec has not been loaded`);
     try {
-      const instance = this.create();
-      this.messageAddress ??= findMessage?.(instance.HEAPU8);
-      return instance;
+      return this.create();
     } catch (error) {
       throw toDicomError(error, 'codec-failed', `Cannot start the ${format} codec`);
     }

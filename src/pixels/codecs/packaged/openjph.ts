@@ -1,10 +1,10 @@
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
 import { Cod, peekKind, viewOf } from './codestream.js';
 import { type Codestream, finishFrame, openCodestream } from './jpeg-2000-decode.js';
-import { type CodingTask, CPRL, encodeCodestream, RPCL } from './jpeg-2000-encode.js';
+import { CPRL, encodeCodestream, RPCL } from './jpeg-2000-encode.js';
 import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
 import { decodeWithOpenjpeg, openjpeg } from './openjpeg.js';
-import { copyOut, qualityOf, unsupported } from './samples.js';
+import { copyOut, quantizationStep, samplesOf, unsupported } from './samples.js';
 
 interface HtDecoder extends Decoder {
   getLastErrorMessage(): string;
@@ -46,17 +46,14 @@ function unshuffle(decoded: Uint8Array, { frame }: Codestream, context: DecodeCo
   return bytes;
 }
 
-/** A reversible stream with loss can overshoot its precision, and masking would turn white to black. */
-function clamp({ buffer, byteOffset, length }: Uint8Array, { frame: { precision, signed } }: Codestream): void {
-  const isSigned = signed && precision > 8;
-  const Words = isSigned ? Int16Array : Uint16Array;
-  const values =
-    precision > 8
-      ? new Words(buffer as ArrayBuffer, byteOffset, length / 2)
-      : new Uint8Array(buffer, byteOffset, length);
-  const lowest = isSigned ? -(2 ** (precision - 1)) : 0;
-  const highest = lowest + 2 ** precision - 1;
-  for (let i = 0; i < values.length; i++) values[i] = Math.max(lowest, Math.min(highest, values[i]));
+/** A lossy stream can overshoot its precision, which the wrapper lets pass; masking would turn white to black. */
+function clamp(decoded: Uint8Array, { frame: { precision, signed } }: Codestream): void {
+  const values = samplesOf(decoded, precision);
+  const range = 2 ** precision;
+  const half = signed && precision > 8 ? range / 2 : 0;
+  for (let i = 0; i < values.length; i++) {
+    if (((values[i] + half) & 0xffff) >= range) values[i] = half > 0 && values[i] >= 0x8000 ? -half : range - half - 1;
+  }
 }
 
 function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples | Promise<DecodedSamples> {
@@ -67,10 +64,7 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples | Pr
   if (!header.isHighThroughput || codestream.hasSubsampledChroma || layers > 1) {
     return openjpeg.load('decode').then(() => decodeWithOpenjpeg(codestream, context));
   }
-  const mayOvershoot =
-    context.transferSyntax === LOSSY &&
-    header.codingStyle[Cod.wavelet] === REVERSIBLE_WAVELET &&
-    frame.precision % 8 !== 0;
+  const mayBeLossy = context.transferSyntax === LOSSY || header.codingStyle[Cod.wavelet] !== REVERSIBLE_WAVELET;
   const bytes = decoding.use((decoder, printed) => {
     // The wrapper swallows errors and has the library skip what is damaged: a printed line may be the only sign.
     const decoded = runDecoder(decoder, codestream.pieces);
@@ -78,17 +72,16 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples | Pr
     if (complaint !== '' || decoded.length !== codestream.byteLength) {
       throw decoding.failure(complaint || 'it gave a frame of the wrong size');
     }
-    if (mayOvershoot) clamp(decoded, codestream);
+    if (mayBeLossy && frame.precision % 8 !== 0) clamp(decoded, codestream);
     const isShuffled = frame.samplesPerPixel > 1 && !codestream.hasColorTransform;
     return isShuffled ? unshuffle(decoded, codestream, context) : copyOut(decoded, context);
   });
   return finishFrame(codestream, bytes);
 }
 
-/** At quality 90, 1/128 of the range that the frame uses, or 1/512 for deep samples, which are seen through a window. */
-function quantizationStep(quality: number, { contrast, frame: { bitsPerSample } }: CodingTask): number {
-  const step = (contrast * (1 + 0.7 * (100 - quality))) / (bitsPerSample > 8 ? 4096 : 1024);
-  return Math.max(step, 2 ** -(bitsPerSample + 1));
+/** OpenJPH takes its step as a share of the whole range. One below half a value would gain nothing. */
+function relativeStep(span: number, context: EncodeContext): number {
+  return Math.max(0.5, quantizationStep(span, context)) / 2 ** context.format.bitsStored;
 }
 
 function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
@@ -97,14 +90,15 @@ function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
   const thumbnailLevels = isProgressive ? Math.ceil(Math.log2(side / THUMBNAIL_SIDE)) : 0;
   return encodeCodestream(samples, context, (task) => {
     if (isProgressive && task.isPlane && side > PRECINCT_SIDE) {
-      throw unsupported(NAME, `RPCL order in untransformed colour with a side longer than ${PRECINCT_SIDE} pixels`);
+      throw unsupported(NAME, `RPCL order in colour with a side longer than ${PRECINCT_SIDE} pixels`);
     }
     return encoding.use((encoder) => {
-      encoder.setDecompositions(Math.max(task.levels, thumbnailLevels));
+      // With no level at all, OpenJPH leaves no room for the lowest value, and loses it.
+      encoder.setDecompositions(Math.max(1, task.levels, thumbnailLevels));
       encoder.setProgressionOrder(task.isPlane && !isProgressive ? CPRL : RPCL);
       encoder.setTLMMarker(isProgressive);
       encoder.setTilePartDivisionsAtResolutions(isProgressive);
-      encoder.setQuality(!context.lossy, context.lossy ? quantizationStep(qualityOf(context), task) : 0);
+      encoder.setQuality(!context.lossy, context.lossy ? relativeStep(task.span, context) : 0);
       return runEncoder(encoder, task.frame, task.samples);
     });
   });

@@ -78,6 +78,14 @@ export function qualityOf({ quality = DEFAULT_QUALITY }: EncodeContext): number 
   throw new DicomError('invalid-argument', `quality must be from 1 to 100, not ${quality}`);
 }
 
+/**
+ * A step in stored values, for samples that span this many: at quality 90, 1/128 of the span, or 1/512 for deep
+ * samples, which are seen through a window.
+ */
+export function quantizationStep(span: number, context: EncodeContext): number {
+  return (span * (1 + 0.7 * (100 - qualityOf(context)))) / (context.format.bitsStored > 8 ? 4096 : 1024);
+}
+
 /** Samples for an encoder, and the extremes of the stored values that they came from. */
 export interface PreparedSamples {
   readonly values: Samples;
