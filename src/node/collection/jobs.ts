@@ -1,0 +1,2 @@
+/** The work on folders and series that a worker thread can be given, by name. */
+export const collectionJobs = {};
