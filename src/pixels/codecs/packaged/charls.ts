@@ -1,4 +1,5 @@
 import { DicomError } from '../../../errors/dicom-error.js';
+import { interleavePlanes } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
 import { streamColorSpace } from '../jpeg/color-space.js';
 import { corrupt, type JpegHeader, Marker, peekHeader, readHeader, segments } from '../jpeg/markers.js';
@@ -9,7 +10,6 @@ import {
   checkEncodable,
   copyOut,
   frameInfo,
-  interleave,
   prepareSamples,
   unchangedColorSpace,
   unsupported,
@@ -53,8 +53,10 @@ function findEnd(stream: Uint8Array): number {
 function decodeUpToEnd(data: Uint8Array, { components, precision }: JpegHeader, context: DecodeContext): Uint8Array {
   return decoding.use((decoder) => {
     const decoded = runDecoder(decoder, [data, Uint8Array.of(0xff, Marker.EOI)]);
-    const isPlanar = components.length > 1 && decoder.getInterleaveMode() === INTERLEAVE_NONE;
-    return isPlanar ? interleave(decoded, components.length, precision, context) : copyOut(decoded, context);
+    if (components.length === 1 || decoder.getInterleaveMode() !== INTERLEAVE_NONE) return copyOut(decoded, context);
+    const bytes = context.allocate(decoded.length);
+    interleavePlanes(decoded, components.length, bytesFor(precision), bytes);
+    return bytes;
   });
 }
 

@@ -1,4 +1,5 @@
 import { messageOf } from '../../../errors/dicom-error.js';
+import { ybrToRgb } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame, PixelFormat } from '../codec.js';
 import { streamColorSpace } from '../jpeg/color-space.js';
 import { corrupt, type JpegHeader, Marker, peekHeader, readHeader, segments, uint16At } from '../jpeg/markers.js';
@@ -141,17 +142,11 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   return { bytes, rows, columns, samplesPerPixel, bytesPerSample: 1, precision, photometric };
 }
 
-/** The wrapper takes colour only as RGB. The inverse of the equations in PS3.3 C.7.6.3.1.2. */
+/** The wrapper takes colour only as RGB. */
 function toRgb(ybr: Uint8Array): Uint8Array {
-  const rgb = new Uint8ClampedArray(ybr.length);
-  for (let i = 0; i < ybr.length; i += 3) {
-    const blue = ybr[i + 1] - 128;
-    const red = ybr[i + 2] - 128;
-    rgb[i] = ybr[i] + 1.402 * red;
-    rgb[i + 1] = ybr[i] - 0.344136 * blue - 0.714136 * red;
-    rgb[i + 2] = ybr[i] + 1.772 * blue;
-  }
-  return new Uint8Array(rgb.buffer);
+  const pixels = new Uint8Array(ybr);
+  ybrToRgb(pixels, { size: 1, bits: 8, highBit: 7, signed: false }, false);
+  return pixels;
 }
 
 /** Repeats the last column and row up to a larger size, as the encoder itself fills a block. */

@@ -29,26 +29,6 @@ export function copyOut(decoded: Uint8Array, context: DecodeContext): Uint8Array
   return bytes;
 }
 
-/** Copies out `count` planes as interleaved samples. */
-export function interleave(planar: Uint8Array, count: number, precision: number, context: DecodeContext): Uint8Array {
-  const bytes = context.allocate(planar.length);
-  const size = bytesFor(precision);
-  const plane = planar.length / count;
-  if (count === 3 && size === 1) {
-    for (let from = 0, to = 0; from < plane; from++, to += 3) {
-      bytes[to] = planar[from];
-      bytes[to + 1] = planar[plane + from];
-      bytes[to + 2] = planar[2 * plane + from];
-    }
-    return bytes;
-  }
-  for (let lane = 0; lane < count * size; lane++) {
-    let from = Math.floor(lane / size) * plane + (lane % size);
-    for (let to = lane; to < bytes.length; to += count * size, from += size) bytes[to] = planar[from];
-  }
-  return bytes;
-}
-
 /** The colour space of a stream that does not have three components. */
 export function plainColorSpace(count: number, { format, warn }: DecodeContext): string {
   if (count > 1 || !/^(RGB|YBR|XYB)/.test(format.photometric)) return format.photometric;
