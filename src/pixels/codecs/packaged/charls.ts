@@ -2,7 +2,8 @@ import { DicomError } from '../../../errors/dicom-error.js';
 import { interleavePlanes } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
 import { streamColorSpace } from '../jpeg/color-space.js';
-import { corrupt, type JpegHeader, Marker, peekHeader, readHeader, segments } from '../jpeg/markers.js';
+import { corrupt, type JpegHeader, Marker, peekHeader, readHeader } from '../jpeg/markers.js';
+import { findEnd } from './end-marker.js';
 import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
 import {
   bytesFor,
@@ -40,15 +41,6 @@ const encoding = /* @__PURE__ */ new Library<JpegLsEncoder>({
   className: 'JpegLSEncoder',
   build: () => import('../../../../build/codec-charls-encode.js'),
 });
-
-/** Where the end marker starts, or -1. It is nearly always last, which saves searching the scans for it. */
-function findEnd(stream: Uint8Array): number {
-  for (const at of [stream.length - 2, stream.length - 3]) {
-    if (stream[at] === 0xff && stream[at + 1] === Marker.EOI) return at;
-  }
-  for (const { marker, start } of segments(stream)) if (marker === Marker.EOI) return start;
-  return -1;
-}
 
 function decodeUpToEnd(data: Uint8Array, { components, precision }: JpegHeader, context: DecodeContext): Uint8Array {
   return decoding.use((decoder) => {

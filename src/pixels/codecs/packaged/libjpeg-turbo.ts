@@ -3,6 +3,7 @@ import { ybrToRgb } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame, PixelFormat } from '../codec.js';
 import { streamColorSpace } from '../jpeg/color-space.js';
 import { corrupt, type JpegHeader, Marker, peekHeader, readHeader, segments, uint16At } from '../jpeg/markers.js';
+import { findEnd } from './end-marker.js';
 import { type Decoder, type Encoder, join, Library, runEncoder } from './library.js';
 import { checkEncodable, copyOut, qualityOf, unsupported } from './samples.js';
 
@@ -57,6 +58,7 @@ function rowsOf(stream: Uint8Array, header: JpegHeader): number {
 function essentials(stream: Uint8Array, header: JpegHeader, rows: number, { warn }: DecodeContext): Uint8Array[] {
   const isSequential = header.marker !== Marker.SOF2;
   const pieces: Uint8Array[] = [OPENING];
+  const streamEnd = findEnd(stream);
   let finishedCoefficients = 0;
   let previous = { marker: 0, end: 0 };
   for (const segment of segments(stream)) {
@@ -75,6 +77,10 @@ function essentials(stream: Uint8Array, header: JpegHeader, rows: number, { warn
         warn('stream-markers', `The sequential JPEG scan names coefficients ${first} to ${last}; all 64 were read`);
       }
       pieces.push(stream.subarray(start, end - 3), isSequential ? Uint8Array.of(0, 63, 0) : body.subarray(-3));
+      // The usual stream has one scan, whose data need not be searched for more.
+      if (isSequential && body[0] === header.components.length && streamEnd >= end) {
+        return [...pieces, stream.subarray(end, streamEnd)];
+      }
       if (isSequential || (approximation & 15) === 0)
         finishedCoefficients += body[0] * (isSequential ? 64 : last - first + 1);
     } else pieces.push(stream.subarray(start, end));

@@ -1,3 +1,5 @@
+import { FOUND_CHANGE } from '../../../wasm/pixel-protocol.js';
+import { inspectSamples } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
 import { Cod, peekKind, viewOf } from './codestream.js';
 import { type Codestream, finishFrame, openCodestream } from './jpeg-2000-decode.js';
@@ -47,12 +49,15 @@ function unshuffle(decoded: Uint8Array, { frame }: Codestream, context: DecodeCo
 }
 
 /** A lossy stream can overshoot its precision, which the wrapper lets pass; masking would turn white to black. */
-function clamp(decoded: Uint8Array, { frame: { precision, signed } }: Codestream): void {
+function clamp(decoded: Uint8Array, { frame: { precision, signed, bytesPerSample } }: Codestream): void {
+  const isSigned = signed === true && bytesPerSample > 1;
+  const sample = { size: bytesPerSample, bits: precision, highBit: precision - 1, signed: isSigned };
+  if ((inspectSamples(decoded, sample) & FOUND_CHANGE) === 0) return;
   const values = samplesOf(decoded, precision);
   const range = 2 ** precision;
-  const half = signed && precision > 8 ? range / 2 : 0;
+  const half = isSigned ? range / 2 : 0;
   for (let i = 0; i < values.length; i++) {
-    if (((values[i] + half) & 0xffff) >= range) values[i] = half > 0 && values[i] >= 0x8000 ? -half : range - half - 1;
+    if (((values[i] + half) & 0xffff) >= range) values[i] = isSigned && values[i] >= 0x8000 ? -half : range - half - 1;
   }
 }
 
