@@ -1,4 +1,8 @@
+export { type BulkDataResolver, loadBulkData } from './bulk-data.js';
 export { type DumpOptions, dump } from './dump.js';
+export { fromDicomJson } from './from-json.js';
+export { type FromXmlOptions, fromDicomXml } from './from-xml.js';
+export type { FromTextOptions } from './model-reader.js';
 export {
   type BulkDataOptions,
   type DicomJson,
@@ -6,3 +10,4 @@ export {
   type DicomJsonName,
   toDicomJson,
 } from './to-json.js';
+export { toDicomXml } from './to-xml.js';

@@ -1,9 +1,15 @@
 // The one place where a text file's bytes become text.
+import { bytesOf } from '../dataset/byte-store.js';
 import { DicomError, messageOf, toDicomError } from '../errors/dicom-error.js';
 import { printable, quote } from '../errors/printable.js';
+import type { BytesInput } from '../read/parse.js';
 
 const BYTE_ORDER_MARKS = /^\ufeff+/;
 const SNIFFED_BYTES = 1024;
+
+export function bytesOfInput(input: BytesInput): Uint8Array {
+  return ArrayBuffer.isView(input) ? bytesOf(input) : new Uint8Array(input);
+}
 
 /** The encoding that the bytes show by a byte-order mark or, for UTF-16, by where their zeros lie. */
 function evidentEncoding(bytes: Uint8Array): string | undefined {
@@ -73,10 +79,11 @@ function decodeStrictly(bytes: Uint8Array, encoding: string, what: string): stri
  * The text of a file in UTF-8 or UTF-16, without its byte-order mark. Any other bytes are an error, never a guess.
  * `what` starts the messages. `declared` is the encoding that the file names, for formats in which it can.
  */
-export function decodeTextFile(input: string | Uint8Array, what = 'The file', declared = 'utf-8'): string {
+export function decodeTextFile(input: string | BytesInput, what = 'The file', declared = 'utf-8'): string {
   if (typeof input === 'string') return input.replace(BYTE_ORDER_MARKS, '');
+  const given = bytesOfInput(input);
   // Browsers refuse to decode shared memory.
-  const bytes = input.buffer instanceof ArrayBuffer ? input : new Uint8Array(input);
+  const bytes = given.buffer instanceof ArrayBuffer ? given : given.slice();
   const text = decodeStrictly(bytes, evidentEncoding(bytes) ?? declared, what).replace(BYTE_ORDER_MARKS, '');
   const zero = text.indexOf('\0');
   if (zero < 0) return text;
@@ -84,7 +91,7 @@ export function decodeTextFile(input: string | Uint8Array, what = 'The file', de
 }
 
 /** The value in a JSON file. */
-export function parseJsonFile(input: string | Uint8Array, what = 'The file'): unknown {
+export function parseJsonFile(input: string | BytesInput, what = 'The file'): unknown {
   const text = decodeTextFile(input, what);
   if (!/\S/.test(text)) throw new DicomError('empty-input', `${what} is empty`);
   try {

@@ -1,0 +1,59 @@
+// Binary values as DICOM JSON and XML hold them: little endian, and encapsulated pixel data as its run of items.
+import { ByteStore, joinBytes, type Span } from '../dataset/byte-store.js';
+import type { Dataset } from '../dataset/dataset.js';
+import type { DataElement } from '../dataset/element.js';
+import { littleEndianBytes } from '../dataset/read-binary.js';
+import { ITEM, makeTag, PIXEL_DATA, SEQUENCE_DELIMITER } from '../standard/tag.js';
+import { GE_BIG_ENDIAN_PIXELS, isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
+import { flipBytes } from '../wasm/swap.js';
+import { INFO_BIG_ENDIAN } from '../wasm/tape-layout.js';
+
+const ITEM_HEADER_SIZE = 8;
+
+function itemHeader(length: number): Uint8Array {
+  return new Uint8Array(Uint32Array.of(makeTag(ITEM & 0xffff, ITEM >>> 16), length).buffer);
+}
+
+/** The items of encapsulated pixel data, without the closing delimiter. */
+export function joinFragments(fragments: readonly Span[]): Uint8Array {
+  return joinBytes(fragments.flatMap(({ store, start, length }) => [itemHeader(length), store.require(start, length)]));
+}
+
+/** The items in a value, or undefined unless it consists of items alone. A closing delimiter is allowed. */
+export function splitFragments(bytes: Uint8Array): Span[] | undefined {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const store = new ByteStore(bytes);
+  const fragments: Span[] = [];
+  for (let at = 0; at + ITEM_HEADER_SIZE <= bytes.length; ) {
+    const tag = makeTag(view.getUint16(at, true), view.getUint16(at + 2, true));
+    const start = at + ITEM_HEADER_SIZE;
+    if (tag === SEQUENCE_DELIMITER && start === bytes.length && at > 0) return fragments;
+    if (tag !== ITEM) break;
+    const length = view.getUint32(at + 4, true);
+    fragments.push({ store, start, length });
+    at = start + length;
+    if (at === bytes.length) return fragments;
+  }
+  return undefined;
+}
+
+/** The bytes that stand for a binary element. */
+export function binaryValueOf(element: DataElement): Uint8Array {
+  const { fragments, owner } = element;
+  if (fragments) return joinFragments(fragments);
+  if (element.tag !== PIXEL_DATA || element.offset === undefined) return littleEndianBytes(element);
+  // Big-endian writers swap whole samples, whatever the VR.
+  const isBigEndian = element.info & INFO_BIG_ENDIAN || owner.transferSyntax === GE_BIG_ENDIAN_PIXELS;
+  const bits = isBigEndian ? owner.get('BitsAllocated') : undefined;
+  return bits === 16 || bits === 32 || bits === 64
+    ? flipBytes(element.bytes, bits / 8 - 1)
+    : littleEndianBytes(element);
+}
+
+/** The transfer syntax, where the pixel data means nothing without it. It then goes ahead of the other elements. */
+export function neededSyntaxOf(dataset: Dataset): string | undefined {
+  const pixels = dataset.element(PIXEL_DATA);
+  return pixels && (pixels.fragments || isEncapsulatedSyntax(dataset.transferSyntax))
+    ? dataset.transferSyntax
+    : undefined;
+}

@@ -1,0 +1,145 @@
+// Reads the Native DICOM Model of PS3.19 section A.1.
+import type { XmlElement } from '@rgrove/parse-xml';
+import type { Dataset } from '../dataset/dataset.js';
+import { warnAbout } from '../dataset/report.js';
+import { quote } from '../errors/printable.js';
+import type { BytesInput } from '../read/parse.js';
+import { PIXEL_DATA } from '../standard/tag.js';
+import { type VR, VR_RULES } from '../standard/vr.js';
+import { flipBytes } from '../wasm/swap.js';
+import {
+  type Attribute,
+  type Content,
+  type FromTextOptions,
+  inlineBytes,
+  malformed,
+  readModel,
+} from './model-reader.js';
+import { tagOfHex } from './model-values.js';
+import { NAME_COMPONENTS, NAME_GROUPS } from './person-name.js';
+import { describePosition } from './text-file.js';
+import { childrenOf, localName, parseXmlFile, textOf, XML_FORMAT } from './xml-document.js';
+import { placePrivateAttributes } from './xml-private.js';
+
+/** The options of `fromDicomXml`. */
+export interface FromXmlOptions extends FromTextOptions {
+  /** Read inline OW, OL, OV, OF and OD as big endian, which is how DCMTK's `dcm2xml` writes them. */
+  bigEndian?: boolean;
+}
+
+interface XmlSource {
+  readonly text: string;
+  readonly bigEndian: boolean;
+  /** Without `xml:space="preserve"`, white space around a value is taken for layout. */
+  readonly keepsSpace: boolean;
+}
+
+const CONTENT_NAMES = ['Value', 'PersonName', 'Item', 'InlineBinary', 'BulkData'];
+/** Empty values may be left out of the numbering, but a few bytes must not stand for millions of them. */
+const MOST_SKIPPED_VALUES = 64;
+const SAMPLED_PIXELS = 1 << 20;
+
+/** The elements by their `number`, with holes for the numbers that are skipped. */
+function inNumberOrder(elements: readonly XmlElement[], mostSkipped: number): (XmlElement | undefined)[] {
+  const ordered: XmlElement[] = [];
+  elements.forEach((element, index) => {
+    const { number = String(index + 1) } = element.attributes;
+    const place = /^\s*\d+\s*$/.test(number) ? Number(number) - 1 : -1;
+    if (place < 0 || place >= elements.length + mostSkipped || ordered[place]) {
+      throw malformed(`${localName(element)} number ${quote(number)} is out of sequence; they count from 1`);
+    }
+    ordered[place] = element;
+  });
+  return Array.from(ordered);
+}
+
+function joinParts(parts: XmlElement[], names: readonly string[], separator: string, read: typeof textOf): string {
+  const texts: string[] = [];
+  for (const part of parts) {
+    // Editions up to 2011, which GDCM follows, say SingleByte.
+    const place = names.indexOf(localName(part).replace('SingleByte', 'Alphabetic'));
+    if (texts[place] !== undefined) throw malformed(`${localName(part)} occurs twice in a name`);
+    texts[place] = read(part);
+  }
+  return texts.join(separator);
+}
+
+function nameOf(name: XmlElement, read: typeof textOf): string {
+  return joinParts(childrenOf(name, [...NAME_GROUPS, 'SingleByte']), NAME_GROUPS, '=', (group) =>
+    joinParts(childrenOf(group, NAME_COMPONENTS), NAME_COMPONENTS, '^', read),
+  );
+}
+
+function binaryContent(child: XmlElement, vr: VR, { bigEndian }: XmlSource): Content {
+  if (localName(child) === 'InlineBinary') {
+    const bytes = inlineBytes(textOf(child));
+    const { kind, size } = VR_RULES[vr];
+    return { bytes: bigEndian && kind === 'binary' && size > 1 ? flipBytes(bytes, size - 1) : bytes };
+  }
+  const { uri, uuid } = child.attributes;
+  if (uri === undefined && uuid === undefined) throw malformed('BulkData has neither a uri nor a uuid');
+  return { uri: uri ?? `urn:uuid:${uuid}` };
+}
+
+function contentOf(attribute: XmlElement, vr: VR, source: XmlSource): Content {
+  const children = childrenOf(attribute, CONTENT_NAMES);
+  if (children.length === 0) return { values: [] };
+  const name = localName(children[0]);
+  const isSingle = name === 'InlineBinary' || name === 'BulkData';
+  const other = children.find((child, i) => i > 0 && (isSingle || localName(child) !== name));
+  if (other) throw malformed(`${localName(other)} cannot follow ${name}`);
+  if (isSingle) return binaryContent(children[0], vr, source);
+  if (name === 'Item') {
+    if (vr !== 'SQ' && vr !== 'UN') throw malformed(`${vr} cannot hold items`);
+    return { items: inNumberOrder(children, 0).map((item) => () => attributesOf(item as XmlElement, source)) };
+  }
+  const read = source.keepsSpace || VR_RULES[vr].freeText ? textOf : (element: XmlElement) => textOf(element).trim();
+  const readChild = (child: XmlElement): string => (name === 'PersonName' ? nameOf(child, read) : read(child));
+  return { values: inNumberOrder(children, MOST_SKIPPED_VALUES).map((child) => (child ? readChild(child) : '')) };
+}
+
+function attributesOf(parent: XmlElement, source: XmlSource): Attribute[] {
+  const attributes = childrenOf(parent, ['DicomAttribute']).map((element) => {
+    const { tag: hex = '', vr, privateCreator: creator } = element.attributes;
+    const position = (): string => describePosition(source.text, element.start);
+    const tag = tagOfHex(hex.trim());
+    if (tag === undefined) throw malformed(`the tag ${quote(hex)} at ${position()} is not eight hex digits`);
+    return { tag, vr, creator, position, read: (known: VR) => contentOf(element, known, source) };
+  });
+  return placePrivateAttributes(attributes);
+}
+
+/** Nothing in a document gives its byte order, but neighbouring pixels differ far more in their low byte. */
+function checkByteOrder(dataset: Dataset, bigEndian: boolean): void {
+  const pixels = dataset.element(PIXEL_DATA);
+  if (pixels?.vr !== 'OW' || pixels.length === 0 || pixels.fragments || dataset.get('BitsAllocated') !== 16) return;
+  const { bytes } = pixels;
+  const change = [0, 0];
+  const start = Math.max(2, (bytes.length >>> 2) * 2 - SAMPLED_PIXELS);
+  for (let i = start; i < Math.min(bytes.length, start + 2 * SAMPLED_PIXELS); i++) {
+    change[i % 2] += Math.abs(((bytes[i] - bytes[i - 2]) << 24) >> 24);
+  }
+  if (change[1] <= 2 * change[0]) return;
+  const advice = bigEndian ? 'they may be little endian after all' : 'XML from dcm2xml must be read as big endian';
+  warnAbout(pixels, 'byte-order-switch', `the bytes of each pixel look exchanged; ${advice}`);
+}
+
+/**
+ * The dataset in a Native DICOM Model document: its text, or the bytes of its file. Group 0002 goes to `meta`.
+ * BulkData is not followed; it becomes the element's `bulkDataUri`, for `loadBulkData`.
+ */
+export async function fromDicomXml(input: string | BytesInput, options: FromXmlOptions = {}): Promise<Dataset> {
+  const { root, text } = await parseXmlFile(input);
+  const source = {
+    text,
+    bigEndian: options.bigEndian === true,
+    keepsSpace: root.attributes['xml:space'] === 'preserve',
+  };
+  const listAttributes = (): Attribute[] => {
+    if (localName(root) === 'NativeDicomModel') return attributesOf(root, source);
+    throw malformed(`the root element is ${quote(root.name)}, not NativeDicomModel`);
+  };
+  const dataset = readModel(XML_FORMAT, listAttributes, options);
+  checkByteOrder(dataset, source.bigEndian);
+  return dataset;
+}

@@ -1,0 +1,81 @@
+// Makes elements from the bytes that DICOM JSON and XML give inline or behind a URI.
+import { elementFromBytes, encodeText } from '../dataset/assign.js';
+import { parseCharacterSet } from '../dataset/character-set.js';
+import type { Dataset } from '../dataset/dataset.js';
+import { decodeText, REPLACEMENT } from '../dataset/decode-text.js';
+import type { DataElement } from '../dataset/element.js';
+import { warnAbout } from '../dataset/report.js';
+import { impliedVr } from '../dataset/resolve-vr.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { quote } from '../errors/printable.js';
+import { entryOfTag } from '../standard/dictionary.js';
+import { PIXEL_DATA, SPECIFIC_CHARACTER_SET } from '../standard/tag.js';
+import { isEncapsulatedSyntax, TransferSyntax } from '../standard/transfer-syntax.js';
+import { type VR, VR_RULES } from '../standard/vr.js';
+import { splitFragments } from './binary-value.js';
+
+const ESCAPE = 0x1b;
+
+/** Records the syntax of the pixel data, given as a short name or a UID. */
+export function declareSyntax(dataset: Dataset, syntax: string): void {
+  const given = Object.hasOwn(TransferSyntax, syntax) ? TransferSyntax[syntax as 'explicit'] : syntax;
+  if (!/^\d[\d.]*$/.test(given)) throw new DicomError('invalid-value', `${quote(syntax)} is not a transfer syntax`);
+  // Both formats are little endian, whatever the file was that they were made from.
+  const uid = given === TransferSyntax['big-endian'] ? TransferSyntax.explicit : given;
+  const { meta, tape } = dataset;
+  tape.transferSyntax = uid;
+  meta.setElement(elementFromBytes(meta, 0x00020010, 'UI', encodeText('UI', uid)));
+}
+
+/** Compressed pixel data is refused unless something names its syntax. DICOMweb does so in (0008,3002). */
+export function requireSyntax(dataset: Dataset): void {
+  if (dataset.meta.has('TransferSyntaxUID')) return;
+  let root = dataset;
+  while (root.parent) root = root.parent;
+  const available = root.element('AvailableTransferSyntaxUID')?.text ?? '';
+  if (!isEncapsulatedSyntax(available)) {
+    const remedy = 'add TransferSyntaxUID (0002,0010), or pass the transferSyntax option';
+    throw new DicomError('missing-attribute', `it is compressed, but nothing says how; ${remedy}`);
+  }
+  declareSyntax(dataset, available);
+}
+
+function declaredCharacterSet(dataset: Dataset): string {
+  for (let scope: Dataset | undefined = dataset; scope; scope = scope.parent) {
+    const declared = scope.element(SPECIFIC_CHARACTER_SET);
+    if (declared) return declared.text;
+  }
+  return '';
+}
+
+function isUtf8(bytes: Uint8Array): boolean {
+  try {
+    new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** The bytes of text are UTF-8, like the document, or else still in the character set of their file. */
+function textElement(dataset: Dataset, tag: number, vr: VR, bytes: Uint8Array): DataElement {
+  const asGiven = elementFromBytes(dataset, tag, vr, bytes);
+  if (!bytes.includes(ESCAPE) && isUtf8(bytes)) return asGiven;
+  const characterSet = parseCharacterSet(declaredCharacterSet(dataset));
+  const text = decodeText(bytes, characterSet, vr);
+  if (text.includes(REPLACEMENT)) {
+    warnAbout(asGiven, 'invalid-text', `some bytes are not text in ${quote(characterSet.terms)}`);
+  }
+  return elementFromBytes(dataset, tag, vr, encodeText(vr, text));
+}
+
+/** An element from little-endian bytes. UN gives way to the dictionary's VR, as it does in a file. */
+export function elementFromModelBytes(dataset: Dataset, tag: number, stated: VR, bytes: Uint8Array): DataElement {
+  const known = stated === 'UN' ? impliedVr(dataset, tag, entryOfTag(tag)) : stated;
+  const vr = known === 'SQ' ? 'UN' : known;
+  const { kind } = VR_RULES[vr];
+  if (kind === 'text') return textElement(dataset, tag, vr, bytes);
+  const fragments = tag === PIXEL_DATA ? splitFragments(bytes) : undefined;
+  if (fragments) requireSyntax(dataset);
+  return elementFromBytes(dataset, tag, vr, bytes, { fragments });
+}
