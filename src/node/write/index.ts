@@ -1,1 +1,1 @@
-export {};
+export { type WriteFileOptions, writeFile } from './write-file.js';

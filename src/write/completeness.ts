@@ -1,0 +1,48 @@
+// Refuses to write a file that would look whole and lack part of what was read.
+import type { Dataset } from '../dataset/dataset.js';
+import { isPaused, isTruncated } from '../dataset/load.js';
+import type { DicomWarning } from '../dataset/warning.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../standard/tag.js';
+import type { FileOptions } from './options.js';
+
+/** Philips follows this tag with twelve bytes that are known to mean nothing. */
+const PHILIPS_FILLER = 0xfffe0000;
+const REMEDY = 'set allowIncomplete to write what was read';
+
+/** Whether all the pixels lie ahead of an offset. Where their length is too small, the junk is the rest of them. */
+function pixelsEndBefore(dataset: Dataset, offset: number): boolean {
+  const pixels =
+    dataset.storedElement(PIXEL_DATA) ??
+    dataset.storedElement(FLOAT_PIXEL_DATA) ??
+    dataset.storedElement(DOUBLE_FLOAT_PIXEL_DATA);
+  if (pixels === undefined || pixels.start > offset) return false;
+  if (pixels.fragments) return true;
+  const stored = (tag: number, fallback: number): number => Number(dataset.storedElement(tag)?.value ?? fallback);
+  const samples = dataset.get('PhotometricInterpretation')?.endsWith('_422') ? 2 : stored(0x00280002, 1);
+  const frameBits = stored(0x00280010, 0) * stored(0x00280011, 0) * samples * stored(0x00280100, 0);
+  return !(pixels.length * 8 < frameBits * stored(0x00280008, 1));
+}
+
+function hidesData(dataset: Dataset, { code, tag, offset }: DicomWarning): boolean {
+  if (code === 'skipped-junk') return tag !== PHILIPS_FILLER;
+  return code === 'trailing-junk' && !pixelsEndBefore(dataset, offset);
+}
+
+export function checkComplete(dataset: Dataset, { allowIncomplete }: Pick<FileOptions, 'allowIncomplete'>): void {
+  if (isPaused(dataset)) {
+    throw new DicomError('not-loaded', 'The rest of the file is still in its source; await load(dataset) first');
+  }
+  if (isTruncated(dataset)) {
+    const offset = dataset.warnings.find(({ code }) => code === 'truncated')?.offset;
+    throw new DicomError('truncated', 'The file is cut off, and writing it would hide that', { offset });
+  }
+  if (allowIncomplete) return;
+  if (dataset.tape.partial) {
+    throw new DicomError('not-loaded', `The options of the read left elements out, which would be lost; ${REMEDY}`);
+  }
+  const junk = dataset.warnings.find((warning) => hidesData(dataset, warning));
+  if (junk === undefined) return;
+  const message = `The bytes at offset ${junk.offset} could not be read, and would be lost; ${REMEDY}`;
+  throw new DicomError('malformed', message, { offset: junk.offset });
+}

@@ -1,0 +1,26 @@
+// Synchronous writing of datasets that are in memory and need no transcoding.
+import type { Dataset } from '../dataset/dataset.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { checkComplete } from './completeness.js';
+import { assemble, chunksOf } from './emit.js';
+import { layOutDataset, layOutFile } from './file-layout.js';
+import type { FileOptions, TransferSyntaxKey } from './options.js';
+import { isNativeSyntax, presentSyntax, syntaxUid, targetSyntax } from './syntax.js';
+
+/** A file as a list of chunks, some of which may be views of the dataset's own bytes. */
+export function encodeFile(dataset: Dataset, options: FileOptions = {}): Uint8Array[] {
+  checkComplete(dataset, options);
+  const syntax = targetSyntax(dataset, options);
+  if (!isNativeSyntax(syntax) && syntax !== presentSyntax(dataset) && dataset.has('PixelData')) {
+    throw new DicomError('unsupported', 'The pixels are not in this transfer syntax; transcode them first');
+  }
+  return chunksOf(layOutFile(dataset, syntax, options));
+}
+
+/**
+ * The elements of a dataset or item, with no meta group or item header, in the encoding of a syntax and never
+ * deflated. Text that does not fit the dataset's own Specific Character Set adds `ISO_IR 192` to it.
+ */
+export function encodeDataset(dataset: Dataset, transferSyntax: TransferSyntaxKey = 'explicit'): Uint8Array {
+  return assemble(layOutDataset(dataset, syntaxUid(transferSyntax)).pieces);
+}

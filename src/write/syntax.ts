@@ -1,0 +1,87 @@
+// Which transfer syntax a dataset is written in, and how that syntax encodes elements.
+import type { Dataset } from '../dataset/dataset.js';
+import type { DataElement } from '../dataset/element.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { quote } from '../errors/printable.js';
+import { imageOf } from '../pixels/image.js';
+import { storedBitsOf } from '../pixels/native.js';
+import { PIXEL_DATA } from '../standard/tag.js';
+import {
+  GE_BIG_ENDIAN_PIXELS,
+  isEncapsulatedSyntax,
+  PAPYRUS_IMPLICIT,
+  TransferSyntax,
+  type TransferSyntaxName,
+} from '../standard/transfer-syntax.js';
+import { INFO_BIG_ENDIAN, INFO_IMPLICIT } from '../wasm/tape-layout.js';
+import type { FileFormat, FileOptions, TransferSyntaxKey } from './options.js';
+
+const TRANSFER_SYNTAX_UID = 0x00020010;
+const FORMATS: readonly FileFormat[] = ['part10', 'raw', 'acr-nema', 'libido'];
+
+export function syntaxUid(key: TransferSyntaxKey): string {
+  if (Object.hasOwn(TransferSyntax, key)) return TransferSyntax[key as TransferSyntaxName];
+  if (typeof key === 'string' && key.length <= 64 && /^\d+(\.\d+)+$/.test(key)) return key;
+  const names = Object.keys(TransferSyntax).join(', ');
+  throw new DicomError(
+    'invalid-argument',
+    `${quote(String(key))} is no transfer syntax; give a UID or one of ${names}`,
+  );
+}
+
+/** INFO_IMPLICIT and INFO_BIG_ENDIAN, as a tape has them. */
+export function encodingOf(syntax: string): number {
+  if (syntax === TransferSyntax['big-endian']) return INFO_BIG_ENDIAN;
+  const isImplicit =
+    syntax === TransferSyntax.implicit || syntax === GE_BIG_ENDIAN_PIXELS || syntax === PAPYRUS_IMPLICIT;
+  return isImplicit ? INFO_IMPLICIT : 0;
+}
+
+/** Whether this syntax is known to hold uncompressed pixels as one plain value. */
+export function isNativeSyntax(syntax: string): boolean {
+  return encodingOf(syntax) !== 0 || syntax === TransferSyntax.explicit || syntax === TransferSyntax.deflated;
+}
+
+export function isAcrNema(format: FileFormat | undefined): boolean {
+  return format === 'acr-nema' || format === 'libido';
+}
+
+/** Some writers store a compressed frame as a plain value, with no items around it. */
+export function isBareStream(dataset: Dataset, element: DataElement): boolean {
+  const { owner } = element;
+  if (element.fragments || element.offset === undefined || element.length === 0 || owner.parent) return false;
+  if (!isEncapsulatedSyntax(owner.transferSyntax)) return false;
+  const { format, frames } = imageOf(dataset);
+  return element.length < (storedBitsOf(format, format.photometric.endsWith('_422')) * frames) / 8;
+}
+
+/** The syntax that the dataset's pixels are really in. They may have been set, or have come from another file. */
+export function presentSyntax(dataset: Dataset): string {
+  const element = dataset.element(PIXEL_DATA);
+  const stated = dataset.transferSyntax;
+  if (element === undefined || (element.length === 0 && !element.fragments)) return stated;
+  if (element.fragments || isBareStream(dataset, element)) return element.owner.transferSyntax;
+  const isForeign = element.offset === undefined && !isNativeSyntax(stated);
+  return isForeign || isEncapsulatedSyntax(stated) ? TransferSyntax.explicit : stated;
+}
+
+function syntaxSetByCaller(dataset: Dataset): string | undefined {
+  const uid = (dataset.edits?.get(TRANSFER_SYNTAX_UID) ?? dataset.meta.edits?.get(TRANSFER_SYNTAX_UID))?.text;
+  return uid && uid !== dataset.transferSyntax ? syntaxUid(uid) : undefined;
+}
+
+/** The syntax to write: the option, else one that was set in the meta group, else the present one. */
+export function targetSyntax(dataset: Dataset, { transferSyntax, format = 'part10' }: FileOptions): string {
+  if (!FORMATS.includes(format)) {
+    throw new DicomError('invalid-argument', `${quote(String(format))} is no format; there are ${FORMATS.join(', ')}`);
+  }
+  const asked = transferSyntax === undefined ? undefined : syntaxUid(transferSyntax);
+  const syntax = asked ?? syntaxSetByCaller(dataset) ?? presentSyntax(dataset);
+  if (format === 'part10') return syntax;
+  // With no meta group to name the syntax, it must be one that a reader can tell from the elements.
+  const fallback = isAcrNema(format) ? TransferSyntax.implicit : TransferSyntax.explicit;
+  if ([TransferSyntax.implicit, TransferSyntax['big-endian'], fallback].includes(syntax as never)) return syntax;
+  if (asked === undefined) return fallback;
+  const allowed = isAcrNema(format) ? 'implicit or big-endian' : 'implicit, explicit or big-endian';
+  throw new DicomError('invalid-argument', `The format ${format} has no meta group, so its syntax must be ${allowed}`);
+}

@@ -1,0 +1,34 @@
+// Keeps Specific Character Set true to the bytes that are written.
+import { type Span, spanOf } from '../dataset/byte-store.js';
+import type { CharacterSet } from '../dataset/character-set.js';
+import { REPLACEMENT } from '../dataset/decode-text.js';
+import type { DataElement } from '../dataset/element.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { describeTag } from '../standard/dictionary.js';
+import { encodeInCharacterSet } from './encode-text.js';
+
+const ESCAPE = 0x1b;
+const BACKSLASH = 0x5c;
+
+/** Whether the bytes mean the same in every set. In free text, JIS X 0201 reads a backslash as a yen sign. */
+function isUniversal({ bytes, rule }: DataElement): boolean {
+  for (let i = 0; i < bytes.length; i++) {
+    if (bytes[i] > 0x7f || bytes[i] === ESCAPE || (bytes[i] === BACKSLASH && rule.freeText)) return false;
+  }
+  return true;
+}
+
+/** A text value in the target set, or undefined if it does not fit. */
+export function textIn(element: DataElement, target: CharacterSet): Span | undefined {
+  const source = element.characterSet;
+  if (source.terms === target.terms || isUniversal(element)) return element;
+  const { text, tag, offset } = element;
+  const isUnknown = source.fault === 'unknown-character-set' && /[^\0-\x7f]/.test(text);
+  if (isUnknown || (text.includes(REPLACEMENT) && offset !== undefined)) {
+    const remedy = 'read the file with the right characterSet option, or set the value';
+    const message = `${describeTag(tag)} cannot be read as text, so it cannot move to another character set; ${remedy}`;
+    throw new DicomError('invalid-text', message, { offset, path: [tag] });
+  }
+  const bytes = encodeInCharacterSet(text, target, element.vr);
+  return bytes && spanOf(bytes);
+}
