@@ -32,12 +32,16 @@ export function systemPath(path: string): string | Buffer {
   return Buffer.concat(parts.map((part, i) => (i % 2 ? Buffer.of(part.charCodeAt(0) & 0xff) : Buffer.from(part))));
 }
 
+/** The inverse of `systemPath`. */
+export function pathOfBytes(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  const names = bytes.toString('latin1').split(sep);
+  return names.map((name) => textOfName(Buffer.from(name, 'latin1'))).join(sep);
+}
+
 /** The path with every link resolved. */
 export function realPath(path: string): string {
-  const real = Buffer.from(realpathSync.native(systemPath(path), 'buffer'));
-  if (isUtf8(real)) return real.toString();
-  const names = real.toString('latin1').split(sep);
-  return names.map((name) => textOfName(Buffer.from(name, 'latin1'))).join(sep);
+  return pathOfBytes(Buffer.from(realpathSync.native(systemPath(path), 'buffer')));
 }
 
 const withSeparator = (folder: string): string => (folder.endsWith(sep) ? folder : folder + sep);

@@ -1,0 +1,75 @@
+// The attributes that an index holds, and how each is read as text.
+import type { Dataset } from '../../dataset/dataset.js';
+import { decodeAs } from '../../dataset/decode-text.js';
+import type { DataElement } from '../../dataset/element.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { type AttributeKey, describeTag, entryOfTag, type Keyword, tagOfKey } from '../../standard/dictionary.js';
+import { tagToHex } from '../../standard/tag.js';
+
+/** What a row stands for. */
+export type IndexLevel = 'study' | 'series' | 'instance';
+
+export const DEFAULT_COLUMNS = {
+  patient: ['PatientID', 'PatientName', 'PatientBirthDate', 'PatientSex'],
+  study: ['StudyInstanceUID', 'StudyDate', 'StudyTime', 'AccessionNumber', 'StudyDescription'],
+  series: ['SeriesInstanceUID', 'SeriesNumber', 'Modality', 'SeriesDescription'],
+  instance: [
+    'SOPInstanceUID',
+    'SOPClassUID',
+    'TransferSyntaxUID',
+    'InstanceNumber',
+    'Rows',
+    'Columns',
+    'NumberOfFrames',
+  ],
+} as const satisfies Record<string, readonly Keyword[]>;
+
+export interface Column {
+  /** The keyword or, where the tag has none of its own, its eight hex digits. */
+  readonly name: string;
+  readonly tag: number;
+  /** Whether the caller added it. */
+  readonly isExtra: boolean;
+}
+
+const TRANSFER_SYNTAX_UID = 0x00020010;
+const LONGEST_VALUE = 1 << 24;
+const PLAIN_TEXT = /^[ -~]*\0?$/;
+
+export function columnName(key: AttributeKey): string {
+  const tag = tagOfKey(key);
+  const keyword = entryOfTag(tag)?.keyword;
+  // The groups of overlays and curves share their keywords.
+  return keyword && tagOfKey(keyword) === tag ? keyword : tagToHex(tag);
+}
+
+export function defaultColumnNames(): Keyword[] {
+  return Object.values(DEFAULT_COLUMNS).flat();
+}
+
+export function columnsFor(extra: readonly AttributeKey[] = []): Column[] {
+  const usual = defaultColumnNames().map(tagOfKey);
+  const tags = new Set([...usual, ...extra.map(tagOfKey)]);
+  return [...tags].map((tag) => ({ name: columnName(tag), tag, isExtra: !usual.includes(tag) }));
+}
+
+function textOf(element: DataElement): string {
+  const { items, length, tag } = element;
+  if (items) return `(${items.length} ${items.length === 1 ? 'item' : 'items'})`;
+  if (element.rule.kind !== 'binary') {
+    if (length <= LONGEST_VALUE) return element.text;
+    throw new DicomError('limit-exceeded', `${describeTag(tag)} has ${length} bytes, too many for an index`);
+  }
+  if (length === 0) return '';
+  // In an implicit file, private text has no VR.
+  const text = element.vr === 'UN' && length <= 1024 ? decodeAs('latin1', element.bytes) : undefined;
+  if (text !== undefined && PLAIN_TEXT.test(text)) return text.replace('\0', '').trim();
+  return element.fragments || length === 0xffffffff ? '(encapsulated)' : `(${length} bytes)`;
+}
+
+/** The value as the file spells it; empty where it is absent. */
+export function readCell(dataset: Dataset, tag: number): string {
+  if (tag === TRANSFER_SYNTAX_UID) return dataset.transferSyntax;
+  const element = (tag >>> 16 === 2 ? dataset.meta : dataset).storedElement(tag);
+  return element === undefined ? '' : textOf(element);
+}

@@ -1,0 +1,56 @@
+import { joinBytes } from '../../dataset/byte-store.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { inBatches } from '../batches.js';
+import type { IndexLevel } from './columns.js';
+import { outline } from './outline.js';
+import { checkLevel, rowsOf, tableOf } from './rows.js';
+import { csvLine, xlsxFile } from './spreadsheet.js';
+import { jsonLines, jsonTree } from './stored.js';
+import type { FileIndex } from './tree.js';
+
+export const INDEX_FORMATS = ['tree', 'json', 'jsonl', 'csv', 'xlsx'] as const;
+
+export interface ExportIndexOptions {
+  /** Default `tree`. */
+  format?: (typeof INDEX_FORMATS)[number];
+  /** What a row stands for, or how deep a tree goes. Default `series` for `tree`, and else `instance`. */
+  level?: IndexLevel;
+}
+
+const ROWS_PER_CHUNK = 256;
+
+function workbook(index: FileIndex, level: IndexLevel): Promise<Uint8Array> {
+  const { names, cellsOf } = tableOf(level, index.tags);
+  const failures = index.unreadable.map(({ path, code, message }) => [path, code, message]);
+  return xlsxFile([
+    { name: level, rows: [names, ...Array.from(rowsOf(index, level), cellsOf)] },
+    ...(failures.length > 0 ? [{ name: 'unreadable', rows: [['path', 'code', 'message'], ...failures] }] : []),
+  ]);
+}
+
+export async function* indexChunks(index: FileIndex, options: ExportIndexOptions): AsyncGenerator<string | Uint8Array> {
+  const { format = 'tree', level = format === 'tree' ? 'series' : 'instance' } = options;
+  checkLevel(level);
+  if (format === 'tree') {
+    for await (const lines of inBatches(outline(index, level), ROWS_PER_CHUNK)) yield lines.join('');
+  } else if (format === 'json') yield* jsonTree(index, level);
+  else if (format === 'xlsx') yield await workbook(index, level);
+  else if (format === 'jsonl') {
+    for await (const rows of inBatches(rowsOf(index, level), ROWS_PER_CHUNK)) yield jsonLines(rows);
+    yield jsonLines(index.unreadable);
+  } else if (format === 'csv') {
+    const { names, cellsOf } = tableOf(level, index.tags);
+    yield csvLine(names);
+    for await (const rows of inBatches(rowsOf(index, level), ROWS_PER_CHUNK))
+      yield rows.map(cellsOf).map(csvLine).join('');
+  } else throw new DicomError('invalid-argument', `format must be one of ${INDEX_FORMATS.join(', ')}`);
+}
+
+/** The bytes of an index as a file. The text formats are UTF-8. */
+export async function exportIndex(index: FileIndex, options: ExportIndexOptions = {}): Promise<Uint8Array> {
+  const encoder = new TextEncoder();
+  const parts: Uint8Array[] = [];
+  for await (const chunk of indexChunks(index, options))
+    parts.push(typeof chunk === 'string' ? encoder.encode(chunk) : chunk);
+  return joinBytes(parts);
+}

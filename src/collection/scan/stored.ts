@@ -1,0 +1,79 @@
+// The JSON and JSON Lines forms of an index, which docs/folders.md specifies.
+import { DicomError, messageOf } from '../../errors/dicom-error.js';
+import { printable } from '../../errors/printable.js';
+import { DEFAULT_COLUMNS, type IndexLevel } from './columns.js';
+import type { InstanceEntry, ScanEntry } from './entry.js';
+import { type GroupRow, instancesOf, rowOf } from './rows.js';
+import { commonAttributes, type FileIndex, type IndexedSeries, type IndexedStudy } from './tree.js';
+
+/** Raised when a reader of the last version would misread the new one. New members do not raise it. */
+const VERSION = 1;
+
+const escaped = (character: string): string =>
+  printable(character) === character ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
+/** JSON that can be printed: `stringify` leaves some control characters as they are. */
+const toJson = (value: unknown): string => JSON.stringify(value).replace(/[\x7f-\u2069]/g, escaped);
+
+/** Each line has the version, so that files can be joined and split freely. */
+export function jsonLines(rows: readonly (ScanEntry | GroupRow)[]): string {
+  let text = '';
+  for (const row of rows) text += `${toJson({ version: VERSION, ...row, file: undefined })}\n`;
+  return text;
+}
+
+function treeNode(group: IndexedStudy | IndexedSeries, level: IndexLevel, tags: readonly string[]): object {
+  const { kind, attributes: _, ...totals } = rowOf(group, []);
+  const extra = kind === level ? commonAttributes(instancesOf(group), tags) : undefined;
+  const node = { attributes: { ...group.attributes, ...extra }, ...totals };
+  if (kind === level) return node;
+  if ('series' in group) return { ...node, series: group.series.map((series) => treeNode(series, level, tags)) };
+  const names = [...DEFAULT_COLUMNS.instance, ...tags];
+  const leaf = ({ path, size, warnings, attributes }: InstanceEntry): object => ({
+    attributes: Object.fromEntries(names.map((name) => [name, attributes[name] || undefined])),
+    path,
+    size,
+    warnings,
+  });
+  return { ...node, instances: group.instances.map(leaf) };
+}
+
+/** A line for each study, so that no string has to hold a whole archive. */
+export function* jsonTree({ tags, counts, unreadable, patients }: FileIndex, level: IndexLevel): Generator<string> {
+  const failures = unreadable.map(({ path, code, message }) => ({ path, code, message }));
+  const head = toJson({ version: VERSION, level, tags, counts, unreadable: failures });
+  yield `${head.slice(0, -1)},"patients":[`;
+  for (const [i, { attributes, studies }] of patients.entries()) {
+    yield `${i > 0 ? ',' : ''}\n{"attributes":${toJson(attributes)},"studies":[`;
+    for (const [j, study] of studies.entries()) yield `${j > 0 ? ',' : ''}\n${toJson(treeNode(study, level, tags))}`;
+    yield ']}';
+  }
+  yield '\n]}\n';
+}
+
+const isText = (value: unknown): value is string => typeof value === 'string';
+
+function isEntry(line: Record<string, unknown>): boolean {
+  const { kind, path, size, attributes, warnings = [], code, message } = line;
+  if (!isText(path)) return false;
+  if (kind === 'unreadable') return isText(code) && isText(message);
+  if (kind !== 'instance') return kind === 'dicomdir' || kind === 'not-dicom';
+  const hasAttributes =
+    typeof attributes === 'object' && attributes !== null && Object.values(attributes).every(isText);
+  return hasAttributes && typeof size === 'number' && Array.isArray(warnings) && warnings.every(isText);
+}
+
+/** The entry on a line of JSON Lines. `place` names the line for messages. */
+export function parseEntry(text: string, place: string): ScanEntry {
+  let line: Record<string, unknown>;
+  try {
+    line = { ...JSON.parse(text) };
+  } catch (cause) {
+    throw new DicomError('malformed', `${place} is not a line of JSON: ${printable(messageOf(cause))}`, { cause });
+  }
+  const { version, ...entry } = line;
+  if (typeof version === 'number' && version !== VERSION)
+    throw new DicomError('unsupported', `${place} is of version ${version}; this release reads version ${VERSION}`);
+  if (version === VERSION && isEntry(entry)) return entry as unknown as ScanEntry;
+  throw new DicomError('malformed', `${place} is not a line of a scan in JSON Lines at the instance level`);
+}

@@ -1,0 +1,84 @@
+// Scans folders and paths on worker threads.
+import { inBatches } from '../../collection/batches.js';
+import { columnsFor } from '../../collection/scan/columns.js';
+import { entryOf, findingOfFailure, type ScanEntry, type ScanOptions } from '../../collection/scan/entry.js';
+import { eachEntry, fileScanner, indexOfBatches, isList, lengthOf } from '../../collection/scan/scan.js';
+import type { FileIndex } from '../../collection/scan/tree.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { type FoundFile, walkFolder } from '../walk-folder.js';
+import { runOnWorkers, type WorkerOptions } from '../worker-pool.js';
+import { readHeaders, restoreRepeats } from './header-job.js';
+
+/** A folder or a file, or a list of folders, files and Files. */
+export type ScanInput = string | Iterable<string | Blob> | AsyncIterable<string | Blob>;
+
+export interface ScanFolderOptions extends ScanOptions, WorkerOptions {}
+
+type Target = FoundFile | Blob;
+
+const FILES_PER_BATCH = 128;
+
+const isFound = (target: Target): target is FoundFile => !('arrayBuffer' in target);
+
+/** The entries of files that have been found already, a batch at a time. */
+export async function* scanTargets(
+  targets: Iterable<Target> | AsyncIterable<Target>,
+  options: ScanFolderOptions,
+  total = lengthOf(targets),
+): AsyncGenerator<ScanEntry[]> {
+  const { tags, strict, characterSet } = options;
+  const columns = columnsFor(tags);
+  const scanFile = fileScanner(options);
+  const sent: Target[][] = [];
+  async function* pathBatches(): AsyncGenerator<string[]> {
+    for await (const batch of inBatches(targets, FILES_PER_BATCH)) {
+      sent.push(batch);
+      yield batch.filter(isFound).flatMap(({ path, error }) => (error ? [] : path));
+    }
+  }
+  let done = 0;
+  for await (const packed of runOnWorkers({ readHeaders }, pathBatches(), { tags, strict, characterSet }, options)) {
+    const findings = restoreRepeats(packed);
+    const entries: ScanEntry[] = [];
+    let next = 0;
+    for (const target of sent.shift() ?? []) {
+      if (!isFound(target)) entries.push(await scanFile(target));
+      else
+        entries.push(entryOf(target.path, target.error ? findingOfFailure(target.error) : findings[next++], columns));
+    }
+    done += entries.length;
+    options.onProgress?.({ done, total });
+    yield entries;
+  }
+  if (total === undefined) options.onProgress?.({ done, total: done });
+}
+
+async function* targetsOfList(list: Exclude<ScanInput, string>): AsyncGenerator<Target> {
+  for await (const item of list) {
+    if (typeof item === 'object' && item !== null && 'arrayBuffer' in item) yield item;
+    else if (typeof item !== 'string') throw new DicomError('invalid-argument', 'Expected a list of paths or Files');
+    else {
+      try {
+        yield* walkFolder(item);
+      } catch (error) {
+        yield { path: item, error: error as DicomError };
+      }
+    }
+  }
+}
+
+async function* scanInBatches(input: ScanInput, options: ScanFolderOptions): AsyncGenerator<ScanEntry[]> {
+  if (typeof input !== 'string' && !isList(input))
+    throw new DicomError('invalid-argument', 'Expected a folder, or a list of paths or Files');
+  yield* scanTargets(typeof input === 'string' ? walkFolder(input) : targetsOfList(input), options);
+}
+
+/** Reads the headers under a folder, and gives an entry for each file, in name order and in constant memory. */
+export function scanEntries(input: ScanInput, options: ScanFolderOptions = {}): AsyncIterableIterator<ScanEntry> {
+  return eachEntry(scanInBatches(input, options), options);
+}
+
+/** Reads the headers under a folder, and arranges them as patients, studies and series. No file stops the scan. */
+export function scan(input: ScanInput, options: ScanFolderOptions = {}): Promise<FileIndex> {
+  return indexOfBatches(scanInBatches(input, options), options);
+}
