@@ -1,0 +1,106 @@
+// Where a frame's attributes are: in an enhanced multi-frame file, in functional groups (PS3.3 section C.7.6.16).
+import type { Dataset } from '../dataset/dataset.js';
+import { warnAbout } from '../dataset/report.js';
+import type { ValueOf } from '../dataset/value-types.js';
+import { checkFrameIndex, datasetOfFrame, frameCount } from '../pixels/image.js';
+import type { Keyword } from '../standard/dictionary.js';
+import { isPrivateTag } from '../standard/tag.js';
+
+/** Where a frame lies in the patient, in millimetres. What the file leaves out, or has wrong, is undefined. */
+export interface FrameGeometry {
+  /** The centre of the top left pixel. */
+  readonly position?: readonly [number, number, number];
+  /** The direction along a row, then the direction down a column. */
+  readonly orientation?: readonly [number, number, number, number, number, number];
+  /** The distance between rows, then between columns, as in Pixel Spacing. */
+  readonly spacing?: readonly [number, number];
+  readonly thickness?: number;
+}
+
+/** The datasets that may hold a frame's attribute, the most specific first. */
+export type Scopes = readonly Dataset[];
+
+/** Private groups are left out: Philips keeps copies of standard attributes there, with other values. */
+function macrosOf(groups: Dataset | undefined): Dataset[] {
+  if (groups === undefined) return [];
+  return [groups, ...groups.list().flatMap(({ tag, items }) => (items?.length && !isPrivateTag(tag) ? items[0] : []))];
+}
+
+export function scopesOf(file: Dataset, frame: number): Scopes {
+  const [dataset, index] = datasetOfFrame(file, frame);
+  const perFrame = dataset.element('PerFrameFunctionalGroupsSequence');
+  const items = perFrame?.items ?? [];
+  checkFrameIndex(index, frameCount(dataset) || Math.max(dataset.get('NumberOfFrames') || 1, items.length));
+  if (perFrame && items.length > 0 && index >= items.length) {
+    warnAbout(perFrame, 'frame-count', `only ${items.length} frames have an item; the others take shared values`);
+  }
+  return [...macrosOf(items[index]), ...macrosOf(dataset.get('SharedFunctionalGroupsSequence')?.[0]), dataset];
+}
+
+/** The first scope in which one of these attributes is not empty. */
+export function holderOf(scopes: Scopes, ...keywords: Keyword[]): Dataset | undefined {
+  const holds = (scope: Dataset, keyword: Keyword): boolean => {
+    const element = scope.element(keyword);
+    return Boolean(element?.items ? element.items.length : element?.length);
+  };
+  return scopes.find((scope) => keywords.some((keyword) => holds(scope, keyword)));
+}
+
+export function valueIn<Key extends Keyword>(scopes: Scopes, keyword: Key): ValueOf<Key> | undefined {
+  return holderOf(scopes, keyword)?.get(keyword);
+}
+
+/** An attribute of a frame: from its own functional groups, else the shared ones, else the top level. */
+export function frameAttribute<Key extends Keyword>(
+  dataset: Dataset,
+  index: number,
+  keyword: Key,
+): ValueOf<Key> | undefined {
+  return valueIn(scopesOf(dataset, index), keyword);
+}
+
+function vectorIn<Vector extends readonly number[]>(
+  scopes: Scopes,
+  keyword: Keyword,
+  length: Vector['length'],
+): Vector | undefined {
+  const element = holderOf(scopes, keyword)?.element(keyword);
+  const values = element?.value as readonly number[] | undefined;
+  if (!element || !values) return undefined;
+  if (values.length === length) return values.every(Number.isFinite) ? (values as Vector) : undefined;
+  warnAbout(element, 'value-multiplicity', `${values.length} values where the standard has ${length}; it was ignored`);
+  return undefined;
+}
+
+/** A pair of positive distances. */
+export function spacingIn(scopes: Scopes, keyword: Keyword): readonly [number, number] | undefined {
+  const spacing = vectorIn<readonly [number, number]>(scopes, keyword, 2);
+  return spacing?.every((distance) => distance > 0) ? spacing : undefined;
+}
+
+/** An RT Dose places its frames by their distances along the normal (PS3.3 section C.8.8.3.2). */
+function doseGridPosition(
+  { position, orientation }: FrameGeometry,
+  offsets: readonly number[],
+  index: number,
+): FrameGeometry['position'] {
+  const distance = offsets[index] - offsets[0];
+  if (!position || !orientation || !Number.isFinite(distance)) return index === 0 ? position : undefined;
+  const [a, b, c, d, e, f] = orientation;
+  const [x, y, z] = position;
+  return [x + distance * (b * f - c * e), y + distance * (c * d - a * f), z + distance * (a * e - b * d)];
+}
+
+/** The geometry of a frame, counted from 0. */
+export function frameGeometry(dataset: Dataset, index = 0): FrameGeometry {
+  const scopes = scopesOf(dataset, index);
+  const thickness = valueIn(scopes, 'SliceThickness');
+  const geometry: FrameGeometry = {
+    position: vectorIn<readonly [number, number, number]>(scopes, 'ImagePositionPatient', 3),
+    orientation: vectorIn<Required<FrameGeometry>['orientation']>(scopes, 'ImageOrientationPatient', 6),
+    spacing: spacingIn(scopes, 'PixelSpacing'),
+    thickness: Number.isFinite(thickness) ? thickness : undefined,
+  };
+  const offsets = dataset.get('GridFrameOffsetVector');
+  return offsets ? { ...geometry, position: doseGridPosition(geometry, offsets, index) } : geometry;
+}
