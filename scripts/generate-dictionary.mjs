@@ -52,13 +52,16 @@ function collectAttributes(named) {
   for (const entry of Object.values(dcmjsDictionary)) {
     if (!/^(DICOM|CP_|Supplement_)/.test(entry.version) || entry.vr === 'na' || /undefined/.test(entry.name)) continue;
     const tag = Number.parseInt(entry.tag.replace(/-\w{4}|\W/g, ''), 16);
-    const [, , name, retired, keyword] = named[tag] ?? [];
+    const [namedVr, namedVm, name, retired, keyword] = named[tag] ?? [];
+    const vr = AMBIGUOUS_VRS[entry.vr] ?? entry.vr;
+    // dcmjs keeps a few VRs from drafts of the standard.
+    const isDraft = namedVr !== undefined && !namedVr.includes(vr.slice(0, 2));
     attributes.set(tag, {
       tag,
       keyword: keyword || entry.name.replace('RETIRED_', ''),
       name,
-      vr: AMBIGUOUS_VRS[entry.vr] ?? entry.vr,
-      vm: entry.vm,
+      vr: isDraft ? namedVr : vr,
+      vm: isDraft ? namedVm : entry.vm,
       retired: Boolean(retired) || /retired/i.test(entry.version),
     });
   }

@@ -216,13 +216,17 @@ export class Dataset implements Iterable<DataElement> {
     if (!Array.isArray(values) || !values.every(isItem)) throw invalidValue(tag, 'a sequence takes an array of items');
     return values.map((value) => {
       const item = value instanceof Dataset ? value : new Dataset(value);
-      for (let scope: Dataset | undefined = this; scope; scope = scope.parent) {
-        if (scope === item) throw invalidValue(tag, 'a dataset cannot contain itself');
-      }
+      if (item === value && item.contains(this)) throw invalidValue(tag, 'a dataset cannot contain itself');
       // A stored dataset keeps its parent, which its character set comes from.
       if (item.tape.bytes.length === 0) item.parent ??= this;
       return item;
     });
+  }
+
+  /** Only items that have been asked for can be `other`, so the stored ones need no walk. */
+  private contains(other: Dataset): boolean {
+    const known = [...(this.containers?.values() ?? []), ...(this.edits?.values() ?? [])];
+    return this === other || known.some((element) => element?.items?.some((item) => item.contains(other)));
   }
 
   private copyOf(element: DataElement, from?: Tape): DataElement {

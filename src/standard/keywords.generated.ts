@@ -3141,10 +3141,10 @@ export interface KeywordShapes {
   AlgorithmName: 'text';
   RecommendedPointRadius: 'number';
   RecommendedLineThickness: 'number';
-  LongPrimitivePointIndexList: 'numbers';
-  LongTrianglePointIndexList: 'numbers';
-  LongEdgePointIndexList: 'numbers';
-  LongVertexPointIndexList: 'numbers';
+  LongPrimitivePointIndexList: 'uint32';
+  LongTrianglePointIndexList: 'uint32';
+  LongEdgePointIndexList: 'uint32';
+  LongVertexPointIndexList: 'uint32';
   TrackSetSequence: 'items';
   TrackSequence: 'items';
   RecommendedDisplayCIELabValueList: 'uint16';
@@ -3179,7 +3179,7 @@ export interface KeywordShapes {
   HPGLDocumentID: 'number';
   HPGLDocumentLabel: 'text';
   ViewOrientationCodeSequence: 'items';
-  ViewOrientationModifierCodeSequence: 'numbers';
+  ViewOrientationModifierCodeSequence: 'items';
   HPGLDocumentScaling: 'number';
   HPGLDocument: 'bytes';
   HPGLContourPenNumber: 'number';
@@ -3649,7 +3649,7 @@ export interface KeywordShapes {
   ProcedureTypeCodeSequence: 'items';
   SurgicalTechnique: 'text';
   ComponentTypesSequence: 'items';
-  ComponentTypeCodeSequence: 'text';
+  ComponentTypeCodeSequence: 'items';
   ExclusiveComponentType: 'text';
   MandatoryComponentType: 'text';
   ComponentSequence: 'items';
