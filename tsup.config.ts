@@ -25,6 +25,7 @@ export default defineConfig({
   removeNodeProtocol: false,
   target: 'es2022',
   clean: true,
+  metafile: true,
   silent: true,
   esbuildOptions(options) {
     options.mainFields = ['browser', 'module', 'main'];

@@ -2,6 +2,7 @@ import type { Span } from './byte-store.js';
 import type { Dataset } from './dataset.js';
 import type { DataElement } from './element.js';
 import { littleEndianBytes } from './read-binary.js';
+import { splitText } from './read-text.js';
 
 /** Equal but for the zero that pads an odd length. */
 function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
@@ -17,6 +18,14 @@ function sameLists<Item>(a: readonly Item[], b: readonly Item[], same: (a: Item,
 
 const bytesIn = ({ store, start, length }: Span): Uint8Array => store.require(start, length);
 
+/** Values without the spellings that mean nothing: empty name groups at the end, and the sign of a decimal zero. */
+function comparableValues(element: DataElement): readonly unknown[] {
+  if (element.vr === 'PN') return (element.values as string[]).map((name) => name.replace(/={1,2}$/, ''));
+  if (element.rule.kind !== 'decimal') return element.values;
+  const texts = splitText(element, element.text);
+  return (element.values as number[]).map((value, i) => (Number.isNaN(value) ? texts[i] : value + 0));
+}
+
 function sameElements(a: DataElement, b: DataElement): boolean {
   const { kind } = a.rule;
   if (a.tag !== b.tag || a.bulkDataUri !== b.bulkDataUri) return false;
@@ -29,8 +38,7 @@ function sameElements(a: DataElement, b: DataElement): boolean {
   // Implicit VR cannot tell OB from OW, nor a private element's VR at all.
   if (kind === 'binary' || b.rule.kind === 'binary') return sameBytes(littleEndianBytes(a), littleEndianBytes(b));
   if (kind !== b.rule.kind) return false;
-  if (kind === 'decimal' && a.text === b.text) return true;
-  return sameLists<unknown>(a.values, b.values, kind === 'decimal' ? (x, y) => x === y : Object.is);
+  return sameLists(comparableValues(a), comparableValues(b), Object.is);
 }
 
 /** Group lengths describe an encoding, not the data. */

@@ -38,6 +38,8 @@ export class Tape extends ByteStore {
   transferSyntax: string | undefined = undefined;
   /** Whether the caller's options left elements out. */
   partial = false;
+  /** The file's own deflate stream, if it is whole, so that an unchanged file can be written as it was. */
+  deflated: Uint8Array | undefined = undefined;
   /** Set where `open` paused at the pixel data: scans the whole file. */
   rescan: ((task: TaskOptions) => Promise<Dataset>) | undefined = undefined;
 
@@ -130,6 +132,7 @@ export class Tape extends ByteStore {
     for (const warning of this.log?.list ?? []) fork.warningLog.add(warning);
     fork.transferSyntax = this.transferSyntax;
     fork.partial = this.partial;
+    fork.deflated = this.deflated;
     fork.rescan = this.rescan;
     return fork;
   }

@@ -1,11 +1,11 @@
 // The DICOM JSON model of PS3.18 Annex F.
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { littleEndianBytes } from '../dataset/read-binary.js';
 import { splitText } from '../dataset/read-text.js';
 import { tagToHex } from '../standard/tag.js';
 import type { VR } from '../standard/vr.js';
 import { encodeBase64 } from './base64.js';
+import { binaryValueOf, neededSyntaxOf } from './binary-value.js';
 
 /** A person name in DICOM JSON. */
 export interface DicomJsonName {
@@ -86,9 +86,7 @@ function binaryOf(element: DataElement, { bulkData }: BulkDataOptions, path: num
   const { vr } = element;
   if (bulkData === 'omit' || (element.length === 0 && !element.fragments)) return { vr };
   const BulkDataURI = typeof bulkData === 'function' ? bulkData(element, [...path, element.tag]) : undefined;
-  return BulkDataURI === undefined
-    ? { vr, InlineBinary: encodeBase64(littleEndianBytes(element)) }
-    : { vr, BulkDataURI };
+  return BulkDataURI === undefined ? { vr, InlineBinary: encodeBase64(binaryValueOf(element)) } : { vr, BulkDataURI };
 }
 
 function convertElement(element: DataElement, options: BulkDataOptions, path: number[]): DicomJsonElement {
@@ -114,7 +112,12 @@ function convertDataset(dataset: Dataset, options: BulkDataOptions, path: number
   return json;
 }
 
-/** The dataset as a DICOM JSON object. The meta group is not part of it; convert `dataset.meta` for that. */
+/**
+ * The dataset as a DICOM JSON object. The meta group is not part of it, except for the Transfer Syntax UID where
+ * compressed pixel data needs it.
+ */
 export function toDicomJson(dataset: Dataset, options: BulkDataOptions = {}): DicomJson {
-  return convertDataset(dataset, options, []);
+  const json = convertDataset(dataset, options, []);
+  const syntax = options.bulkData === 'omit' ? undefined : neededSyntaxOf(dataset);
+  return syntax === undefined ? json : { '00020010': { vr: 'UI', Value: [syntax] }, ...json };
 }

@@ -9,12 +9,12 @@ import type { Reading } from './reading.js';
 /** Enough for the longest signature, that of a JP2 or JPEG XL container. */
 export const HEAD_LENGTH = 12;
 const TAIL_LENGTH = 10;
-const ITEM_HEADER = 8;
+export const ITEM_HEADER = 8;
 
 const framesByFragments = /* @__PURE__ */ new WeakMap<readonly Span[], { count: number; frames: Span[][] }>();
 
 /** Whether these bytes open a JPEG, JPEG-LS, JPEG 2000 or JPEG XL stream. */
-export function startsStream(head: Uint8Array): boolean {
+function startsStream(head: Uint8Array): boolean {
   if (head[0] !== 0xff) return head[3] === 12 && /^(jP {2}|JXL )$/.test(String.fromCharCode(...head.subarray(4, 8)));
   return (
     (head[1] === 0xd8 && head[2] === 0xff) ||
@@ -29,6 +29,10 @@ function endsStream(tail: Uint8Array): boolean {
 
 function startsRle(head: Uint8Array): boolean {
   return head[0] >= 1 && head[0] <= 15 && head.subarray(1, 8).join() === '0,0,0,64,0,0,0';
+}
+
+export function startsFrame(head: Uint8Array): boolean {
+  return startsStream(head) || startsRle(head);
 }
 
 const headOf = (span: Span): Span => ({ ...span, length: Math.min(span.length, HEAD_LENGTH) });
@@ -120,7 +124,7 @@ export function* separateTable(
   const [first, ...fragments] = items;
   if (first === undefined || first.length === 0) return { fragments };
   const [head] = yield [headOf(first)];
-  const isFrame = fragments.length === 0 ? !isCutOff(image.element) : startsStream(head) || startsRle(head);
+  const isFrame = fragments.length === 0 ? !isCutOff(image.element) : startsFrame(head);
   if (!isFrame) return { table: first, fragments };
   warnAboutPixels(image, 'offset-table', 'the Basic Offset Table item is missing');
   return { fragments: items };

@@ -46,7 +46,11 @@ export function claimsSubsampling({ photometric, samplesPerPixel }: PixelFormat)
 }
 
 /** Writers swap whole samples, whatever the VR; samples within a byte or two follow the VR's words. */
-export function pixelFlipOf({ dataset, element, format }: Image): number {
+export function pixelFlipOf({
+  dataset,
+  element,
+  format,
+}: Pick<Image, 'dataset' | 'element'> & { format: Pick<PixelFormat, 'bitsAllocated'> }): number {
   const isGe = element.offset !== undefined && dataset.transferSyntax === GE_BIG_ENDIAN_PIXELS;
   if (format.bitsAllocated < 16) return isGe && format.bitsAllocated === 12 ? 1 : element.flip;
   return isGe || element.info & INFO_BIG_ENDIAN ? sampleSizeOf(format) - 1 : 0;

@@ -84,6 +84,7 @@ export function scanDeflated(bytes: Uint8Array, bodyOffset: number, plan: ScanPl
   );
   scanBuffer(inflated.bytes, { ...plan, flags: plan.flags | OPTION_INFLATED });
   const tape = takeTape(inflated.bytes, undefined, options);
+  if (inflated.complete && !isWrapped) tape.deflated = bytes.subarray(bodyOffset);
   if (isWrapped)
     report(tape, { code: 'zlib-header', message: 'The deflated data has a zlib header', offset: bodyOffset });
   if (!inflated.complete && !(tape.flags & FILE_TRUNCATED)) {

@@ -1,5 +1,5 @@
 // Scans a file through a reader, and builds the dataset that keeps the reader for its large values.
-import type { Backing } from '../dataset/byte-store.js';
+import { type Backing, joinBytes } from '../dataset/byte-store.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { Tape } from '../dataset/tape.js';
 import { DicomError } from '../errors/dicom-error.js';
@@ -15,11 +15,16 @@ import type { Reader } from './sources/reader.js';
 
 /** The first two windows stay within 64 kB, which holds nearly every header. */
 const FIRST_WINDOW = 24_000;
-const SECOND_WINDOW = 40_000;
+const HEADER_SIZE = 64_000;
 const LARGEST_WINDOW = 1 << 20;
 const WINDOW_AFTER_JUMP = { local: 1024, forward: 1024, remote: 8192 };
 /** Windows past this total are not held; the values in them are read again. */
 const HELD_WINDOWS = 16 << 20;
+
+interface Window {
+  readonly start: number;
+  readonly bytes: Uint8Array;
+}
 
 export class SourceScan implements Backing {
   /** What datasets can see without waiting. */
@@ -62,7 +67,11 @@ export class SourceScan implements Backing {
       this.keep(start, bytes);
       if (start === 0) tape.bytes = bytes;
     }
-    if (tape.flags & FILE_PAUSED) tape.rescan = (later) => this.scan(plan, 0, later, tape.bytes);
+    if (tape.flags & FILE_PAUSED) {
+      tape.rescan = (later) => this.scan(plan, 0, later, tape.bytes);
+      // The offset table often came with the header.
+      if (this.access === 'remote') this.keep(0, windows.from(0));
+    }
     return datasetOf(tape, plan);
   }
 
@@ -76,37 +85,38 @@ export class SourceScan implements Backing {
     let window = windows.from(0);
     if (window.length === 0) throw emptyInput();
     let held = 0;
-    let lastRead = { start: 0, bytes: window };
+    let last: Window = { start: 0, bytes: window };
     beginScan({ ...plan, flags: plan.flags | pause });
     for (let start = 0; ; ) {
       const status = feedScan(plan, window.subarray(0, WINDOW_CAPACITY), start, reader.size, reader.sizeIsFinal);
       if (status === STATUS_DEFLATED) return this.inflateAll(reportedOffset(), plan, task, windows);
       if (status !== STATUS_NEED_BYTES) return takeTape(new Uint8Array(0), this, this.options);
       start = reportedOffset();
-      window = start >= lastRead.start ? lastRead.bytes.subarray(start - lastRead.start) : new Uint8Array(0);
+      window = start >= last.start ? last.bytes.subarray(start - last.start) : new Uint8Array(0);
       if (window.length < PEEK_SIZE) window = windows.from(start);
       if (window.length >= PEEK_SIZE || (reader.sizeIsFinal && start + window.length >= reader.size)) continue;
       suspendScan(waiting);
       throwIfAborted(task.signal);
       task.onProgress?.({ done: Math.min(start, reader.size), total: reader.sizeIsFinal ? reader.size : undefined });
-      window = await reader.read(
-        start,
-        this.windowLength(start, lastRead.start, lastRead.bytes.length),
-        task.signal,
-        PEEK_SIZE,
-      );
+      last = await this.readWindow(start, last, task.signal);
       resumeScan(waiting);
-      lastRead = { start, bytes: window };
-      held += window.length;
-      if (held <= HELD_WINDOWS) windows.add(start, window);
+      window = last.bytes.subarray(start - last.start);
+      held += last.bytes.length;
+      if (held <= HELD_WINDOWS) windows.add(last.start, last.bytes);
     }
   }
 
   /** Windows grow while the scan moves steadily, and shrink after it jumps over a large value. */
-  private windowLength(start: number, lastStart: number, lastLength: number): number {
-    if (start < lastStart || start > lastStart + lastLength + WINDOW_AFTER_JUMP[this.access])
-      return WINDOW_AFTER_JUMP[this.access];
-    return lastStart === 0 ? SECOND_WINDOW : Math.min(Math.max(2 * lastLength, FIRST_WINDOW), LARGEST_WINDOW);
+  private async readWindow(start: number, last: Window, signal: AbortSignal | undefined): Promise<Window> {
+    const lastEnd = last.start + last.bytes.length;
+    if (last.start === 0 && lastEnd === FIRST_WINDOW && start + PEEK_SIZE <= HEADER_SIZE) {
+      const rest = await this.reader.read(lastEnd, HEADER_SIZE - lastEnd, signal, start + PEEK_SIZE - lastEnd);
+      return { start: 0, bytes: joinBytes([last.bytes, rest]) };
+    }
+    const afterJump = WINDOW_AFTER_JUMP[this.access];
+    const isSteady = start >= last.start && start <= lastEnd + afterJump;
+    const length = isSteady ? Math.min(Math.max(2 * last.bytes.length, FIRST_WINDOW), LARGEST_WINDOW) : afterJump;
+    return { start, bytes: await this.reader.read(start, length, signal, PEEK_SIZE) };
   }
 
   /** A copy of a range, reading only what the windows lack. */

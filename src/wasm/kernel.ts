@@ -2,7 +2,7 @@ import { DicomError, messageOf, toDicomError } from '../errors/dicom-error.js';
 
 const PAGE_SIZE = 65536;
 /** An instance whose memory has grown past this is dropped after use, since Wasm memory never shrinks. */
-const KEPT_MEMORY = 64 * 1024 * 1024;
+export const KEPT_MEMORY = 64 * 1024 * 1024;
 /** Pointers stay positive 32-bit integers. */
 const MAX_MEMORY = 2 ** 31 - PAGE_SIZE;
 

@@ -7,7 +7,7 @@ export const RLE = { uid: '1.2.840.10008.1.2.5' };
 
 /** Random samples, with stretches of equal bytes. */
 export function noise(Type, length, seed = 1) {
-  const random = seededRandom(seed);
+  const random = seededRandom(seed * 2654435761);
   const samples = new Type(length);
   const bytes = bytesOf(samples);
   for (let at = 0; at < bytes.length; ) {

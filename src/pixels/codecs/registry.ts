@@ -101,8 +101,8 @@ export function chooseDecoder(
   now: boolean,
 ): Decoder {
   const all = allCodecs().filter((codec): codec is Decoder => codec.decode !== undefined);
-  // libjpeg-turbo must be loaded and always gives RGB; our own JPEG decoder has neither limit.
-  const usable = now || options.raw ? all.filter(({ name }) => name !== 'libjpeg-turbo') : all;
+  // libjpeg-turbo must be loaded, and our own JPEG decoder takes the same streams.
+  const usable = now ? all.filter(({ name }) => name !== 'libjpeg-turbo') : all;
   const codec =
     options.codec === undefined ? findDecoder(stream, context, usable) : byName(all, options.codec, 'decoder');
   if (!now || codec.load === undefined) return codec;

@@ -1,10 +1,8 @@
 import { inflateSync } from 'fflate';
 import { DicomError, messageOf, toDicomError } from '../../../errors/dicom-error.js';
 import { printable } from '../../../errors/printable.js';
-import { decodeBase64 } from '../../../wasm/kernel.js';
+import { decodeBase64, KEPT_MEMORY } from '../../../wasm/kernel.js';
 
-/** An instance whose heap has grown past this is dropped after use, since Wasm memory never shrinks. */
-const KEPT_HEAP = 64 * 1024 * 1024;
 const KEPT_LINES = 16;
 const LONGEST_MESSAGE = 200;
 
@@ -102,7 +100,7 @@ export class Library<Coder> {
       const coder = new instance[this.options.className]() as Coder & { delete(): void };
       const result = work(coder, this.printed);
       coder.delete();
-      if (instance.HEAPU8.length <= KEPT_HEAP) this.instance = instance;
+      if (instance.HEAPU8.length <= KEPT_MEMORY) this.instance = instance;
       return result;
     } catch (thrown) {
       throw thrown instanceof DicomError ? thrown : this.failure(this.describe(thrown, instance));
