@@ -1,2 +1,13 @@
+export { type DrawOverlayOptions, drawOverlay } from './draw-overlay.js';
 export { type FrameGeometry, frameAttribute, frameGeometry } from './functional-groups.js';
+export type { WindowChoice } from './gray.js';
+export type { LookupTable } from './lookup-table.js';
+export { applyModality, autoWindow } from './modality.js';
+export { type Overlay, readOverlays } from './overlays.js';
 export { applyPalette, type Palette, readPalette } from './palette.js';
+export { type Picture, type PictureData, type Size, toGray } from './picture.js';
+export { type RenderFrameOptions, type RenderOptions, renderFrame, renderIcon, renderPixels } from './render.js';
+export { type ResizedPicture, type ResizeOptions, resizePicture } from './resize.js';
+export { type DisplaySettings, type DisplaySettingsOptions, readDisplaySettings, type VoiWindow } from './settings.js';
+export { readWaveforms, type Waveform, type WaveformChannel } from './waveforms.js';
+export { isXRay } from './x-ray.js';

@@ -1,3 +1,148 @@
-import type { Command } from 'commander';
+import { join } from 'node:path';
+import { type Command, Option } from 'commander';
+import { bytesOf } from '../../dataset/byte-store.js';
+import type { Dataset } from '../../dataset/dataset.js';
+import type { AnyPicture, Size } from '../../display/picture.js';
+import { renderPixels } from '../../display/render.js';
+import { readDisplaySettings } from '../../display/settings.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { printable } from '../../errors/printable.js';
+import { decodeFrame } from '../../pixels/decode.js';
+import type { Frame } from '../../pixels/frame.js';
+import { frameCount } from '../../pixels/image.js';
+import { encodedFrame } from '../../pixels/stored-frame.js';
+import { isVideoSyntax } from '../../standard/transfer-syntax.js';
+import { addExamples, addReadFlags, INPUT_HELP, openInput, type ReadFlags } from '../arguments.js';
+import {
+  chooseFrames,
+  type FrameRange,
+  frameArgument,
+  sizeArgument,
+  type WindowFlag,
+  windowArgument,
+} from '../frames/flags.js';
+import { encodeNpy } from '../frames/npy.js';
+import { makeFolder, stemOf, writeOutput } from '../frames/output.js';
+import { channelsFor, encodePng } from '../frames/png.js';
+import { note, noteWarnings, print, showProgress } from '../terminal.js';
 
-export function addFramesCommand(_program: Command): void {}
+interface FramesFlags extends ReadFlags {
+  out: string;
+  format: 'png' | 'raw' | 'npy';
+  frame?: FrameRange[];
+  bits?: '8' | '16';
+  window?: WindowFlag;
+  size?: Size;
+  gray?: boolean;
+  invert?: boolean;
+  overlays: boolean;
+  overwrite?: boolean;
+}
+
+type Save = (suffix: string, chunks: Uint8Array[]) => void;
+
+/** Raw and .npy files hold stored values, unless a flag asks for what only a picture has. */
+function wantsPicture({ format, bits, window, size, gray, invert }: FramesFlags): boolean {
+  return format === 'png' || Boolean(bits || window || size || gray || invert);
+}
+
+async function render(dataset: Dataset, index: number, frame: Frame, flags: FramesFlags): Promise<AnyPicture> {
+  const { size, invert, overlays } = flags;
+  const settings = await readDisplaySettings(dataset, index, { overlays });
+  if (flags.window && !frame.photometric.startsWith('MONOCHROME')) {
+    throw new DicomError('invalid-argument', `--window is for grey images, and this one is ${frame.photometric}`);
+  }
+  const channels = flags.gray ? 1 : channelsFor(frame, settings);
+  const bits = flags.bits === '16' ? 16 : 8;
+  return renderPixels(frame, settings, { channels, bits, window: flags.window?.(settings), size, invert });
+}
+
+async function encodeFrame(dataset: Dataset, index: number, flags: FramesFlags): Promise<Uint8Array[]> {
+  const frame = await decodeFrame(dataset, index);
+  const picture = wantsPicture(flags) ? await render(dataset, index, frame, flags) : undefined;
+  if (picture && flags.format === 'png') return [await encodePng(picture)];
+  const { data } = picture ?? frame;
+  if (flags.format === 'raw') return [bytesOf(data)];
+  const shape = picture
+    ? [picture.height, picture.width, picture.channels]
+    : [frame.rows, frame.columns, frame.samplesPerPixel];
+  return encodeNpy(data, shape[2] === 1 ? shape.slice(0, 2) : shape);
+}
+
+async function saveFrames(dataset: Dataset, flags: FramesFlags, save: Save): Promise<void> {
+  // A dataset without pixels should fail as decoding does, not look like an empty list.
+  const count = Math.max(frameCount(dataset), 1);
+  const ranges = chooseFrames(flags.frame, count);
+  const total = ranges.reduce((sum, [first, last]) => sum + last - first + 1, 0);
+  const digits = Math.max(String(count - 1).length, 4);
+  let done = 0;
+  for (const [first, last] of ranges) {
+    for (let index = first; index <= last; index++) {
+      save(`-${String(index).padStart(digits, '0')}.${flags.format}`, await encodeFrame(dataset, index, flags));
+      showProgress({ done: ++done, total });
+    }
+  }
+}
+
+/** The container is the writer's choice (PS3.5 sections 8.2.5 to 8.2.11), so the first bytes decide. */
+function videoExtensionOf(stream: Uint8Array, transferSyntax: string): string {
+  const start = Buffer.from(stream.subarray(0, 8)).toString('latin1');
+  if (start.endsWith('ftyp')) return 'mp4';
+  if (start.startsWith('G')) return 'm2ts';
+  if (/\.10[01](\.1)?$/.test(transferSyntax)) return 'mpg';
+  return /\.10[78]$/.test(transferSyntax) ? 'h265' : 'h264';
+}
+
+async function saveVideo(dataset: Dataset, save: Save): Promise<void> {
+  const stream = await encodedFrame(dataset);
+  note('warning: the pixel data is a video; its whole bitstream is written as it is, for a video player');
+  save(`.${videoExtensionOf(stream, dataset.transferSyntax)}`, [stream]);
+}
+
+async function run(input: string, flags: FramesFlags): Promise<void> {
+  const dataset = await openInput(input, flags);
+  let written = 0;
+  const save: Save = (suffix, chunks) => {
+    if (written++ === 0) makeFolder(flags.out);
+    writeOutput(join(flags.out, stemOf(input) + suffix), chunks, input, flags.overwrite);
+  };
+  try {
+    await (isVideoSyntax(dataset.transferSyntax) ? saveVideo(dataset, save) : saveFrames(dataset, flags, save));
+  } finally {
+    noteWarnings(dataset.warnings);
+  }
+  await print(`Wrote ${written} ${written === 1 ? 'file' : 'files'} to ${printable(flags.out)}\n`);
+}
+
+export function addFramesCommand(program: Command): void {
+  const formats = new Option('--format <name>', 'pictures, or stored values as bare bytes or for NumPy');
+  const command = program
+    .command('frames')
+    .description("write an image's frames as PNG, raw or .npy files")
+    .argument('<file>', INPUT_HELP)
+    .requiredOption('--out <folder>', 'where to write NAME-0000.png and so on')
+    .addOption(formats.choices(['png', 'raw', 'npy']).default('png'))
+    .option('--frame <list>', 'only these frames, counted from 0: 3 or 0,4-7 (repeatable)', frameArgument)
+    .addOption(new Option('--bits <depth>', 'bits in a sample of a picture (default: 8)').choices(['8', '16']))
+    .option(
+      '--window <window>',
+      "CENTER,WIDTH[,sigmoid|linear-exact], auto, full, the file's Nth, or lut:N",
+      windowArgument,
+    )
+    .option(
+      '--size <size>',
+      'resize to WIDTHxHEIGHT, keeping the physical aspect ratio, centred on black',
+      sizeArgument,
+    )
+    .option('--gray', 'turn colour to grey')
+    .option('--invert', 'write the negative')
+    .option('--no-overlays', 'do not draw overlays')
+    .option('--overwrite', 'replace files that are already there')
+    .action(run);
+  addExamples(addReadFlags(command), [
+    'frames image.dcm --out pictures',
+    'frames ct.dcm --out pictures --window 40,400 --frame 0 --bits 16',
+    'frames chest.dcm --out training --size 224x224 --gray --window auto --no-overlays',
+    'frames https://example.org/image.dcm --out arrays --format npy',
+  ]);
+}

@@ -1,0 +1,34 @@
+// Where the commands that write pictures put them.
+import { mkdirSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
+import { DicomError, toDicomError } from '../../errors/dicom-error.js';
+import { writeWholeFileSync } from '../../node/whole-file.js';
+
+/** The start of the names of an input's files. Only a DICOM extension is dropped: many files are named by a UID. */
+export function stemOf(input: string): string {
+  if (input === '-') return 'frame';
+  const name = /^https?:/i.test(input) ? basename(new URL(input).pathname).replace(/[^\w.-]/g, '_') : basename(input);
+  return name.replace(/\.(dcm|dicom|ima)$/i, '').slice(0, 200) || 'frame';
+}
+
+export function makeFolder(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    throw toDicomError(error, 'write-failed', 'Cannot make the output folder');
+  }
+}
+
+/** `--overwrite` is for earlier output, never for the input. */
+export function checkNotInput(path: string, input: string): void {
+  const output = statSync(path, { throwIfNoEntry: false });
+  const source = output && !/^https?:/i.test(input) ? statSync(input, { throwIfNoEntry: false }) : undefined;
+  if (source && source.ino === output?.ino && source.dev === output.dev) {
+    throw new DicomError('invalid-argument', `${path} is the input, and is never replaced`);
+  }
+}
+
+export function writeOutput(path: string, chunks: (Uint8Array | string)[], input: string, overwrite?: boolean): void {
+  checkNotInput(path, input);
+  writeWholeFileSync(path, chunks, { overwrite });
+}

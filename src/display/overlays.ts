@@ -1,0 +1,156 @@
+// Overlay planes, groups 6000 to 601E (PS3.3 sections C.9.2 and C.9.3).
+import type { Dataset } from '../dataset/dataset.js';
+import type { DataElement } from '../dataset/element.js';
+import { littleEndianBytes } from '../dataset/read-binary.js';
+import { warnAbout } from '../dataset/report.js';
+import { decodeImageFrame } from '../pixels/decode.js';
+import { checkFrameIndex, datasetOfFrame, frameCount, pixelElementOf } from '../pixels/image.js';
+import { unpackBits } from '../pixels/samples.js';
+import { imageOfFrame } from '../pixels/stored-frame.js';
+import { makeTag } from '../standard/tag.js';
+import { loadValue, type SignalOptions } from './lookup-table.js';
+
+/** One overlay plane, as it lies over one frame. */
+export interface Overlay {
+  /** From `0x6000` to `0x601e`. */
+  readonly group: number;
+  /** 1 or 0 for each pixel, row by row. */
+  readonly data: Uint8Array;
+  readonly rows: number;
+  readonly columns: number;
+  /** The image column and row of its top left pixel, counted from 0. They can be negative. */
+  readonly x: number;
+  readonly y: number;
+  readonly type: 'graphics' | 'roi';
+  readonly label?: string;
+  readonly description?: string;
+}
+
+const FIRST_GROUP = 0x6000;
+const LAST_GROUP = 0x601e;
+const ROWS = 0x0010;
+const COLUMNS = 0x0011;
+const FRAMES = 0x0015;
+const DESCRIPTION = 0x0022;
+const TYPE = 0x0040;
+const ORIGIN = 0x0050;
+const FIRST_FRAME = 0x0051;
+const BITS_ALLOCATED = 0x0100;
+const BIT_POSITION = 0x0102;
+const LABEL = 0x1500;
+const DATA = 0x3000;
+
+/** The attributes of one group. */
+class Plane {
+  readonly rows: number;
+  readonly columns: number;
+
+  constructor(
+    readonly dataset: Dataset,
+    readonly group: number,
+  ) {
+    this.rows = this.number(ROWS) ?? 0;
+    this.columns = this.number(COLUMNS) ?? 0;
+  }
+
+  element(number: number): DataElement | undefined {
+    const element = this.dataset.element(makeTag(this.group, number));
+    return element?.length ? element : undefined;
+  }
+
+  number(number: number, position = 0): number | undefined {
+    const value = this.element(number)?.value;
+    const chosen = Array.isArray(value) ? value[position] : value;
+    return Number.isInteger(chosen) ? (chosen as number) : undefined;
+  }
+
+  /** The origin counts from 1, and some writers store a negative one as US. */
+  origin(position: number): number {
+    return (((this.number(ORIGIN, position) ?? 1) << 16) >> 16) - 1;
+  }
+
+  ignore(problem: string): undefined {
+    const element = this.element(DATA) ?? this.element(ROWS);
+    if (element) warnAbout(element, 'invalid-overlay', `${problem}; the overlay was ignored`);
+    return undefined;
+  }
+
+  /** Which of its frames lies over a frame of the image. Without the multi-frame attributes, its only one always does. */
+  frameOver(index: number): number | undefined {
+    const [frames, first] = [this.number(FRAMES), this.number(FIRST_FRAME)];
+    if (!frames && !first) return 0;
+    const frame = index - ((first || 1) - 1);
+    return frame >= 0 && frame < (frames || 1) ? frame : undefined;
+  }
+}
+
+async function separateBits(
+  plane: Plane,
+  element: DataElement,
+  frame: number,
+  options: SignalOptions,
+): Promise<Uint8Array | undefined> {
+  const count = plane.rows * plane.columns;
+  const allocated = plane.number(BITS_ALLOCATED) ?? 1;
+  const bit = frame * count;
+  if (element.length * 8 < bit + count) return plane.ignore(`too short for ${plane.columns}x${plane.rows} pixels`);
+  await loadValue(element, options);
+  const bytes = littleEndianBytes(element);
+  const data = new Uint8Array(count);
+  // ACR-NEMA allowed a byte or a word for each pixel. Later writers state the image's depth, and pack bits anyway.
+  if (allocated > 1 && bytes.length * 8 >= (bit + count) * allocated) {
+    for (let i = 0, at = bit * allocated + (plane.number(BIT_POSITION) ?? 0); i < count; i++, at += allocated) {
+      data[i] = (bytes[Math.floor(at / 8)] >> (at % 8)) & 1;
+    }
+  } else unpackBits(bytes.subarray(Math.floor(bit / 8)), bit % 8, data);
+  return data;
+}
+
+/** The retired form, in a bit of Pixel Data that the image does not use. */
+async function embeddedBits(plane: Plane, index: number, { signal }: SignalOptions): Promise<Uint8Array | undefined> {
+  const isEmbedded = Number(plane.number(BITS_ALLOCATED)) > 1 && pixelElementOf(plane.dataset);
+  if (!isEmbedded) return plane.ignore('there is no Overlay Data');
+  const [image] = imageOfFrame(plane.dataset, index);
+  const { bitsAllocated, bitsStored, highBit, samplesPerPixel } = image.format;
+  const position = plane.number(BIT_POSITION) ?? 0;
+  const isUnused = position < Math.min(bitsAllocated, 32) && (position > highBit || position <= highBit - bitsStored);
+  if (!isUnused || samplesPerPixel > 1 || bitsAllocated > 32) return plane.ignore(`bit ${position} is not a spare one`);
+  const format = { ...image.format, bitsStored: bitsAllocated, highBit: bitsAllocated - 1, signed: false };
+  const { data: words, rows, columns } = await decodeImageFrame({ ...image, format }, index, { signal });
+  if (plane.rows > rows || plane.columns > columns) return plane.ignore('it is larger than the image that holds it');
+  const data = new Uint8Array(plane.rows * plane.columns);
+  const [left, top] = [plane.origin(1), plane.origin(0)];
+  for (let y = Math.max(top, 0); y < Math.min(top + plane.rows, rows); y++) {
+    for (let x = Math.max(left, 0); x < Math.min(left + plane.columns, columns); x++) {
+      data[(y - top) * plane.columns + x - left] = ((words[y * columns + x] as number) >> position) & 1;
+    }
+  }
+  return data;
+}
+
+async function readPlane(plane: Plane, index: number, options: SignalOptions): Promise<Overlay | undefined> {
+  const { group, rows, columns } = plane;
+  if (rows <= 0 || columns <= 0) return plane.element(DATA) && plane.ignore('it has no rows or columns');
+  const frame = plane.frameOver(index);
+  if (frame === undefined) return undefined;
+  const element = plane.element(DATA);
+  const data = await (element ? separateBits(plane, element, frame, options) : embeddedBits(plane, index, options));
+  if (data === undefined) return undefined;
+  const type = plane.element(TYPE)?.text === 'R' ? 'roi' : 'graphics';
+  const [label, description] = [plane.element(LABEL)?.text, plane.element(DESCRIPTION)?.text];
+  return { group, data, rows, columns, x: plane.origin(1), y: plane.origin(0), type, label, description };
+}
+
+/** The overlays that lie over a frame, counted from 0. One that cannot be read is left out, with a warning. */
+export async function readOverlays(dataset: Dataset, index = 0, options: SignalOptions = {}): Promise<Overlay[]> {
+  const [holder, indexInImage] = datasetOfFrame(dataset, index);
+  // A presentation state has overlays and no frames.
+  checkFrameIndex(indexInImage, frameCount(holder) || Infinity);
+  const overlays: Overlay[] = [];
+  for (let group = FIRST_GROUP; group <= LAST_GROUP; group += 2) {
+    if (!holder.has(makeTag(group, ROWS)) && !holder.has(makeTag(group, DATA))) continue;
+    const overlay = await readPlane(new Plane(holder, group), indexInImage, options);
+    if (overlay) overlays.push(overlay);
+  }
+  return overlays;
+}

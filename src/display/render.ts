@@ -1,0 +1,91 @@
+import type { Dataset } from '../dataset/dataset.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { quote } from '../errors/printable.js';
+import { decodeFrame } from '../pixels/decode.js';
+import type { DecodeOptions, Frame } from '../pixels/frame.js';
+import { pixelElementOf } from '../pixels/image.js';
+import { paintPalette, paintRgb } from './color.js';
+import { drawOverlay } from './draw-overlay.js';
+import { paintGray, type WindowChoice } from './gray.js';
+import { checkFrame } from './modality.js';
+import { type AnyPicture, newPicture, type Picture, type Size } from './picture.js';
+import { resizePicture } from './resize.js';
+import { type DisplaySettings, readDisplaySettings } from './settings.js';
+import { isFloat } from './strips.js';
+
+export interface RenderOptions<Bits extends 8 | 16 = 8> {
+  /** Grey, RGB or RGBA. Default 4, which fits `ImageData`. With 1, a colour image gives its luma. */
+  channels?: 1 | 3 | 4;
+  /** Default 8. */
+  bits?: Bits;
+  /** For grey images. Default: the file's first VOI LUT or window; without one, `'full'` up to 8 bits, else `'auto'`. */
+  window?: WindowChoice;
+  /** Give the negative of the picture that the file asks for. */
+  invert?: boolean;
+  /** Whether to draw the overlays, in white. Default true. */
+  overlays?: boolean;
+  /** Resize to this, keeping the physical aspect ratio, centred on black. */
+  size?: Size;
+  /** An array of at least the picture's length to render into, such as the `data` of an `ImageData`. */
+  into?: Bits extends 16 ? Uint16Array : Uint8ClampedArray | Uint8Array;
+}
+
+export interface RenderFrameOptions<Bits extends 8 | 16 = 8>
+  extends RenderOptions<Bits>,
+    Pick<DecodeOptions, 'codec' | 'maxFrameSize' | 'signal'> {}
+
+function paint(frame: Frame, settings: DisplaySettings, options: RenderOptions<8 | 16>, target: AnyPicture): void {
+  const { data, samplesPerPixel, photometric } = frame;
+  const invert = options.invert === true;
+  if (samplesPerPixel === 1 && photometric.startsWith('PALETTE')) {
+    if (!settings.palette) throw new DicomError('missing-attribute', 'The PALETTE COLOR image has no palette');
+    paintPalette(data, settings.palette, invert, target);
+  } else if (samplesPerPixel === 1) paintGray(frame, settings, { window: options.window, invert }, target);
+  else if (samplesPerPixel === 3 && photometric === 'RGB' && !isFloat(data)) {
+    paintRgb(data, frame.bitsStored, invert, target);
+  } else {
+    const pixels = `${quote(photometric)} pixels of ${samplesPerPixel} samples in a ${data[Symbol.toStringTag]}`;
+    throw new DicomError('unsupported', `Cannot show ${pixels}; only grey, palette and integer RGB can be shown`);
+  }
+}
+
+/** Renders a frame that is already decoded. With `into`, a viewer can change the window without allocating. */
+export function renderPixels<Bits extends 8 | 16 = 8>(
+  frame: Frame,
+  settings: DisplaySettings,
+  options: RenderOptions<Bits> = {},
+): Picture<Bits> {
+  const { channels = 4, bits = 8, size, into } = options;
+  if (![1, 3, 4].includes(channels) || (bits !== 8 && bits !== 16)) {
+    throw new DicomError(
+      'invalid-argument',
+      `A picture has 1, 3 or 4 channels of 8 or 16 bits, not ${channels} of ${bits}`,
+    );
+  }
+  checkFrame(frame);
+  const picture = newPicture({ width: frame.columns, height: frame.rows }, channels, bits, size ? undefined : into);
+  paint(frame, settings, options, picture);
+  if (options.overlays !== false) for (const overlay of settings.overlays) drawOverlay(picture, overlay);
+  return (size ? resizePicture(picture, size, { pixelAspect: settings.pixelAspect, into }) : picture) as Picture<Bits>;
+}
+
+/** Decodes a frame, counted from 0, and renders it as the file asks. By default the result fits `ImageData`. */
+export async function renderFrame<Bits extends 8 | 16 = 8>(
+  dataset: Dataset,
+  index = 0,
+  options: RenderFrameOptions<Bits> = {},
+): Promise<Picture<Bits>> {
+  const { codec, maxFrameSize, signal } = options;
+  const frame = await decodeFrame(dataset, index, { codec, maxFrameSize, signal });
+  return renderPixels(frame, await readDisplaySettings(dataset, index, options), options);
+}
+
+/** Renders the Icon Image of a file or of a DICOMDIR record. Undefined if there is none. */
+export async function renderIcon<Bits extends 8 | 16 = 8>(
+  dataset: Dataset,
+  options: RenderFrameOptions<Bits> = {},
+): Promise<Picture<Bits> | undefined> {
+  const icon = dataset.get('IconImageSequence')?.[0];
+  // De-identifiers leave the item behind and remove or empty its pixels.
+  return icon && pixelElementOf(icon)?.length ? renderFrame(icon, 0, options) : undefined;
+}

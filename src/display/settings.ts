@@ -1,0 +1,189 @@
+// Gathers what a file says about showing a frame (PS3.3 section C.11).
+import type { Dataset } from '../dataset/dataset.js';
+import type { DataElement } from '../dataset/element.js';
+import { warnAbout } from '../dataset/report.js';
+import { quote } from '../errors/printable.js';
+import { holderOf, type Scopes, scopesOf, spacingIn, valueIn } from './functional-groups.js';
+import { type LookupTable, readLookupTable, type SignalOptions } from './lookup-table.js';
+import { type Overlay, readOverlays } from './overlays.js';
+import { type Palette, readPalette } from './palette.js';
+
+/** A range of modality values to show (PS3.3 section C.11.2.1.2). */
+export interface VoiWindow {
+  readonly center: number;
+  readonly width: number;
+  /** Default LINEAR, which becomes LINEAR_EXACT for a width below 1. */
+  readonly function?: 'LINEAR' | 'LINEAR_EXACT' | 'SIGMOID';
+  readonly explanation?: string;
+}
+
+/** All that is needed, beside its pixels, to show a frame. It is plain data: copy it, change it, or post it. */
+export interface DisplaySettings {
+  readonly slope: number;
+  readonly intercept: number;
+  /** Where there is one, it takes the place of slope and intercept. */
+  readonly modalityLut?: LookupTable;
+  readonly windows: readonly VoiWindow[];
+  readonly voiLuts: readonly LookupTable[];
+  readonly presentationLut?: LookupTable;
+  /** Whether the least value is white. */
+  readonly inverse: boolean;
+  /** The first and last stored value that are padding, not image. */
+  readonly padding?: readonly [number, number];
+  /** Of a PALETTE COLOR image; or of a grey one, whose values from the palette's first upward are colours. */
+  readonly palette?: Palette;
+  readonly overlays: readonly Overlay[];
+  /** A pixel's height over its width. */
+  readonly pixelAspect: number;
+}
+
+export interface DisplaySettingsOptions extends SignalOptions {
+  /** Whether to read and draw the overlays. Default true. */
+  overlays?: boolean;
+}
+
+type Modality = Pick<DisplaySettings, 'slope' | 'intercept' | 'modalityLut'>;
+
+export const WINDOW_FUNCTIONS = ['LINEAR', 'LINEAR_EXACT', 'SIGMOID'] as const;
+/** Their Modality LUT undoes a logarithm for measurement; the window is for stored values (PS3.3 section C.8.7.1.1.2). */
+const ANGIOGRAPHY_AND_FLUOROSCOPY = /^1\.2\.840\.10008\.5\.1\.4\.1\.1\.12\.[123]$/;
+const PADDINGS = [
+  ['FloatPixelPaddingValue', 'FloatPixelPaddingRangeLimit'],
+  ['DoubleFloatPixelPaddingValue', 'DoubleFloatPixelPaddingRangeLimit'],
+  ['PixelPaddingValue', 'PixelPaddingRangeLimit'],
+] as const;
+const SPACINGS = [
+  'PixelSpacing',
+  'ImagerPixelSpacing',
+  'NominalScannedPixelSpacing',
+  'ImagePlanePixelSpacing',
+  'PixelAspectRatio',
+] as const;
+
+const isSigned = (image: Dataset): boolean => image.get('PixelRepresentation') === 1;
+
+async function readTables(
+  sequence: DataElement | undefined,
+  signed: boolean,
+  options: SignalOptions,
+): Promise<LookupTable[]> {
+  const tables: LookupTable[] = [];
+  for (const item of sequence?.items ?? []) {
+    const table = await readLookupTable(item, signed, options);
+    if (table) tables.push(table);
+    else warnAbout(sequence as DataElement, 'lookup-table', 'an item without descriptor or data was ignored');
+  }
+  return tables;
+}
+
+function factorOf(holder: Dataset | undefined, keyword: 'RescaleSlope' | 'RescaleIntercept', neutral: number): number {
+  const value = holder?.get(keyword) ?? neutral;
+  if (Number.isFinite(value) && (value !== 0 || neutral === 0)) return value;
+  warnAbout(holder?.element(keyword) as DataElement, 'assumed-attribute', `it is ${value}; ${neutral} was assumed`);
+  return neutral;
+}
+
+async function readModality(scopes: Scopes, image: Dataset, options: SignalOptions): Promise<Modality> {
+  const applies = !ANGIOGRAPHY_AND_FLUOROSCOPY.test(image.get('SOPClassUID') ?? '');
+  const holder = applies ? holderOf(scopes, 'ModalityLUTSequence', 'RescaleSlope', 'RescaleIntercept') : undefined;
+  const [modalityLut] = await readTables(holder?.element('ModalityLUTSequence'), isSigned(image), options);
+  if (modalityLut) return { slope: 1, intercept: 0, modalityLut };
+  return { slope: factorOf(holder, 'RescaleSlope', 1), intercept: factorOf(holder, 'RescaleIntercept', 0) };
+}
+
+/** It decides the sign of a VOI LUT's first value (PS3.3 section C.11.2.1.1). */
+function canBeNegative({ slope, intercept, modalityLut }: Modality, image: Dataset): boolean {
+  const values = 2 ** (image.get('BitsStored') ?? 16);
+  const least = isSigned(image) ? -values / 2 : 0;
+  return !modalityLut && Math.min(least * slope, (least + values - 1) * slope) + intercept < 0;
+}
+
+function windowFunctionOf(holder: Dataset): NonNullable<VoiWindow['function']> {
+  const stated = holder.get('VOILUTFunction')?.toUpperCase() ?? 'LINEAR';
+  const known = WINDOW_FUNCTIONS.find((name) => name === stated);
+  const element = holder.element('VOILUTFunction');
+  if (!known && element) warnAbout(element, 'invalid-window', `${quote(stated)} is unknown; LINEAR was assumed`);
+  return known ?? 'LINEAR';
+}
+
+function readWindows(holder: Dataset | undefined): VoiWindow[] {
+  const element = holder?.element('WindowWidth') ?? holder?.element('WindowCenter');
+  if (!holder || !element) return [];
+  const [centers, widths] = [holder.get('WindowCenter') ?? [], holder.get('WindowWidth') ?? []];
+  const explanations = holder.get('WindowCenterWidthExplanation');
+  const shape = windowFunctionOf(holder);
+  const windows: VoiWindow[] = [];
+  for (let i = 0; i < Math.max(centers.length, widths.length); i++) {
+    const [center, width] = [centers[i], widths[i]];
+    if (!Number.isFinite(center) || !Number.isFinite(width) || width <= 0) {
+      warnAbout(element, 'invalid-window', `the window of centre ${center} and width ${width} was ignored`);
+      continue;
+    }
+    // PET and parametric maps have such widths, and seldom name the function that allows them.
+    const isTooNarrow = shape === 'LINEAR' && width < 1;
+    if (isTooNarrow) warnAbout(element, 'invalid-window', `${width} is below 1; LINEAR_EXACT was assumed`);
+    windows.push({ center, width, function: isTooNarrow ? 'LINEAR_EXACT' : shape, explanation: explanations?.[i] });
+  }
+  return windows;
+}
+
+/** The shape, where there is one, already includes what MONOCHROME1 asks for (PS3.3 section C.7.6.1). */
+function isInverse(image: Dataset, photometric: string): boolean {
+  const element = image.element('PresentationLUTShape');
+  const shape = element?.text.toUpperCase();
+  if (!element || (shape !== 'IDENTITY' && shape !== 'INVERSE')) return photometric === 'MONOCHROME1';
+  if (photometric === (shape === 'INVERSE' ? 'MONOCHROME2' : 'MONOCHROME1')) {
+    warnAbout(element, 'lookup-table', `${shape} contradicts ${photometric}, and was followed`);
+  }
+  return shape === 'INVERSE';
+}
+
+function readPadding(image: Dataset): DisplaySettings['padding'] {
+  const keywords = PADDINGS.find(([keyword]) => image.get(keyword) !== undefined);
+  if (!keywords) return undefined;
+  const first = image.get(keywords[0]) as number;
+  let ends = [first, image.get(keywords[1]) ?? first];
+  // Many CT writers store a negative value as US.
+  if (keywords[0] === 'PixelPaddingValue')
+    ends = ends.map((end) => (isSigned(image) ? (end << 16) >> 16 : end & 0xffff));
+  return ends.some(Number.isNaN) ? undefined : [Math.min(...ends), Math.max(...ends)];
+}
+
+function pixelAspectOf(scopes: Scopes): number {
+  for (const keyword of SPACINGS) {
+    const spacing = spacingIn(scopes, keyword);
+    if (spacing) return spacing[0] / spacing[1];
+  }
+  return 1;
+}
+
+/** Reads the rescale, windows, tables and overlays of a frame, from its functional groups where it has them. */
+export async function readDisplaySettings(
+  dataset: Dataset,
+  index = 0,
+  options: DisplaySettingsOptions = {},
+): Promise<DisplaySettings> {
+  const scopes = scopesOf(dataset, index);
+  const image = scopes[scopes.length - 1];
+  const overlays = options.overlays === false ? [] : await readOverlays(dataset, index, options);
+  const photometric = image.get('PhotometricInterpretation')?.toUpperCase() ?? '';
+  const pixelAspect = pixelAspectOf(scopes);
+  const color = { slope: 1, intercept: 0, windows: [], voiLuts: [], inverse: false, overlays, pixelAspect };
+  if (Number(image.get('SamplesPerPixel')) > 1) return color;
+  if (photometric.startsWith('PALETTE')) return { ...color, palette: await readPalette(image, options) };
+  const modality = await readModality(scopes, image, options);
+  const voi = holderOf(scopes, 'VOILUTSequence', 'WindowCenter', 'WindowWidth');
+  const [presentationLut] = await readTables(image.element('PresentationLUTSequence'), false, options);
+  const isSupplemented = /^(COLOR|MIXED)$/.test(valueIn(scopes, 'PixelPresentation') ?? '');
+  return {
+    ...modality,
+    windows: readWindows(voi),
+    voiLuts: await readTables(voi?.element('VOILUTSequence'), canBeNegative(modality, image), options),
+    presentationLut,
+    inverse: !presentationLut && isInverse(image, photometric),
+    padding: readPadding(image),
+    palette: isSupplemented ? await readPalette(image, options) : undefined,
+    overlays,
+    pixelAspect,
+  };
+}
