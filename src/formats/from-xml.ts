@@ -113,6 +113,8 @@ function attributesOf(parent: XmlElement, source: XmlSource): Attribute[] {
 function checkByteOrder(dataset: Dataset, bigEndian: boolean): void {
   const pixels = dataset.element(PIXEL_DATA);
   if (pixels?.vr !== 'OW' || pixels.length === 0 || pixels.fragments || dataset.get('BitsAllocated') !== 16) return;
+  // Palette indices need not be smooth.
+  if (dataset.get('PhotometricInterpretation') === 'PALETTE COLOR') return;
   const { bytes } = pixels;
   const change = [0, 0];
   const start = Math.max(2, (bytes.length >>> 2) * 2 - SAMPLED_PIXELS);

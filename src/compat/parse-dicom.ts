@@ -1,0 +1,185 @@
+// Reads whole files.
+import { DicomError } from '../errors/dicom-error.js';
+import { inflate } from '../read/inflate.js';
+import { OPTION_INFLATED, WARN_TRUNCATED } from '../wasm/scan-protocol.js';
+import {
+  BLOCK_COUNT,
+  BLOCK_LENGTH_LOW,
+  ENTRY_INFO,
+  ENTRY_LENGTH,
+  FILE_BODY_OFFSET,
+  FILE_FLAGS,
+  FILE_META_BLOCK,
+  FILE_ROOT_BLOCK,
+  FILE_TRUNCATED,
+  INFO_BIG_ENDIAN,
+  INFO_CONTAINER,
+  INFO_CUT_OFF,
+  INFO_IMPLICIT,
+  INFO_UNDEFINED_LENGTH,
+  ROW_WORDS,
+} from '../wasm/tape-layout.js';
+import { ByteStream } from './byte-stream.js';
+import { alloc, littleEndianByteArrayParser, requireByteArray } from './bytes.js';
+import { DataSet } from './data-set.js';
+import { preferLastDuplicates } from './duplicates.js';
+import { ElementBuilder, type Elements, parserOf } from './elements.js';
+import { readHeader } from './readers.js';
+import { describeRepair, metaPrefix, NO_STOP, type Scan, type ScanInput, scan } from './scan.js';
+import { tagAt, tagOfKey } from './tags.js';
+import type { ByteArray, Element, ParseDicomOptions, VrCallback } from './types.js';
+
+const NO_PREFIX = /* @__PURE__ */ new Uint8Array(0);
+const MAX_INFLATED_SIZE = 512 * 1024 * 1024;
+/** Programs look for these words of dicom-parser's. */
+const NO_DICM =
+  'dicomParser.readPart10Header: DICM prefix not found at location 132 - this is not a valid DICOM P10 file.';
+
+function hasDicm(bytes: ByteArray): boolean {
+  return bytes[128] === 0x44 && bytes[129] === 0x49 && bytes[130] === 0x43 && bytes[131] === 0x4d;
+}
+
+/** The caller's transfer syntax, for a file that needs one. */
+function headerlessSyntax(bytes: ByteArray, options: ParseDicomOptions): string | undefined {
+  requireByteArray(bytes, 'byteArray');
+  if (hasDicm(bytes)) return undefined;
+  if (options.TransferSyntaxUID) return options.TransferSyntaxUID;
+  throw new DicomError(bytes.length === 0 ? 'empty-input' : 'not-dicom', NO_DICM, { offset: 128 });
+}
+
+function inputOf(bytes: ByteArray, syntax: string | undefined): ScanInput {
+  const hasMeta = syntax === undefined || (bytes[0] === 2 && bytes[1] === 0);
+  return { prefix: hasMeta ? NO_PREFIX : metaPrefix(syntax), bytes, start: 0, end: bytes.length };
+}
+
+function syntheticMeta(Value: string): Elements {
+  return { x00020010: { tag: 'x00020010', vr: 'UI', Value } as Element };
+}
+
+function addMeta(elements: Elements, builder: ElementBuilder): Elements {
+  // No byte order is this one, so each element gets a parser of its own.
+  return builder.addElements(elements, builder.words[FILE_META_BLOCK], -1);
+}
+
+function inflateBody(bytes: ByteArray, position: number, { inflater }: ParseDicomOptions): [ByteArray, boolean] {
+  if (inflater) {
+    const inflated = inflater(bytes, position);
+    requireByteArray(inflated, 'What the inflater returns');
+    return [inflated, true];
+  }
+  const inflated = inflate(bytes.subarray(position), bytes.subarray(0, position), 'malformed', (size) => {
+    if (size <= MAX_INFLATED_SIZE) return;
+    const message = `The data set inflates to more than ${MAX_INFLATED_SIZE} bytes; pass an inflater to read it`;
+    throw new DicomError('limit-exceeded', message, { offset: position });
+  });
+  const copy = alloc(bytes, inflated.bytes.length);
+  copy.set(inflated.bytes);
+  return [copy, inflated.complete];
+}
+
+/** Where a scan ended. */
+function endOf({ words, shift }: Scan): number {
+  return words[FILE_BODY_OFFSET] + words[words[FILE_ROOT_BLOCK] + BLOCK_LENGTH_LOW] + shift;
+}
+
+/** Whether the scan stopped at this very tag, and not at one behind it. */
+function stoppedAt(result: Scan, bytes: ByteArray, tag: number): boolean {
+  const flags = result.words[FILE_FLAGS];
+  const end = endOf(result);
+  return !(flags & FILE_TRUNCATED) && end + 8 <= bytes.length && tagAt(parserOf(flags), bytes, end) === tag;
+}
+
+/**
+ * Whether dicom-parser would throw for the place where the file is cut. It goes on only after a cut in an implicit
+ * value, or between elements that nothing of defined length surrounds.
+ */
+function isFatalCut(builder: ElementBuilder, size: number): boolean {
+  const { words } = builder;
+  let position = -1;
+  for (let block = words[FILE_ROOT_BLOCK]; words[block + BLOCK_COUNT] > 0; ) {
+    const row = builder.endOf(block) - ROW_WORDS;
+    const info = words[row + ENTRY_INFO];
+    const isDefined = (info & INFO_UNDEFINED_LENGTH) === 0;
+    if (!(info & INFO_CUT_OFF)) return builder.offsetOf(row) + builder.lengthOf(row) + (isDefined ? 0 : 8) !== size;
+    if (isDefined && !(info & INFO_IMPLICIT)) return true;
+    if (!(info & INFO_CONTAINER)) return false;
+    position = builder.offsetOf(row);
+    block = words[row + ENTRY_LENGTH];
+  }
+  return position !== size;
+}
+
+/** An error that carries what could be read, in the fields where dicom-parser has it. */
+function cutOff(dataSet: DataSet): DicomError {
+  const offset = dataSet.byteArray.length;
+  const error = new DicomError('truncated', `The file is cut off at offset ${offset}: buffer overrun`, { offset });
+  return Object.defineProperties(error, {
+    exception: { value: error.message, enumerable: true, writable: true },
+    dataSet: { value: dataSet, writable: true },
+  });
+}
+
+/** Reads a file. The dataset, with group 0002 merged in, refers to `byteArray` and copies none of it. */
+export function parseDicom(byteArray: ByteArray, options: ParseDicomOptions = {}): DataSet {
+  const syntax = headerlessSyntax(byteArray, options);
+  const vrCallback = options.vrCallback as VrCallback | undefined;
+  const stopTag = tagOfKey(options.untilTag) ?? NO_STOP;
+  let input = inputOf(byteArray, syntax);
+  let result = scan(input, stopTag);
+  let flags = 0;
+  let isWhole = true;
+  if (result.deflatedAt !== undefined) {
+    const [inflated, complete] = inflateBody(byteArray, result.deflatedAt, options);
+    input = { ...input, bytes: inflated, end: inflated.length };
+    flags = OPTION_INFLATED;
+    isWhole = complete;
+    result = scan(input, stopTag, flags);
+  }
+  const { bytes } = input;
+  const stopsAt = stopTag !== NO_STOP && stoppedAt(result, bytes, stopTag) ? endOf(result) : undefined;
+  if (stopTag !== NO_STOP && stopsAt === undefined) result = scan(input, NO_STOP, flags);
+
+  const builder = new ElementBuilder(result, bytes, vrCallback);
+  const found = builder.words[FILE_FLAGS];
+  const elements = builder.addElements({}, builder.words[FILE_ROOT_BLOCK], found & INFO_BIG_ENDIAN);
+  const dataSet = new DataSet(parserOf(found), bytes, elements);
+  dataSet.warnings = result.repairs.map(describeRepair);
+  if (stopsAt !== undefined) {
+    const last = readHeader(new ByteStream(parserOf(found), bytes, stopsAt), (found & INFO_IMPLICIT) !== 0, vrCallback);
+    elements[last.tag] = last;
+  }
+  if (input.prefix === NO_PREFIX) addMeta(elements, builder);
+  if (syntax !== undefined) Object.assign(elements, syntheticMeta(syntax));
+  if (stopsAt === undefined && (!isWhole || (found & FILE_TRUNCATED && isFatalCut(builder, bytes.length)))) {
+    throw cutOff(dataSet);
+  }
+  preferLastDuplicates(dataSet, result.repairs, vrCallback);
+  return dataSet;
+}
+
+/** Reads group 0002 alone. `position` is where the rest starts. */
+export function readPart10Header(
+  byteArray: ByteArray,
+  options: ParseDicomOptions = {},
+): DataSet & { position: number } {
+  const syntax = headerlessSyntax(byteArray, options);
+  const dataSet = new DataSet(
+    littleEndianByteArrayParser,
+    byteArray,
+    syntax === undefined ? {} : syntheticMeta(syntax),
+  );
+  dataSet.warnings = [];
+  if (syntax !== undefined) return Object.assign(dataSet, { position: 0 });
+  const result = scan(inputOf(byteArray, undefined), 0);
+  if (result.deflatedAt === undefined) addMeta(dataSet.elements, new ElementBuilder(result, byteArray, undefined));
+  else {
+    // The tape is complete only when a scan ends, so it is made to end there.
+    const header = scan({ ...inputOf(byteArray, undefined), end: result.deflatedAt }, 0);
+    addMeta(dataSet.elements, new ElementBuilder(header, byteArray, undefined));
+  }
+  const position = result.deflatedAt ?? result.words[FILE_BODY_OFFSET];
+  const repairs = result.repairs.filter(({ offset }) => position === 0 || offset <= position);
+  dataSet.warnings = repairs.map(describeRepair);
+  if (position === 0 && repairs.some(({ code }) => code === WARN_TRUNCATED)) throw cutOff(dataSet);
+  return Object.assign(dataSet, { position });
+}
