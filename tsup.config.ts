@@ -30,5 +30,7 @@ export default defineConfig({
   esbuildOptions(options) {
     options.mainFields = ['browser', 'module', 'main'];
     options.conditions = ['browser'];
+    // node-forge requires Node's crypto, which browsers lack.
+    options.alias = { crypto: './src/deidentify/forge-crypto.ts' };
   },
 });
