@@ -5,33 +5,17 @@ import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { deflateRawSync } from 'node:zlib';
+import { joinNotices, libraryNotices, packageNotice } from './notices.mjs';
 
 const PACKAGES = {
   'libjpeg-turbo-8bit': {
-    builds: { 'libjpeg-turbo-decode': 'libjpegturbowasm_decode', 'libjpeg-turbo-encode': 'libjpegturbowasm' },
-    credit: [
-      'libjpeg-turbo (IJG and BSD-3-Clause licences): https://github.com/libjpeg-turbo/libjpeg-turbo/blob/main/LICENSE.md',
-      'This software is based in part on the work of the Independent JPEG Group.',
-    ],
+    'libjpeg-turbo-decode': 'libjpegturbowasm_decode',
+    'libjpeg-turbo-encode': 'libjpegturbowasm',
   },
-  charls: {
-    builds: { 'charls-decode': 'charlswasm_decode', 'charls-encode': 'charlswasm' },
-    credit: ['CharLS (BSD-3-Clause): https://github.com/team-charls/charls/blob/main/LICENSE.md'],
-  },
-  openjpeg: {
-    builds: { 'openjpeg-decode': 'openjpegwasm_decode', 'openjpeg-encode': 'openjpegwasm' },
-    credit: ['OpenJPEG (BSD-2-Clause): https://github.com/uclouvain/openjpeg/blob/master/LICENSE'],
-  },
-  openjph: {
-    builds: { openjph: 'openjphjs' },
-    credit: ['OpenJPH (BSD-2-Clause): https://github.com/aous72/OpenJPH/blob/master/LICENSE'],
-  },
-  libjxl: {
-    builds: { 'libjxl-decode': 'jpegxlwasm_decode', 'libjxl-encode': 'jpegxlwasm_encode' },
-    credit: [
-      'libjxl (BSD-3-Clause), with Brotli, Highway and skcms: https://github.com/libjxl/libjxl/blob/main/LICENSE',
-    ],
-  },
+  charls: { 'charls-decode': 'charlswasm_decode', 'charls-encode': 'charlswasm' },
+  openjpeg: { 'openjpeg-decode': 'openjpegwasm_decode', 'openjpeg-encode': 'openjpegwasm' },
+  openjph: { openjph: 'openjphjs' },
+  libjxl: { 'libjxl-decode': 'jpegxlwasm_decode', 'libjxl-encode': 'jpegxlwasm_encode' },
 };
 
 /** Each edit replaces text that must occur once, or at most once if it is `optional`. */
@@ -118,25 +102,18 @@ function writeModule(name, source) {
   writeFileSync(`build/codec-${name}.d.ts`, TYPES);
 }
 
-function notice([name, { credit }]) {
-  const folder = folderOf(name);
-  const manifest = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
-  const heading = `${manifest.name} ${manifest.version} (${manifest.license}): https://github.com/cornerstonejs/codecs`;
-  const licence = existsSync(`${folder}/LICENSE`) ? ['', readFileSync(`${folder}/LICENSE`, 'utf8').trim()] : [];
-  return [heading, `It contains ${credit.join('\n')}`, ...licence].join('\n');
-}
-
-const builds = Object.entries(PACKAGES).flatMap(([name, { builds }]) =>
+const builds = Object.entries(PACKAGES).flatMap(([name, builds]) =>
   Object.entries(builds).map(([output, file]) => [output, `${folderOf(name)}/dist/${file}`]),
 );
 const inputs = [fileURLToPath(import.meta.url), ...builds.flatMap(([, source]) => [`${source}.js`, `${source}.wasm`])];
-const outputs = ['build/codec-notices.txt', ...builds.map(([name]) => `build/codec-${name}.js`)];
+const outputs = builds.map(([name]) => `build/codec-${name}.js`);
 const digest = inputs.reduce((hash, path) => hash.update(readFileSync(path)), createHash('sha256')).digest('hex');
 const STAMP = 'build/codecs.stamp';
 
 if (![STAMP, ...outputs].every(existsSync) || readFileSync(STAMP, 'utf8') !== digest) {
   for (const [name, source] of builds) writeModule(name, source);
-  const notices = Object.entries(PACKAGES).map(notice);
-  writeFileSync('build/codec-notices.txt', `${notices.join(`\n\n${'-'.repeat(80)}\n\n`)}\n`);
   writeFileSync(STAMP, digest);
 }
+
+const wrappers = Object.keys(PACKAGES).map((name) => packageNotice(folderOf(name)));
+writeFileSync('build/codec-notices.txt', joinNotices([...wrappers, ...libraryNotices]));

@@ -1,6 +1,7 @@
-// Adds to dist/ what tsup does not make: the kernels as files, and the licences of the packages that it bundled.
+// Adds to dist/ what tsup does not make: the kernels as files, and the licences of everything that it bundled.
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
+import { joinNotices, packageNotice } from './notices.mjs';
 
 function copyKernels() {
   mkdirSync('dist/kernels', { recursive: true });
@@ -16,12 +17,6 @@ function bundledPackages() {
   return [...new Set(folders.filter(Boolean))].sort();
 }
 
-function noticeOf(folder) {
-  const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
-  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-  return `${name} ${version} (${license})\n\n${file ? readFileSync(`${folder}/${file}`, 'utf8').trim() : ''}`;
-}
-
 copyKernels();
-const notices = [...bundledPackages().map(noticeOf), readFileSync('build/codec-notices.txt', 'utf8')];
-writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices.join(`\n\n${'-'.repeat(80)}\n\n`));
+const embedded = ['codec', 'font'].map((kind) => readFileSync(`build/${kind}-notices.txt`, 'utf8'));
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', joinNotices([...bundledPackages().map(packageNotice), ...embedded]));
