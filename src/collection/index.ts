@@ -3,3 +3,7 @@ export type { IndexAttributes, InstanceEntry, ScanEntry, ScanOptions, Unreadable
 export { type ExportIndexOptions, exportIndex } from './scan/export.js';
 export { type FileInput, scan, scanEntries } from './scan/scan.js';
 export { buildIndex, type FileIndex, type IndexedPatient, type IndexedSeries, type IndexedStudy } from './scan/tree.js';
+export { Dicomdir, type DicomdirFile, type DicomdirOptions, parseDicomdir } from './dicomdir/dicomdir.js';
+export { matchDicomdirFiles } from './dicomdir/match-files.js';
+export type { DirectoryRecord } from './dicomdir/record.js';
+export { writeDicomdir } from './dicomdir/write.js';

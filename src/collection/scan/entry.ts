@@ -7,6 +7,7 @@ import type { TaskOptions } from '../../errors/task.js';
 import type { ParseOptions } from '../../read/options.js';
 import type { AttributeKey } from '../../standard/dictionary.js';
 import { PIXEL_DATA } from '../../standard/tag.js';
+import { FIRST_ROOT_OFFSET } from '../dicomdir/record.js';
 import { type Column, readCell } from './columns.js';
 
 /** Progress counts files. */
@@ -51,15 +52,14 @@ export type Finding =
   | Pick<UnreadableEntry, 'code' | 'message'>;
 
 export const FIRST_CELL = 2;
-const FIRST_RECORD_OFFSET = 0x00041200;
 
 /** With the header of the pixel data, which shows whether the file is whole. */
 export function headerOptions(columns: readonly Column[], { strict, characterSet }: ScanOptions): ParseOptions {
-  return { strict, characterSet, tags: [FIRST_RECORD_OFFSET, PIXEL_DATA, ...columns.map(({ tag }) => tag)] };
+  return { strict, characterSet, tags: [FIRST_ROOT_OFFSET, PIXEL_DATA, ...columns.map(({ tag }) => tag)] };
 }
 
 export function findingOf(dataset: Dataset, size: number, columns: readonly Column[]): Finding {
-  const isDirectory = dataset.has(FIRST_RECORD_OFFSET) && !dataset.has('SOPInstanceUID');
+  const isDirectory = dataset.has(FIRST_ROOT_OFFSET) && !dataset.has('SOPInstanceUID');
   if (isDirectory) return 'dicomdir';
   if (!dataset.has(PIXEL_DATA) && isTruncated(dataset))
     throw new DicomError('truncated', 'The file is cut off inside its header');
@@ -77,7 +77,7 @@ export function findingOf(dataset: Dataset, size: number, columns: readonly Colu
   return finding;
 }
 
-export function findingOfFailure(thrown: unknown): Finding {
+export function findingOfFailure(thrown: unknown): 'not-dicom' | Pick<UnreadableEntry, 'code' | 'message'> {
   const { code, message } = toDicomError(thrown, 'source-failed', 'Cannot read the file');
   return code === 'not-dicom' || code === 'empty-input' ? 'not-dicom' : { code, message };
 }

@@ -1,0 +1,44 @@
+// File IDs: the paths of a file set (PS3.10 section 8.2).
+import type { Dataset } from '../../dataset/dataset.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { quote } from '../../errors/printable.js';
+
+const CONFORMING = /^[A-Z\d_]{1,8}(\/[A-Z\d_]{1,8}){0,7}$/;
+/** Windows drops trailing dots and spaces, reads a colon as a drive or a stream, and keeps some names for devices. */
+const UNSAFE_NAME = /^[. ]*$|[:\p{Cc}]|^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/iu;
+
+/** A record's File ID as a path with slashes, just as it is stored; empty if it has none. */
+export function storedPath(record: Dataset): string {
+  const names = record.element('ReferencedFileID')?.text.split(/[\\/]/) ?? [];
+  // Some writers end the ID with a separator, or start it with a dot.
+  return names
+    .map((name) => name.trim())
+    .filter((name, i) => name !== '.' && (name !== '' || i === 0))
+    .join('/');
+}
+
+/** Whether a path names something under the DICOMDIR's folder on every system. */
+export function staysInside(path: string): boolean {
+  return !path.split('/').some((name) => UNSAFE_NAME.test(name));
+}
+
+/** What all spellings of a path share. A CD mounted without extensions shows `IM1` as `im1`, `IM1.` or `IM1.;1`. */
+export function foldPath(path: string): string {
+  return path
+    .replaceAll('\\', '/')
+    .replace(/\.?(;1)?(?=\/|$)/g, '')
+    .normalize()
+    .toUpperCase();
+}
+
+export function isFileId(path: string): boolean {
+  return CONFORMING.test(path) && staysInside(path);
+}
+
+/** The File ID for a path, whose letters may be of either case. */
+export function fileIdOf(path: string): string {
+  const id = path.replaceAll('\\', '/').replace(/[a-z]/g, (letter) => letter.toUpperCase());
+  if (isFileId(id)) return id;
+  const rule = 'at most 8 names, each of 1 to 8 letters, digits or underscores';
+  throw new DicomError('file-id', `${quote(path)} cannot be a File ID, which is ${rule}`);
+}

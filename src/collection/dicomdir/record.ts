@@ -1,0 +1,48 @@
+import type { Dataset } from '../../dataset/dataset.js';
+import { ROW_WORDS } from '../../wasm/tape-layout.js';
+import { ITEM_HEADER_SIZE } from '../../write/fragments.js';
+import { DIRECTORY_RECORD_SEQUENCE } from '../../write/record-offsets.js';
+
+/** A patient, study, series or file in a DICOMDIR. */
+export interface DirectoryRecord {
+  /** The Directory Record Type, such as `PATIENT` or `IMAGE`. */
+  readonly type: string;
+  /** The record's keys, which can be edited. Its offsets are worked out when the DICOMDIR is written. */
+  readonly dataset: Dataset;
+  readonly parent: DirectoryRecord | undefined;
+  readonly children: readonly DirectoryRecord[];
+}
+
+/** A record as the library may change it. */
+export interface RecordNode extends DirectoryRecord {
+  readonly parent: RecordNode | undefined;
+  children: RecordNode[];
+}
+
+export const FIRST_ROOT_OFFSET = 0x00041200;
+export const LAST_ROOT_OFFSET = 0x00041202;
+export const NEXT_OFFSET = 0x00041400;
+export const LOWER_OFFSET = 0x00041420;
+export const DICOMDIR_SOP_CLASS = '1.2.840.10008.1.3.10';
+
+export function nodeOf(dataset: Dataset, parent: RecordNode | undefined): RecordNode {
+  return { type: dataset.element('DirectoryRecordType')?.text.toUpperCase() ?? '', dataset, parent, children: [] };
+}
+
+/** Every record, each ahead of its children. A file may nest them deeper than the call stack goes. */
+export function* descend<Node extends { readonly children: readonly Node[] }>(roots: readonly Node[]): Generator<Node> {
+  const waiting = [...roots].reverse();
+  for (let node = waiting.pop(); node; node = waiting.pop()) {
+    yield node;
+    for (let i = node.children.length - 1; i >= 0; i--) waiting.push(node.children[i]);
+  }
+}
+
+/** Where each stored record starts in the file. The sequence must have been read as one. */
+export function recordPositions({ tape, block }: Dataset): number[] {
+  const sequence = tape.blockOf(tape.find(block, DIRECTORY_RECORD_SEQUENCE));
+  const positions: number[] = [];
+  for (let row = sequence + ROW_WORDS; row < tape.endOf(sequence); row += ROW_WORDS)
+    positions.push(tape.offsetOf(row) - ITEM_HEADER_SIZE);
+  return positions;
+}

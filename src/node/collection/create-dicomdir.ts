@@ -1,0 +1,153 @@
+// Lists files on disk in a DICOMDIR.
+import { closeSync, existsSync, mkdirSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Dicomdir, type DicomdirOptions } from '../../collection/dicomdir/dicomdir.js';
+import { tagsForRecords } from '../../collection/dicomdir/make-record.js';
+import { FIRST_ROOT_OFFSET } from '../../collection/dicomdir/record.js';
+import { writeDicomdir } from '../../collection/dicomdir/write.js';
+import { findingOfFailure, type UnreadableEntry } from '../../collection/scan/entry.js';
+import type { Dataset } from '../../dataset/dataset.js';
+import { isTruncated } from '../../dataset/load.js';
+import { report } from '../../dataset/report.js';
+import { DicomError, toDicomError } from '../../errors/dicom-error.js';
+import { printable } from '../../errors/printable.js';
+import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
+import type { ParseOptions } from '../../read/options.js';
+import { PIXEL_DATA } from '../../standard/tag.js';
+import { type FoundFile, systemPath, walkFolder } from '../walk-folder.js';
+import { writeWholeFile, writeWholeFileSync } from '../whole-file.js';
+import { FileSetFolder } from './file-set.js';
+import { HeaderReader } from './read-header.js';
+
+/** Progress counts files. */
+export interface CreateDicomdirOptions extends DicomdirOptions, TaskOptions, Pick<ParseOptions, 'characterSet'> {
+  /** Make the file set in this new or empty folder, of copies with conforming names. */
+  copyTo?: string;
+  /** Replace a DICOMDIR that is already there. */
+  overwrite?: boolean;
+}
+
+/** The outcome of `createDicomdir`. */
+export interface CreatedDicomdir {
+  /** Where the DICOMDIR file is. */
+  readonly path: string;
+  readonly dicomdir: Dicomdir;
+  /** The files that could not be listed, and why. Those that are not DICOM are not among them. */
+  readonly skipped: readonly Omit<UnreadableEntry, 'kind'>[];
+}
+
+const FILES_PER_TURN = 64;
+const COPIES_PER_FOLDER = 1000;
+const COPY_CHUNK = 1 << 20;
+
+/** Calls `add` with the header of each whole DICOM file and then `after`, and returns what could not be added. */
+async function addEach(
+  found: Iterable<FoundFile>,
+  options: CreateDicomdirOptions,
+  add: (path: string, header: Dataset) => void,
+  after?: (path: string) => void,
+): Promise<CreatedDicomdir['skipped']> {
+  const { characterSet, strict, signal, onProgress } = options;
+  const reader = new HeaderReader({ characterSet, strict, tags: [FIRST_ROOT_OFFSET, PIXEL_DATA, ...tagsForRecords()] });
+  const skipped: Omit<UnreadableEntry, 'kind'>[] = [];
+  const addOne = ({ path, error }: FoundFile): boolean => {
+    try {
+      if (error) throw error;
+      return reader.read(path, (header) => {
+        if (header.has(FIRST_ROOT_OFFSET) && !header.has('SOPInstanceUID')) return false;
+        if (isTruncated(header)) throw new DicomError('truncated', 'The file is cut off');
+        add(path, header);
+        return true;
+      });
+    } catch (thrown) {
+      const finding = findingOfFailure(thrown);
+      if (finding !== 'not-dicom') skipped.push({ path, ...finding });
+      return false;
+    }
+  };
+  let done = 0;
+  for (const file of found) {
+    if (done % FILES_PER_TURN === 0 || after) await nextTurn();
+    throwIfAborted(signal);
+    if (addOne(file)) after?.(file.path);
+    onProgress?.({ done: ++done });
+  }
+  return skipped;
+}
+
+/** Adds files that lie in the file set's folder, under their own names. */
+export function addFiles(
+  dicomdir: Dicomdir,
+  folder: string,
+  found: Iterable<FoundFile>,
+  options: CreateDicomdirOptions,
+): Promise<CreatedDicomdir['skipped']> {
+  const fileSet = new FileSetFolder(folder);
+  return addEach(found, options, (path, header) => {
+    if (!fileSet.holds(path)) throw new DicomError('file-id', 'The file, or what it links to, is outside the file set');
+    const name = relative(folder, path).split(sep).join('/');
+    if (name.includes('\\')) throw new DicomError('file-id', 'A File ID cannot hold a backslash');
+    const isLowerCase = name !== name.toUpperCase();
+    const message = 'Names with small letters are listed in capitals, where readers that heed case will not find them';
+    if (isLowerCase && options.strict) throw new DicomError('file-id', message);
+    dicomdir.add(name, header);
+    if (isLowerCase) report(dicomdir.dataset.tape, { code: 'file-id', message, offset: 0 });
+  });
+}
+
+function* chunksOfFile(path: string, buffer: Uint8Array): Generator<Uint8Array> {
+  const descriptor = openSync(systemPath(path), 'r');
+  try {
+    for (let count = readSync(descriptor, buffer); count > 0; count = readSync(descriptor, buffer))
+      yield buffer.subarray(0, count);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+function addCopies(dicomdir: Dicomdir, from: string, to: string, options: CreateDicomdirOptions): Promise<CreatedDicomdir['skipped']> {
+  if (existsSync(to) && readdirSync(to).length > 0)
+    throw new DicomError('invalid-argument', `${printable(to)} is not empty; a file set is made in a new folder`);
+  mkdirSync(to, { recursive: true });
+  const buffer = new Uint8Array(COPY_CHUNK);
+  const padded = (number: number): string => String(number).padStart(7, '0');
+  let count = 0;
+  const nextName = (): string => `DICOM/D${padded(Math.floor(count / COPIES_PER_FOLDER))}/I${padded(count)}`;
+  const copy = (path: string): void => {
+    const target = join(to, nextName());
+    if (count++ % COPIES_PER_FOLDER === 0) mkdirSync(dirname(target), { recursive: true });
+    writeWholeFileSync(target, chunksOfFile(path, buffer));
+  };
+  return addEach(walkFolder(from, { skip: [to] }), options, (_, header) => dicomdir.add(nextName(), header), copy);
+}
+
+/** Writes a DICOMDIR file, which appears whole or not at all. */
+export async function writeDicomdirFile(path: string, dicomdir: Dicomdir, options: { overwrite?: boolean; signal?: AbortSignal } = {}): Promise<void> {
+  await writeWholeFile(path, writeDicomdir(dicomdir), options);
+}
+
+/** Writes the DICOMDIR of all the DICOM files under a folder. If there are some and none can be listed, it fails. */
+export async function createDicomdir(folder: string, options: CreateDicomdirOptions = {}): Promise<CreatedDicomdir> {
+  const { copyTo } = options;
+  const dicomdir = new Dicomdir(options);
+  try {
+    if (!statSync(folder).isDirectory()) throw new DicomError('invalid-argument', `${printable(folder)} is not a folder`);
+    const present = copyTo === undefined ? new FileSetFolder(folder).find('DICOMDIR') : undefined;
+    if (present && !options.overwrite) throw new DicomError('file-exists', `${printable(present)} exists`);
+    const skipped = await (copyTo === undefined
+      ? addFiles(dicomdir, folder, walkFolder(folder), options)
+      : addCopies(dicomdir, folder, copyTo, options));
+    if (dicomdir.records.length === 0 && skipped.length > 0) {
+      const [{ path, code, message }] = skipped;
+      throw new DicomError(code, `No file can be listed. ${printable(path)}: ${message}`);
+    }
+    const path = join(copyTo ?? folder, 'DICOMDIR');
+    if (present && !new FileSetFolder(folder).holds(present))
+      throw new DicomError('file-id', `${printable(present)} is a link that leads out of the file set`);
+    await writeDicomdirFile(present ?? path, dicomdir, options);
+    return { path: present ?? path, dicomdir, skipped };
+  } catch (error) {
+    throw toDicomError(error, 'source-failed', 'Cannot create the DICOMDIR');
+  }
+}
