@@ -1,6 +1,5 @@
 // The entry of a worker thread. It runs one job on each input that the pool sends.
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
-import { collectionJobs } from './collection/jobs.js';
 import {
   type Assignment,
   type Job,
@@ -12,9 +11,15 @@ import {
 
 type Jobs = Partial<Record<string, Job>>;
 
+/** A thread loads only what its job needs, and so starts sooner. */
+function loadJobs(name: string): Promise<Jobs> {
+  if (name === 'readHeaders') return import('./collection/header-job.js').then(({ readHeaders }) => ({ readHeaders }));
+  if (name === 'decodeTask') return import('./collection/frame-job.js').then(({ decodeTask }) => ({ decodeTask }));
+  return import('./deidentify/jobs.js').then(({ deidentifyJobs }) => deidentifyJobs);
+}
+
 async function serve(port: MessagePort, { name, settings }: Assignment): Promise<void> {
-  // Loaded only when asked for, so that the threads of a scan start sooner.
-  const job = (collectionJobs as Jobs)[name] ?? ((await import('./deidentify/jobs.js')).deidentifyJobs as Jobs)[name];
+  const job = (await loadJobs(name))[name];
   if (job === undefined) throw new Error(`No job is named ${name}`);
   const controller = new AbortController();
   const reply = (message: Reply, transfer?: ArrayBuffer[]): void => port.postMessage(message, transfer ?? []);

@@ -97,7 +97,8 @@ async function add(target: string, paths: string[]): Promise<void> {
   const folder = dirname(path);
   const listed = new Set(files.map((entry) => foldPath(entry.path)));
   function* unlisted(): Generator<FoundFile> {
-    for (const root of paths) for (const found of walkFolder(root)) if (!listed.has(foldPath(relative(folder, found.path)))) yield found;
+    for (const root of paths)
+      for (const found of walkFolder(root)) if (!listed.has(foldPath(relative(folder, found.path)))) yield found;
   }
   const skipped = await addFiles(dicomdir, folder, unlisted(), { onProgress: showProgress });
   await writeDicomdirFile(path, dicomdir, { overwrite: true });
@@ -105,21 +106,27 @@ async function add(target: string, paths: string[]): Promise<void> {
 }
 
 async function remove(target: string, names: string[], flags: { missing?: boolean }): Promise<void> {
-  if (names.length === 0 && !flags.missing) throw new DicomError('invalid-argument', 'Name what to remove, or pass --missing');
+  if (names.length === 0 && !flags.missing)
+    throw new DicomError('invalid-argument', 'Name what to remove, or pass --missing');
   const { path, dicomdir, files } = await openToEdit(target);
   const present = new Set(files.filter(({ file }) => file !== undefined).map(({ record }) => record));
-  const byPath = new Map(names.flatMap((name) => [name, relative(dirname(path), name)].map((one) => [foldPath(one), name])));
+  const byPath = new Map(
+    names.flatMap((name) => [name, relative(dirname(path), name)].map((one) => [foldPath(one), name])),
+  );
   const wanted = new Set(names);
   const unmatched = new Set(names);
   const doomed = new Set<DirectoryRecord>();
   for (const record of dicomdir.walk()) {
     const fileId = storedPath(record.dataset);
-    const ids = IDENTIFIERS.map((keyword) => record.dataset.element(keyword)?.text ?? '').filter((id) => id && wanted.has(id));
+    const ids = IDENTIFIERS.map((keyword) => record.dataset.element(keyword)?.text ?? '').filter(
+      (id) => id && wanted.has(id),
+    );
     const matches = [...ids, fileId && byPath.get(foldPath(fileId))].filter(Boolean) as string[];
     for (const name of matches) unmatched.delete(name);
     if (matches.length > 0 || (flags.missing && fileId !== '' && !present.has(record))) doomed.add(record);
   }
-  for (const name of unmatched) throw new DicomError('invalid-argument', `No record has the path or identifier ${quote(name)}`);
+  for (const name of unmatched)
+    throw new DicomError('invalid-argument', `No record has the path or identifier ${quote(name)}`);
   const count = dicomdir.remove((record) => doomed.has(record));
   await writeDicomdirFile(path, dicomdir, { overwrite: true });
   note(`Removed ${counted(count, 'record')}; ${path} lists ${counted(dicomdir.files().length, 'file')}`);

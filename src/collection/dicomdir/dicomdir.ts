@@ -14,7 +14,14 @@ import { comparableName } from '../scan/tree.js';
 import { fileIdOf, foldPath, staysInside, storedPath } from './file-id.js';
 import { linkRecords } from './link.js';
 import { makeRecord, putText } from './make-record.js';
-import { DICOMDIR_SOP_CLASS, type DirectoryRecord, descend, FIRST_ROOT_OFFSET, nodeOf, type RecordNode } from './record.js';
+import {
+  DICOMDIR_SOP_CLASS,
+  type DirectoryRecord,
+  descend,
+  FIRST_ROOT_OFFSET,
+  nodeOf,
+  type RecordNode,
+} from './record.js';
 import { RECORD_TYPES, recordTypeOf } from './record-types.js';
 
 export interface DicomdirOptions {
@@ -131,7 +138,8 @@ export class Dicomdir {
     const uid = required(file, 'SOPInstanceUID', 'MediaStorageSOPInstanceUID');
     if (sopClass === DICOMDIR_SOP_CLASS) throw new DicomError('invalid-argument', 'A DICOMDIR cannot list a DICOMDIR');
     const twin = this.find(`FILE ${fileId}`) ?? this.find(`INSTANCE ${uid}`);
-    if (twin) throw new DicomError('invalid-argument', `The file is listed already, as ${quote(storedPath(twin.dataset))}`);
+    if (twin)
+      throw new DicomError('invalid-argument', `The file is listed already, as ${quote(storedPath(twin.dataset))}`);
     const type = recordTypeOf(sopClass);
     const levels = RECORD_TYPES[type].isRoot ? [] : Object.keys(UNIQUE_KEYS);
     const present = this.presentLevels(levels, file);
@@ -209,7 +217,10 @@ export class Dicomdir {
 }
 
 /** Reads a DICOMDIR from its bytes. Offsets that miss their records are repaired, with a warning. */
-export function parseDicomdir(input: BytesInput, options: Pick<ParseOptions, 'strict' | 'characterSet'> = {}): Dicomdir {
+export function parseDicomdir(
+  input: BytesInput,
+  options: Pick<ParseOptions, 'strict' | 'characterSet'> = {},
+): Dicomdir {
   const { strict, characterSet } = options;
   const dataset = parse(input, { strict, characterSet });
   const sequence = dataset.element(DIRECTORY_RECORD_SEQUENCE);

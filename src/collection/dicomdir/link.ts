@@ -47,7 +47,8 @@ class Tree {
       if (this.reached.has(record)) continue;
       const count = this.roots.length;
       this.follow(record);
-      if (this.roots.length > count) this.fault(record.position, 'No link leads to this record; it was put at the top level');
+      if (this.roots.length > count)
+        this.fault(record.position, 'No link leads to this record; it was put at the top level');
     }
   }
 
@@ -86,7 +87,10 @@ class Tree {
     const { type, parent } = node;
     (parent?.children ?? this.roots).push(node);
     if (PARENT_TYPES.has(type) && PARENT_TYPES.get(type) !== parent?.type)
-      this.fault(position, `A record of type ${type} lies ${parent ? `under ${quote(parent.type)}` : 'at the top level'}`);
+      this.fault(
+        position,
+        `A record of type ${type} lies ${parent ? `under ${quote(parent.type)}` : 'at the top level'}`,
+      );
   }
 }
 
@@ -137,7 +141,14 @@ export function linkRecords(directory: Dataset, items: readonly Dataset[]): Reco
     report(directory.tape, { code: 'record-offset', message, offset: inexact[0] });
   }
   if (inexact.length > 0 && tree.faults.length > 0) {
-    const drifted = new Tree(records, first, driftResolver(records, [...offsets].sort((a, b) => a - b)));
+    const drifted = new Tree(
+      records,
+      first,
+      driftResolver(
+        records,
+        [...offsets].sort((a, b) => a - b),
+      ),
+    );
     if (drifted.faults.length === 0) tree = drifted;
   }
   for (const fault of tree.faults) report(directory.tape, fault);

@@ -13,7 +13,13 @@ const STAND_INS: Partial<Record<Keyword, readonly Keyword[]>> = {
   StudyDate: ['SeriesDate', 'AcquisitionDate', 'ContentDate'],
   StudyTime: ['SeriesTime', 'AcquisitionTime', 'ContentTime'],
 };
-const PLACEHOLDERS: Partial<Record<VR, string>> = { DA: '19000101', TM: '000000', IS: '0', SH: 'UNKNOWN', LO: 'UNKNOWN' };
+const PLACEHOLDERS: Partial<Record<VR, string>> = {
+  DA: '19000101',
+  TM: '000000',
+  IS: '0',
+  SH: 'UNKNOWN',
+  LO: 'UNKNOWN',
+};
 const NAMED_PLACEHOLDERS: Partial<Record<Keyword, string>> = { Modality: 'OT', ContentLabel: 'UNKNOWN' };
 
 /** What a record keeps of the items of these sequences. */
@@ -58,14 +64,19 @@ class RecordMaker {
 
   private addVerificationTime(): void {
     const observers = this.source.get('VerifyingObserverSequence') ?? [];
-    const latest = observers.map((observer) => observer.get('VerificationDateTime') ?? '').sort().pop();
-    if (latest && this.source.get('VerificationFlag') === 'VERIFIED') putText(this.record, 'VerificationDateTime', latest);
+    const latest = observers
+      .map((observer) => observer.get('VerificationDateTime') ?? '')
+      .sort()
+      .pop();
+    if (latest && this.source.get('VerificationFlag') === 'VERIFIED')
+      putText(this.record, 'VerificationDateTime', latest);
   }
 
   private invent(keyword: Keyword): void {
     const standIn = STAND_INS[keyword]?.map((other) => this.source.element(other)?.text).find(Boolean);
     const text = standIn ?? NAMED_PLACEHOLDERS[keyword] ?? PLACEHOLDERS[entryOfKeyword(keyword).vr as VR];
-    if (text === undefined) throw new DicomError('missing-attribute', `The file has no ${keyword}, which its record needs`);
+    if (text === undefined)
+      throw new DicomError('missing-attribute', `The file has no ${keyword}, which its record needs`);
     putText(this.record, keyword, text);
     this.invented.push(keyword);
   }
@@ -74,7 +85,11 @@ class RecordMaker {
     const { tag, vr, rule } = element;
     if (items) {
       const wanted = ITEM_KEYS[element.keyword as Keyword]?.map(tagOfKey);
-      into.set(tag, items.map((item) => this.copyItem(item, wanted)), 'SQ');
+      into.set(
+        tag,
+        items.map((item) => this.copyItem(item, wanted)),
+        'SQ',
+      );
     } else if (rule.kind === 'text' || rule.kind === 'decimal') {
       const { text } = element;
       if (/[^\0-\x7f]/.test(text)) this.noteCharacterSet(element);

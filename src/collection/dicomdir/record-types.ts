@@ -14,7 +14,13 @@ interface RecordType {
 
 const CONTENT_TIME = ['ContentDate', 'ContentTime'] as const;
 const IDENTIFICATION = ['InstanceNumber', 'ContentLabel', 'ContentDescription?', 'ContentCreatorName?'] as const;
-const DOCUMENT = ['InstanceNumber', 'ContentDate', 'ContentTime', 'ConceptNameCodeSequence', 'ContentSequence*'] as const;
+const DOCUMENT = [
+  'InstanceNumber',
+  'ContentDate',
+  'ContentTime',
+  'ConceptNameCodeSequence',
+  'ContentSequence*',
+] as const;
 
 /** The first match stands. Built on demand, so that bundles which do not use it can drop it. */
 function listRecordTypes(): Record<string, RecordType> {
@@ -25,7 +31,9 @@ function listRecordTypes(): Record<string, RecordType> {
     STUDY: { keys: ['StudyDate', 'StudyTime', 'StudyDescription?', 'StudyInstanceUID', 'StudyID', 'AccessionNumber?'] },
     SERIES: { keys: ['Modality', 'SeriesInstanceUID', 'SeriesNumber', 'SeriesDescription*'] },
     // Beyond the number, what the general-purpose media profiles of PS3.11 ask for.
-    IMAGE: { keys: ['InstanceNumber', 'ImageType*', 'ReferencedImageSequence*', 'Rows*', 'Columns*', 'NumberOfFrames*'] },
+    IMAGE: {
+      keys: ['InstanceNumber', 'ImageType*', 'ReferencedImageSequence*', 'Rows*', 'Columns*', 'NumberOfFrames*'],
+    },
     'RT DOSE': { classes: /^1\.1\.481\.2$/, keys: ['InstanceNumber', 'DoseSummationType'] },
     'RT STRUCTURE SET': {
       classes: /^1\.1\.481\.3$/,
@@ -35,7 +43,13 @@ function listRecordTypes(): Record<string, RecordType> {
     'RT TREAT RECORD': { classes: /^1\.1\.481\.[4679]$/, keys: ['InstanceNumber', 'TreatmentDate?', 'TreatmentTime?'] },
     RADIOTHERAPY: {
       classes: /^1\.1\.481\.(1\d|2[0125])$/,
-      keys: ['InstanceNumber', 'UserContentLabel*', 'UserContentLongLabel*', 'ContentDescription?', 'ContentCreatorName?'],
+      keys: [
+        'InstanceNumber',
+        'UserContentLabel*',
+        'UserContentLongLabel*',
+        'ContentDescription?',
+        'ContentCreatorName?',
+      ],
     },
     PLAN: { classes: /^34\.(7|10)$/, keys: [] },
     PRESENTATION: {
@@ -53,8 +67,14 @@ function listRecordTypes(): Record<string, RecordType> {
       classes: /^1\.1\.4\.2$/,
       keys: [
         ...CONTENT_TIME,
-        'ImageType', 'InstanceNumber', 'ReferencedImageEvidenceSequence*', 'NumberOfFrames',
-        'Rows', 'Columns', 'DataPointRows', 'DataPointColumns',
+        'ImageType',
+        'InstanceNumber',
+        'ReferencedImageEvidenceSequence*',
+        'NumberOfFrames',
+        'Rows',
+        'Columns',
+        'DataPointRows',
+        'DataPointColumns',
       ],
     },
     'RAW DATA': { classes: /^1\.1\.66$/, keys: [...CONTENT_TIME, 'InstanceNumber?'] },
@@ -71,27 +91,45 @@ function listRecordTypes(): Record<string, RecordType> {
     'ENCAP DOC': {
       classes: /^1\.1\.104\.\d+$/,
       keys: [
-        'ContentDate?', 'ContentTime?', 'InstanceNumber', 'DocumentTitle?', 'HL7InstanceIdentifier*',
-        'ConceptNameCodeSequence?', 'MIMETypeOfEncapsulatedDocument',
+        'ContentDate?',
+        'ContentTime?',
+        'InstanceNumber',
+        'DocumentTitle?',
+        'HL7InstanceIdentifier*',
+        'ConceptNameCodeSequence?',
+        'MIMETypeOfEncapsulatedDocument',
       ],
     },
     'HANGING PROTOCOL': {
       classes: /^38\.1$/,
       isRoot: true,
       keys: [
-        'HangingProtocolName', 'HangingProtocolDescription', 'HangingProtocolLevel',
-        'HangingProtocolCreator', 'HangingProtocolCreationDateTime', 'HangingProtocolDefinitionSequence',
-        'NumberOfPriorsReferenced', 'HangingProtocolUserIdentificationCodeSequence?',
+        'HangingProtocolName',
+        'HangingProtocolDescription',
+        'HangingProtocolLevel',
+        'HangingProtocolCreator',
+        'HangingProtocolCreationDateTime',
+        'HangingProtocolDefinitionSequence',
+        'NumberOfPriorsReferenced',
+        'HangingProtocolUserIdentificationCodeSequence?',
       ],
     },
     PALETTE: { classes: /^39\.1$/, isRoot: true, keys: ['ContentLabel', 'ContentDescription?'] },
-    IMPLANT: { classes: /^43\.1$/, isRoot: true, keys: ['Manufacturer', 'ImplantName', 'ImplantSize*', 'ImplantPartNumber'] },
+    IMPLANT: {
+      classes: /^43\.1$/,
+      isRoot: true,
+      keys: ['Manufacturer', 'ImplantName', 'ImplantSize*', 'ImplantPartNumber'],
+    },
     'IMPLANT ASSY': {
       classes: /^44\.1$/,
       isRoot: true,
       keys: ['ImplantAssemblyTemplateName', 'Manufacturer', 'ProcedureTypeCodeSequence'],
     },
-    'IMPLANT GROUP': { classes: /^45\.1$/, isRoot: true, keys: ['ImplantTemplateGroupName', 'ImplantTemplateGroupIssuer'] },
+    'IMPLANT GROUP': {
+      classes: /^45\.1$/,
+      isRoot: true,
+      keys: ['ImplantTemplateGroupName', 'ImplantTemplateGroupIssuer'],
+    },
   };
 }
 

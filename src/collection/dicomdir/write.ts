@@ -8,7 +8,14 @@ import { encodeFile } from '../../write/encode.js';
 import { DIRECTORY_RECORD_SEQUENCE } from '../../write/record-offsets.js';
 import type { Dicomdir } from './dicomdir.js';
 import { staysInside, storedPath } from './file-id.js';
-import { type DirectoryRecord, FIRST_ROOT_OFFSET, LAST_ROOT_OFFSET, LOWER_OFFSET, NEXT_OFFSET, recordPositions } from './record.js';
+import {
+  type DirectoryRecord,
+  FIRST_ROOT_OFFSET,
+  LAST_ROOT_OFFSET,
+  LOWER_OFFSET,
+  NEXT_OFFSET,
+  recordPositions,
+} from './record.js';
 
 const CONSISTENCY_FLAG = 0x00041212;
 const IN_USE_FLAG = 0x00041410;
@@ -17,7 +24,10 @@ const LARGEST_OFFSET = 0xffffffff;
 function checkRecord({ dataset }: DirectoryRecord): void {
   const path = storedPath(dataset);
   if (path !== '' && !staysInside(path))
-    throw new DicomError('file-id', `The File ID ${quote(path)} does not name a file inside the file set; remove its record`);
+    throw new DicomError(
+      'file-id',
+      `The File ID ${quote(path)} does not name a file inside the file set; remove its record`,
+    );
   if (dataset.get('MRDRDirectoryRecordOffset'))
     throw new DicomError('unsupported', 'The DICOMDIR has retired multi-referenced records; create it afresh');
 }
@@ -32,7 +42,10 @@ function encodeUnlinked(directory: Dataset, records: readonly DirectoryRecord[])
   for (const tag of [FIRST_ROOT_OFFSET, LAST_ROOT_OFFSET]) directory.edit(tag, zero(tag));
   if (!directory.has('FileSetID')) directory.set('FileSetID', null);
   directory.set(CONSISTENCY_FLAG, 0);
-  directory.edit(DIRECTORY_RECORD_SEQUENCE, elementFromBytes(directory, DIRECTORY_RECORD_SEQUENCE, 'SQ', undefined, { items }));
+  directory.edit(
+    DIRECTORY_RECORD_SEQUENCE,
+    elementFromBytes(directory, DIRECTORY_RECORD_SEQUENCE, 'SQ', undefined, { items }),
+  );
   // A copy, since the chunks may be views of the bytes that were read.
   const chunks = encodeFile(directory, { transferSyntax: 'explicit' });
   return chunks.length === 1 ? new Uint8Array(chunks[0]) : joinBytes(chunks);
@@ -54,7 +67,8 @@ export function writeDicomdir(dicomdir: Dicomdir): Uint8Array {
     if (to) view.setUint32(from.element(tag)?.offset as number, positions[indices.get(to) as number], true);
   };
   const chain = (siblings: readonly DirectoryRecord[]): void => {
-    for (const [i, record] of siblings.entries()) link(items[indices.get(record) as number], NEXT_OFFSET, siblings[i + 1]);
+    for (const [i, record] of siblings.entries())
+      link(items[indices.get(record) as number], NEXT_OFFSET, siblings[i + 1]);
   };
   link(written, FIRST_ROOT_OFFSET, dicomdir.records[0]);
   link(written, LAST_ROOT_OFFSET, dicomdir.records.at(-1));

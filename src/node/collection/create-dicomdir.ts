@@ -106,7 +106,12 @@ function* chunksOfFile(path: string, buffer: Uint8Array): Generator<Uint8Array> 
   }
 }
 
-function addCopies(dicomdir: Dicomdir, from: string, to: string, options: CreateDicomdirOptions): Promise<CreatedDicomdir['skipped']> {
+function addCopies(
+  dicomdir: Dicomdir,
+  from: string,
+  to: string,
+  options: CreateDicomdirOptions,
+): Promise<CreatedDicomdir['skipped']> {
   if (existsSync(to) && readdirSync(to).length > 0)
     throw new DicomError('invalid-argument', `${printable(to)} is not empty; a file set is made in a new folder`);
   mkdirSync(to, { recursive: true });
@@ -123,7 +128,11 @@ function addCopies(dicomdir: Dicomdir, from: string, to: string, options: Create
 }
 
 /** Writes a DICOMDIR file, which appears whole or not at all. */
-export async function writeDicomdirFile(path: string, dicomdir: Dicomdir, options: { overwrite?: boolean; signal?: AbortSignal } = {}): Promise<void> {
+export async function writeDicomdirFile(
+  path: string,
+  dicomdir: Dicomdir,
+  options: { overwrite?: boolean; signal?: AbortSignal } = {},
+): Promise<void> {
   await writeWholeFile(path, writeDicomdir(dicomdir), options);
 }
 
@@ -132,7 +141,8 @@ export async function createDicomdir(folder: string, options: CreateDicomdirOpti
   const { copyTo } = options;
   const dicomdir = new Dicomdir(options);
   try {
-    if (!statSync(folder).isDirectory()) throw new DicomError('invalid-argument', `${printable(folder)} is not a folder`);
+    if (!statSync(folder).isDirectory())
+      throw new DicomError('invalid-argument', `${printable(folder)} is not a folder`);
     const present = copyTo === undefined ? new FileSetFolder(folder).find('DICOMDIR') : undefined;
     if (present && !options.overwrite) throw new DicomError('file-exists', `${printable(present)} exists`);
     const skipped = await (copyTo === undefined

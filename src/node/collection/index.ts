@@ -1,4 +1,10 @@
 export type { WorkerOptions } from '../worker-pool.js';
-export { type ScanFolderOptions, type ScanInput, scan, scanEntries } from './scan.js';
-export { type CreateDicomdirOptions, type CreatedDicomdir, createDicomdir, writeDicomdirFile } from './create-dicomdir.js';
+export {
+  type CreateDicomdirOptions,
+  type CreatedDicomdir,
+  createDicomdir,
+  writeDicomdirFile,
+} from './create-dicomdir.js';
 export { type OpenedDicomdir, openDicomdir } from './open-dicomdir.js';
+export { type ScanFolderOptions, type ScanInput, scan, scanEntries } from './scan.js';
+export { decodeSlices, loadVolume } from './series.js';

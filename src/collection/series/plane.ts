@@ -1,0 +1,110 @@
+// What sorting needs to know of one frame.
+import type { Dataset } from '../../dataset/dataset.js';
+import { papyrusImages } from '../../dataset/file-kind.js';
+import { type FrameGeometry, frameGeometry, holderOf, type Scopes, scopesOf } from '../../display/functional-groups.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { frameCount } from '../../pixels/image.js';
+import type { Keyword } from '../../standard/dictionary.js';
+import { cross, dot, norm, unit, type Vector3 } from './vector.js';
+
+/** One frame of one dataset. */
+export interface Slice {
+  readonly dataset: Dataset;
+  /** The frame's index, from 0. */
+  readonly index: number;
+  /** The centre of its top left pixel, if the file says. */
+  readonly position?: Vector3;
+}
+
+/** Along a row, down a column, and the normal. */
+export type Axes = readonly [Vector3, Vector3, Vector3];
+
+export interface Plane extends Slice {
+  readonly scopes: Scopes;
+  readonly geometry: FrameGeometry;
+  readonly axes: Axes | undefined;
+  readonly instanceNumber: number | undefined;
+}
+
+/** A header can claim any number of frames, and each costs memory here. */
+const MOST_FRAMES = 250_000;
+const SKEW_TOLERANCE = 0.02;
+
+/** The first of these attributes that has a value, as text. */
+export function textIn({ scopes }: Plane, ...keywords: Keyword[]): string {
+  for (const keyword of keywords) {
+    const element = holderOf(scopes, keyword)?.element(keyword);
+    // 10 and 10.0 are one echo time.
+    if (element) return element.rule.kind === 'decimal' ? element.values.join('\\') : element.text;
+  }
+  return '';
+}
+
+function axesOf({ orientation }: FrameGeometry): Axes | undefined {
+  if (orientation === undefined) return undefined;
+  const [a, b, c, d, e, f] = orientation;
+  const row: Vector3 = [a, b, c];
+  const column: Vector3 = [d, e, f];
+  const errors = [norm(row) - 1, norm(column) - 1, dot(row, column)];
+  if (errors.some((error) => Math.abs(error) > SKEW_TOLERANCE)) return undefined;
+  return [unit(row), unit(column), unit(cross(row, column))];
+}
+
+export function framesIn(dataset: Dataset): number {
+  if (typeof dataset?.element !== 'function') throw new DicomError('invalid-argument', 'Expected datasets');
+  const count = frameCount(dataset);
+  if (count > MOST_FRAMES)
+    throw new DicomError('limit-exceeded', `A file has ${count} frames; the most is ${MOST_FRAMES}`);
+  return count;
+}
+
+export function planesOf(dataset: Dataset): Plane[] {
+  const count = framesIn(dataset);
+  // In an old multi-frame file, the position is that of the first frame alone.
+  const placesEachFrame =
+    dataset.has('PerFrameFunctionalGroupsSequence') || dataset.has('GridFrameOffsetVector') || papyrusImages(dataset);
+  const number = dataset.get('InstanceNumber');
+  const instanceNumber = Number.isFinite(number) ? number : undefined;
+  return Array.from({ length: count }, (_, index) => {
+    const geometry = frameGeometry(dataset, index);
+    const position = index === 0 || placesEachFrame ? geometry.position : undefined;
+    return {
+      dataset,
+      index,
+      position,
+      scopes: scopesOf(dataset, index),
+      geometry,
+      axes: axesOf(geometry),
+      instanceNumber,
+    };
+  });
+}
+
+/** By Instance Number, then by frame. The files of a concatenation share a number, and say where each begins. */
+export function byNumber(planes: readonly Plane[]): Plane[] {
+  const ranks = new Map<Dataset, number>();
+  for (const { dataset } of planes) if (!ranks.has(dataset)) ranks.set(dataset, ranks.size);
+  const rankOf = ({ dataset }: Plane): number =>
+    dataset.get('ConcatenationFrameOffsetNumber') ?? ranks.get(dataset) ?? 0;
+  const numberOf = ({ instanceNumber = Number.MAX_VALUE }: Plane): number => instanceNumber;
+  return [...planes].sort(
+    (a, b) => (a.dataset === b.dataset ? 0 : numberOf(a) - numberOf(b) || rankOf(a) - rankOf(b)) || a.index - b.index,
+  );
+}
+
+/** Slices nearer than this, in millimetres, are at one position. */
+export const SAME_POSITION = 0.005;
+
+/** The planes at each position, in order along the normal; undefined unless every plane has a position. */
+export function byPosition(planes: readonly Plane[]): Plane[][] | undefined {
+  const normal = planes[0].axes?.[2];
+  if (!normal || planes.some(({ position }) => !position)) return undefined;
+  const placed = planes.map((plane, rank) => ({ plane, rank, depth: dot(plane.position as Vector3, normal) }));
+  const layers: (typeof placed)[] = [];
+  for (const one of placed.sort((a, b) => a.depth - b.depth)) {
+    const layer = layers.at(-1);
+    if (layer && one.depth - layer[0].depth < SAME_POSITION) layer.push(one);
+    else layers.push([one]);
+  }
+  return layers.map((layer) => layer.sort((a, b) => a.rank - b.rank).map(({ plane }) => plane));
+}

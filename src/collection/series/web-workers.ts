@@ -1,0 +1,93 @@
+// Frame tasks on Web Workers. A page makes the workers itself, since only its bundler knows where their script is.
+import { DicomError } from '../../errors/dicom-error.js';
+import { abortable } from '../../read/sources/reader.js';
+import { buffersOf, type FrameResult, type FrameTask, runFrameTask, type TaskRunner } from './frame-task.js';
+
+/** A `Worker`, a started `MessagePort`, or the global scope of a worker. */
+export interface FramePort {
+  postMessage(message: unknown, transfer: ArrayBuffer[]): void;
+  addEventListener(type: 'message' | 'error', listener: (event: object) => void): void;
+  removeEventListener(type: 'message' | 'error', listener: (event: object) => void): void;
+}
+
+/** The members' names keep these messages apart from the program's own. */
+interface Message {
+  readonly dicometTask?: number;
+  readonly dicometResult?: number;
+  readonly task?: FrameTask;
+  readonly result?: FrameResult;
+}
+
+const TASKS_PER_WORKER = 2;
+/** A worker that has not spoken by then failed to load before we listened, or does not call `serveFrames`. */
+const ANSWER_MILLISECONDS = 30_000;
+
+const messageIn = (event: object): Message => (event as MessageEvent<Message | null>).data ?? {};
+
+let lastId = 0;
+
+/** Call at the top of a worker's script, so that `decodeSlices` and `loadVolume` can use that worker. */
+export function serveFrames(port: FramePort = globalThis as FramePort): void {
+  port.addEventListener('message', async (event) => {
+    const { dicometTask: id, task } = messageIn(event);
+    if (id === undefined) return;
+    const result = await runFrameTask(task);
+    port.postMessage({ dicometResult: id, result } satisfies Message, buffersOf(result));
+  });
+}
+
+function ask(port: FramePort, task: FrameTask | undefined, stop: AbortSignal): Promise<FrameResult | undefined> {
+  const id = ++lastId;
+  return new Promise((resolve, reject) => {
+    const finish = (): void => {
+      clearTimeout(timer);
+      port.removeEventListener('message', receive);
+      port.removeEventListener('error', fail);
+      stop.removeEventListener('abort', finish);
+    };
+    const receive = (event: object): void => {
+      if (messageIn(event).dicometResult !== id) return;
+      finish();
+      resolve(messageIn(event).result);
+    };
+    const fail = (cause?: object): void => {
+      finish();
+      reject(
+        new DicomError('unsupported', 'A worker does not answer; its script must load and call serveFrames()', {
+          cause,
+        }),
+      );
+    };
+    // Only the greeting is timed, since a frame may take any time.
+    const timer = task === undefined ? setTimeout(fail, ANSWER_MILLISECONDS) : undefined;
+    port.addEventListener('message', receive);
+    port.addEventListener('error', fail);
+    stop.addEventListener('abort', finish);
+    port.postMessage({ dicometTask: id, task } satisfies Message, task ? [task.bytes.buffer] : []);
+  });
+}
+
+export function runnerOfPorts(ports: readonly FramePort[], signal: AbortSignal | undefined): TaskRunner {
+  if (!Array.isArray(ports) || ports.some((port) => typeof port?.postMessage !== 'function'))
+    throw new DicomError(
+      'invalid-argument',
+      'workers must be a list of Workers; for a count, import from dicomet/node',
+    );
+  return async function* (tasks) {
+    const ending = new AbortController();
+    const waiting: Promise<FrameResult | undefined>[] = [];
+    let sent = 0;
+    try {
+      await abortable(Promise.all(ports.map((port) => ask(port, undefined, ending.signal))), signal);
+      for await (const task of tasks) {
+        const result = task ? ask(ports[sent++ % ports.length], task, ending.signal) : Promise.resolve(undefined);
+        // It is awaited in its turn, if the caller gets that far.
+        result.catch(() => undefined);
+        if (waiting.push(result) >= ports.length * TASKS_PER_WORKER) yield await abortable(waiting.shift(), signal);
+      }
+      for (const result of waiting) yield await abortable(result, signal);
+    } finally {
+      ending.abort();
+    }
+  };
+}

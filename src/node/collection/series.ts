@@ -1,0 +1,62 @@
+// Volumes from paths, decoded on worker threads.
+import { statSync } from 'node:fs';
+import type { InstanceEntry } from '../../collection/scan/entry.js';
+import {
+  type DecodedSlice,
+  type DecodeSlicesOptions,
+  decodeWith,
+  type SliceInput,
+} from '../../collection/series/decode-slices.js';
+import type { FrameTask, TaskRunner } from '../../collection/series/frame-task.js';
+import { loadVolumeWith, type Volume, type VolumeInput, type VolumeOptions } from '../../collection/series/volume.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { printable } from '../../errors/printable.js';
+import { open } from '../open.js';
+import { runOnWorkers } from '../worker-pool.js';
+import { transferring } from '../worker-protocol.js';
+import { decodeTask } from './frame-job.js';
+import { scanEntries } from './scan.js';
+
+function threadRunner(options: DecodeSlicesOptions<number>): TaskRunner | undefined {
+  async function* moved(tasks: AsyncIterable<FrameTask | undefined>): AsyncGenerator<FrameTask | undefined> {
+    for await (const task of tasks) yield task && transferring(task, [task.bytes.buffer]);
+  }
+  return options.workers === 0 ? undefined : (tasks) => runOnWorkers({ decodeTask }, moved(tasks), undefined, options);
+}
+
+function isFolder(input: VolumeInput): input is string {
+  try {
+    return typeof input === 'string' && statSync(input).isDirectory();
+  } catch {
+    // It may be a URL; `open` says what is wrong with anything else.
+    return false;
+  }
+}
+
+/** A file that cannot be read may be a slice, so it is not passed over. */
+async function instancesIn(folder: string, { signal }: VolumeOptions<number>): Promise<InstanceEntry[]> {
+  const instances: InstanceEntry[] = [];
+  for await (const entry of scanEntries(folder, { signal, workers: 0 })) {
+    if (entry.kind === 'unreadable') throw new DicomError(entry.code, `${printable(entry.path)}: ${entry.message}`);
+    if (entry.kind === 'instance') instances.push(entry);
+  }
+  return instances;
+}
+
+/** Decodes frames on worker threads, a few ahead of the caller, and gives them in order. */
+export function decodeSlices(
+  input: SliceInput,
+  options: DecodeSlicesOptions<number> = {},
+): AsyncIterableIterator<DecodedSlice> {
+  return decodeWith(threadRunner(options), input, options);
+}
+
+/** Loads a folder, a series or a multi-frame file as one volume, with its origin, spacing and direction. */
+export async function loadVolume(input: VolumeInput, options: VolumeOptions<number> = {}): Promise<Volume> {
+  return loadVolumeWith(
+    open,
+    threadRunner(options),
+    isFolder(input) ? await instancesIn(input, options) : input,
+    options,
+  );
+}
