@@ -1,4 +1,24 @@
 import { Deflate } from 'fflate';
+import { spanOf } from '../dataset/byte-store.js';
+import type { Tape } from '../dataset/tape.js';
+import { FILE_BODY_OFFSET } from '../wasm/tape-layout.js';
+import { Layout } from './layout.js';
+
+/** The file's own deflate stream, if it inflates to just this body. No two deflaters give the same bytes. */
+export function storedStreamFor(body: Layout, tape: Tape): Layout | undefined {
+  let at = tape.words[tape.base + FILE_BODY_OFFSET];
+  if (tape.deflated === undefined || at + body.length !== tape.bytes.length) return undefined;
+  for (const { store, start, length, flip } of body.pieces) {
+    const isInPlace = store.bytes === tape.bytes && start === at;
+    if (flip !== 0 || !(isInPlace || store.view(start, length)?.every((byte, i) => byte === tape.bytes[at + i])))
+      return undefined;
+    at += length;
+  }
+  const stream = new Layout();
+  stream.value(spanOf(tape.deflated));
+  if (stream.length % 2) stream.byte(0);
+  return stream;
+}
 
 /** Raw deflate (PS3.5 Annex A.5), a chunk at a time. Each call gives the output that is ready. */
 export class Deflater {

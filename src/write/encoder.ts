@@ -77,16 +77,15 @@ export class Encoder {
 
   /** Adds a top-level dataset, with `overrides` in place of its edits. */
   addRoot(dataset: Dataset, overrides: Overrides, encoding: number): void {
-    if (this.options.utf8) overrides.set(SPECIFIC_CHARACTER_SET, declaration(dataset, UTF8));
+    if (this.options.utf8) overrides.set(SPECIFIC_CHARACTER_SET, utf8Declaration(dataset));
     this.addDataset(dataset, overrides, encoding, DEFAULT_CHARACTER_SET);
   }
 
   private addDataset(dataset: Dataset, edits: Overrides | undefined, encoding: number, inherited: CharacterSet): void {
     const declared = dataset.element(SPECIFIC_CHARACTER_SET);
-    const stated = declared ? declaredSet(declared) : inherited;
-    const characterSet = this.options.utf8 ? UTF8 : stated;
-    const isRedeclared = declared && (this.options.utf8 || stated.fault === 'character-set-spelling');
-    const overrides = isRedeclared ? new Map(edits).set(declared.tag, declaration(dataset, characterSet)) : edits;
+    const characterSet = this.options.utf8 ? UTF8 : declared ? declaredSet(declared) : inherited;
+    const overrides =
+      declared && this.options.utf8 ? new Map(edits).set(declared.tag, utf8Declaration(dataset)) : edits;
     if (dataset.tape !== this.checkedTape) {
       this.checkedTape = dataset.tape;
       this.isTapePristine = isPristine(dataset.tape);
@@ -250,6 +249,6 @@ function declaredSet(declared: DataElement): CharacterSet {
   return isAsRead ? storedCharacterSet(declared.owner) : parseCharacterSet(declared.withVr('CS').text);
 }
 
-function declaration(dataset: Dataset, { terms }: CharacterSet): DataElement {
-  return elementFromBytes(dataset, SPECIFIC_CHARACTER_SET, 'CS', encodeText('CS', terms));
+function utf8Declaration(dataset: Dataset): DataElement {
+  return elementFromBytes(dataset, SPECIFIC_CHARACTER_SET, 'CS', encodeText('CS', UTF8.terms));
 }

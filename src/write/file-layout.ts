@@ -5,11 +5,13 @@ import { toDicomError } from '../errors/dicom-error.js';
 import { isDeflatedSyntax } from '../standard/transfer-syntax.js';
 import { INFO_IMPLICIT } from '../wasm/tape-layout.js';
 import { adaptToFormat } from './acr-nema.js';
+import { storedStreamFor } from './deflate.js';
 import { Encoder, type EncoderOptions } from './encoder.js';
 import { exceedsBasicTable, mendEncapsulation, type Overrides } from './fragments.js';
 import { Layout } from './layout.js';
 import { addFileHeader } from './meta.js';
 import type { FileOptions } from './options.js';
+import { mendReplacedPixels } from './pixel-description.js';
 import { DIRECTORY_RECORD_SEQUENCE, withMovedOffsets } from './record-offsets.js';
 import { encodingOf, isAcrNema } from './syntax.js';
 
@@ -33,6 +35,7 @@ function overridesOf(dataset: Dataset): Overrides {
   const overrides: Overrides = new Map();
   for (const [tag, element] of dataset.edits ?? []) if (tag >>> 16 !== 2) overrides.set(tag, element);
   mendEncapsulation(dataset, overrides);
+  mendReplacedPixels(dataset, overrides);
   const fragments = dataset.has(PIXEL_GROUP_LENGTH) ? dataset.element('PixelData')?.fragments : undefined;
   if (fragments && exceedsBasicTable(fragments.map(({ length }) => length))) overrides.set(PIXEL_GROUP_LENGTH, null);
   return overrides;
@@ -74,7 +77,10 @@ export function layOutFile(dataset: Dataset, syntax: string, options: FileOption
   const { layout, records } = bodyOf(dataset);
   const positions = records.map((position) => header.length + position);
   const moved = dataset.has(DIRECTORY_RECORD_SEQUENCE) && withMovedOffsets(dataset, positions);
-  return { header, body: moved ? bodyOf(moved).layout : layout, isDeflated: isDeflatedSyntax(syntax) };
+  const body = moved ? bodyOf(moved).layout : layout;
+  const isDeflated = isDeflatedSyntax(syntax);
+  const asStored = isDeflated && !gap && storedStreamFor(body, dataset.tape);
+  return asStored ? { header, body: asStored, isDeflated: false } : { header, body, isDeflated };
 }
 
 export function layOutDataset(dataset: Dataset, syntax: string): Layout {

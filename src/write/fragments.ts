@@ -43,10 +43,10 @@ export function exceedsBasicTable(lengths: readonly number[]): boolean {
 }
 
 /** Gives a dataset one fragment for each frame, under the offset table that their size calls for. */
-export function setFragments(dataset: Dataset, frames: readonly Span[]): void {
+export function setFragments(dataset: Dataset, frames: readonly Span[], asksExtended = false): void {
   const lengths = frames.map(({ length }) => evenLength(length));
   const offsets = offsetsOf(lengths);
-  const isExtended = exceedsBasicTable(lengths);
+  const isExtended = asksExtended || exceedsBasicTable(lengths);
   const table = isExtended ? emptyTable() : spanOf(basicTable(offsets));
   dataset.edit(PIXEL_DATA, elementFromFragments(dataset, PIXEL_DATA, [table, ...frames]));
   if (!isExtended) return;

@@ -1,10 +1,17 @@
+export { createFrameWriter, type FrameDestination, type FrameWriter } from './frame-writer.js';
+export { copyImage, replacePixels } from './images/copy.js';
+export { createImage, deriveImage } from './images/create.js';
+export type { ImagePixels } from './images/pixels.js';
 export type {
   CompressionOptions,
   FileFormat,
   FileOptions,
+  FrameWriterOptions,
+  OversizeOptions,
   TranscodeOptions,
   TransferSyntaxKey,
   WriteOptions,
 } from './options.js';
+export { transcode } from './transcode.js';
 export { generateUid } from './uid.js';
 export { write, writeStream } from './write.js';

@@ -47,7 +47,7 @@ function metaOverrides(dataset: Dataset, syntax: string): Overrides {
     const stated = textOf(tag);
     if (stated && !dataset.edits?.has(repeated) && !dataset.parent) continue;
     const uid = dataset.element(repeated)?.text ?? '';
-    if (uid !== stated) put(tag, 'UI', encodeText('UI', uid));
+    if (uid !== (stated ?? '')) put(tag, 'UI', encodeText('UI', uid));
   }
   if (textOf(TRANSFER_SYNTAX_UID) !== syntax) put(TRANSFER_SYNTAX_UID, 'UI', encodeText('UI', syntax));
   const isEncodedAnew = meta.storedElement(TRANSFER_SYNTAX_UID)?.text !== syntax;

@@ -1,7 +1,6 @@
 // The VR and byte order of uncompressed pixels, which mirror what pixels/native.ts reads.
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import type { Image } from '../pixels/image.js';
 import { pixelFlipOf } from '../pixels/native.js';
 import { sampleSizeOf } from '../pixels/samples.js';
 import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../standard/tag.js';
@@ -25,7 +24,7 @@ export function sampleBitsIn(dataset: Dataset, { tag }: DataElement): number | u
 
 /** What `flipBytes` needs to make the element's samples little endian. */
 export function storedPixelFlip(element: DataElement, bitsAllocated: number): number {
-  return pixelFlipOf({ dataset: element.owner, element, format: { bitsAllocated } } as Image);
+  return pixelFlipOf({ dataset: element.owner, element, format: { bitsAllocated } });
 }
 
 /** What `flipBytes` needs to put little-endian samples in the order of a syntax. */

@@ -26,6 +26,8 @@ export interface CompressionOptions extends LossOptions {
   lossy?: boolean;
   /** The name of the encoder to use; see `codecSupport`. */
   codec?: string;
+  /** Index the frames by an Extended Offset Table even where they take less than 4 GiB. */
+  extendedOffsetTable?: boolean;
 }
 
 export interface TranscodeOptions extends CompressionOptions, TaskOptions {
@@ -36,3 +38,19 @@ export interface TranscodeOptions extends CompressionOptions, TaskOptions {
 }
 
 export interface WriteOptions extends FileOptions, TranscodeOptions {}
+
+/** What to do with more uncompressed pixels than one value can hold. */
+export interface OversizeOptions {
+  /**
+   * `encapsulate` writes Encapsulated Uncompressed Explicit VR Little Endian; `split` writes a series of instances.
+   * With neither, it is a `limit-exceeded` error before anything is written.
+   */
+  oversize?: 'encapsulate' | 'split';
+  /** The most bytes of uncompressed pixels in one value. Default and upper bound: 4 GiB less two. */
+  maxPixelDataSize?: number;
+}
+
+export interface FrameWriterOptions extends FileOptions, CompressionOptions, OversizeOptions, TaskOptions {
+  /** Default `explicit`. */
+  transferSyntax?: TransferSyntaxKey;
+}

@@ -21,14 +21,18 @@ function isUniversal({ bytes, rule }: DataElement): boolean {
 /** A text value in the target set, or undefined if it does not fit. */
 export function textIn(element: DataElement, target: CharacterSet): Span | undefined {
   const source = element.characterSet;
-  if (source.terms === target.terms || isUniversal(element)) return element;
+  if (source === target || isUniversal(element)) return element;
+  const isStored = element.offset !== undefined;
+  // New text is not put under a misspelt or unknown term, which other readers may not understand.
+  if (source.terms === target.terms && (isStored || !target.fault)) return element;
   const { text, tag, offset } = element;
-  const isUnknown = source.fault === 'unknown-character-set' && /[^\0-\x7f]/.test(text);
-  if (isUnknown || (text.includes(REPLACEMENT) && offset !== undefined)) {
+  const isAscii = !/\P{ASCII}/u.test(text);
+  const isUnknown = source.fault === 'unknown-character-set' && !isAscii;
+  if (isUnknown || (text.includes(REPLACEMENT) && isStored)) {
     const remedy = 'read the file with the right characterSet option, or set the value';
     const message = `${describeTag(tag)} cannot be read as text, so it cannot move to another character set; ${remedy}`;
     throw new DicomError('invalid-text', message, { offset, path: [tag] });
   }
-  const bytes = encodeInCharacterSet(text, target, element.vr);
+  const bytes = target.fault && !isAscii ? undefined : encodeInCharacterSet(text, target, element.vr);
   return bytes && spanOf(bytes);
 }

@@ -1,61 +1,72 @@
 import type { Dataset } from '../dataset/dataset.js';
-import { completeScan, isPaused } from '../dataset/load.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { throwIfAborted } from '../errors/task.js';
-import { PIXEL_DATA } from '../standard/tag.js';
-import { checkComplete } from './completeness.js';
-import { allocate, assemble, lengthOf, readFile } from './emit.js';
+import { allocate, assemble, join, readFile } from './emit.js';
 import { type FileLayout, layOutFile } from './file-layout.js';
+import { snapshotOf } from './frame-source.js';
 import type { WriteOptions } from './options.js';
-import { isNativeSyntax, presentSyntax, targetSyntax } from './syntax.js';
+import { checkedSyntax, hasSource, readStructure } from './prepare.js';
+import { decompressIcons, needsRecoding, recode } from './recode.js';
+import { isNativeSyntax } from './syntax.js';
 
-/** Brings in what the layout depends on: every element, and the offset tables, which are checked. */
-export async function readStructure(dataset: Dataset, signal: AbortSignal | undefined): Promise<void> {
-  await completeScan(dataset, { signal });
-  for (const { element } of dataset.walk()) {
-    const table = element.tag === PIXEL_DATA ? element.fragments?.[0] : undefined;
-    if (table) table.store.backing?.keep(table.start, await table.store.read(table.start, table.length, signal));
-  }
+interface PlannedFile {
+  readonly layout: FileLayout;
+  /** The options for reading the layout out. */
+  readonly task: WriteOptions;
 }
 
-async function layOut(dataset: Dataset, options: WriteOptions): Promise<FileLayout> {
-  throwIfAborted(options.signal);
-  if (isPaused(dataset) || dataset.tape.backing) await readStructure(dataset, options.signal);
-  checkComplete(dataset, options);
-  const syntax = targetSyntax(dataset, options);
-  if (!isNativeSyntax(syntax) && syntax !== presentSyntax(dataset) && dataset.has('PixelData')) {
-    throw new DicomError('unsupported', 'The pixels are not in this transfer syntax; transcode them first');
+async function planFile(dataset: Dataset, options: WriteOptions, isStreamed: boolean): Promise<PlannedFile> {
+  if (hasSource(dataset)) await readStructure(dataset, options.signal);
+  const syntax = checkedSyntax(dataset, options);
+  if (needsRecoding(dataset, syntax, options)) {
+    const recoded = await recode(dataset, syntax, options, isStreamed || isNativeSyntax(syntax));
+    return { layout: layOutFile(recoded, syntax, options), task: { signal: options.signal } };
   }
-  return layOutFile(dataset, syntax, options);
+  const mayHoldCompressed = syntax !== dataset.transferSyntax && !isNativeSyntax(dataset.transferSyntax);
+  const source = mayHoldCompressed ? snapshotOf(dataset) : dataset;
+  if (mayHoldCompressed) await decompressIcons(source, syntax, options);
+  return { layout: layOutFile(source, syntax, options), task: options };
 }
 
 /** The file in new arrays of bounded size. */
 export async function* fileChunks(dataset: Dataset, options: WriteOptions): AsyncGenerator<Uint8Array> {
-  yield* readFile(await layOut(dataset, options), options);
+  const { layout, task } = await planFile(dataset, options, true);
+  yield* readFile(layout, task);
 }
 
-/** The dataset as a file. What was not edited comes out as it was read. Progress counts bytes. */
+/**
+ * The dataset as a file. What was not edited comes out as it was read. Another `transferSyntax` transcodes the
+ * frames where it has to; progress then counts frames, and otherwise bytes.
+ */
 export async function write(dataset: Dataset, options: WriteOptions = {}): Promise<Uint8Array> {
-  const file = await layOut(dataset, options);
-  const pieces = [...file.header.pieces, ...file.body.pieces];
-  if (!file.isDeflated && !options.onProgress && pieces.every(({ store }) => !store.backing)) return assemble(pieces);
-  const chunks: Uint8Array[] = [];
-  for await (const chunk of readFile(file, options)) chunks.push(chunk);
-  const bytes = allocate(lengthOf(chunks));
-  chunks.reduce((offset, chunk) => (bytes.set(chunk, offset), offset + chunk.length), 0);
+  const { layout, task } = await planFile(dataset, options, false);
+  const { header, body, isDeflated } = layout;
+  if (isDeflated) {
+    const chunks: Uint8Array[] = [];
+    for await (const chunk of readFile(layout, task)) chunks.push(chunk);
+    return join(chunks);
+  }
+  if (!task.onProgress && body.pieces.every(({ store }) => !store.backing))
+    return assemble(header.pieces.concat(body.pieces));
+  const bytes = allocate(header.length + body.length);
+  let offset = 0;
+  for await (const chunk of readFile(layout, task)) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
   return bytes;
 }
 
 /** The bytes of `write` as a stream. Values that are still in their source pass through a part at a time. */
 export function writeStream(dataset: Dataset, options: WriteOptions = {}): ReadableStream<Uint8Array> {
-  const chunks = fileChunks(dataset.clone(), options);
+  const canceled = new AbortController();
+  const chunks = fileChunks(snapshotOf(dataset), { ...options, signal: options.signal ?? canceled.signal });
   return new ReadableStream({
     async pull(controller) {
       const { done, value } = await chunks.next();
       if (done) controller.close();
       else controller.enqueue(value);
     },
-    async cancel() {
+    async cancel(reason) {
+      canceled.abort(reason);
       await chunks.return(undefined);
     },
   });

@@ -1,14 +1,79 @@
 import type { Dataset } from '../../dataset/dataset.js';
-import type { WriteOptions } from '../../write/options.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { imageOf, pixelElementOf } from '../../pixels/image.js';
+import { isLossy } from '../../write/compressor.js';
+import { openFrames, snapshotOf } from '../../write/frame-source.js';
+import { type FrameWriter, openFrameWriter } from '../../write/frame-writer.js';
+import { pixelLimitOf } from '../../write/instances.js';
+import type { FrameWriterOptions, OversizeOptions, WriteOptions } from '../../write/options.js';
+import { nativeLengthOf } from '../../write/pixel-description.js';
+import { checkedSyntax, hasSource, readStructure } from '../../write/prepare.js';
+import { HELD_WHILE_STREAMING, needsRecoding } from '../../write/recode.js';
+import { SeriesWriter } from '../../write/series-writer.js';
+import { isNativeSyntax } from '../../write/syntax.js';
 import { fileChunks } from '../../write/write.js';
 import { writeWholeFile } from '../whole-file.js';
+import { fileSinks, type PathDestination } from './file-sink.js';
 
-export interface WriteFileOptions extends WriteOptions {
+export interface FileWriterOptions extends FrameWriterOptions {
   /** Replace a file that is already there. Without it, that is a `file-exists` error. */
   overwrite?: boolean;
 }
 
-/** Writes a file that appears whole or not at all, in constant memory. Progress counts bytes. */
-export function writeFile(path: string, dataset: Dataset, options: WriteFileOptions = {}): Promise<void> {
-  return writeWholeFile(path, fileChunks(dataset.clone(), options), options);
+export interface WriteFileOptions extends WriteOptions, OversizeOptions, Pick<FileWriterOptions, 'overwrite'> {}
+
+/** Whether the frames are so many that each should go to the file as soon as it is transcoded. */
+function goesFrameByFrame(dataset: Dataset, syntax: string, options: WriteFileOptions): boolean {
+  const limit = pixelLimitOf(options);
+  if (!needsRecoding(dataset, syntax, options)) {
+    return isNativeSyntax(syntax) && (pixelElementOf(dataset)?.length ?? 0) > limit;
+  }
+  const { format, frames } = imageOf(dataset);
+  // A palette can turn one byte into six.
+  return nativeLengthOf(format, frames) > Math.min(HELD_WHILE_STREAMING, limit / 6);
+}
+
+async function writeFrames(path: string, dataset: Dataset, syntax: string, options: WriteFileOptions): Promise<void> {
+  const { header, format, count, read } = await openFrames(dataset, isLossy(syntax, options), options);
+  const whole = { header, format, syntax, frames: count, firstFrame: 0 };
+  const series = await SeriesWriter.open(fileSinks(path, options), whole, options);
+  try {
+    for (let index = 0; index < count; index++) await series.add(await read(index), format.rows);
+    await series.close();
+  } catch (error) {
+    await series.abort(error);
+    throw error;
+  }
+}
+
+function checkPath(path: unknown): void {
+  if (typeof path !== 'string' || path === '' || path.includes('\0')) {
+    throw new DicomError('invalid-argument', 'Expected the path of a file to write');
+  }
+}
+
+/**
+ * Does what `write` does, into a file that appears whole or not at all. Large values and transcoded frames pass
+ * through a part at a time.
+ */
+export async function writeFile(path: string, dataset: Dataset, options: WriteFileOptions = {}): Promise<void> {
+  checkPath(path);
+  const source = snapshotOf(dataset);
+  if (hasSource(source)) await readStructure(source, options.signal);
+  const syntax = checkedSyntax(source, options);
+  if (goesFrameByFrame(source, syntax, options)) await writeFrames(path, source, syntax, options);
+  else await writeWholeFile(path, fileChunks(source, options), options);
+}
+
+/**
+ * `createFrameWriter` for a path. Nothing appears there until `close`. The instances of an image that is split are
+ * named `volume-1.dcm` and so on after `volume.dcm`, unless a function names them.
+ */
+export async function createFileWriter(
+  destination: PathDestination,
+  dataset: Dataset,
+  options: FileWriterOptions = {},
+): Promise<FrameWriter> {
+  if (typeof destination !== 'function') checkPath(destination);
+  return openFrameWriter(fileSinks(destination, options), dataset, options);
 }

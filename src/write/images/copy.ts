@@ -1,0 +1,77 @@
+// Images that start from another, whose class and attributes they keep.
+import type { Dataset } from '../../dataset/dataset.js';
+import { formatDate, formatTime } from '../../dataset/date-time.js';
+import type { Attributes } from '../../dataset/value-types.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { type Image, imageOf } from '../../pixels/image.js';
+import { TransferSyntax } from '../../standard/transfer-syntax.js';
+import { embeddedOverlayGroups } from '../embedded-overlays.js';
+import { markDerived, renewInstance } from '../identity.js';
+import { relabel, removeExtremes, removePalette } from '../pixel-description.js';
+import { fitsBitsStored } from '../samples.js';
+import { isNativeSyntax } from '../syntax.js';
+import { generateUid } from '../uid.js';
+import { assignAttributes, referenceTo } from './attributes.js';
+import { type CheckedPixels, checkPixels, type ImagePixels, setPixels } from './pixels.js';
+
+/** A new instance of the same pixels, in the same series, with `attributes` set over the source's. */
+export function copyImage(source: Dataset, attributes: Attributes = {}): Dataset {
+  const image = source.clone();
+  const now = new Date();
+  image.set('InstanceCreationDate', formatDate(now)).set('InstanceCreationTime', formatTime(now));
+  image.delete('InstanceCreatorUID');
+  renewInstance(image, attributes.SOPInstanceUID ?? undefined);
+  assignAttributes(image, attributes);
+  return image;
+}
+
+/** What the caller leaves unsaid is as in the source, as far as the new samples allow. */
+function checkLike(given: ImagePixels, { format }: Image): CheckedPixels {
+  const { samplesPerPixel = format.samplesPerPixel } = given;
+  const isGray = samplesPerPixel === 1 && format.samplesPerPixel === 1;
+  const photometric = given.photometric ?? (isGray ? format.photometric : undefined);
+  const pixels = checkPixels({ ...given, samplesPerPixel, photometric });
+  if (given.bitsStored !== undefined || format.bitsStored >= pixels.format.bitsStored) return pixels;
+  const fits = fitsBitsStored(pixels.samples, { ...pixels.format, bitsStored: format.bitsStored });
+  return fits ? checkPixels({ ...given, samplesPerPixel, photometric, bitsStored: format.bitsStored }) : pixels;
+}
+
+/** The source's class and geometry stay, so they must be true of the new pixels. */
+function checkSameKind({ format, frames }: CheckedPixels, source: Image, attributes: Attributes): void {
+  const isResampled = format.rows !== source.format.rows || format.columns !== source.format.columns;
+  const differences = {
+    'number of frames': frames !== source.frames,
+    'type of sample': format.float !== source.float || format.bitsAllocated !== source.format.bitsAllocated,
+    'number of samples per pixel': format.samplesPerPixel !== source.format.samplesPerPixel,
+    'size, and no new PixelSpacing': isResampled && attributes.PixelSpacing === undefined,
+  };
+  const [difference] = Object.entries(differences).find(([, differs]) => differs) ?? [];
+  if (difference)
+    throw new DicomError('invalid-argument', `The new pixels have another ${difference}; use deriveImage`);
+}
+
+/**
+ * The source with changed pixels, such as filtered ones: a DERIVED instance of the same class and geometry, in a new
+ * series, that refers to the source. The icon and whatever else was made of the old pixels are left out.
+ */
+export function replacePixels(source: Dataset, pixels: ImagePixels, attributes: Attributes = {}): Dataset {
+  const old = imageOf(source);
+  const checked = checkLike(pixels, old);
+  checkSameKind(checked, old, attributes);
+  const image = copyImage(source, { SeriesInstanceUID: generateUid(), SourceImageSequence: [referenceTo(source)] });
+  if (!image.has('ImageType')) image.set('ImageType', ['DERIVED', 'SECONDARY']);
+  markDerived(image);
+  removeExtremes(image);
+  image.delete('IconImageSequence');
+  for (const group of embeddedOverlayGroups(image)) for (const { tag } of image.group(group)) image.delete(tag);
+  if (old.format.photometric === 'PALETTE COLOR' && checked.format.photometric !== 'PALETTE COLOR')
+    removePalette(image);
+  if (checked.format.signed !== old.format.signed) {
+    image.set('PixelRepresentation', Number(checked.format.signed)).delete('PixelPaddingValue');
+    image.delete('PixelPaddingRangeLimit');
+  }
+  if (!isNativeSyntax(source.transferSyntax)) relabel(image, TransferSyntax.explicit);
+  assignAttributes(image, attributes);
+  setPixels(image, checked);
+  return image;
+}

@@ -1,0 +1,129 @@
+// Images that start from pixels: on their own, or computed from other images.
+import { Dataset } from '../../dataset/dataset.js';
+import { formatDate, formatTime } from '../../dataset/date-time.js';
+import type { Attributes } from '../../dataset/value-types.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import type { Keyword } from '../../standard/dictionary.js';
+import { isDctSyntax } from '../pixel-description.js';
+import { generateUid } from '../uid.js';
+import { assignAttributes, referenceTo } from './attributes.js';
+import { GROUPED_KEYWORDS, parametricMap } from './parametric-map.js';
+import { type CheckedPixels, checkPixels, type ImagePixels, setPixels } from './pixels.js';
+import { secondaryCapture } from './secondary-capture.js';
+
+/** The groups of the patient and the clinical trial. */
+const PATIENT_GROUPS = [0x0010, 0x0012];
+/** What else a derived image shares with its source: the study, the body part, and the history of its pixels. */
+const INHERITED: readonly Keyword[] = [
+  'SpecificCharacterSet',
+  'StudyInstanceUID',
+  'StudyDate',
+  'StudyTime',
+  'StudyID',
+  'StudyDescription',
+  'AccessionNumber',
+  'IssuerOfAccessionNumberSequence',
+  'ReferringPhysicianName',
+  'ProcedureCodeSequence',
+  'Modality',
+  'BodyPartExamined',
+  'Laterality',
+  'LongitudinalTemporalInformationModified',
+];
+
+/** The attributes of types 1 and 2 in the modules that every image has. */
+function commonAttributes({ frames }: CheckedPixels): Attributes {
+  const now = new Date();
+  const [date, time] = [formatDate(now), formatTime(now)];
+  return {
+    SOPInstanceUID: generateUid(),
+    InstanceCreationDate: date,
+    InstanceCreationTime: time,
+    PatientName: null,
+    PatientID: null,
+    PatientBirthDate: null,
+    PatientSex: null,
+    StudyInstanceUID: generateUid(),
+    StudyDate: date,
+    StudyTime: time,
+    StudyID: null,
+    AccessionNumber: null,
+    ReferringPhysicianName: null,
+    SeriesInstanceUID: generateUid(),
+    SeriesNumber: 1,
+    Modality: 'OT',
+    Laterality: null,
+    Manufacturer: null,
+    InstanceNumber: 1,
+    ContentDate: date,
+    ContentTime: time,
+    NumberOfFrames: frames > 1 ? frames : undefined,
+  };
+}
+
+function buildImage(given: ImagePixels, attributes: Attributes, inherit?: (image: Dataset) => void): Dataset {
+  const pixels = checkPixels(given);
+  const ofClass = (pixels.format.float ? parametricMap : secondaryCapture)(pixels, attributes);
+  const isOwnClass = (attributes.SOPClassUID ?? ofClass.SOPClassUID) === ofClass.SOPClassUID;
+  const image = new Dataset({ ...commonAttributes(pixels), ...(isOwnClass && ofClass) });
+  // First, since the VR of some attributes follows from Pixel Representation.
+  image.set('PixelRepresentation', Number(pixels.format.signed));
+  inherit?.(image);
+  assignAttributes(image, attributes);
+  // An empty Laterality says "unknown", which is allowed only while the body part is unknown too.
+  const knowsBodyPart = image.has('BodyPartExamined') || image.has('ImageLaterality');
+  if (knowsBodyPart && attributes.Laterality === undefined && !image.get('Laterality')) image.delete('Laterality');
+  if (isOwnClass && pixels.format.float) for (const keyword of GROUPED_KEYWORDS) image.delete(keyword);
+  setPixels(image, pixels);
+  return image;
+}
+
+/**
+ * A new image in a new study, with every mandatory attribute: a Secondary Capture, or for floating-point pixels a
+ * Parametric Map. `attributes` are set over these.
+ */
+export function createImage(pixels: ImagePixels, attributes: Attributes = {}): Dataset {
+  return buildImage(pixels, attributes);
+}
+
+function inheritFrom(image: Dataset, sources: readonly Dataset[]): void {
+  const [first] = sources;
+  const elements = [
+    ...PATIENT_GROUPS.flatMap((group) => first.group(group)),
+    ...INHERITED.map((key) => first.element(key)),
+  ];
+  image.set('StudyDate', null).set('StudyTime', null);
+  for (const element of elements) {
+    const isUseful = element && (element.length > 0 || element.items?.length) && (element.tag & 0xffff) !== 0;
+    if (isUseful) image.setElement(element);
+  }
+  if (!image.has('ImageType')) image.set('ImageType', ['DERIVED', 'SECONDARY']);
+  image.set('SourceImageSequence', sources.map(referenceTo));
+  // What is true of any source is true of what is made from it.
+  if (sources.some((one) => one.get('LossyImageCompression') === '01' || isDctSyntax(one.transferSyntax))) {
+    image.set('LossyImageCompression', '01');
+  }
+  for (const keyword of ['BurnedInAnnotation', 'RecognizableVisualFeatures'] as const) {
+    if (sources.some((one) => one.get(keyword) === 'YES')) image.set(keyword, 'YES');
+  }
+}
+
+/**
+ * A new image computed from others, such as a projection: as `createImage`, in a new series of the first source's
+ * patient and study, with a reference to each source.
+ */
+export function deriveImage(
+  sources: Dataset | readonly Dataset[],
+  pixels: ImagePixels,
+  attributes: Attributes = {},
+): Dataset {
+  const list = [sources].flat();
+  if (list.length === 0) throw new DicomError('invalid-argument', 'A derived image needs at least one source');
+  if (attributes.PatientID === undefined && new Set(list.map((source) => source.get('PatientID'))).size > 1) {
+    throw new DicomError(
+      'invalid-argument',
+      'The sources are of different patients; give the PatientID of the new image',
+    );
+  }
+  return buildImage(pixels, attributes, (image) => inheritFrom(image, list));
+}

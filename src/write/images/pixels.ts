@@ -1,0 +1,86 @@
+// A caller's typed array as an image's pixels.
+import { elementFromBytes } from '../../dataset/assign.js';
+import type { Dataset } from '../../dataset/dataset.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { quote } from '../../errors/printable.js';
+import type { PixelArray } from '../../pixels/frame.js';
+import { packBits } from '../../pixels/pack-bits.js';
+import { sampleCountOf } from '../../pixels/samples.js';
+import { pixelVr } from '../native-pixels.js';
+import { describePixels, type FrameFormat, pixelTagOf, removePixels } from '../pixel-description.js';
+import { checkedSamples, typeNameOf } from '../samples.js';
+
+/** The pixels of a new image. A `Frame` is one. */
+export interface ImagePixels {
+  /** The interleaved samples of every frame, held and not copied. Empty for an image whose frames will be streamed. */
+  readonly data: PixelArray;
+  readonly rows: number;
+  readonly columns: number;
+  /** Default: as many as `data` holds. */
+  readonly frames?: number;
+  /** 1, the default, or 3. */
+  readonly samplesPerPixel?: number;
+  /** Default: all the bits of the array's type. With 1, a `Uint8Array` of zeros and ones is packed into bits. */
+  readonly bitsStored?: number;
+  /** Default `MONOCHROME2`, or `RGB` for three samples. */
+  readonly photometric?: string;
+}
+
+export interface CheckedPixels {
+  readonly samples: Uint8Array;
+  readonly format: FrameFormat;
+  readonly frames: number;
+}
+
+const LONGEST_SIDE = 0xffff;
+const MOST_FRAMES = 2 ** 31 - 1;
+
+function whole(name: string, value: number, most: number): number {
+  if (Number.isInteger(value) && value >= 1 && value <= most) return value;
+  throw new DicomError('invalid-argument', `${name} must be a whole number from 1 to ${most}, not ${value}`);
+}
+
+function formatOf(pixels: ImagePixels): FrameFormat {
+  const type = typeNameOf(pixels?.data);
+  if (!type || !/^(Big)?(Int|Uint|Float(32|64))/.test(type)) {
+    throw new DicomError('invalid-argument', 'The pixels need a typed array as their data');
+  }
+  const { data, samplesPerPixel = 1, photometric = samplesPerPixel === 3 ? 'RGB' : 'MONOCHROME2' } = pixels;
+  const float = type.startsWith('Float');
+  const allowed = float ? { 1: /^MONOCHROME2$/ } : { 1: /^(MONOCHROME[12]|PALETTE COLOR)$/, 3: /^(RGB|YBR_FULL)$/ };
+  if (!allowed[samplesPerPixel as 1 | 3]?.test(photometric)) {
+    const message = `A ${type} of ${samplesPerPixel} samples per pixel cannot be ${quote(String(photometric))}`;
+    throw new DicomError('invalid-argument', message);
+  }
+  const bits = data.BYTES_PER_ELEMENT * 8;
+  const bitsStored = float ? bits : whole('bitsStored', pixels.bitsStored ?? bits, bits);
+  return {
+    rows: whole('rows', pixels.rows, LONGEST_SIDE),
+    columns: whole('columns', pixels.columns, LONGEST_SIDE),
+    samplesPerPixel,
+    bitsAllocated: bitsStored === 1 && type === 'Uint8Array' && samplesPerPixel === 1 ? 1 : bits,
+    bitsStored,
+    signed: type.includes('Int'),
+    photometric,
+    float,
+  };
+}
+
+export function checkPixels(pixels: ImagePixels): CheckedPixels {
+  const format = formatOf(pixels);
+  const { data } = pixels;
+  const count = sampleCountOf(format);
+  const frames = whole('frames', pixels.frames ?? (Math.round(data.length / count) || 1), MOST_FRAMES);
+  return { samples: checkedSamples(data, format, data.length && frames * count), format, frames };
+}
+
+export function setPixels(dataset: Dataset, { samples, format }: CheckedPixels): void {
+  if (format.photometric === 'PALETTE COLOR' && !dataset.has('RedPaletteColorLookupTableDescriptor')) {
+    throw new DicomError('missing-attribute', 'A PALETTE COLOR image needs its lookup tables among the attributes');
+  }
+  const tag = pixelTagOf(format);
+  const bytes = format.bitsAllocated === 1 ? packBits(samples) : samples;
+  removePixels(dataset);
+  describePixels(dataset, format);
+  dataset.edit(tag, elementFromBytes(dataset, tag, pixelVr(tag, format.bitsAllocated, 0), bytes));
+}

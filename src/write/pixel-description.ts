@@ -1,0 +1,109 @@
+// Keeps the Image Pixel module true to the pixels (PS3.3 section C.7.6.3).
+import { elementFromBytes, elementFromValue, encodeText } from '../dataset/assign.js';
+import type { Dataset } from '../dataset/dataset.js';
+import { DicomError } from '../errors/dicom-error.js';
+import type { PixelFormat } from '../pixels/codecs/codec.js';
+import { imageOf, pixelElementOf } from '../pixels/image.js';
+import { claimsSubsampling, storedBitsOf } from '../pixels/native.js';
+import { type Keyword, lookUpAttribute, tagOfKey } from '../standard/dictionary.js';
+import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../standard/tag.js';
+import { isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
+import type { VR } from '../standard/vr.js';
+import type { Overrides } from './fragments.js';
+
+const PIXEL_GROUP = 0x7fe0;
+const PHOTOMETRIC_INTERPRETATION = 0x00280004;
+const LOSSY_IMAGE_COMPRESSION = 0x00282110;
+const TRANSFER_SYNTAX_UID = 0x00020010;
+
+/** Frames as `decodeFrame` gives them: interleaved, at full resolution, with the lowest bits in use. */
+export interface FrameFormat extends PixelFormat {
+  readonly float: boolean;
+}
+
+/** Whether a syntax is DCT JPEG, which always loses. */
+export function isDctSyntax(syntax: string): boolean {
+  return /^1\.2\.840\.10008\.1\.2\.4\.(5[0-6]|111)$/.test(syntax);
+}
+
+export function pixelTagOf({ float, bitsAllocated }: FrameFormat): number {
+  return float ? (bitsAllocated === 32 ? FLOAT_PIXEL_DATA : DOUBLE_FLOAT_PIXEL_DATA) : PIXEL_DATA;
+}
+
+/** The bytes that this many uncompressed frames take, without padding. */
+export function nativeLengthOf(format: PixelFormat, frames: number): number {
+  return Math.ceil((storedBitsOf(format, false) * frames) / 8);
+}
+
+/** Sets values unchecked, for lists that carry on what a file already had, however it spelt them. */
+export function putTexts(dataset: Dataset, keyword: Keyword, values: readonly string[]): void {
+  const tag = tagOfKey(keyword);
+  const vr = lookUpAttribute(tag)?.vr as VR;
+  dataset.edit(tag, elementFromBytes(dataset, tag, vr, encodeText(vr, values.join('\\'))));
+}
+
+/** Removes the pixels with their offset tables and group length. */
+export function removePixels(dataset: Dataset): void {
+  const pixels = pixelElementOf(dataset);
+  if (pixels) dataset.delete(pixels.tag);
+  for (const { tag } of dataset.group(PIXEL_GROUP)) dataset.delete(tag);
+  dataset.delete('ImageLocation');
+}
+
+/** Removes what was measured on other pixel values. */
+export function removeExtremes(dataset: Dataset): void {
+  dataset.delete('SmallestImagePixelValue');
+  dataset.delete('LargestImagePixelValue');
+  dataset.delete('SmallestPixelValueInSeries');
+  dataset.delete('LargestPixelValueInSeries');
+}
+
+export function removePalette(dataset: Dataset): void {
+  for (const { tag } of dataset.group(0x28)) if (tag >= 0x00281100 && tag <= 0x00281224) dataset.delete(tag);
+}
+
+export function describePixels(dataset: Dataset, format: FrameFormat): void {
+  const isInteger = !format.float;
+  const values: [Keyword, number | string | undefined][] = [
+    ['SamplesPerPixel', format.samplesPerPixel],
+    ['PhotometricInterpretation', format.photometric],
+    ['PlanarConfiguration', format.samplesPerPixel > 1 ? 0 : undefined],
+    ['Rows', format.rows],
+    ['Columns', format.columns],
+    ['BitsAllocated', format.bitsAllocated],
+    ['BitsStored', isInteger ? format.bitsStored : undefined],
+    ['HighBit', isInteger ? format.bitsStored - 1 : undefined],
+    ['PixelRepresentation', isInteger ? Number(format.signed) : undefined],
+  ];
+  for (const [keyword, value] of values) {
+    if (value === undefined) dataset.delete(keyword);
+    else if (dataset.get(keyword) !== value) dataset.set(tagOfKey(keyword), value);
+  }
+}
+
+/** Records that the pixels are now in this syntax. The dataset must have a tape of its own, as a clone has. */
+export function relabel(dataset: Dataset, syntax: string): void {
+  // Once it is decompressed, nothing else shows that the image has lost detail (PS3.3 section C.7.6.1.1.5).
+  if (isDctSyntax(dataset.transferSyntax) && dataset.has('Rows')) dataset.set('LossyImageCompression', '01');
+  dataset.tape.transferSyntax = syntax;
+  dataset.edits?.delete(TRANSFER_SYNTAX_UID);
+  dataset.meta.set(TRANSFER_SYNTAX_UID, syntax);
+}
+
+/** Where uncompressed pixels were set on a compressed image, mends the labels that only compression allows. */
+export function mendReplacedPixels(dataset: Dataset, overrides: Overrides): void {
+  const pixels = dataset.edits?.get(PIXEL_DATA);
+  if (!pixels?.length || pixels.fragments || pixels.offset !== undefined) return;
+  if (!isEncapsulatedSyntax(dataset.transferSyntax)) return;
+  const put = (tag: number, value: string): unknown => overrides.set(tag, elementFromValue(dataset, tag, 'CS', value));
+  if (isDctSyntax(dataset.transferSyntax) && !dataset.has(LOSSY_IMAGE_COMPRESSION)) put(LOSSY_IMAGE_COMPRESSION, '01');
+  const photometric = dataset.get('PhotometricInterpretation') ?? '';
+  if (/^YBR_[IR]CT$/.test(photometric)) put(PHOTOMETRIC_INTERPRETATION, 'RGB');
+  if (!photometric.endsWith('_422')) return;
+  const { format, frames } = imageOf(dataset);
+  if (claimsSubsampling(format) && pixels.length >= nativeLengthOf(format, frames)) {
+    const problem = `The pixels that were set are not subsampled, as ${photometric} says`;
+    const message = `${problem}; set PhotometricInterpretation to what they are, RGB or YBR_FULL`;
+    throw new DicomError('invalid-value', message, { path: [PHOTOMETRIC_INTERPRETATION] });
+  }
+}
