@@ -32,7 +32,8 @@ const notFiles = (): DicomError =>
 
 export function fileScanner(options: ScanOptions): (file: Blob) => Promise<ScanEntry> {
   const columns = columnsFor(options.tags);
-  const reading = { ...headerOptions(columns, options), signal: options.signal };
+  // Without the signal, which is checked between batches: Node prints a warning about many listeners on one.
+  const reading = headerOptions(columns, options);
   planScan(reading);
   return async (file) => {
     if (typeof file?.arrayBuffer !== 'function') throw notFiles();
@@ -44,7 +45,7 @@ export function fileScanner(options: ScanOptions): (file: Blob) => Promise<ScanE
   };
 }
 
-/** Hands out batches of entries one by one, with progress and cancellation. */
+/** Hands out batches of entries one by one, until the signal fires. */
 export async function* eachEntry(
   batches: AsyncIterable<ScanEntry[]>,
   { signal }: ScanOptions,

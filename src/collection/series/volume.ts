@@ -45,7 +45,8 @@ export interface Volume extends Stack, Pick<Frame, 'samplesPerPixel' | 'photomet
 type Opener = (source: Source, options: ParseOptions & { signal?: AbortSignal }) => Promise<Dataset>;
 
 const DEFAULT_MAX_VOLUME_SIZE = 2 ** 31;
-const OPENED_AT_ONCE = 16;
+/** Each listens to the signal, and Node prints a warning past ten listeners. */
+const OPENED_AT_ONCE = 8;
 const STACKS_NAMED = 8;
 
 const isEntry = (source: unknown): source is InstanceEntry => (source as InstanceEntry | null)?.kind === 'instance';

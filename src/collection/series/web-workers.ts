@@ -36,14 +36,18 @@ export function serveFrames(port: FramePort = globalThis as FramePort): void {
   });
 }
 
-function ask(port: FramePort, task: FrameTask | undefined, stop: AbortSignal): Promise<FrameResult | undefined> {
+function ask(
+  port: FramePort,
+  task: FrameTask | undefined,
+  cleanUps: Set<() => void>,
+): Promise<FrameResult | undefined> {
   const id = ++lastId;
   return new Promise((resolve, reject) => {
     const finish = (): void => {
       clearTimeout(timer);
       port.removeEventListener('message', receive);
       port.removeEventListener('error', fail);
-      stop.removeEventListener('abort', finish);
+      cleanUps.delete(finish);
     };
     const receive = (event: object): void => {
       if (messageIn(event).dicometResult !== id) return;
@@ -62,7 +66,7 @@ function ask(port: FramePort, task: FrameTask | undefined, stop: AbortSignal): P
     const timer = task === undefined ? setTimeout(fail, ANSWER_MILLISECONDS) : undefined;
     port.addEventListener('message', receive);
     port.addEventListener('error', fail);
-    stop.addEventListener('abort', finish);
+    cleanUps.add(finish);
     port.postMessage({ dicometTask: id, task } satisfies Message, task ? [task.bytes.buffer] : []);
   });
 }
@@ -74,20 +78,20 @@ export function runnerOfPorts(ports: readonly FramePort[], signal: AbortSignal |
       'workers must be a list of Workers; for a count, import from dicomet/node',
     );
   return async function* (tasks) {
-    const ending = new AbortController();
+    const cleanUps = new Set<() => void>();
     const waiting: Promise<FrameResult | undefined>[] = [];
     let sent = 0;
     try {
-      await abortable(Promise.all(ports.map((port) => ask(port, undefined, ending.signal))), signal);
+      await abortable(Promise.all(ports.map((port) => ask(port, undefined, cleanUps))), signal);
       for await (const task of tasks) {
-        const result = task ? ask(ports[sent++ % ports.length], task, ending.signal) : Promise.resolve(undefined);
+        const result = task ? ask(ports[sent++ % ports.length], task, cleanUps) : Promise.resolve(undefined);
         // It is awaited in its turn, if the caller gets that far.
         result.catch(() => undefined);
         if (waiting.push(result) >= ports.length * TASKS_PER_WORKER) yield await abortable(waiting.shift(), signal);
       }
       for (const result of waiting) yield await abortable(result, signal);
     } finally {
-      ending.abort();
+      for (const cleanUp of cleanUps) cleanUp();
     }
   };
 }

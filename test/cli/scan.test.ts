@@ -1,0 +1,123 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { expect, test } from 'vitest';
+import { generateArchive } from '../../bench/scale/archive.mjs';
+import { folderOf, sliceFile } from '../collection/support.js';
+import { dicomet, hasTools, run, temporaryFolder } from '../support/outside.js';
+
+const lines = (text) => text.trim().split(/\r?\n/).sort();
+
+function small() {
+  const cwd = folderOf({
+    'in/a': sliceFile({ description: 'Head' }),
+    'in/é b': sliceFile({ number: 2, description: 'Head' }),
+    'in/cut': sliceFile().subarray(0, 350),
+    'in/notes': 'some words about it',
+  });
+  return { cwd, scan: (args, input?) => dicomet(['scan', ...args], { cwd, input }) };
+}
+
+test('prints a tree, with what could not be read', () => {
+  const { stdout, status } = small().scan(['in']);
+  expect(status).toBe(0);
+  expect(stdout.split('\n')).toEqual([
+    'Patient 007  Doe^Jane',
+    '  Study 2024-01-02  (1 series, 2 files)  1.2.3',
+    '    Series 1  CT  Head  (2 files)  in',
+    'unreadable: in/cut: The file is cut off inside its header [truncated]',
+    '1 patient, 1 study, 1 series, 2 DICOM files, 1 not DICOM, 1 unreadable',
+    '',
+  ]);
+});
+
+test('takes the format from --out, and replaces a file only when asked', () => {
+  const { cwd, scan } = small();
+  const { stderr } = scan(['in', '--out', 'in/list.CSV', '--tag', '0028,0030']);
+  expect(stderr).toContain('2 DICOM files, 1 not DICOM, 1 unreadable');
+  expect(readFileSync(join(cwd, 'in/list.CSV'), 'utf8')).toMatch(/^"PatientID".*"PixelSpacing".*\r\n.*"0\.5\\0\.25"/);
+  expect(scan(['in', '--out', 'in/list.CSV'])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('--overwrite'),
+  });
+  expect(scan(['in', '--out', 'list.xlsx', '--level', 'study']).status).toBe(0);
+  expect(readFileSync(join(cwd, 'list.xlsx'), 'latin1')).toMatch(/^PK/);
+});
+
+test.each([[[]], [['absent']], [['in', '--tag', 'Nothing']], [['--files-from', 'absent']], [['--merge', 'in/notes']]])(
+  'refuses %j in one line',
+  (args) => {
+    expect(small().scan(args)).toMatchObject({
+      status: 1,
+      stdout: '',
+      stderr: expect.stringMatching(/^(dicomet|error): .*\n$/),
+    });
+  },
+);
+
+test.each([
+  ['Windows line ends and a byte-order mark', Buffer.from('\ufeffin/a\r\n\r\nin/é b\r\n')],
+  ['UTF-16', Buffer.from('\ufeffin/a\r\nin/é b\r\n', 'utf16le')],
+  ['quotes and spaces', Buffer.from(' in/a \n"in/é b"')],
+  ['zero bytes', Buffer.from('in/a\0in/é b\0')],
+])('reads a list with %s', (_, list) => {
+  expect(small().scan(['--files-from', '-'], list).stdout).toContain('2 DICOM files, 0 not DICOM, 0 unreadable');
+});
+
+test('lists a folder or a pipe in a list as unreadable, and refuses a list in a legacy code page', () => {
+  const { cwd, scan } = small();
+  run('mkfifo', join(cwd, 'pipe'));
+  expect(scan(['--files-from', '-'], 'in\npipe\nin/a').stdout).toContain('1 DICOM file, 0 not DICOM, 2 unreadable');
+  expect(scan(['--files-from', '-'], Buffer.from('in/é b', 'latin1')).stderr).toContain('save it as UTF-8');
+});
+
+test("the shards' rows together equal one run's, at every level", () => {
+  const { cwd, scan } = small();
+  generateArchive(join(cwd, 'in'), 450);
+  const paths = lines(run('sh', '-c', 'cd "$0" && find in -type f', cwd));
+  const tag = ['--tag', 'SliceLocation'];
+  const shards = [0, 1, 2].map((shard) => {
+    const list = paths.filter((_, i) => i % 3 === shard).join('\n');
+    const { stdout } = scan(['--files-from', '-', '--format', 'jsonl', '--workers', `${shard}`, ...tag], list);
+    writeFileSync(join(cwd, `${shard}.jsonl`), stdout);
+    return stdout;
+  });
+  expect(lines(shards.join(''))).toEqual(lines(scan(['in', '--format', 'jsonl', ...tag]).stdout));
+  for (const [format, level] of [
+    ['csv', 'study'],
+    ['jsonl', 'series'],
+    ['json', 'instance'],
+    ['tree', 'series'],
+  ]) {
+    const flags = ['--format', format, '--level', level, ...tag];
+    expect(scan(['--merge', '2.jsonl', '0.jsonl', '1.jsonl', '0.jsonl', ...flags]).stdout).toBe(
+      scan(['in', ...flags]).stdout,
+    );
+  }
+  expect(scan(['--merge', '0.jsonl', '--tag', 'KVP']).stderr).toContain('scanned without --tag KVP');
+  expect(scan(['--merge', '-'], '{"version":2}').stderr).toContain('line 1, is of version 2');
+});
+
+test('leaves no output when it is interrupted', async () => {
+  const { cwd } = small();
+  writeFileSync(join(cwd, 'list'), 'in/cut\n'.concat('in/a\n'.repeat(500_000)));
+  const child = spawn(
+    process.execPath,
+    [resolve('dist/cli.js'), 'scan', '--files-from', 'list', '--out', 'out.jsonl'],
+    { cwd },
+  );
+  await once(child.stderr, 'data');
+  child.kill('SIGINT');
+  expect(await once(child, 'exit')).toEqual([130, null]);
+  expect(readdirSync(cwd).sort()).toEqual(['in', 'list']);
+});
+
+test.skipIf(process.platform !== 'linux' || !hasTools('script'))('draws a bar on a terminal', () => {
+  const folder = temporaryFolder();
+  generateArchive(folder, 300);
+  const command = `"${process.execPath}" dist/cli.js scan "${folder}"`;
+  expect(spawnSync('script', ['-qec', command, '/dev/null'], { encoding: 'utf8' }).stdout).toMatch(
+    /\[#+\.+\] \d+\/300/,
+  );
+});
