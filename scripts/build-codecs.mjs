@@ -58,7 +58,7 @@ const FORBIDDEN =
   /\b(require\(|import\b|new URL|fetch\(|eval\(|Function\(|\(Function\b|process\.|console\.|__dirname|ENVIRONMENT_IS|readyPromise)/;
 
 const TYPES = `/** The WebAssembly binary, deflated, in base64. */
-export declare const binary: string;
+export declare function readBinary(): Promise<string>;
 /** Makes an instance at once. Its classes and heap are added to the options, which are returned. */
 export declare function instantiate(options: {
   compiled: WebAssembly.Module;
@@ -66,6 +66,9 @@ export declare function instantiate(options: {
   printErr(line: string): void;
 }): unknown;
 `;
+
+/** Characters of a binary in one file. Bundlers warn of larger chunks: webpack from 250 kB, Vite from 500. */
+const PART_SIZE = 200_000;
 
 const folderOf = (name) => `node_modules/@cornerstonejs/codec-${name}`;
 
@@ -95,10 +98,24 @@ function rewriteGlue(path) {
   return body;
 }
 
+/** Writes all but the first part of a binary to files of their own, and returns the source of `readBinary`. */
+function splitBinary(name, binary) {
+  const imports = [];
+  for (let start = PART_SIZE; start < binary.length; start += PART_SIZE) {
+    const file = `${name}-part-${start / PART_SIZE}.js`;
+    writeFileSync(`build/${file}`, `export const part = '${binary.slice(start, start + PART_SIZE)}';\n`);
+    imports.push(`import('./${file}')`);
+  }
+  return `export async function readBinary() {
+  const rest = await Promise.all([${imports.join(', ')}]);
+  return '${binary.slice(0, PART_SIZE)}' + rest.map(({ part }) => part).join('');
+}\n`;
+}
+
 function writeModule(name, source) {
   const binary = deflateRawSync(rewriteBinary(`${source}.wasm`, BINARY_EDITS[name]), { level: 9 }).toString('base64');
   const factory = `export function instantiate(moduleArg) {\n${rewriteGlue(`${source}.js`)}\n}\n`;
-  writeFileSync(`build/codec-${name}.js`, `export const binary = '${binary}';\n${factory}`);
+  writeFileSync(`build/codec-${name}.js`, splitBinary(name, binary) + factory);
   writeFileSync(`build/codec-${name}.d.ts`, TYPES);
 }
 

@@ -8,7 +8,7 @@ const LONGEST_MESSAGE = 200;
 
 /** A module that scripts/build-codecs.mjs writes. */
 interface Build {
-  readonly binary: string;
+  readBinary(): Promise<string>;
   instantiate(options: {
     compiled: WebAssembly.Module;
     print(line: string): void;
@@ -55,9 +55,8 @@ export interface LibraryOptions {
 const compiledBuilds = /* @__PURE__ */ new WeakMap<Build, Promise<WebAssembly.Module>>();
 
 /** A build that holds a decoder and an encoder is compiled once for both. */
-function compile(build: Build): Promise<WebAssembly.Module> {
-  const compiled =
-    compiledBuilds.get(build) ?? WebAssembly.compile(inflateSync(decodeBase64(build.binary)) as BufferSource);
+function compile(build: Build, binary: string): Promise<WebAssembly.Module> {
+  const compiled = compiledBuilds.get(build) ?? WebAssembly.compile(inflateSync(decodeBase64(binary)) as BufferSource);
   compiledBuilds.set(build, compiled);
   return compiled;
 }
@@ -128,11 +127,13 @@ export class Library<Coder> {
 
   private async importBuild(): Promise<void> {
     const { format } = this.options;
-    const build = await this.options.build().catch((error) => {
+    const unavailable = (error: unknown): never => {
       throw toDicomError(error, 'codec-unavailable', `Cannot load the ${format} codec`);
-    });
+    };
+    const build = await this.options.build().catch(unavailable);
+    const binary = await build.readBinary().catch(unavailable);
     try {
-      const compiled = await compile(build);
+      const compiled = await compile(build, binary);
       const print = (line: string): void => {
         if (this.printed.length < KEPT_LINES && !/^\[INFO\]|v\d+ HTJ2K|^\s*$/.test(line)) this.printed.push(line);
       };

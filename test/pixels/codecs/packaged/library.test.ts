@@ -33,8 +33,8 @@ test('every build starts where code cannot be made from strings', () => {
   const script = `
     import { inflateRawSync } from 'node:zlib';
     for (const name of ${JSON.stringify(builds)}) {
-      const { binary, instantiate } = await import('./build/' + name);
-      const compiled = new WebAssembly.Module(inflateRawSync(Buffer.from(binary, 'base64')));
+      const { readBinary, instantiate } = await import('./build/' + name);
+      const compiled = new WebAssembly.Module(inflateRawSync(Buffer.from(await readBinary(), 'base64')));
       const instance = instantiate({ compiled, print() {}, printErr() {} });
       new instance[Object.keys(instance).find((key) => key.endsWith('coder'))]().delete();
       console.log(name);
