@@ -99,8 +99,9 @@ export function stepInFragments(frame: Frame): i32 {
   if (tag === SEQUENCE_DELIMITER) return closeAtDelimiter(at, tag);
   if (pendingSize() === ROW_SIZE) return seekFirstFragment();
   if (pendingSize() === 0) return runToEnd(frame);
-  if (load<u64>(at) === 0) return closeWithoutDelimiter(frame, 8);
-  const doubt = doubtAt(position, ownerTag(frame), parentOf(frame).encoding);
+  // Some writers put eight zeros in place of the delimiter.
+  const skipped = load<u64>(at) === 0 ? 8 : 0;
+  const doubt = doubtAt(position + skipped, ownerTag(frame), parentOf(frame).encoding);
   if (isStarved()) return STATUS_NEED_BYTES;
-  return doubt < WEAK ? closeWithoutDelimiter(frame, 0) : runToEnd(frame);
+  return doubt < WEAK ? closeWithoutDelimiter(frame, skipped) : runToEnd(frame);
 }

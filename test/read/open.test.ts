@@ -131,8 +131,10 @@ test('offsets pass 4 GiB', async () => {
   ];
   function read(offset, length) {
     const bytes = new Uint8Array(length);
-    for (const [at, piece] of pieces)
-      piece.forEach((byte, i) => at + i >= offset && at + i < offset + length && bytes.set([byte], at + i - offset));
+    for (const [at, piece] of pieces) {
+      const part = piece.subarray(Math.max(offset - at, 0), Math.max(offset + length - at, 0));
+      if (part.length > 0) bytes.set(part, Math.max(at - offset, 0));
+    }
     return bytes;
   }
   const size = pieces[2][0] + end.length;
