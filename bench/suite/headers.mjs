@@ -1,0 +1,129 @@
+// Workloads on a file's elements.
+import { parse, toDicomJson, write } from 'dicomet';
+import * as dropIn from 'dicomet/dicom-parser';
+import { arrayBufferOf, daikon, dcmjs, dicomParser } from './peers.mjs';
+
+const COMMON = [
+  ['SOPClassUID', 'x00080016', 'text'],
+  ['SOPInstanceUID', 'x00080018', 'text'],
+  ['StudyDate', 'x00080020', 'text'],
+  ['Modality', 'x00080060', 'text'],
+  ['Manufacturer', 'x00080070', 'text'],
+  ['PatientName', 'x00100010', 'text'],
+  ['PatientID', 'x00100020', 'text'],
+  ['SliceThickness', 'x00180050', 'decimal'],
+  ['StudyInstanceUID', 'x0020000d', 'text'],
+  ['SeriesInstanceUID', 'x0020000e', 'text'],
+  ['SeriesNumber', 'x00200011', 'integer'],
+  ['InstanceNumber', 'x00200013', 'integer'],
+  ['ImagePositionPatient', 'x00200032', 'decimals'],
+  ['ImageOrientationPatient', 'x00200037', 'decimals'],
+  ['PhotometricInterpretation', 'x00280004', 'text'],
+  ['Rows', 'x00280010', 'uint16'],
+  ['Columns', 'x00280011', 'uint16'],
+  ['PixelSpacing', 'x00280030', 'decimals'],
+  ['BitsAllocated', 'x00280100', 'uint16'],
+  ['PixelRepresentation', 'x00280103', 'uint16'],
+];
+const KEYWORDS = COMMON.map(([keyword]) => keyword);
+
+const sameJson = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+const isPublic = (key) => Number.parseInt(key.slice(-8, -4), 16) % 2 === 0;
+
+function readCommon(dataset) {
+  const values = [];
+  for (let i = 0; i < KEYWORDS.length; i++) values.push(dataset.get(KEYWORDS[i]));
+  return values;
+}
+
+/** The same through dicom-parser's interface, in the quickest way that it offers. */
+function readCommonByTag(dataSet) {
+  const values = [];
+  for (let i = 0; i < COMMON.length; i++) {
+    const tag = COMMON[i][1];
+    const kind = COMMON[i][2];
+    if (kind === 'text') values.push(dataSet.string(tag) || undefined);
+    else if (kind === 'uint16') values.push(dataSet.uint16(tag));
+    else if (kind === 'integer') values.push(dataSet.intString(tag));
+    else if (kind === 'decimal') values.push(dataSet.floatString(tag));
+    else values.push(dataSet.string(tag)?.split('\\').map(Number));
+  }
+  return values;
+}
+
+/** The offsets of the public values that a dicom-parser data set lists, at every depth. */
+function offsetsIn({ elements }) {
+  const listed = Object.values(elements).filter(({ tag }) => isPublic(tag) && !/^x(0002|fffe)/.test(tag));
+  return listed.flatMap(({ dataOffset, items = [] }) => [dataOffset, ...items.flatMap((item) => offsetsIn(item.dataSet))]);
+}
+
+function sameIndex(theirs, ours, peer) {
+  if (peer === 'daikon') return [...ours].every(({ keyword, tag }) => !KEYWORDS.includes(keyword) || theirs.getTag(tag >>> 16, tag & 0xffff));
+  const offsets = new Set([...ours.walk()].map(({ element }) => element.offset));
+  return offsetsIn(theirs).every((offset) => offsets.has(offset));
+}
+
+function sameValue(theirs, ours) {
+  if (typeof ours === 'number') return Math.abs(Number(theirs) - ours) <= Math.abs(ours) * 1e-6;
+  const textOf = (value) => String(value?.Alphabetic ?? value ?? '').trim();
+  return textOf(theirs) === textOf(ours);
+}
+
+function sameValues(dict, json) {
+  return Object.entries(json).every(([key, { vr, Value = [] }]) => {
+    if (!isPublic(key) || vr === 'AT' || key === '00080005' || key.endsWith('0000')) return true;
+    const theirs = dict[key]?.Value;
+    return Value.every((value, i) => theirs && (vr === 'SQ' ? sameValues(theirs[i] ?? {}, value) : sameValue(theirs[i], value)));
+  });
+}
+
+function parseWithDaikon(bytes) {
+  const image = daikon.Series.parseImage(new DataView(bytes.buffer, bytes.byteOffset, bytes.length));
+  if (!image) throw daikon.Series.parserError;
+  return image;
+}
+
+const index = ({ bytes }) => ({
+  ours: () => parse(bytes),
+  peers: { 'dicom-parser': () => dicomParser.parseDicom(bytes), daikon: () => parseWithDaikon(bytes) },
+  agree: sameIndex,
+});
+
+const attributesBy = (read) => ({ bytes }) => ({
+  ours: () => read(bytes),
+  peers: { 'dicom-parser': () => readCommonByTag(dicomParser.parseDicom(bytes)) },
+  agree: sameJson,
+});
+
+function convert({ bytes }) {
+  const buffer = arrayBufferOf(bytes);
+  return {
+    ours: () => toDicomJson(parse(bytes), { bulkData: 'omit' }),
+    // noCopy spares dcmjs the copy of binary values that we leave out.
+    peers: { dcmjs: () => dcmjs.data.DicomMessage.readFile(buffer, { noCopy: true }).dict },
+    agree: sameValues,
+  };
+}
+
+function editAndWrite({ bytes }) {
+  const buffer = arrayBufferOf(bytes);
+  function withDcmjs() {
+    const file = dcmjs.data.DicomMessage.readFile(buffer);
+    file.upsertTag('00100020', 'LO', ['EDITED']);
+    return file.write({ allowInvalidVRLength: true });
+  }
+  const summaryOf = (file) => readCommon(parse(file));
+  return {
+    ours: () => write(parse(bytes).set('PatientID', 'EDITED')),
+    peers: { dcmjs: withDcmjs },
+    agree: (theirs, ours) => sameJson(summaryOf(theirs), summaryOf(ours)),
+  };
+}
+
+export const headerWorkloads = [
+  { name: 'Index a whole file', sampleTime: 1, prepare: index },
+  { name: 'Parse and read 20 attributes', sampleTime: 1, prepare: attributesBy((bytes) => readCommon(parse(bytes))) },
+  { name: 'The same through the drop-in', sampleTime: 1, prepare: attributesBy((bytes) => readCommonByTag(dropIn.parseDicom(bytes))) },
+  { name: 'Convert every value', sampleTime: 1, prepare: convert },
+  { name: 'Edit and write', sampleTime: 2, prepare: editAndWrite },
+];
