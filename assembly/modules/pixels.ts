@@ -1,5 +1,5 @@
 export { expandChroma, wideYbrToRgb, ybrToRgb } from '../pixels/color';
-export { extractPlane, interleave } from '../pixels/interleave';
+export { extractPlane, interleave, interleaveWords } from '../pixels/interleave';
 export { inspectSamples, maskSamples } from '../pixels/mask';
 export { decodeRleStrip, rleDecodedLength } from '../pixels/rle-decode';
 export { encodeRleRows } from '../pixels/rle-encode';

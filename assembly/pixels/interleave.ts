@@ -1,4 +1,9 @@
-// Between planes and interleaved samples. A plane `stride` may be negative, which reverses the planes' order.
+// Between planes and interleaved samples.
+import { shifted } from './mask';
+
+// Read from memory, because V8 builds a constant vector anew in each turn of a loop.
+const SPREAD = memory.data<u8>([10, 5, 0, 11, 6, 1, 12, 7, 2, 13, 8, 3, 14, 9, 4, 15, 10, 5]);
+const THIRDS = memory.data<i8>([-1, 0, 0, -1, 0, 0, -1, 0, 0, -1, 0, 0, -1, 0, 0, -1, 0, 0]);
 
 function zipLow(a: v128, b: v128): v128 {
   return v128.shuffle<u8>(a, b, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
@@ -13,38 +18,54 @@ function gather(a: v128, fromA: v128, b: v128, fromB: v128, c: v128, fromC: v128
   return v128.or(v128.or(i8x16.swizzle(a, fromA), i8x16.swizzle(b, fromB)), i8x16.swizzle(c, fromC));
 }
 
-function interleaveThree(planes: usize, stride: isize, target: usize, count: usize): void {
-  const a0 = i8x16(0, -1, -1, 1, -1, -1, 2, -1, -1, 3, -1, -1, 4, -1, -1, 5);
-  const b0 = i8x16(-1, 0, -1, -1, 1, -1, -1, 2, -1, -1, 3, -1, -1, 4, -1, -1);
-  const c0 = i8x16(-1, -1, 0, -1, -1, 1, -1, -1, 2, -1, -1, 3, -1, -1, 4, -1);
-  const a1 = i8x16(-1, -1, 6, -1, -1, 7, -1, -1, 8, -1, -1, 9, -1, -1, 10, -1);
-  const b1 = i8x16(5, -1, -1, 6, -1, -1, 7, -1, -1, 8, -1, -1, 9, -1, -1, 10);
-  const c1 = i8x16(-1, 5, -1, -1, 6, -1, -1, 7, -1, -1, 8, -1, -1, 9, -1, -1);
-  const a2 = i8x16(-1, 11, -1, -1, 12, -1, -1, 13, -1, -1, 14, -1, -1, 15, -1, -1);
-  const b2 = i8x16(-1, -1, 11, -1, -1, 12, -1, -1, 13, -1, -1, 14, -1, -1, 15, -1);
-  const c2 = i8x16(10, -1, -1, 11, -1, -1, 12, -1, -1, 13, -1, -1, 14, -1, -1, 15);
-  for (const end = planes + count; planes < end; planes += 16) {
-    const a = v128.load(planes);
-    const b = v128.load(planes + stride);
-    const c = v128.load(planes + stride * 2);
-    v128.store(target, gather(a, a0, b, b0, c, c0));
-    v128.store(target, gather(a, a1, b, b1, c, c1), 16);
-    v128.store(target, gather(a, a2, b, b2, c, c2), 32);
-    target += 48;
+/** Lane i of a plane goes to lane 3i mod 16 of some output vector, so one shuffle for each plane serves all three. */
+function interleaveThree(planes: usize, stride: usize, target: usize, count: usize): void {
+  const firsts = v128.load(THIRDS);
+  const seconds = v128.load(THIRDS, 2);
+  const thirds = v128.load(THIRDS, 1);
+  const spreadA = v128.load(SPREAD, 2);
+  const spreadB = v128.load(SPREAD, 1);
+  const spreadC = v128.load(SPREAD);
+  for (const end = planes + count; planes < end; planes += 16, target += 48) {
+    const a = i8x16.swizzle(v128.load(planes), spreadA);
+    const b = i8x16.swizzle(v128.load(planes + stride), spreadB);
+    const c = i8x16.swizzle(v128.load(planes + stride * 2), spreadC);
+    const ac = v128.xor(a, c);
+    const bc = v128.xor(b, c);
+    v128.store(target, v128.xor(c, v128.or(v128.and(ac, firsts), v128.and(bc, seconds))));
+    v128.store(target, v128.xor(c, v128.or(v128.and(ac, thirds), v128.and(bc, firsts))), 16);
+    v128.store(target, v128.xor(c, v128.or(v128.and(ac, seconds), v128.and(bc, thirds))), 32);
   }
 }
 
-function interleaveTwo(planes: usize, stride: isize, target: usize, count: usize): void {
-  for (const end = planes + count; planes < end; planes += 16) {
-    const a = v128.load(planes);
-    const b = v128.load(planes + stride);
-    v128.store(target, zipLow(a, b));
-    v128.store(target, zipHigh(a, b), 16);
-    target += 32;
+function interleaveWordsAs<Word>(low: usize, high: usize, target: usize, count: usize, left: i32, right: i32): void {
+  for (const end = low + count; low < end; low += 32, high += 32, target += 64) {
+    const a = v128.load(low);
+    const b = v128.load(high);
+    const c = v128.load(low, 16);
+    const d = v128.load(high, 16);
+    v128.store(target, shifted<Word>(zipLow(a, b), left, right));
+    v128.store(target, shifted<Word>(zipHigh(a, b), left, right), 16);
+    v128.store(target, shifted<Word>(zipLow(c, d), left, right), 32);
+    v128.store(target, shifted<Word>(zipHigh(c, d), left, right), 48);
   }
 }
 
-function interleaveAny<Unit>(planes: usize, stride: isize, planeCount: i32, target: usize, count: usize): void {
+/** Joins planes of low and high bytes into words, masked as `maskSamples` would. Most images take this path. */
+export function interleaveWords(
+  low: usize,
+  high: usize,
+  target: usize,
+  count: usize,
+  bits: i32,
+  highBit: i32,
+  signed: bool,
+): void {
+  if (signed) interleaveWordsAs<i16>(low, high, target, count, 15 - highBit, 16 - bits);
+  else interleaveWordsAs<u16>(low, high, target, count, 15 - highBit, 16 - bits);
+}
+
+function interleaveAny<Unit>(planes: usize, stride: usize, planeCount: i32, target: usize, count: usize): void {
   const size = sizeof<Unit>();
   for (let plane = 0; plane < planeCount; plane++) {
     let from = planes + stride * plane;
@@ -59,7 +80,7 @@ function interleaveAny<Unit>(planes: usize, stride: isize, planeCount: i32, targ
 /** Interleaves planes that each hold `count` units of `unitSize` bytes. */
 export function interleave(
   planes: usize,
-  stride: isize,
+  stride: usize,
   planeCount: i32,
   unitSize: i32,
   target: usize,
@@ -68,7 +89,7 @@ export function interleave(
   if (unitSize === 8) interleaveAny<u64>(planes, stride, planeCount, target, count);
   else if (unitSize === 4) interleaveAny<u32>(planes, stride, planeCount, target, count);
   else if (unitSize === 2) interleaveAny<u16>(planes, stride, planeCount, target, count);
-  else if (planeCount === 2) interleaveTwo(planes, stride, target, count);
+  else if (planeCount === 2) interleaveWords(planes, planes + stride, target, count, 16, 15, false);
   else if (planeCount === 3) interleaveThree(planes, stride, target, count);
   else interleaveAny<u8>(planes, stride, planeCount, target, count);
 }

@@ -10,7 +10,10 @@ class Segment {
   carried: usize;
 }
 
-/** Decodes runs until the plane reaches `full` or the input ends. Returns where the plane ends. */
+/**
+ * Decodes runs until the plane reaches `full` or the input ends. Returns where the plane ends.
+ * A run is stored as 32 or 128 bytes, whatever its length: a loop's exit would be mispredicted each time.
+ */
 function decodeRuns(segment: Segment, output: usize, full: usize): usize {
   let input = segment.input;
   const end = segment.end;
@@ -20,9 +23,13 @@ function decodeRuns(segment: Segment, output: usize, full: usize): usize {
       const count = <usize>code + 1;
       v128.store(output, v128.load(input, 1));
       v128.store(output, v128.load(input, 17), 16);
-      for (let i: usize = 32; i < count; i += 32) {
-        v128.store(output + i, v128.load(input + i, 1));
-        v128.store(output + i, v128.load(input + i, 17), 16);
+      if (count > 32) {
+        v128.store(output, v128.load(input, 33), 32);
+        v128.store(output, v128.load(input, 49), 48);
+        v128.store(output, v128.load(input, 65), 64);
+        v128.store(output, v128.load(input, 81), 80);
+        v128.store(output, v128.load(input, 97), 96);
+        v128.store(output, v128.load(input, 113), 112);
       }
       input += count + 1;
       output += count;
@@ -31,9 +38,13 @@ function decodeRuns(segment: Segment, output: usize, full: usize): usize {
       const run = v128.load8_splat(input, 1);
       v128.store(output, run);
       v128.store(output, run, 16);
-      for (let i: usize = 32; i < count; i += 32) {
-        v128.store(output + i, run);
-        v128.store(output + i, run, 16);
+      if (count > 32) {
+        v128.store(output, run, 32);
+        v128.store(output, run, 48);
+        v128.store(output, run, 64);
+        v128.store(output, run, 80);
+        v128.store(output, run, 96);
+        v128.store(output, run, 112);
       }
       input += 2;
       output += count;

@@ -18,15 +18,39 @@ const COPY = 'memory copy';
 const agree = (theirs, ours, peer) => peer === COPY || sameBytes(bytesOf(theirs), bytesOf(ours.data));
 
 function describe(dataset) {
-  const [rows, columns, bitsAllocated, bitsStored, samplesPerPixel, pixelRepresentation, photometricInterpretation] = ['Rows', 'Columns', 'BitsAllocated', 'BitsStored', 'SamplesPerPixel', 'PixelRepresentation', 'PhotometricInterpretation'].map((keyword) => dataset.get(keyword));
-  return { rows, columns, height: rows, width: columns, bitsAllocated, bitsStored, samplesPerPixel, pixelRepresentation, photometricInterpretation, planarConfiguration: 0 };
+  const [rows, columns, bitsAllocated, bitsStored, samplesPerPixel, pixelRepresentation, photometricInterpretation] = [
+    'Rows',
+    'Columns',
+    'BitsAllocated',
+    'BitsStored',
+    'SamplesPerPixel',
+    'PixelRepresentation',
+    'PhotometricInterpretation',
+  ].map((keyword) => dataset.get(keyword));
+  return {
+    rows,
+    columns,
+    height: rows,
+    width: columns,
+    bitsAllocated,
+    bitsStored,
+    samplesPerPixel,
+    pixelRepresentation,
+    photometricInterpretation,
+    planarConfiguration: 0,
+  };
 }
 
 /** The first frame of a file in one of these syntaxes. In the corpus, the wg04 files stand for compressed ones. */
 export async function firstFrame(file, syntaxes) {
   const dataset = parse(file.bytes);
   const isChosen = file.isCodecSample !== false || syntaxes.includes(TransferSyntax['big-endian']);
-  if (!isChosen || !syntaxes.includes(dataset.transferSyntax) || dataset.get('Rows') * dataset.get('Columns') < LEAST_PIXELS) return undefined;
+  if (
+    !isChosen ||
+    !syntaxes.includes(dataset.transferSyntax) ||
+    dataset.get('Rows') * dataset.get('Columns') < LEAST_PIXELS
+  )
+    return undefined;
   const { data } = await decodeFrame(dataset, 0, { raw: true });
   return { dataset, data, format: describe(dataset), stream: await encodedFrame(dataset, 0) };
 }
@@ -43,14 +67,35 @@ function decoding(syntaxes, peersOf, reusesArray) {
   };
 }
 
-const cornerstone = (decode, { format, stream }) => async () => (await decode({ ...format }, stream)).pixelData;
-const native = (method, { format, stream }) => () => NativeCodecs[method](new Context({ ...format, encodedBuffer: stream })).getDecodedBuffer();
+/** Its loops read the description on every pixel, and are several times slower unless that is one plain object. */
+function cornerstone(decode, { format, stream }) {
+  const { rows, columns, bitsAllocated, samplesPerPixel, pixelRepresentation } = format;
+  const image = {
+    rows,
+    columns,
+    bitsAllocated,
+    samplesPerPixel,
+    pixelRepresentation,
+    planarConfiguration: 0,
+    pixelData: undefined,
+  };
+  return async () => (await decode(image, stream)).pixelData;
+}
 
-const rlePeers = (frame) => ({ Cornerstone: cornerstone(decodeRLE, frame), 'dcmjs-codecs': native('decodeRle', frame) });
+const native =
+  (method, { format, stream }) =>
+  () =>
+    NativeCodecs[method](new Context({ ...format, encodedBuffer: stream })).getDecodedBuffer();
+
+const rlePeers = (frame) => ({
+  Cornerstone: cornerstone(decodeRLE, frame),
+  'dcmjs-codecs': native('decodeRle', frame),
+});
 
 const losslessPeers = (frame) => ({
   'dcmjs-codecs': native('decodeJpeg', frame),
-  'jpeg-lossless-decoder-js': () => new LosslessDecoder().decode(frame.stream.buffer, 0, frame.stream.length, frame.data.BYTES_PER_ELEMENT),
+  'jpeg-lossless-decoder-js': () =>
+    new LosslessDecoder().decode(frame.stream.buffer, 0, frame.stream.length, frame.data.BYTES_PER_ELEMENT),
   Cornerstone: cornerstone(decodeJPEGLossless, frame),
 });
 
@@ -60,7 +105,15 @@ const swapPeers = (frame) => frame.format.bitsAllocated === 16 && { Cornerstone:
 export const frameWorkloads = [
   { name: 'RLE frame', sampleTime: 30, prepare: decoding([TransferSyntax.rle], rlePeers, false) },
   { name: 'RLE frame with into', sampleTime: 30, prepare: decoding([TransferSyntax.rle], rlePeers, true) },
-  { name: 'Big-endian 16-bit frame', sampleTime: 30, prepare: decoding([TransferSyntax['big-endian']], swapPeers, false) },
-  { name: 'Big-endian 16-bit frame with into', sampleTime: 30, prepare: decoding([TransferSyntax['big-endian']], swapPeers, true) },
+  {
+    name: 'Big-endian 16-bit frame',
+    sampleTime: 30,
+    prepare: decoding([TransferSyntax['big-endian']], swapPeers, false),
+  },
+  {
+    name: 'Big-endian 16-bit frame with into',
+    sampleTime: 30,
+    prepare: decoding([TransferSyntax['big-endian']], swapPeers, true),
+  },
   { name: 'Lossless JPEG frame', sampleTime: 30, prepare: decoding(LOSSLESS_JPEG, losslessPeers, false) },
 ];

@@ -54,11 +54,17 @@ function readCommonByTag(dataSet) {
 /** The offsets of the public values that a dicom-parser data set lists, at every depth. */
 function offsetsIn({ elements }) {
   const listed = Object.values(elements).filter(({ tag }) => isPublic(tag) && !/^x(0002|fffe)/.test(tag));
-  return listed.flatMap(({ dataOffset, items = [] }) => [dataOffset, ...items.flatMap((item) => offsetsIn(item.dataSet))]);
+  return listed.flatMap(({ dataOffset, items = [] }) => [
+    dataOffset,
+    ...items.flatMap((item) => offsetsIn(item.dataSet)),
+  ]);
 }
 
 function sameIndex(theirs, ours, peer) {
-  if (peer === 'daikon') return [...ours].every(({ keyword, tag }) => !KEYWORDS.includes(keyword) || theirs.getTag(tag >>> 16, tag & 0xffff));
+  if (peer === 'daikon')
+    return [...ours].every(
+      ({ keyword, tag }) => !KEYWORDS.includes(keyword) || theirs.getTag(tag >>> 16, tag & 0xffff),
+    );
   const offsets = new Set([...ours.walk()].map(({ element }) => element.offset));
   return offsetsIn(theirs).every((offset) => offsets.has(offset));
 }
@@ -73,7 +79,9 @@ function sameValues(dict, json) {
   return Object.entries(json).every(([key, { vr, Value = [] }]) => {
     if (!isPublic(key) || vr === 'AT' || key === '00080005' || key.endsWith('0000')) return true;
     const theirs = dict[key]?.Value;
-    return Value.every((value, i) => theirs && (vr === 'SQ' ? sameValues(theirs[i] ?? {}, value) : sameValue(theirs[i], value)));
+    return Value.every(
+      (value, i) => theirs && (vr === 'SQ' ? sameValues(theirs[i] ?? {}, value) : sameValue(theirs[i], value)),
+    );
   });
 }
 
@@ -89,11 +97,13 @@ const index = ({ bytes }) => ({
   agree: sameIndex,
 });
 
-const attributesBy = (read) => ({ bytes }) => ({
-  ours: () => read(bytes),
-  peers: { 'dicom-parser': () => readCommonByTag(dicomParser.parseDicom(bytes)) },
-  agree: sameJson,
-});
+const attributesBy =
+  (read) =>
+  ({ bytes }) => ({
+    ours: () => read(bytes),
+    peers: { 'dicom-parser': () => readCommonByTag(dicomParser.parseDicom(bytes)) },
+    agree: sameJson,
+  });
 
 function convert({ bytes }) {
   const buffer = arrayBufferOf(bytes);
@@ -123,7 +133,11 @@ function editAndWrite({ bytes }) {
 export const headerWorkloads = [
   { name: 'Index a whole file', sampleTime: 1, prepare: index },
   { name: 'Parse and read 20 attributes', sampleTime: 1, prepare: attributesBy((bytes) => readCommon(parse(bytes))) },
-  { name: 'The same through the drop-in', sampleTime: 1, prepare: attributesBy((bytes) => readCommonByTag(dropIn.parseDicom(bytes))) },
+  {
+    name: 'The same through the drop-in',
+    sampleTime: 1,
+    prepare: attributesBy((bytes) => readCommonByTag(dropIn.parseDicom(bytes))),
+  },
   { name: 'Convert every value', sampleTime: 1, prepare: convert },
   { name: 'Edit and write', sampleTime: 2, prepare: editAndWrite },
 ];

@@ -56,13 +56,32 @@ async function enlist(workload, file, notes) {
 
 function summarize(peer, cases, notes) {
   const pairs = cases
-    .map(({ file, contenders }) => ({ file, ours: contenders[0], theirs: contenders.find(({ name }) => name === peer) }))
+    .map(({ file, contenders }) => ({
+      file,
+      ours: contenders[0],
+      theirs: contenders.find(({ name }) => name === peer),
+    }))
     .filter(({ theirs }) => theirs);
   if (pairs.length === 0) return { peer, files: 0, ...notes };
-  const byFile = pairs.map(({ file, ours, theirs }) => ({ file, ours: median(ours.times), theirs: median(theirs.times) }));
-  const byRound = Array.from({ length: ROUNDS }, (_, round) => geometricMean(pairs.map(({ ours, theirs }) => theirs.times[round] / ours.times[round])));
+  const byFile = pairs.map(({ file, ours, theirs }) => ({
+    file,
+    ours: median(ours.times),
+    theirs: median(theirs.times),
+  }));
+  const byRound = Array.from({ length: ROUNDS }, (_, round) =>
+    geometricMean(pairs.map(({ ours, theirs }) => theirs.times[round] / ours.times[round])),
+  );
   const [ours, theirs] = ['ours', 'theirs'].map((side) => geometricMean(byFile.map((times) => times[side])));
-  return { peer, files: pairs.length, ours, theirs, ratio: theirs / ours, spread: [Math.min(...byRound), Math.max(...byRound)], ...notes, byFile };
+  return {
+    peer,
+    files: pairs.length,
+    ours,
+    theirs,
+    ratio: theirs / ours,
+    spread: [Math.min(...byRound), Math.max(...byRound)],
+    ...notes,
+    byFile,
+  };
 }
 
 /** One row for each peer: geometric means of the files' median times, and the range of the rounds' ratios. */

@@ -4,11 +4,11 @@ import dcmjs from 'dcmjs';
 import dcmjsCodecs from 'dcmjs-codecs';
 import dicomParser from 'dicom-parser';
 
+export { Decoder as LosslessDecoder } from 'jpeg-lossless-decoder-js';
 // Cornerstone's loader exports its decoders only from an entry that needs a DOM.
 export { default as decodeBigEndian } from '../../node_modules/@cornerstonejs/dicom-image-loader/dist/esm/shared/decoders/decodeBigEndian.js';
 export { default as decodeJPEGLossless } from '../../node_modules/@cornerstonejs/dicom-image-loader/dist/esm/shared/decoders/decodeJPEGLossless.js';
 export { default as decodeRLE } from '../../node_modules/@cornerstonejs/dicom-image-loader/dist/esm/shared/decoders/decodeRLE.js';
-export { Decoder as LosslessDecoder } from 'jpeg-lossless-decoder-js';
 export { daikon, dcmjs, dcmjsCodecs, dicomParser };
 
 /** `codecsWasm` is the path or URL of dcmjs-codecs' binary. */

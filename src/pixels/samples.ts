@@ -97,7 +97,7 @@ export function unpackBits(source: Uint8Array, skippedBits: number, target: Uint
 
 export function interleavePlanes(planes: Uint8Array, planeCount: number, size: number, target: Uint8Array): void {
   const planeLength = target.length / planeCount;
-  const stride = STRIP_PIXELS * size + SLACK;
+  const stride = Math.min(STRIP_PIXELS * size, planeLength) + SLACK;
   pixelKernel.use(2 * stride * planeCount, ({ exports, heap, base }) => {
     const output = base + stride * planeCount;
     for (let start = 0; start < planeLength; start += STRIP_PIXELS * size) {
