@@ -111,11 +111,12 @@ export function abandonGuess(): i32 {
   return STATUS_RUNNING;
 }
 
-/** Whether the tape has room for the innermost container, which every step may close. */
-export function hasRoom(): bool {
+/** Whether a step can follow these rows: it may open a container, or close the innermost one onto the tape. */
+export function hasRoomFor(rows: usize): bool {
+  const added = (rows + 2) * ROW_SIZE;
   const capacity = state.tapeAt - state.pendingAt;
-  const stackFits = state.pendingTop + 2 * ROW_SIZE + FRAME_SIZE <= state.tapeAt;
-  return stackFits && state.tapeSize + pendingSize() + 2 * ROW_SIZE <= capacity;
+  const stackFits = state.pendingTop + added + FRAME_SIZE <= state.tapeAt;
+  return stackFits && state.tapeSize + pendingSize() + added <= capacity;
 }
 
 function moveToTape(frame: Frame, length: i64): u32 {

@@ -38,13 +38,19 @@ export function skipJunk(): i32 {
   return STATUS_RUNNING;
 }
 
+function areZeros(at: usize): bool {
+  return !v128.any_true(v128.or(v128.load(at), v128.load(at, 16)));
+}
+
 export function stepOverZeros(): i32 {
   const at = peek(state.position);
   const goesOn = fileReaches(state.position + PEEK_SIZE + 1);
   if (isStarved()) return STATUS_NEED_BYTES;
-  const allZero = !v128.any_true(v128.or(v128.load(at), v128.load(at, 16)));
+  const allZero = areZeros(at);
   if (allZero && goesOn) {
     state.position += PEEK_SIZE;
+    const last = state.position < state.windowStart ? 0 : state.windowLastPeek - PEEK_SIZE;
+    while (state.position < last && areZeros(peek(state.position))) state.position += PEEK_SIZE;
     return STATUS_RUNNING;
   }
   const isPadding = allZero && state.frame.parent === 0;

@@ -13,7 +13,7 @@ import {
   STATUS_TOO_MANY_ELEMENTS,
 } from '../../src/wasm/scan-protocol';
 import { FILE_FLAGS, KIND_DATASET, KIND_SEQUENCE } from '../../src/wasm/tape-layout';
-import { closeContainer, hasRoom, openTopLevel } from './containers';
+import { closeContainer, hasRoomFor, openTopLevel } from './containers';
 import { stepAtBodyStart } from './detect';
 import { stepInDataset } from './elements';
 import { stepInFragments, stepTowardFragment } from './fragments';
@@ -91,7 +91,7 @@ function step(): i32 {
     return STATUS_TOO_MANY_ELEMENTS;
   }
   if (inBody && frame.kind === KIND_DATASET) runOrdinaryElements(frame);
-  if (!hasRoom()) return STATUS_NEED_SPACE;
+  if (!hasRoomFor(0)) return STATUS_NEED_SPACE;
   if (!inBody) return stepOutsideBody();
   if (frame.kind === KIND_DATASET) return stepInDataset(frame);
   return frame.kind === KIND_SEQUENCE ? stepInSequence(frame) : stepInFragments(frame);

@@ -8,16 +8,19 @@ import {
   WARN_NO_PREAMBLE,
   WARN_ODD_LENGTH,
   WARN_UNKNOWN_TRANSFER_SYNTAX,
+  WINDOW_AT,
 } from '../../src/wasm/scan-protocol';
-import { FILE_HAS_META, FILE_HAS_PREAMBLE, INFO_BIG_ENDIAN } from '../../src/wasm/tape-layout';
-import { addRow, closeMeta, openTopLevel, stopAtCut } from './containers';
+import { FILE_HAS_META, FILE_HAS_PREAMBLE, FIRST_LONG_VR, INFO_BIG_ENDIAN, VR_NONE } from '../../src/wasm/tape-layout';
+import { addRow, closeMeta, hasRoomFor, openTopLevel, stopAtCut } from './containers';
 import { reading, readStated } from './header';
 import { fileReaches, isFileEnd, isStarved, peek, read16, read32 } from './input';
 import { Frame, Phase, state, warn } from './state';
 import { isStandardSyntax, Syntax, syntaxOf } from './syntax';
+import { vrOf } from './tables';
 
 const DICM: u32 = 0x4d434944;
 const GROUP_LENGTH: u32 = 0x00020000;
+const MOST_RUN = 16;
 const VERSION: u32 = 0x00020001;
 const TRANSFER_SYNTAX: u32 = 0x00020010;
 
@@ -58,6 +61,13 @@ function endMeta(): i32 {
   return leaveMeta();
 }
 
+function noteSyntax(uid: usize, length: u32, offset: i64): void {
+  if (state.declaredSyntax !== Syntax.Absent) return;
+  state.declaredSyntax = syntaxOf(uid, length);
+  const isUnknown = state.declaredSyntax === Syntax.Other && !isStandardSyntax(uid, length);
+  if (isUnknown) warn(WARN_UNKNOWN_TRANSFER_SYNTAX, TRANSFER_SYNTAX, offset);
+}
+
 function keepMetaElement(frame: Frame, value: usize, isExplicit: bool): void {
   const tag = reading.tag;
   const isMisencoded = !isExplicit || frame.encoding !== 0;
@@ -68,11 +78,12 @@ function keepMetaElement(frame: Frame, value: usize, isExplicit: bool): void {
   if (reading.length & 1) warn(WARN_ODD_LENGTH, tag, state.position);
   if (tag === GROUP_LENGTH && reading.length === 4)
     state.metaEnd = reading.valueStart + 4 + <i64>read32(value, frame.encoding);
-  if (tag === TRANSFER_SYNTAX && state.declaredSyntax === Syntax.Absent) {
-    const uid = reading.valueStart - state.position === 8 ? value : peek(reading.valueStart);
-    state.declaredSyntax = syntaxOf(uid, reading.length);
-    const isUnknown = state.declaredSyntax === Syntax.Other && !isStandardSyntax(uid, reading.length);
-    if (isUnknown) warn(WARN_UNKNOWN_TRANSFER_SYNTAX, tag, state.position);
+  if (tag === TRANSFER_SYNTAX) {
+    noteSyntax(
+      reading.valueStart - state.position === 8 ? value : peek(reading.valueStart),
+      reading.length,
+      state.position,
+    );
   }
   if (tag < frame.nextTag) frame.unsorted = true;
   frame.nextTag = tag + 1;
@@ -80,8 +91,32 @@ function keepMetaElement(frame: Frame, value: usize, isExplicit: bool): void {
   state.fileFlags |= FILE_HAS_META;
 }
 
+/** The fast path: well-formed elements in the window, up to the group's stated end. */
+function runMetaElements(frame: Frame): void {
+  if (state.position < state.windowStart || frame.encoding !== 0 || state.metaIsOver || !hasRoomFor(MOST_RUN)) return;
+  const toOffset = state.windowStart - WINDOW_AT;
+  const last = min(state.windowLastPeek, state.metaEnd - 8);
+  let position = state.position;
+  for (let count = 0; count < MOST_RUN && position <= last; count++) {
+    const at = <usize>(position - toOffset);
+    const tag = rotl<u32>(load<u32>(at), 16);
+    const vr = vrOf(load<u16>(at, 4));
+    const isLong = vr >= <u32>FIRST_LONG_VR;
+    const start = position + (isLong ? 12 : 8);
+    const length: u32 = isLong ? load<u32>(at, 8) : load<u16>(at, 6);
+    const isPlain = tag >> 16 === 2 && tag >= frame.nextTag && vr !== VR_NONE && length !== 0 && (length & 1) === 0;
+    if (!isPlain || start + <i64>length > min(state.metaEnd, state.size) || (isLong && tag === TRANSFER_SYNTAX)) break;
+    if (tag === TRANSFER_SYNTAX) noteSyntax(at + 8, length, position);
+    addRow(tag, vr, start, length);
+    frame.nextTag = tag + 1;
+    position = start + <i64>length;
+  }
+  state.position = position;
+}
+
 /** Reads while the group is 0002, since its stated length is often absent or wrong. */
 export function stepInMeta(frame: Frame): i32 {
+  runMetaElements(frame);
   const position = state.position;
   const at = peek(position);
   if (isStarved()) return STATUS_NEED_BYTES;

@@ -13,6 +13,7 @@ import type { CharacterSet } from './character-set.js';
 import type { DataElement } from './element.js';
 import { sameDatasets } from './equality.js';
 import { type FileKind, fileKindOf, transferSyntaxOf } from './file-kind.js';
+import { plainValue } from './plain-value.js';
 import { shapeValue } from './shape-value.js';
 import { elementAt } from './stored-element.js';
 import { blankTape, type Tape } from './tape.js';
@@ -99,7 +100,8 @@ export class Dataset implements Iterable<DataElement> {
     const edited = this.edits?.get(tag);
     if (edited !== undefined) return edited === null ? undefined : shapeValue(edited, entry);
     const row = this.tape.find(this.block, tag);
-    return row < 0 ? undefined : shapeValue(elementAt(this, row, entry), entry);
+    if (row < 0) return undefined;
+    return (entry && plainValue(this.tape, row, entry)) ?? shapeValue(elementAt(this, row, entry), entry);
   }
 
   has(key: AttributeKey): boolean {

@@ -2,7 +2,7 @@
 import { quote } from '../errors/printable.js';
 import { decodeAs } from './decode-text.js';
 import type { DataElement } from './element.js';
-import { plainText } from './read-text.js';
+import { endWithoutPadding, plainText } from './read-text.js';
 import { warnAbout } from './report.js';
 
 const SPACE = 0x20;
@@ -34,12 +34,8 @@ function readUnusual(element: DataElement, bytes: Uint8Array, start: number, end
   return value;
 }
 
-function readOne(element: DataElement, bytes: Uint8Array, from: number, to: number): number {
-  let start = from;
-  let end = to;
-  while (end > start && (bytes[end - 1] & ~SPACE) === 0) end--;
-  while (start < end && bytes[start] === SPACE) start++;
-  if (start === end) return Number.NaN;
+/** The value of a sign and at most 15 digits, with a point if allowed; NaN for anything else. */
+export function plainDecimal(bytes: Uint8Array, start: number, end: number, allowsPoint: boolean): number {
   const sign = bytes[start];
   const first = sign === MINUS || sign === PLUS ? start + 1 : start;
   let digits = 0;
@@ -47,26 +43,51 @@ function readOne(element: DataElement, bytes: Uint8Array, from: number, to: numb
   for (let i = first; i < end; i++) {
     const digit = bytes[i] - ZERO;
     if (digit >= 0 && digit <= 9) digits = digits * 10 + digit;
-    else if (bytes[i] === POINT && point < 0 && element.vr !== 'IS') point = i;
-    else return readUnusual(element, bytes, start, end);
+    else if (bytes[i] === POINT && point < 0 && allowsPoint) point = i;
+    else return Number.NaN;
   }
   const count = end - first - (point < 0 ? 0 : 1);
-  if (count === 0 || count >= POWERS_OF_TEN.length) return readUnusual(element, bytes, start, end);
+  if (count <= 0 || count >= POWERS_OF_TEN.length) return Number.NaN;
   const value = point < 0 ? digits : digits / POWERS_OF_TEN[end - point - 1];
   return sign === MINUS ? -value : value;
 }
 
+function separatorAfter(bytes: Uint8Array, start: number, end: number): number {
+  let at = start;
+  while (at < end && bytes[at] !== BACKSLASH) at++;
+  return at;
+}
+
+/** The values, if there are some and `plainDecimal` reads them all. */
+export function plainDecimals(bytes: Uint8Array, from: number, to: number, allowsPoint: boolean): number[] | undefined {
+  const end = endWithoutPadding(bytes, from, to);
+  const values: number[] = [];
+  for (let start = from, separator = from; start <= end; start = separator + 1) {
+    separator = separatorAfter(bytes, start, end);
+    const value = plainDecimal(bytes, start, separator, allowsPoint);
+    if (Number.isNaN(value)) return undefined;
+    values.push(value);
+  }
+  return values;
+}
+
+function readOne(element: DataElement, bytes: Uint8Array, from: number, to: number): number {
+  const end = endWithoutPadding(bytes, from, to);
+  let start = from;
+  while (start < end && bytes[start] === SPACE) start++;
+  const value = plainDecimal(bytes, start, end, element.vr !== 'IS');
+  return Number.isNaN(value) && start < end ? readUnusual(element, bytes, start, end) : value;
+}
+
 /** An empty value among others reads as NaN; so does one that is no number, with a warning. */
 export function readDecimals(element: DataElement, bytes: Uint8Array, from: number, to: number): number[] {
-  let end = to;
-  while (end > from && (bytes[end - 1] & ~SPACE) === 0) end--;
+  const end = endWithoutPadding(bytes, from, to);
   if (end === from) return [];
-  let separator = from;
-  while (separator < end && bytes[separator] !== BACKSLASH) separator++;
+  let separator = separatorAfter(bytes, from, end);
   const values = [readOne(element, bytes, from, separator)];
   while (separator < end) {
-    const start = ++separator;
-    while (separator < end && bytes[separator] !== BACKSLASH) separator++;
+    const start = separator + 1;
+    separator = separatorAfter(bytes, start, end);
     values.push(readOne(element, bytes, start, separator));
   }
   return values;

@@ -71,11 +71,17 @@ function localizedText(element: DataElement, bytes: Uint8Array): string {
   return text;
 }
 
-/** The whole value without its padding. Writers pad with spaces and NULs alike. */
+/** Writers pad with spaces and NULs alike. */
+export function endWithoutPadding(bytes: Uint8Array, start: number, end: number): number {
+  let at = end;
+  while (at > start && (bytes[at - 1] & ~SPACE) === 0) at--;
+  return at;
+}
+
+/** The whole value without its padding. */
 export function readText(element: DataElement, bytes: Uint8Array, from: number, to: number): string {
   let start = from;
-  let end = to;
-  while (end > start && (bytes[end - 1] & ~SPACE) === 0) end--;
+  const end = endWithoutPadding(bytes, from, to);
   if (start < end && bytes[start] === SPACE && !keepsLeadingSpaces(element)) {
     while (bytes[start] === SPACE) start++;
   }

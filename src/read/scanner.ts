@@ -41,6 +41,8 @@ let capacity = 0;
 let waiting: WaitingScan | undefined;
 let slab: Uint32Array | undefined;
 let slabUsed = 0;
+/** Making a view costs as much as copying a small tape, so one is kept for each length. */
+let tapeViews: { of?: Uint32Array; start: number; byRows: Uint32Array[] } = { start: 0, byRows: [] };
 
 function reserveRegions(): void {
   const size = regionsAt + 2 * capacity;
@@ -137,13 +139,20 @@ function reportRepairs(tape: Tape, words: Uint32Array, count: number): void {
   if (words[REPORT + protocol.REPORT_OMITTED_WARNINGS] > 0) tape.warningLog.noteOmission(0);
 }
 
+function viewOfTape(): Uint32Array {
+  const start = heapWords[REPORT + protocol.REPORT_TAPE_AT] >>> 2;
+  const end = heapWords[REPORT + protocol.REPORT_TAPE_END] >>> 2;
+  if (end - start > SLAB_WORDS / 4) return heapWords.subarray(start, end);
+  if (start !== tapeViews.start || heapWords !== tapeViews.of)
+    tapeViews = { of: heapWords, start, byRows: new Array(SLAB_WORDS / 16 + 1) };
+  tapeViews.byRows[(end - start) >> 2] ??= heapWords.subarray(start, end);
+  return tapeViews.byRows[(end - start) >> 2];
+}
+
 /** Copies out the tape of the scan that is done. */
 export function takeTape(bytes: Uint8Array, backing: Backing | undefined, options: ValueOptions): Tape {
   const words = heapWords;
-  const rows = words.subarray(
-    words[REPORT + protocol.REPORT_TAPE_AT] >>> 2,
-    words[REPORT + protocol.REPORT_TAPE_END] >>> 2,
-  );
+  const rows = viewOfTape();
   let tape: Tape;
   if (rows.length > SLAB_WORDS / 4) tape = new Tape(bytes, backing, new Uint32Array(rows), 0, options);
   else {

@@ -75,7 +75,7 @@ export class Kernel<Exports extends KernelExports> {
     try {
       return work(this.reserve(size));
     } catch (error) {
-      if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+      if (error instanceof DicomError || !(error instanceof WebAssembly.RuntimeError)) throw error;
       this.scratch = undefined;
       throw toDicomError(error, 'codec-failed', `The ${this.name} kernel failed`);
     } finally {
