@@ -17,10 +17,13 @@ export function spreadChannels(source: usize, target: usize, count: usize, from:
   const alpha = i8x16.eq(pattern, i8x16.splat(NOTHING));
   const read = pixels * from * size;
   const written = pixels * to * size;
-  for (const end = target + count * to * size; target < end; source += read * 2, target += written * 2) {
+  const end = target + count * to * size;
+  do {
     v128.store(target, v128.or(i8x16.swizzle(v128.load(source), pattern), alpha));
     v128.store(target + written, v128.or(i8x16.swizzle(v128.load(source + read), pattern), alpha));
-  }
+    source += read * 2;
+    target += written * 2;
+  } while (target < end);
 }
 
 /** The pattern that puts one channel of consecutive pixels into 32-bit lanes. */
@@ -40,9 +43,12 @@ export function toLuma(source: usize, target: usize, count: usize, channels: usi
   const red = channelPattern(0, channels, size);
   const green = channelPattern(1, channels, size);
   const blue = channelPattern(2, channels, size);
-  for (const end = target + count * size; target < end; source += channels * 4, target += 4) {
+  const end = target + count * size;
+  do {
     const pixels = v128.load(source);
     const sum = f32x4.add(weighted(pixels, red, 0.299), weighted(pixels, green, 0.587));
     storeFour(target, nearestIntegers(f32x4.add(sum, weighted(pixels, blue, 0.114))), size);
-  }
+    source += channels * 4;
+    target += 4;
+  } while (target < end);
 }

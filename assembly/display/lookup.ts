@@ -5,9 +5,12 @@ import { loadEight, splatSample } from './samples';
 function clip<Sample>(source: usize, target: usize, count: usize, first: f64, last: f64): void {
   const low = splatSample<Sample>(first);
   const high = splatSample<Sample>(last);
-  for (const end = target + count * 2; target < end; source += 8 * sizeof<Sample>(), target += 16) {
+  const end = target + count * 2;
+  do {
     v128.store(target, i16x8.sub_sat_u(i16x8.min_u(loadEight<Sample>(source), high), low));
-  }
+    source += 8 * sizeof<Sample>();
+    target += 16;
+  } while (target < end);
 }
 
 /** Turns samples of 8 or 16 bits into 16-bit indices of a table that maps `first` to `last`. */
@@ -19,7 +22,8 @@ export function toIndices(source: usize, target: usize, count: usize, type: i32,
 }
 
 function copyEntries<Word>(indices: usize, target: usize, count: usize, table: usize, size: usize): void {
-  for (const end = indices + count * 2; indices < end; indices += 16, target += size * 8) {
+  const end = indices + count * 2;
+  do {
     store<Word>(target, load<Word>(table + size * load<u16>(indices)));
     store<Word>(target + size, load<Word>(table + size * load<u16>(indices, 2)));
     store<Word>(target + size * 2, load<Word>(table + size * load<u16>(indices, 4)));
@@ -28,7 +32,9 @@ function copyEntries<Word>(indices: usize, target: usize, count: usize, table: u
     store<Word>(target + size * 5, load<Word>(table + size * load<u16>(indices, 10)));
     store<Word>(target + size * 6, load<Word>(table + size * load<u16>(indices, 12)));
     store<Word>(target + size * 7, load<Word>(table + size * load<u16>(indices, 14)));
-  }
+    indices += 16;
+    target += size * 8;
+  } while (indices < end);
 }
 
 /** Copies the entry at each index. Entries of 3 and 6 bytes go as whole words that overlap. */

@@ -11,15 +11,15 @@ import {
   SAMPLE_U64,
 } from '../../src/wasm/display-protocol';
 import {
-  hasPadding,
-  isBetween,
+  isPadding,
   loadEight,
   loadTwo,
   nearestIntegers,
   offsetOf,
+  paddingEnd,
   paddingHigh,
   paddingLow,
-  splatSample,
+  paddingStart,
   storeFour,
 } from './samples';
 
@@ -45,19 +45,20 @@ function rampWords<Sample, Level>(source: usize, target: usize, count: usize): v
   // A word below this high half is the float 2^23 + word, so no conversion is needed.
   const exponent = i16x8.splat(0x4b00);
   const origin = f32x4.splat(<f32>(8388608 + whole + offsetOf<Sample>()));
-  const isPadded = hasPadding<Sample>();
-  const low = splatSample<Sample>(paddingLow);
-  const high = splatSample<Sample>(paddingHigh);
-  for (const end = source + count * sizeof<Sample>(); source < end; source += 8 * sizeof<Sample>()) {
+  const low = paddingStart<Sample>();
+  const high = paddingEnd<Sample>();
+  const end = source + count * sizeof<Sample>();
+  do {
     const words = loadEight<Sample>(source);
     const first = levelsOf(i16x8.shuffle(words, exponent, 0, 8, 1, 9, 2, 10, 3, 11), origin, gain, bias);
     const second = levelsOf(i16x8.shuffle(words, exponent, 4, 12, 5, 13, 6, 14, 7, 15), origin, gain, bias);
-    let levels = sizeof<Level>() === 1 ? i16x8.narrow_i32x4_s(first, second) : i16x8.narrow_i32x4_u(first, second);
-    if (isPadded) levels = v128.andnot(levels, isBetween(words, low, high));
+    const narrow = sizeof<Level>() === 1 ? i16x8.narrow_i32x4_s(first, second) : i16x8.narrow_i32x4_u(first, second);
+    const levels = v128.andnot(narrow, isPadding(words, low, high));
     if (sizeof<Level>() === 1) v128.store64_lane(target, i8x16.narrow_i16x8_u(levels, levels), 0);
     else v128.store(target, levels);
     target += 8 * sizeof<Level>();
-  }
+    source += 8 * sizeof<Sample>();
+  } while (source < end);
 }
 
 function rampNarrow<Sample>(source: usize, target: usize, count: usize, size: usize): void {
@@ -71,14 +72,16 @@ function rampWide<Sample>(source: usize, target: usize, count: usize, size: usiz
   const bias = f64x2.splat(rampBias);
   const low = f64x2.splat(paddingLow);
   const high = f64x2.splat(paddingHigh);
-  for (const end = source + count * sizeof<Sample>(); source < end; source += 2 * sizeof<Sample>()) {
+  const end = source + count * sizeof<Sample>();
+  do {
     const values = loadTwo<Sample>(source);
     // With zero first, pmax turns NaN into it.
     const levels = f64x2.pmax(f64x2.splat(0), f64x2.add(f64x2.mul(f64x2.sub(values, origin), gain), bias));
     const shown = v128.andnot(levels, v128.and(f64x2.ge(values, low), f64x2.le(values, high)));
     storeFour(target, nearestIntegers(f32x4.demote_f64x2_zero(shown)), size);
     target += 2 * size;
-  }
+    source += 2 * sizeof<Sample>();
+  } while (source < end);
 }
 
 /** Maps samples to levels of `size` bytes, rounded and clipped. Padding and NaN give 0. */
@@ -98,11 +101,13 @@ export function ramp(source: usize, target: usize, count: usize, type: i32, size
 function toFloats<Sample>(source: usize, target: usize, count: usize, size: usize): void {
   const gain = f64x2.splat(rampGain);
   const bias = f64x2.splat(rampBias - rampOrigin * rampGain);
-  for (const end = target + count * size; target < end; target += 2 * size) {
+  const end = target + count * size;
+  do {
     const values = f64x2.add(f64x2.mul(loadTwo<Sample>(source), gain), bias);
     v128.store(target, size === 4 ? f32x4.demote_f64x2_zero(values) : values);
     source += 2 * sizeof<Sample>();
-  }
+    target += 2 * size;
+  } while (target < end);
 }
 
 /** Maps samples to floats of `size` bytes. */

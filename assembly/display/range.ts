@@ -10,7 +10,7 @@ import {
   SAMPLE_U32,
   SAMPLE_U64,
 } from '../../src/wasm/display-protocol';
-import { hasPadding, isBetween, loadEight, loadTwo, offsetOf, paddingHigh, paddingLow, splatSample } from './samples';
+import { isPadding, loadEight, loadTwo, offsetOf, paddingEnd, paddingHigh, paddingLow, paddingStart } from './samples';
 
 /** Fills the last vector with the first sample, since what lies there is of an earlier call. */
 function fillTail<Sample>(source: usize, count: usize): usize {
@@ -26,17 +26,18 @@ function widen(result: usize, least: f64, greatest: f64): void {
 }
 
 function rangeOfWords<Sample>(source: usize, result: usize, count: usize): void {
-  const isPadded = hasPadding<Sample>();
-  const low = splatSample<Sample>(paddingLow);
-  const high = splatSample<Sample>(paddingHigh);
+  const low = paddingStart<Sample>();
+  const high = paddingEnd<Sample>();
   let lows = i16x8.splat(-1);
   let highs = i16x8.splat(0);
-  for (const end = fillTail<Sample>(source, count); source < end; source += 8 * sizeof<Sample>()) {
+  const end = fillTail<Sample>(source, count);
+  do {
     const words = loadEight<Sample>(source);
-    const padding = isPadded ? isBetween(words, low, high) : i16x8.splat(0);
+    const padding = isPadding(words, low, high);
     lows = i16x8.min_u(lows, v128.or(words, padding));
     highs = i16x8.max_u(highs, v128.andnot(words, padding));
-  }
+    source += 8 * sizeof<Sample>();
+  } while (source < end);
   const nextLane = i8x16(2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 0, 1);
   for (let lane = 1; lane < 8; lane++) {
     lows = i16x8.min_u(lows, i8x16.swizzle(lows, nextLane));
@@ -51,14 +52,16 @@ function rangeOfWide<Sample>(source: usize, result: usize, count: usize): void {
   const high = f64x2.splat(paddingHigh);
   let lows = f64x2.splat(Infinity);
   let highs = f64x2.splat(-Infinity);
-  for (const end = fillTail<Sample>(source, count); source < end; source += 2 * sizeof<Sample>()) {
+  const end = fillTail<Sample>(source, count);
+  do {
     const values = loadTwo<Sample>(source);
     const padding = v128.and(f64x2.ge(values, low), f64x2.le(values, high));
     // All bits set are a NaN, which pmin and pmax pass over in this order.
     const counted = v128.or(values, v128.or(padding, f64x2.eq(f64x2.abs(values), f64x2.splat(Infinity))));
     lows = f64x2.pmin(lows, counted);
     highs = f64x2.pmax(highs, counted);
-  }
+    source += 2 * sizeof<Sample>();
+  } while (source < end);
   widen(result, f64x2.extract_lane(lows, 0), f64x2.extract_lane(highs, 0));
   widen(result, f64x2.extract_lane(lows, 1), f64x2.extract_lane(highs, 1));
 }

@@ -1,4 +1,5 @@
 // Loads samples of any type into lanes, and stores levels.
+// The loops that use these test at their end and do not branch: only then does V8 keep their constants outside.
 
 /** Stored values from one to the other are padding. There is none if the first is the greater. */
 export let paddingLow: f64 = 1;
@@ -25,14 +26,20 @@ export function splatSample<Sample>(value: f64): v128 {
   return i16x8.splat(<i16>(<i32>min(max(value + offsetOf<Sample>(), 0), 65535)));
 }
 
-/** Whether any sample of 8 or 16 bits can be padding. */
-export function hasPadding<Sample>(): bool {
-  const offset = offsetOf<Sample>();
-  return paddingLow <= paddingHigh && paddingHigh + offset >= 0 && paddingLow + offset <= 65535;
+/** What `isPadding` subtracts from a word, so that padding becomes the least of signed values. */
+export function paddingStart<Sample>(): v128 {
+  return v128.xor(splatSample<Sample>(paddingLow), i16x8.splat(-32768));
 }
 
-export function isBetween(words: v128, low: v128, high: v128): v128 {
-  return i16x8.eq(i16x8.min_u(i16x8.max_u(words, low), high), words);
+/** The signed value that padding then lies below. */
+export function paddingEnd<Sample>(): v128 {
+  const offset = offsetOf<Sample>();
+  const values = min(paddingHigh + offset, 65535) + 1 - max(paddingLow + offset, 0);
+  return i16x8.splat(<i16>(<i32>min(max(values, 0), 65535) - 32768));
+}
+
+export function isPadding(words: v128, start: v128, end: v128): v128 {
+  return i16x8.gt_s(end, i16x8.sub(words, start));
 }
 
 /** Two samples of any type as doubles. */

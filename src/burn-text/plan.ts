@@ -1,0 +1,152 @@
+// What to draw, and the checks on a plan that came from a file.
+import { DicomError } from '../errors/dicom-error.js';
+import { quote } from '../errors/printable.js';
+import { parseJsonFile } from '../formats/text-file.js';
+import type { BytesInput } from '../read/parse.js';
+
+export const RANDOM_KINDS = ['name', 'id', 'date', 'time', 'words'] as const;
+export const PLACEMENTS = [
+  'anywhere',
+  'edge',
+  'top-left',
+  'top',
+  'top-right',
+  'left',
+  'center',
+  'right',
+  'bottom-left',
+  'bottom',
+  'bottom-right',
+] as const;
+export const DEFAULT_FONT = 'default';
+
+/** A value, or a list to pick one from at random. */
+export type Choice<Value> = Value | readonly Value[];
+/** A number, or the least and the greatest of a range to pick one from at random. */
+export type Spread = number | readonly [number, number];
+export type RandomKind = (typeof RANDOM_KINDS)[number];
+export type Placement = (typeof PLACEMENTS)[number];
+
+/** One entry of a plan. It has either `text` or `random`. */
+export interface TextEntry {
+  /** A line feed starts a new line. */
+  readonly text?: Choice<string>;
+  readonly random?: Choice<RandomKind>;
+  /** How many texts the entry makes. Default 1. */
+  readonly count?: number;
+  /** A key of the plan's `fonts`, or `'default'`. Default: any of the plan's fonts, else the built-in one. */
+  readonly font?: Choice<string>;
+  /** The font size in pixels. Default: a thirtieth of the image's shorter side, and at least 10. */
+  readonly size?: Spread;
+  /** Where the left edge of the ink goes. With `y`, it takes the place of `placement`. */
+  readonly x?: Spread;
+  readonly y?: Spread;
+  /** Default `'anywhere'`. Texts that are placed this way overlap no earlier one. */
+  readonly placement?: Choice<Placement>;
+  /** From 0 for black to 1 for white, as displayed. Default: whichever of the two stands out more. */
+  readonly brightness?: Spread;
+  /** Whether edges are blended. Default true. */
+  readonly antialias?: boolean;
+}
+
+/** What to draw. The same plan on an image of the same size gives the same texts in the same places. */
+export interface TextPlan {
+  readonly texts: readonly TextEntry[];
+  /** Default 0. */
+  readonly seed?: number;
+  /** TrueType, OpenType or WOFF fonts by name: their bytes, or a location for `readFont`. */
+  readonly fonts?: Readonly<Record<string, string | BytesInput>>;
+}
+
+/** What a value must be, and the test for it. */
+type Rule = readonly [expected: string, test: (value: unknown) => boolean];
+
+const MOST_TEXTS = 1000;
+const LARGEST_SIZE = 2048;
+const LONGEST_TEXT = 1000;
+const LARGEST_COORDINATE = 65535;
+
+export const listOf = <Value>(choice: Choice<Value>): readonly Value[] =>
+  Array.isArray(choice) ? choice : [choice as Value];
+
+const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+function choiceRule([expected, test]: Rule): Rule {
+  return [`${expected}, or a list of such`, (value) => listOf(value).length > 0 && listOf(value).every(test)];
+}
+
+function oneOf(names: readonly string[]): Rule {
+  return choiceRule([`one of ${names.map(quote).join(', ')}`, (value) => names.includes(value as string)]);
+}
+
+function wholeRule(least: number, most: number): Rule {
+  const test = (value: unknown): boolean => Number.isInteger(value) && Number(value) >= least && Number(value) <= most;
+  return [`a whole number from ${least} to ${most}`, test];
+}
+
+function spreadRule(least: number, most: number): Rule {
+  const test = (value: unknown): boolean => {
+    const [low, high, ...rest] = Array.isArray(value) ? value : [value, value];
+    const areNumbers = typeof low === 'number' && typeof high === 'number' && rest.length === 0;
+    return areNumbers && least <= low && low <= high && high <= most;
+  };
+  return [`a number from ${least} to ${most}, or a range [least, greatest] of such`, test];
+}
+
+function entryRules(fonts: readonly string[]): Record<keyof TextEntry, Rule> {
+  const isText = (text: unknown): boolean => typeof text === 'string' && /\S/.test(text) && text.length <= LONGEST_TEXT;
+  return {
+    text: choiceRule([`a text of 1 to ${LONGEST_TEXT} characters that is not blank`, isText]),
+    random: oneOf(RANDOM_KINDS),
+    count: wholeRule(0, MOST_TEXTS),
+    font: oneOf([DEFAULT_FONT, ...fonts]),
+    size: spreadRule(1, LARGEST_SIZE),
+    x: spreadRule(0, LARGEST_COORDINATE),
+    y: spreadRule(0, LARGEST_COORDINATE),
+    placement: oneOf(PLACEMENTS),
+    brightness: spreadRule(0, 1),
+    antialias: ['true or false', (value) => typeof value === 'boolean'],
+  };
+}
+
+function invalid(where: string, problem: string): DicomError {
+  return new DicomError('invalid-argument', `In the text plan, ${where} ${problem}`);
+}
+
+function checkFields(value: unknown, where: string, rules: Record<string, Rule>): void {
+  if (!isRecord(value)) throw invalid(where, 'must be an object');
+  for (const [key, field] of Object.entries(value)) {
+    const known = Object.keys(rules);
+    if (!known.includes(key)) throw invalid(where, `has the unknown key ${quote(key)}; known are ${known.join(', ')}`);
+    const [expected, test] = rules[key];
+    if (field !== undefined && !test(field)) throw invalid(`"${key}" of ${where}`, `must be ${expected}`);
+  }
+}
+
+function checkEntry(entry: TextEntry, where: string, rules: Record<string, Rule>): void {
+  checkFields(entry, where, rules);
+  const has = (key: keyof TextEntry): boolean => entry[key] !== undefined;
+  if (has('text') === has('random')) throw invalid(where, 'needs either "text" or "random"');
+  if (has('x') !== has('y')) throw invalid(where, 'needs both "x" and "y", or neither');
+  if (has('x') && has('placement')) throw invalid(where, 'cannot have both "x" and "placement"');
+}
+
+export function checkPlan(plan: TextPlan): void {
+  const isFont = (font: unknown): boolean => font !== '' && (typeof font === 'string' || 'byteLength' in Object(font));
+  checkFields(plan, 'the top level', {
+    texts: ['a list', Array.isArray],
+    seed: wholeRule(0, 2 ** 32 - 1),
+    fonts: ['an object of font files by name', (fonts) => isRecord(fonts) && Object.values(fonts).every(isFont)],
+  });
+  if (plan.texts === undefined) throw invalid('the top level', 'needs "texts"');
+  const rules = entryRules(Object.keys(plan.fonts ?? {}));
+  for (const [i, entry] of plan.texts.entries()) checkEntry(entry, `texts[${i}]`, rules);
+}
+
+/** Reads and checks a plan from a JSON file in UTF-8 or UTF-16. */
+export function parseTextPlan(json: string | BytesInput): TextPlan {
+  const plan = parseJsonFile(json, 'The text plan') as TextPlan;
+  checkPlan(plan);
+  return plan;
+}
