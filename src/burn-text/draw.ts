@@ -110,12 +110,9 @@ export function burnIntoFrame(frame: Frame, settings: DisplaySettings, stamps: r
   const window = windowOf(frame, settings);
   const storedValues = storedValuesOf(frame, settings, window);
   const shown = canvasOf(renderPixels(frame, settings, { channels: 1, window, overlays: false }));
-  // A palette's entry of the right brightness may have any hue, so edges are not blended there.
-  const isPalette = photometric.startsWith('PALETTE');
   for (const stamp of stamps) {
-    const drawn = isPalette ? { ...stamp, coverage: stamp.coverage.map((share) => (share >> 7) * 255) } : stamp;
-    blend(drawn, shown);
-    forEachInked(drawn, width, (pixel) => {
+    blend(stamp, shown);
+    forEachInked(stamp, width, (pixel) => {
       data[pixel] = storedValues[shown.data[pixel]];
     });
   }

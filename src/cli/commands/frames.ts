@@ -2,40 +2,23 @@ import { join } from 'node:path';
 import { type Command, Option } from 'commander';
 import { bytesOf } from '../../dataset/byte-store.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import type { AnyPicture, Size } from '../../display/picture.js';
-import { renderPixels } from '../../display/render.js';
-import { readDisplaySettings } from '../../display/settings.js';
-import { DicomError } from '../../errors/dicom-error.js';
 import { printable } from '../../errors/printable.js';
+import { writeWholeFileSync } from '../../node/whole-file.js';
 import { decodeFrame } from '../../pixels/decode.js';
-import type { Frame } from '../../pixels/frame.js';
 import { frameCount } from '../../pixels/image.js';
 import { encodedFrame } from '../../pixels/stored-frame.js';
 import { isVideoSyntax } from '../../standard/transfer-syntax.js';
 import { addExamples, addReadFlags, INPUT_HELP, openInput, type ReadFlags } from '../arguments.js';
-import {
-  chooseFrames,
-  type FrameRange,
-  frameArgument,
-  sizeArgument,
-  type WindowFlag,
-  windowArgument,
-} from '../frames/flags.js';
+import { chooseFrames, type FrameRange, frameArgument } from '../frames/flags.js';
 import { encodeNpy } from '../frames/npy.js';
-import { makeFolder, stemOf, writeOutput } from '../frames/output.js';
-import { channelsFor, encodePng } from '../frames/png.js';
+import { checkNotInput, makeFolder, stemOf } from '../frames/output.js';
+import { addPictureFlags, encodePng, type PictureFlags, renderAsFlagged } from '../frames/picture.js';
 import { note, noteWarnings, print, showProgress } from '../terminal.js';
 
-interface FramesFlags extends ReadFlags {
+interface FramesFlags extends ReadFlags, PictureFlags {
   out: string;
   format: 'png' | 'raw' | 'npy';
   frame?: FrameRange[];
-  bits?: '8' | '16';
-  window?: WindowFlag;
-  size?: Size;
-  gray?: boolean;
-  invert?: boolean;
-  overlays: boolean;
   overwrite?: boolean;
 }
 
@@ -46,20 +29,9 @@ function wantsPicture({ format, bits, window, size, gray, invert }: FramesFlags)
   return format === 'png' || Boolean(bits || window || size || gray || invert);
 }
 
-async function render(dataset: Dataset, index: number, frame: Frame, flags: FramesFlags): Promise<AnyPicture> {
-  const { size, invert, overlays } = flags;
-  const settings = await readDisplaySettings(dataset, index, { overlays });
-  if (flags.window && !frame.photometric.startsWith('MONOCHROME')) {
-    throw new DicomError('invalid-argument', `--window is for grey images, and this one is ${frame.photometric}`);
-  }
-  const channels = flags.gray ? 1 : channelsFor(frame, settings);
-  const bits = flags.bits === '16' ? 16 : 8;
-  return renderPixels(frame, settings, { channels, bits, window: flags.window?.(settings), size, invert });
-}
-
 async function encodeFrame(dataset: Dataset, index: number, flags: FramesFlags): Promise<Uint8Array[]> {
   const frame = await decodeFrame(dataset, index);
-  const picture = wantsPicture(flags) ? await render(dataset, index, frame, flags) : undefined;
+  const picture = wantsPicture(flags) ? await renderAsFlagged(dataset, index, frame, flags) : undefined;
   if (picture && flags.format === 'png') return [await encodePng(picture)];
   const { data } = picture ?? frame;
   if (flags.format === 'raw') return [bytesOf(data)];
@@ -104,7 +76,9 @@ async function run(input: string, flags: FramesFlags): Promise<void> {
   let written = 0;
   const save: Save = (suffix, chunks) => {
     if (written++ === 0) makeFolder(flags.out);
-    writeOutput(join(flags.out, stemOf(input) + suffix), chunks, input, flags.overwrite);
+    const path = join(flags.out, stemOf(input) + suffix);
+    checkNotInput(path, input);
+    writeWholeFileSync(path, chunks, { overwrite: flags.overwrite });
   };
   try {
     await (isVideoSyntax(dataset.transferSyntax) ? saveVideo(dataset, save) : saveFrames(dataset, flags, save));
@@ -123,23 +97,9 @@ export function addFramesCommand(program: Command): void {
     .requiredOption('--out <folder>', 'where to write NAME-0000.png and so on')
     .addOption(formats.choices(['png', 'raw', 'npy']).default('png'))
     .option('--frame <list>', 'only these frames, counted from 0: 3 or 0,4-7 (repeatable)', frameArgument)
-    .addOption(new Option('--bits <depth>', 'bits in a sample of a picture (default: 8)').choices(['8', '16']))
-    .option(
-      '--window <window>',
-      "CENTER,WIDTH[,sigmoid|linear-exact], auto, full, the file's Nth, or lut:N",
-      windowArgument,
-    )
-    .option(
-      '--size <size>',
-      'resize to WIDTHxHEIGHT, keeping the physical aspect ratio, centred on black',
-      sizeArgument,
-    )
-    .option('--gray', 'turn colour to grey')
-    .option('--invert', 'write the negative')
-    .option('--no-overlays', 'do not draw overlays')
     .option('--overwrite', 'replace files that are already there')
     .action(run);
-  addExamples(addReadFlags(command), [
+  addExamples(addReadFlags(addPictureFlags(command)), [
     'frames image.dcm --out pictures',
     'frames ct.dcm --out pictures --window 40,400 --frame 0 --bits 16',
     'frames chest.dcm --out training --size 224x224 --gray --window auto --no-overlays',

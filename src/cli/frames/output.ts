@@ -2,7 +2,6 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { DicomError, toDicomError } from '../../errors/dicom-error.js';
-import { writeWholeFileSync } from '../../node/whole-file.js';
 
 /** The start of the names of an input's files. Only a DICOM extension is dropped: many files are named by a UID. */
 export function stemOf(input: string): string {
@@ -26,9 +25,4 @@ export function checkNotInput(path: string, input: string): void {
   if (source && source.ino === output?.ino && source.dev === output.dev) {
     throw new DicomError('invalid-argument', `${path} is the input, and is never replaced`);
   }
-}
-
-export function writeOutput(path: string, chunks: (Uint8Array | string)[], input: string, overwrite?: boolean): void {
-  checkNotInput(path, input);
-  writeWholeFileSync(path, chunks, { overwrite });
 }

@@ -1,0 +1,60 @@
+import { bytesOf, joinBytes } from '../dataset/byte-store.js';
+import type { Dataset } from '../dataset/dataset.js';
+import { completeScan } from '../dataset/load.js';
+import { readDisplaySettings } from '../display/settings.js';
+import { toDicomError } from '../errors/dicom-error.js';
+import type { TaskOptions } from '../errors/task.js';
+import { decodeFrames } from '../pixels/decode.js';
+import type { Frame, PixelArray, PixelArrayType } from '../pixels/frame.js';
+import { replacePixels } from '../write/images/copy.js';
+import { burnIntoFrame } from './draw.js';
+import { type DrawTextOptions, layOut, type Stamp, type TextBox } from './layout.js';
+import { checkPlan, type TextPlan } from './plan.js';
+
+export interface BurnTextOptions extends DrawTextOptions, TaskOptions {}
+
+/** What `burnText` made. */
+export interface BurnedText {
+  /** A derived, uncompressed instance whose Burned In Annotation is YES. */
+  readonly dataset: Dataset;
+  readonly boxes: TextBox[];
+}
+
+function stampsFor(frame: Frame, plan: TextPlan, options: DrawTextOptions): Promise<Stamp[]> {
+  // A palette's entry of the right brightness may have any hue, so edges are not blended there.
+  const isPalette = frame.photometric.startsWith('PALETTE');
+  const texts = isPalette ? plan.texts.map((entry) => ({ ...entry, antialias: false })) : plan.texts;
+  return layOut({ ...plan, texts }, { width: frame.columns, height: frame.rows }, options);
+}
+
+function joinFrames(frames: readonly Frame[]): PixelArray {
+  const Type = frames[0].data.constructor as unknown as PixelArrayType;
+  try {
+    const { buffer, byteOffset, length } = joinBytes(frames.map(({ data }) => bytesOf(data)));
+    return new Type(buffer, byteOffset, length / Type.BYTES_PER_ELEMENT);
+  } catch (error) {
+    throw toDicomError(error, 'limit-exceeded', 'The frames are too large to hold');
+  }
+}
+
+/**
+ * Draws a plan's texts into the stored values of every frame, in the same places. The dataset itself is not changed.
+ * Progress counts frames.
+ */
+export async function burnText(dataset: Dataset, plan: TextPlan, options: BurnTextOptions = {}): Promise<BurnedText> {
+  const { signal, onProgress } = options;
+  checkPlan(plan);
+  await completeScan(dataset, { signal });
+  const frames: Frame[] = [];
+  let stamps: Stamp[] = [];
+  for await (const frame of decodeFrames(dataset, { signal, onProgress })) {
+    if (frame.index === 0) stamps = await stampsFor(frame, plan, options);
+    burnIntoFrame(frame, await readDisplaySettings(dataset, frame.index, { signal, overlays: false }), stamps);
+    frames.push(frame);
+  }
+  const pixels = { ...frames[0], data: joinFrames(frames), frames: frames.length };
+  return {
+    dataset: replacePixels(dataset, pixels, { BurnedInAnnotation: 'YES' }),
+    boxes: stamps.map(({ box }) => box),
+  };
+}

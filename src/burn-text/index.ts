@@ -1,0 +1,4 @@
+export { type BurnedText, type BurnTextOptions, burnText } from './burn.js';
+export { drawText } from './draw.js';
+export type { DrawTextOptions, TextBox } from './layout.js';
+export { parseTextPlan, type TextEntry, type TextPlan } from './plan.js';
