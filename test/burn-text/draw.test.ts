@@ -15,8 +15,8 @@ const anySeed = fc.nat(2 ** 32 - 1);
 
 test("letters have the font's own measures", async () => {
   // Arimo's H is 1409 units of 2048 high, and runs from 168 to 1312.
-  const [box] = await boxesOf([{ text: 'H', size: 128, x: 5, y: 6 }]);
-  expect(box).toEqual({ text: 'H', font: 'default', size: 128, x: 5, y: 6, width: 72, height: 88 });
+  const [box] = await boxesOf([{ text: 'H', size: 64, x: 5, y: 6 }]);
+  expect(box).toEqual({ text: 'H', font: 'default', size: 64, x: 5, y: 6, width: 36, height: 44 });
 });
 
 test('a box is the least that holds the ink, in any kind of picture', () => {

@@ -43,8 +43,8 @@ test.each([
     [0, 0, 255],
   ],
   [
-    ['--window', '-100,500,linear-exact', '--bits', '16'],
-    [32768, 45874, 58982],
+    ['--window', '-100,1200,linear-exact', '--bits', '16'],
+    [32768, 38229, 43690],
   ],
   [
     ['--window', 'auto', '--frame', '2', '--invert'],
