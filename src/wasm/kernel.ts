@@ -21,8 +21,8 @@ export interface Scratch<Exports> {
   readonly base: number;
 }
 
-/** Precompiled kernels by name, from the package's `kernels/NAME.wasm` files. */
-export type KernelModules = Readonly<Record<string, WebAssembly.Module>>;
+/** A `WebAssembly.Module` for each kernel by name, from the package's `kernels/NAME.wasm` files. */
+export type KernelModules = Readonly<Record<string, object>>;
 
 let precompiled: KernelModules = {};
 

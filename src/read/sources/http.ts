@@ -9,7 +9,7 @@ export interface HttpOptions {
   /** Used in place of the global `fetch`. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;
   /** Sent with every request. */
-  headers?: HeadersInit;
+  headers?: RequestInit['headers'];
 }
 
 /** A whole-file response that nobody has read for this long is dropped, and asked for again if need be. */
