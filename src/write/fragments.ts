@@ -42,9 +42,9 @@ export function exceedsBasicTable(lengths: readonly number[]): boolean {
   return lengths.reduce((sum, length) => sum + ITEM_HEADER_SIZE + evenLength(length), 0) > UNDEFINED_LENGTH;
 }
 
-/** Gives a dataset one fragment for each frame, under the offset table that their size calls for. */
+/** Gives a dataset one fragment, of even length, for each frame, under the offset table that their size calls for. */
 export function setFragments(dataset: Dataset, frames: readonly Span[], asksExtended = false): void {
-  const lengths = frames.map(({ length }) => evenLength(length));
+  const lengths = frames.map(({ length }) => length);
   const offsets = offsetsOf(lengths);
   const isExtended = asksExtended || exceedsBasicTable(lengths);
   const table = isExtended ? emptyTable() : spanOf(basicTable(offsets));
@@ -56,14 +56,13 @@ export function setFragments(dataset: Dataset, frames: readonly Span[], asksExte
 }
 
 /** The table with each entry moved to where its item will be, or an empty one if it misses the items. */
-function mendedTable(table: Span, fragments: readonly Span[], isAssigned: boolean): Span {
+function mendedTable(table: Span, fragments: readonly Span[]): Span {
   if (table.length === 0) return table;
   const moves = new Map<number, number>();
   let stored = 0;
   let written = 0;
   for (const { length } of fragments) {
-    if (isAssigned) moves.set(written, written);
-    else moves.set(stored, written);
+    moves.set(stored, written);
     stored += ITEM_HEADER_SIZE + length;
     if (length > 0) written += ITEM_HEADER_SIZE + evenLength(length);
   }
@@ -74,11 +73,11 @@ function mendedTable(table: Span, fragments: readonly Span[], isAssigned: boolea
 }
 
 /** Pixel Data's items as they will be written: with an offset table that is true, and none of them empty. */
-export function mendedFragments({ fragments = [], offset }: DataElement): Span[] {
+export function mendedFragments({ fragments = [] }: DataElement): Span[] {
   const [table = emptyTable(), ...rest] = fragments;
   // With nothing behind it, the first item may be a frame whose writer left the table out.
   if (rest.length === 0) return table.length === 0 ? [table] : [emptyTable(), table];
-  return [mendedTable(table, rest, offset === undefined), ...rest.filter(({ length }) => length > 0)];
+  return [mendedTable(table, rest), ...rest.filter(({ length }) => length > 0)];
 }
 
 export function addFragments(layout: Layout, tag: number, fragments: readonly Span[], encoding: number): void {

@@ -83,7 +83,10 @@ async function setCompressed(
 ): Promise<void> {
   const { header, count } = source;
   const compressor = new Compressor(syntax, source.format, options);
-  const compress = async (index: number): Promise<Uint8Array> => compressor.compress(await source.read(index), index);
+  const compress = async (index: number): Promise<Uint8Array> => {
+    const bytes = await compressor.compress(await source.read(index), index);
+    return bytes.length % 2 ? joinBytes([bytes, new Uint8Array(1)]) : bytes;
+  };
   const fragments: Span[] = [];
   const dropped: number[] = [];
   for (let index = 0, size = 0; index < count; index++) {

@@ -1,6 +1,7 @@
 // Passes an image's rows to the file, or the files, that it is written as.
 import { DicomError } from '../errors/dicom-error.js';
 import { throwIfAborted } from '../errors/task.js';
+import { abortable } from '../read/sources/reader.js';
 import { Compressor } from './compressor.js';
 import { encapsulatedWriter, type Instance, type InstanceWriter, nativeWriter } from './instance-writer.js';
 import { planInstances } from './instances.js';
@@ -39,7 +40,7 @@ export class SeriesWriter {
   static async open(openSink: SinkOpener, whole: Instance, options: FrameWriterOptions): Promise<SeriesWriter> {
     const series = new SeriesWriter(openSink, whole, options);
     try {
-      await series.startInstance();
+      await abortable(series.startInstance(), options.signal);
     } catch (error) {
       await series.abort(error);
       throw error;

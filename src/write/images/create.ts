@@ -7,8 +7,8 @@ import type { Keyword } from '../../standard/dictionary.js';
 import { isDctSyntax } from '../pixel-description.js';
 import { generateUid } from '../uid.js';
 import { assignAttributes, referenceTo } from './attributes.js';
-import { GROUPED_KEYWORDS, parametricMap } from './parametric-map.js';
-import { type CheckedPixels, checkPixels, type ImagePixels, setPixels } from './pixels.js';
+import { parametricMap } from './parametric-map.js';
+import { type CheckedPixels, checkPixels, type ImageClass, type ImagePixels, setPixels } from './pixels.js';
 import { secondaryCapture } from './secondary-capture.js';
 
 /** The groups of the patient and the clinical trial. */
@@ -61,11 +61,24 @@ function commonAttributes({ frames }: CheckedPixels): Attributes {
   };
 }
 
+/** The class that fits the pixels, unless the caller names another and so supplies what that one demands. */
+function classFor(pixels: CheckedPixels, given: Attributes): ImageClass {
+  const fitting = secondaryCapture(pixels, given) ?? parametricMap(pixels, given);
+  if (fitting && (given.SOPClassUID ?? fitting.attributes.SOPClassUID) === fitting.attributes.SOPClassUID)
+    return fitting;
+  const { bitsAllocated, bitsStored, photometric, signed } = pixels.format;
+  if (given.SOPClassUID) return { attributes: {}, bitsStored };
+  const kind = `${signed ? 'signed' : 'unsigned'} ${bitsAllocated}-bit ${photometric}`;
+  throw new DicomError(
+    'missing-attribute',
+    `No general class takes several frames of ${kind} samples; give a SOPClassUID`,
+  );
+}
+
 function buildImage(given: ImagePixels, attributes: Attributes, inherit?: (image: Dataset) => void): Dataset {
   const pixels = checkPixels(given);
-  const ofClass = (pixels.format.float ? parametricMap : secondaryCapture)(pixels, attributes);
-  const isOwnClass = (attributes.SOPClassUID ?? ofClass.SOPClassUID) === ofClass.SOPClassUID;
-  const image = new Dataset({ ...commonAttributes(pixels), ...(isOwnClass && ofClass) });
+  const { attributes: ofClass, bitsStored, grouped = [] } = classFor(pixels, attributes);
+  const image = new Dataset({ ...commonAttributes(pixels), ...ofClass });
   // First, since the VR of some attributes follows from Pixel Representation.
   image.set('PixelRepresentation', Number(pixels.format.signed));
   inherit?.(image);
@@ -73,14 +86,14 @@ function buildImage(given: ImagePixels, attributes: Attributes, inherit?: (image
   // An empty Laterality says "unknown", which is allowed only while the body part is unknown too.
   const knowsBodyPart = image.has('BodyPartExamined') || image.has('ImageLaterality');
   if (knowsBodyPart && attributes.Laterality === undefined && !image.get('Laterality')) image.delete('Laterality');
-  if (isOwnClass && pixels.format.float) for (const keyword of GROUPED_KEYWORDS) image.delete(keyword);
-  setPixels(image, pixels);
+  for (const keyword of grouped) image.delete(keyword);
+  setPixels(image, { ...pixels, format: { ...pixels.format, bitsStored } });
   return image;
 }
 
 /**
- * A new image in a new study, with every mandatory attribute: a Secondary Capture, or for floating-point pixels a
- * Parametric Map. `attributes` are set over these.
+ * A new image in a new study, with every mandatory attribute: a Secondary Capture, or for floats and several frames
+ * of signed words a Parametric Map. `attributes` are set over these.
  */
 export function createImage(pixels: ImagePixels, attributes: Attributes = {}): Dataset {
   return buildImage(pixels, attributes);

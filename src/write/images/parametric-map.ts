@@ -1,8 +1,10 @@
-// What Parametric Map demands (PS3.3 section A.75). It is the general class for floating-point pixels.
+// What Parametric Map demands (PS3.3 section A.75). It is the general class for floats and for signed volumes.
+import { Dataset } from '../../dataset/dataset.js';
 import type { Attributes } from '../../dataset/value-types.js';
 import { tagOfKey } from '../../standard/dictionary.js';
+import type { FrameFormat } from '../pixel-description.js';
 import { generateUid } from '../uid.js';
-import type { CheckedPixels } from './pixels.js';
+import type { CheckedPixels, ImageClass } from './pixels.js';
 
 const IMAGE_TYPE = ['DERIVED', 'PRIMARY', 'VOLUME', 'QUANTITY'];
 const NO_UNITS = { CodeValue: '1', CodingSchemeDesignator: 'UCUM', CodeMeaning: 'no units' };
@@ -20,41 +22,57 @@ function positionsOf(frames: number, orientation: number[], given: Attributes): 
   return Array.from({ length: frames }, (_, frame) => first.map((start, i) => start + frame * step * normal[i]));
 }
 
-/** The class keeps these in its functional groups, and not at the top level. */
-export const GROUPED_KEYWORDS = [
+const GROUPED_KEYWORDS = [
   'PixelSpacing',
   'SliceThickness',
   'SpacingBetweenSlices',
   'ImagePositionPatient',
   'ImageOrientationPatient',
+  'RescaleIntercept',
+  'RescaleSlope',
+  'RescaleType',
+  'WindowCenter',
+  'WindowWidth',
 ] as const;
 
-function sharedGroups(bitsAllocated: number, orientation: number[], given: Attributes): Attributes {
-  const { PixelSpacing = [1, 1], SliceThickness = 1, SpacingBetweenSlices } = given;
-  const largest = bitsAllocated === 32 ? LARGEST_FLOAT : Number.MAX_VALUE;
+/** The class allows no rescale but the identity, and says what the values mean here instead. */
+function mappingOf(format: FrameFormat, { RescaleIntercept, RescaleSlope }: Attributes): Dataset {
+  const mapping = new Dataset({
+    RealWorldValueIntercept: Number(RescaleIntercept ?? 0),
+    RealWorldValueSlope: Number(RescaleSlope ?? 1),
+    LUTExplanation: 'Pixel values',
+    LUTLabel: 'VALUES',
+    MeasurementUnitsCodeSequence: [NO_UNITS],
+  });
+  if (!format.float) {
+    return mapping
+      .set('RealWorldValueFirstValueMapped', -0x8000, 'SS')
+      .set('RealWorldValueLastValueMapped', 0x7fff, 'SS');
+  }
+  const largest = format.bitsAllocated === 32 ? LARGEST_FLOAT : Number.MAX_VALUE;
+  return mapping
+    .set('DoubleFloatRealWorldValueFirstValueMapped', -largest)
+    .set('DoubleFloatRealWorldValueLastValueMapped', largest);
+}
+
+function sharedGroups(format: FrameFormat, orientation: number[], given: Attributes): Attributes {
+  const { PixelSpacing = [1, 1], SliceThickness = 1, SpacingBetweenSlices, WindowCenter, WindowWidth } = given;
   return {
     PixelMeasuresSequence: [{ PixelSpacing, SliceThickness, SpacingBetweenSlices }],
     PlaneOrientationSequence: [{ ImageOrientationPatient: orientation }],
     PixelValueTransformationSequence: [{ RescaleIntercept: 0, RescaleSlope: 1, RescaleType: 'US' }],
+    FrameVOILUTSequence: WindowWidth ? [{ WindowCenter, WindowWidth }] : undefined,
     ParametricMapFrameTypeSequence: [{ FrameType: IMAGE_TYPE }],
-    RealWorldValueMappingSequence: [
-      {
-        DoubleFloatRealWorldValueFirstValueMapped: -largest,
-        DoubleFloatRealWorldValueLastValueMapped: largest,
-        RealWorldValueIntercept: 0,
-        RealWorldValueSlope: 1,
-        LUTExplanation: 'Stored values',
-        LUTLabel: 'IDENTITY',
-        MeasurementUnitsCodeSequence: [NO_UNITS],
-      },
-    ],
+    RealWorldValueMappingSequence: [mappingOf(format, given)],
   };
 }
 
-export function parametricMap({ format, frames }: CheckedPixels, given: Attributes): Attributes {
+export function parametricMap({ format, frames }: CheckedPixels, given: Attributes): ImageClass | undefined {
+  const isSignedWords = format.signed && format.bitsAllocated === 16 && format.photometric === 'MONOCHROME2';
+  if (!format.float && !isSignedWords) return undefined;
   const orientation = numbersOf(given.ImageOrientationPatient, [1, 0, 0, 0, 1, 0]);
   const DimensionOrganizationUID = generateUid();
-  return {
+  const attributes: Attributes = {
     SOPClassUID: '1.2.840.10008.5.1.4.1.1.30',
     ImageType: IMAGE_TYPE,
     NumberOfFrames: frames,
@@ -81,10 +99,11 @@ export function parametricMap({ format, frames }: CheckedPixels, given: Attribut
         FunctionalGroupPointer: tagOfKey('PlanePositionSequence'),
       },
     ],
-    SharedFunctionalGroupsSequence: [sharedGroups(format.bitsAllocated, orientation, given)],
+    SharedFunctionalGroupsSequence: [sharedGroups(format, orientation, given)],
     PerFrameFunctionalGroupsSequence: positionsOf(frames, orientation, given).map((ImagePositionPatient, frame) => ({
       FrameContentSequence: [{ DimensionIndexValues: frame + 1 }],
       PlanePositionSequence: [{ ImagePositionPatient }],
     })),
   };
+  return { attributes, bitsStored: format.bitsAllocated, grouped: GROUPED_KEYWORDS };
 }

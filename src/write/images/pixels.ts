@@ -1,11 +1,13 @@
 // A caller's typed array as an image's pixels.
 import { elementFromBytes } from '../../dataset/assign.js';
 import type { Dataset } from '../../dataset/dataset.js';
+import type { Attributes } from '../../dataset/value-types.js';
 import { DicomError } from '../../errors/dicom-error.js';
 import { quote } from '../../errors/printable.js';
 import type { PixelArray } from '../../pixels/frame.js';
 import { packBits } from '../../pixels/pack-bits.js';
 import { sampleCountOf } from '../../pixels/samples.js';
+import type { Keyword } from '../../standard/dictionary.js';
 import { pixelVr } from '../native-pixels.js';
 import { describePixels, type FrameFormat, pixelTagOf, removePixels } from '../pixel-description.js';
 import { checkedSamples, typeNameOf } from '../samples.js';
@@ -30,6 +32,14 @@ export interface CheckedPixels {
   readonly samples: Uint8Array;
   readonly format: FrameFormat;
   readonly frames: number;
+}
+
+/** What a SOP class demands of an image. */
+export interface ImageClass {
+  readonly attributes: Attributes;
+  readonly bitsStored: number;
+  /** Attributes that it keeps in functional groups, and not at the top level. */
+  readonly grouped?: readonly Keyword[];
 }
 
 const LONGEST_SIDE = 0xffff;

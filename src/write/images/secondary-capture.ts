@@ -2,26 +2,25 @@
 import type { Attributes } from '../../dataset/value-types.js';
 import { tagOfKey } from '../../standard/dictionary.js';
 import type { FrameFormat } from '../pixel-description.js';
-import type { CheckedPixels } from './pixels.js';
+import type { CheckedPixels, ImageClass } from './pixels.js';
 
 const SECONDARY_CAPTURE = '1.2.840.10008.5.1.4.1.1.7';
 
 /** The multi-frame class for these samples, if there is one. */
-function multiFrameClass({ photometric, signed, bitsAllocated, bitsStored }: FrameFormat): string | undefined {
+function multiFrameClass({ photometric, signed, bitsAllocated }: FrameFormat): string | undefined {
   if (signed) return undefined;
-  if (photometric === 'RGB') return bitsAllocated === 8 && bitsStored === 8 ? `${SECONDARY_CAPTURE}.4` : undefined;
-  if (photometric !== 'MONOCHROME2') return undefined;
-  if (bitsAllocated === 1) return `${SECONDARY_CAPTURE}.1`;
-  if (bitsAllocated === 8) return bitsStored === 8 ? `${SECONDARY_CAPTURE}.2` : undefined;
-  return bitsAllocated === 16 && bitsStored > 8 ? `${SECONDARY_CAPTURE}.3` : undefined;
+  if (photometric === 'RGB') return bitsAllocated === 8 ? `${SECONDARY_CAPTURE}.4` : undefined;
+  const number = [1, 8, 16].indexOf(bitsAllocated) + 1;
+  return photometric === 'MONOCHROME2' && number > 0 ? `${SECONDARY_CAPTURE}.${number}` : undefined;
 }
 
-/** Samples that no multi-frame class takes go in the plain one, extended by the Multi-frame module. */
-export function secondaryCapture({ format, frames }: CheckedPixels, given: Attributes): Attributes {
+/** The class and attributes for these pixels, or undefined if no class of the family takes them. */
+export function secondaryCapture({ format, frames }: CheckedPixels, given: Attributes): ImageClass | undefined {
   const ownClass = frames > 1 || format.bitsAllocated === 1 ? multiFrameClass(format) : undefined;
-  const hasRescale = ownClass && format.photometric === 'MONOCHROME2' && format.bitsStored > 1;
+  if (format.float || (frames > 1 && !ownClass)) return undefined;
+  const hasRescale = ownClass && format.photometric === 'MONOCHROME2' && format.bitsAllocated > 1;
   const needsPointer = frames > 1 && given.FrameIncrementPointer === undefined;
-  return {
+  const attributes: Attributes = {
     SOPClassUID: ownClass ?? SECONDARY_CAPTURE,
     ConversionType: 'WSD',
     PatientOrientation: given.ImageOrientationPatient ? undefined : null,
@@ -32,4 +31,6 @@ export function secondaryCapture({ format, frames }: CheckedPixels, given: Attri
       PageNumberVector: Array.from({ length: frames }, (_, i) => i + 1),
     }),
   };
+  // The multi-frame classes use whole bytes, and more than one byte of a word.
+  return { attributes, bitsStored: ownClass && format.bitsStored <= 8 ? format.bitsAllocated : format.bitsStored };
 }
