@@ -85,8 +85,9 @@ export class ElementBuilder {
       if (isUndefined) this.completeDelimited(element, row, block);
     } else if (info & INFO_IMPLICIT) {
       const isPrivate = (this.words[row + ENTRY_TAG] & 0x10000) !== 0;
-      if (isPrivate && isUndefined) element.items = undefined;
-      else if (!isPrivate && (element.vr ?? 'SQ') === 'SQ') element.items = this.itemsOf(block);
+      const isSequence = element.vr === undefined ? element.dataOffset + 4 <= this.bytes.length : element.vr === 'SQ';
+      if (isSequence && isPrivate && isUndefined) element.items = undefined;
+      else if (isSequence && !isPrivate) element.items = this.itemsOf(block);
     } else if (isUndefined || (info & INFO_VR_MASK) !== VR_UN) element.items = this.itemsOf(block);
   }
 
