@@ -106,7 +106,8 @@ function isFatalCut(builder: ElementBuilder, size: number): boolean {
     position = builder.offsetOf(row);
     block = words[row + ENTRY_LENGTH];
   }
-  return position !== size;
+  // Less than a tag cannot show that anything is missing.
+  return size - position >= 4;
 }
 
 /** An error that carries what could be read, in the fields where dicom-parser has it. */

@@ -3,10 +3,10 @@ import { ByteStore, joinBytes, type Span } from '../dataset/byte-store.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { littleEndianBytes } from '../dataset/read-binary.js';
+import { pixelFlipOf } from '../pixels/native.js';
 import { ITEM, makeTag, PIXEL_DATA, SEQUENCE_DELIMITER } from '../standard/tag.js';
-import { GE_BIG_ENDIAN_PIXELS, isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
+import { isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
 import { flipBytes } from '../wasm/swap.js';
-import { INFO_BIG_ENDIAN } from '../wasm/tape-layout.js';
 
 const ITEM_HEADER_SIZE = 8;
 
@@ -42,12 +42,9 @@ export function binaryValueOf(element: DataElement): Uint8Array {
   const { fragments, owner } = element;
   if (fragments) return joinFragments(fragments);
   if (element.tag !== PIXEL_DATA || element.offset === undefined) return littleEndianBytes(element);
-  // Big-endian writers swap whole samples, whatever the VR.
-  const isBigEndian = element.info & INFO_BIG_ENDIAN || owner.transferSyntax === GE_BIG_ENDIAN_PIXELS;
-  const bits = isBigEndian ? owner.get('BitsAllocated') : undefined;
-  return bits === 16 || bits === 32 || bits === 64
-    ? flipBytes(element.bytes, bits / 8 - 1)
-    : littleEndianBytes(element);
+  const format = { bitsAllocated: owner.get('BitsAllocated') ?? 8 };
+  const flip = [8, 12, 16, 32, 64].includes(format.bitsAllocated) ? pixelFlipOf({ dataset: owner, element, format }) : element.flip;
+  return flip === 0 ? element.bytes : flipBytes(element.bytes, flip);
 }
 
 /** The transfer syntax, where the pixel data means nothing without it. It then goes ahead of the other elements. */

@@ -12,14 +12,14 @@ import { entryOfTag } from '../standard/dictionary.js';
 import { PIXEL_DATA, SPECIFIC_CHARACTER_SET } from '../standard/tag.js';
 import { isEncapsulatedSyntax, TransferSyntax } from '../standard/transfer-syntax.js';
 import { type VR, VR_RULES } from '../standard/vr.js';
+import { syntaxUid } from '../write/syntax.js';
 import { splitFragments } from './binary-value.js';
 
 const ESCAPE = 0x1b;
 
 /** Records the syntax of the pixel data, given as a short name or a UID. */
 export function declareSyntax(dataset: Dataset, syntax: string): void {
-  const given = Object.hasOwn(TransferSyntax, syntax) ? TransferSyntax[syntax as 'explicit'] : syntax;
-  if (!/^\d[\d.]*$/.test(given)) throw new DicomError('invalid-value', `${quote(syntax)} is not a transfer syntax`);
+  const given = syntaxUid(syntax);
   // Both formats are little endian, whatever the file was that they were made from.
   const uid = given === TransferSyntax['big-endian'] ? TransferSyntax.explicit : given;
   const { meta, tape } = dataset;

@@ -10,6 +10,7 @@ import { quote } from '../errors/printable.js';
 import { DEFAULT_PLAN, limitOf } from '../read/options.js';
 import { describeTag, entryOfTag } from '../standard/dictionary.js';
 import { isVr, type VR, VR_RULES } from '../standard/vr.js';
+import type { TransferSyntaxKey } from '../write/options.js';
 import { decodeBase64 } from './base64.js';
 import { declareSyntax, elementFromModelBytes } from './model-bytes.js';
 import { encodeValues, type ModelValue } from './model-values.js';
@@ -17,7 +18,7 @@ import { encodeValues, type ModelValue } from './model-values.js';
 /** The options of `fromDicomJson` and `fromDicomXml`. */
 export interface FromTextOptions {
   /** The syntax of compressed pixel data, as a short name or a UID, where the document does not give it. */
-  transferSyntax?: string;
+  transferSyntax?: TransferSyntaxKey;
   /** Throw a `DicomError` in place of each warning. */
   strict?: boolean;
   /** The deepest nesting of sequences. Default 128. */
