@@ -7,16 +7,20 @@ import { pixelFlipOf } from '../pixels/native.js';
 import { ITEM, makeTag, PIXEL_DATA, SEQUENCE_DELIMITER } from '../standard/tag.js';
 import { isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
 import { flipBytes } from '../wasm/swap.js';
-
-const ITEM_HEADER_SIZE = 8;
+import { ITEM_HEADER_SIZE } from '../write/fragments.js';
 
 function itemHeader(length: number): Uint8Array {
   return new Uint8Array(Uint32Array.of(makeTag(ITEM & 0xffff, ITEM >>> 16), length).buffer);
 }
 
 /** The items of encapsulated pixel data, without the closing delimiter. */
-export function joinFragments(fragments: readonly Span[]): Uint8Array {
-  return joinBytes(fragments.flatMap(({ store, start, length }) => [itemHeader(length), store.require(start, length)]));
+function joinFragments(fragments: readonly Span[], pads: boolean): Uint8Array {
+  return joinBytes(
+    fragments.flatMap(({ store, start, length }) => {
+      const padding = new Uint8Array(pads ? length % 2 : 0);
+      return [itemHeader(length + padding.length), store.require(start, length), padding];
+    }),
+  );
 }
 
 /** The items in a value, or undefined unless it consists of items alone. A closing delimiter is allowed. */
@@ -40,7 +44,8 @@ export function splitFragments(bytes: Uint8Array): Span[] | undefined {
 /** The bytes that stand for a binary element. */
 export function binaryValueOf(element: DataElement): Uint8Array {
   const { fragments, owner } = element;
-  if (fragments) return joinFragments(fragments);
+  // Frames that were set have no bytes of their own, and their offset table counts them as padded.
+  if (fragments) return joinFragments(fragments, element.length === 0);
   if (element.tag !== PIXEL_DATA || element.offset === undefined) return littleEndianBytes(element);
   const format = { bitsAllocated: owner.get('BitsAllocated') ?? 8 };
   const flip = [8, 12, 16, 32, 64].includes(format.bitsAllocated) ? pixelFlipOf({ dataset: owner, element, format }) : element.flip;

@@ -7,8 +7,9 @@ import { quote } from '../errors/printable.js';
 import { type TaskOptions, throwIfAborted } from '../errors/task.js';
 import { type BytesInput, isBytesInput } from '../read/parse.js';
 import { PIXEL_DATA } from '../standard/tag.js';
-import { joinFragments } from './binary-value.js';
-import { elementFromModelBytes } from './model-bytes.js';
+import { setFragments } from '../write/fragments.js';
+import { isNativeSyntax } from '../write/syntax.js';
+import { elementFromModelBytes, requireSyntax } from './model-bytes.js';
 import { describePath } from './model-reader.js';
 import { bytesOfInput } from './text-file.js';
 
@@ -24,32 +25,26 @@ export type BulkDataResolver = (
   path: readonly number[],
 ) => Resolved | Promise<Resolved>;
 
-function evenSized(frame: Uint8Array): Uint8Array {
-  if (frame.length % 2 === 0) return frame;
-  const padded = new Uint8Array(frame.length + 1);
-  padded.set(frame);
-  return padded;
-}
-
-function bytesFor({ tag }: DataElement, resolved: Resolved): Uint8Array {
-  if (isBytesInput(resolved)) return bytesOfInput(resolved);
+function setValue(dataset: Dataset, { tag, vr }: DataElement, resolved: Resolved): void {
+  if (isBytesInput(resolved)) {
+    dataset.edit(tag, elementFromModelBytes(dataset, tag, vr, bytesOfInput(resolved)));
+    return;
+  }
   if (tag !== PIXEL_DATA || !Array.isArray(resolved) || !resolved.every(isBytesInput)) {
     throw new DicomError('invalid-argument', 'the resolver must give bytes or, for Pixel Data, an array of frames');
   }
-  const frames = resolved.map((frame) => spanOf(evenSized(bytesOfInput(frame))));
-  let next = 0;
-  const offsets = Uint32Array.from(frames, ({ length }) => {
-    next += 8 + length;
-    return next - 8 - length;
-  });
-  return joinFragments([spanOf(new Uint8Array(offsets.buffer)), ...frames]);
+  requireSyntax(dataset);
+  if (isNativeSyntax(dataset.transferSyntax)) {
+    throw new DicomError('invalid-argument', 'the pixel data is not compressed, so its frames must be joined');
+  }
+  setFragments(dataset, resolved.map(bytesOfInput).map(spanOf));
 }
 
 async function resolveOne({ element, dataset, path }: WalkStep, resolve: BulkDataResolver): Promise<void> {
-  const { tag, vr, bulkDataUri: uri = '' } = element;
+  const uri = element.bulkDataUri ?? '';
   try {
     const resolved = await resolve(uri, element, path);
-    if (resolved !== undefined) dataset.edit(tag, elementFromModelBytes(dataset, tag, vr, bytesFor(element, resolved)));
+    if (resolved !== undefined) setValue(dataset, element, resolved);
   } catch (cause) {
     const message = `Cannot load ${describePath(path)} from ${quote(uri)}: ${messageOf(cause)}`;
     throw new DicomError(cause instanceof DicomError ? cause.code : 'source-failed', message, { path, cause });

@@ -1,5 +1,6 @@
 // Makes elements from the bytes that DICOM JSON and XML give inline or behind a URI.
 import { elementFromBytes, encodeText } from '../dataset/assign.js';
+import { type Span, spanOf } from '../dataset/byte-store.js';
 import { parseCharacterSet } from '../dataset/character-set.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { decodeText, REPLACEMENT } from '../dataset/decode-text.js';
@@ -16,6 +17,7 @@ import { syntaxUid } from '../write/syntax.js';
 import { splitFragments } from './binary-value.js';
 
 const ESCAPE = 0x1b;
+const ITEM_TAG_BYTES = [0xfe, 0xff, 0x00, 0xe0];
 
 /** Records the syntax of the pixel data, given as a short name or a UID. */
 export function declareSyntax(dataset: Dataset, syntax: string): void {
@@ -69,13 +71,29 @@ function textElement(dataset: Dataset, tag: number, vr: VR, bytes: Uint8Array): 
   return elementFromBytes(dataset, tag, vr, encodeText(vr, text));
 }
 
+function nativeSizeOf(dataset: Dataset): number {
+  const samples = dataset.get('PhotometricInterpretation')?.endsWith('_422') ? 2 : (dataset.get('SamplesPerPixel') ?? 1);
+  const pixels = (dataset.get('Rows') ?? 0) * (dataset.get('Columns') ?? 0) * (dataset.get('NumberOfFrames') ?? 1);
+  return (pixels * samples * (dataset.get('BitsAllocated') ?? 0)) / 8;
+}
+
+/** The items of pixel data that is compressed. Under a compressed syntax, DICOMweb may still send plain pixels. */
+function fragmentsIn(dataset: Dataset, bytes: Uint8Array): Span[] | undefined {
+  const fragments = splitFragments(bytes);
+  if (fragments) requireSyntax(dataset);
+  if (fragments || bytes.length === 0 || !isEncapsulatedSyntax(dataset.transferSyntax)) return fragments;
+  if (ITEM_TAG_BYTES.every((byte, i) => bytes[i] === byte)) {
+    throw new DicomError('malformed', "the fragments' lengths do not add up");
+  }
+  // Too few bytes for plain pixels are a compressed stream with no items around it.
+  return bytes.length < nativeSizeOf(dataset) ? [new Uint8Array(0), bytes].map(spanOf) : undefined;
+}
+
 /** An element from little-endian bytes. UN gives way to the dictionary's VR, as it does in a file. */
 export function elementFromModelBytes(dataset: Dataset, tag: number, stated: VR, bytes: Uint8Array): DataElement {
   const known = stated === 'UN' ? impliedVr(dataset, tag, entryOfTag(tag)) : stated;
   const vr = known === 'SQ' ? 'UN' : known;
   const { kind } = VR_RULES[vr];
   if (kind === 'text') return textElement(dataset, tag, vr, bytes);
-  const fragments = tag === PIXEL_DATA ? splitFragments(bytes) : undefined;
-  if (fragments) requireSyntax(dataset);
-  return elementFromBytes(dataset, tag, vr, bytes, { fragments });
+  return elementFromBytes(dataset, tag, vr, bytes, { fragments: tag === PIXEL_DATA ? fragmentsIn(dataset, bytes) : undefined });
 }

@@ -1,0 +1,54 @@
+// Where `convert` and `edit` put their result.
+import { DicomError } from '../../errors/dicom-error.js';
+import { writeWholeFile } from '../../node/whole-file.js';
+import { print } from '../terminal.js';
+
+export const OUTPUT_HELP = 'a path, or - for standard output';
+export const INCOMPLETE_HELP = 'write a file although some of its bytes could not be read';
+
+const BATCH_LENGTH = 65536;
+
+/** Joins short pieces of text, since each write costs a trip to the system. */
+export function* inBatches(pieces: Iterable<string>): Generator<string> {
+  let batch = '';
+  for (const piece of pieces) {
+    batch += piece;
+    if (batch.length < BATCH_LENGTH) continue;
+    yield batch;
+    batch = '';
+  }
+  yield batch;
+}
+
+/** Called before any input is read. */
+export function checkOutput(output: string, isBinary: boolean): void {
+  if (/^https?:\/\//i.test(output)) throw new DicomError('invalid-argument', `The output must be ${OUTPUT_HELP}`);
+  if (output === '-' && isBinary && process.stdout.isTTY) {
+    throw new DicomError('invalid-argument', 'A DICOM file is not written to a terminal; redirect it, or name a file');
+  }
+}
+
+/** A file appears whole or not at all. */
+export async function writeOutput(
+  output: string,
+  chunks: AsyncIterable<Uint8Array | string>,
+  overwrite: boolean | undefined,
+): Promise<void> {
+  if (output !== '-') return writeWholeFile(output, chunks, { overwrite });
+  for await (const chunk of chunks) await print(chunk);
+}
+
+const FLAG_NAMES: readonly (readonly [RegExp, string])[] = [
+  [/set allowIncomplete/, 'pass --allow-incomplete'],
+  [/the transferSyntax option/, '--input-syntax'],
+  [/fetch its bulkDataUri and set it/, 'it is behind a bulk data URI, so pass --bulk-data with its folder'],
+  [/use (a )?bulk data URIs?/, 'pass --omit-binary'],
+  [/; raise maxDepth to read them/, ''],
+];
+
+/** The library's advice names its options; a person at a terminal needs the flags. */
+export function withFlagNames(error: unknown): never {
+  if (!(error instanceof DicomError)) throw error;
+  const message = FLAG_NAMES.reduce((text, [option, flag]) => text.replace(option, flag), error.message);
+  throw new DicomError(error.code, message, { cause: error });
+}
