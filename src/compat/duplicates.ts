@@ -28,7 +28,9 @@ export function preferLastDuplicates(root: DataSet, repairs: readonly Repair[], 
     if (start === undefined) continue;
     const stream = new ByteStream(parser, byteArray, start);
     const isExplicit = /^[A-Z]{2}$/.test(String.fromCharCode(byteArray[start + 4], byteArray[start + 5]));
-    const last = isExplicit ? readDicomElementExplicit(stream) : readDicomElementImplicit(stream, undefined, vrCallback);
+    const last = isExplicit
+      ? readDicomElementExplicit(stream)
+      : readDicomElementImplicit(stream, undefined, vrCallback);
     if (last.dataOffset === offset) dataSet.elements[last.tag] = first.parser ? { ...last, parser } : last;
   }
 }

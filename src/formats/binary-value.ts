@@ -48,7 +48,9 @@ export function binaryValueOf(element: DataElement): Uint8Array {
   if (fragments) return joinFragments(fragments, element.length === 0);
   if (element.tag !== PIXEL_DATA || element.offset === undefined) return littleEndianBytes(element);
   const format = { bitsAllocated: owner.get('BitsAllocated') ?? 8 };
-  const flip = [8, 12, 16, 32, 64].includes(format.bitsAllocated) ? pixelFlipOf({ dataset: owner, element, format }) : element.flip;
+  const flip = [8, 12, 16, 32, 64].includes(format.bitsAllocated)
+    ? pixelFlipOf({ dataset: owner, element, format })
+    : element.flip;
   return flip === 0 ? element.bytes : flipBytes(element.bytes, flip);
 }
 

@@ -72,7 +72,9 @@ function textElement(dataset: Dataset, tag: number, vr: VR, bytes: Uint8Array): 
 }
 
 function nativeSizeOf(dataset: Dataset): number {
-  const samples = dataset.get('PhotometricInterpretation')?.endsWith('_422') ? 2 : (dataset.get('SamplesPerPixel') ?? 1);
+  const samples = dataset.get('PhotometricInterpretation')?.endsWith('_422')
+    ? 2
+    : (dataset.get('SamplesPerPixel') ?? 1);
   const pixels = (dataset.get('Rows') ?? 0) * (dataset.get('Columns') ?? 0) * (dataset.get('NumberOfFrames') ?? 1);
   return (pixels * samples * (dataset.get('BitsAllocated') ?? 0)) / 8;
 }
@@ -95,5 +97,7 @@ export function elementFromModelBytes(dataset: Dataset, tag: number, stated: VR,
   const vr = known === 'SQ' ? 'UN' : known;
   const { kind } = VR_RULES[vr];
   if (kind === 'text') return textElement(dataset, tag, vr, bytes);
-  return elementFromBytes(dataset, tag, vr, bytes, { fragments: tag === PIXEL_DATA ? fragmentsIn(dataset, bytes) : undefined });
+  return elementFromBytes(dataset, tag, vr, bytes, {
+    fragments: tag === PIXEL_DATA ? fragmentsIn(dataset, bytes) : undefined,
+  });
 }

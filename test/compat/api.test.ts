@@ -6,7 +6,18 @@ import { buildSync } from 'esbuild';
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import * as named from '../../src/compat/index.js';
-import { BIG_ENDIAN, concat, element, encapsulated, encode, hex, item, part10, sequence, UNDEFINED } from '../builders/file.mjs';
+import {
+  BIG_ENDIAN,
+  concat,
+  element,
+  encapsulated,
+  encode,
+  hex,
+  item,
+  part10,
+  sequence,
+  UNDEFINED,
+} from '../builders/file.mjs';
 import { run } from '../support/outside.js';
 import { ASSORTED, COMPRESSED, describeDataSet, describeElement, ENCODINGS, FRAMES, JPEG, outcome } from './support.js';
 
@@ -24,7 +35,11 @@ function succeedAlike(use) {
 }
 
 const streamOf = (library, bytes, encoding, position = 0) =>
-  new library.ByteStream(library[`${encoding === BIG_ENDIAN ? 'big' : 'little'}EndianByteArrayParser`], bytes, position);
+  new library.ByteStream(
+    library[`${encoding === BIG_ENDIAN ? 'big' : 'little'}EndianByteArrayParser`],
+    bytes,
+    position,
+  );
 
 describe('the entry', () => {
   const names = Object.keys(createRequire(import.meta.url)('dicom-parser')).sort();
@@ -48,7 +63,12 @@ describe('the entry', () => {
   });
 
   it('leaves the dictionary out of a bundle', () => {
-    const { metafile } = buildSync({ entryPoints: [resolve('src/compat/index.ts')], bundle: true, write: false, metafile: true });
+    const { metafile } = buildSync({
+      entryPoints: [resolve('src/compat/index.ts')],
+      bundle: true,
+      write: false,
+      metafile: true,
+    });
     const inputs = Object.keys(metafile.inputs).join();
     expect(inputs).toContain('build/scan');
     expect(inputs).not.toMatch(/dictionary|keywords/);
@@ -77,10 +97,19 @@ describe('bytes', () => {
   });
 
   it('move a ByteStream alike', () => {
-    const bytes = concat([hex('0102 03040506 41420043 0708'), encode([item([], { length: 6 })]), hex('10002000 00000000')]);
+    const bytes = concat([
+      hex('0102 03040506 41420043 0708'),
+      encode([item([], { length: 6 })]),
+      hex('10002000 00000000'),
+    ]);
     succeedAlike((library) => {
       const stream = streamOf(library, bytes);
-      const read = [stream.readUint16(), stream.readUint32(), stream.readFixedString(4), stream.readByteStream(2).byteArray];
+      const read = [
+        stream.readUint16(),
+        stream.readUint32(),
+        stream.readFixedString(4),
+        stream.readByteStream(2).byteArray,
+      ];
       read.push(library.readSequenceItem(stream), library.readTag(stream));
       stream.seek(-4);
       read.push(stream.position, stream.getSize(), stream.warnings);
@@ -131,7 +160,10 @@ describe.each(Object.entries(ENCODINGS))('the %s readers', (_, encoding) => {
 
 describe('the scanners', () => {
   it.each([
-    ['findEndOfEncapsulatedElement', encode([encapsulated(FRAMES, [0]), element(0xfffcfffc, 'OB', [0, 0])]).subarray(12)],
+    [
+      'findEndOfEncapsulatedElement',
+      encode([encapsulated(FRAMES, [0]), element(0xfffcfffc, 'OB', [0, 0])]).subarray(12),
+    ],
     ['findItemDelimitationItemAndSetElementLength', hex('01020304 feff0de0 00000000 0506')],
     ['findItemDelimitationItemAndSetElementLength', hex('01020304 05060708 090a')],
     ['findAndSetUNElementLength', hex('0102 feff0de0 00000000 feffdde0 00000000 0506')],
@@ -153,24 +185,32 @@ describe('the scanners', () => {
 
 describe('frames', () => {
   const pieces = [hex('ffd8 0102'), hex('0304 ffd9'), FRAMES[1], hex('ffd8'), hex('0506')];
-  const files = [COMPRESSED, [encapsulated(pieces)], [encapsulated(pieces, [0, 24, 38])], [encapsulated(pieces, [0, 2])]];
+  const files = [
+    COMPRESSED,
+    [encapsulated(pieces)],
+    [encapsulated(pieces, [0, 24, 38])],
+    [encapsulated(pieces, [0, 2])],
+  ];
 
-  it.each([...files, [element(0x7fe00010, 'OB', [1, 2])]].map((parts) => [part10(parts, JPEG)]))('match, %#', (file) => {
-    const log = vi.spyOn(console, 'log').mockImplementation(() => undefined);
-    const call = (name, ...rest) =>
-      agree((library) => {
-        const dataSet = library.parseDicom(file);
-        return library[name](dataSet, dataSet.elements.x7fe00010, ...rest);
-      });
-    const table = call('createJPEGBasicOffsetTable');
-    for (let index = -1; index < 6; index++) {
-      call('readEncapsulatedImageFrame', index);
-      if (table !== 'threw') call('readEncapsulatedImageFrame', index, table);
-      call('readEncapsulatedPixelData', index);
-      for (const count of [undefined, 2]) call('readEncapsulatedPixelDataFromFragments', index, count);
-    }
-    log.mockRestore();
-  });
+  it.each([...files, [element(0x7fe00010, 'OB', [1, 2])]].map((parts) => [part10(parts, JPEG)]))(
+    'match, %#',
+    (file) => {
+      const log = vi.spyOn(console, 'log').mockImplementation(() => undefined);
+      const call = (name, ...rest) =>
+        agree((library) => {
+          const dataSet = library.parseDicom(file);
+          return library[name](dataSet, dataSet.elements.x7fe00010, ...rest);
+        });
+      const table = call('createJPEGBasicOffsetTable');
+      for (let index = -1; index < 6; index++) {
+        call('readEncapsulatedImageFrame', index);
+        if (table !== 'threw') call('readEncapsulatedImageFrame', index, table);
+        call('readEncapsulatedPixelData', index);
+        for (const count of [undefined, 2]) call('readEncapsulatedPixelDataFromFragments', index, count);
+      }
+      log.mockRestore();
+    },
+  );
 
   it('are views where they are one fragment', () => {
     const file = part10(COMPRESSED, JPEG);
@@ -201,7 +241,9 @@ describe('values', () => {
 
   it.each([undefined, { omitPrivateAttibutes: false, maxElementLength: 9 }])('are spelt alike, with %o', (options) => {
     for (const encoding of Object.values(ENCODINGS)) {
-      const result = agree((library) => library.explicitDataSetToJS(library.parseDicom(part10(COMPRESSED, encoding)), options));
+      const result = agree((library) =>
+        library.explicitDataSetToJS(library.parseDicom(part10(COMPRESSED, encoding)), options),
+      );
       expect(result === 'threw').toBe(encoding.implicit === true);
     }
   });

@@ -4,8 +4,8 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { parseDicom, readPart10Header } from '../../src/compat/index.js';
 import { concat, EXPLICIT, element, encode, IMPLICIT, item, part10, sequence, UNDEFINED } from '../builders/file.mjs';
-import { corpusFile, corpusNames, hasCorpus } from '../support/outside.js';
 import { errorOf } from '../support/expect.js';
+import { corpusFile, corpusNames, hasCorpus } from '../support/outside.js';
 import { ASSORTED, COMPRESSED, describeDataSet, describeElement, ENCODINGS, JPEG, outcome } from './support.js';
 
 const DEFLATED = '1.2.840.10008.1.2.1.99';
@@ -93,7 +93,15 @@ describe.each(Object.entries(ENCODINGS))('%s files', (_, encoding) => {
         .tuple(fc.string(), fc.option(fc.tuple(tie('items'), length), { maxDepth: 4 }), fc.array(fc.nat(65535)))
         .map(([text, nested, numbers]) => [
           element(0x00080104, 'LO', text),
-          ...(nested ? [sequence(0x0040a730, nested[0].map((pair) => item(...pair)), nested[1])] : []),
+          ...(nested
+            ? [
+                sequence(
+                  0x0040a730,
+                  nested[0].map((pair) => item(...pair)),
+                  nested[1],
+                ),
+              ]
+            : []),
           ...(numbers.length % 2 ? [] : [element(0x00540010, 'US', numbers)]),
         ]),
     }));
@@ -104,7 +112,9 @@ describe.each(Object.entries(ENCODINGS))('%s files', (_, encoding) => {
     const twice = [element(0x00100020, 'LO', 'first'), element(0x00100020, 'LO', 'second')];
     const sequences = [sequence(0x00400275, [item(twice)]), sequence(0x00400555, []), sequence(0x00400555, [item([])])];
     expectSame(part10([...twice, ...sequences], encoding));
-    expect(parseDicom(part10(twice, encoding)).warnings).toEqual([expect.stringMatching(/^duplicate-tag in x00100020/)]);
+    expect(parseDicom(part10(twice, encoding)).warnings).toEqual([
+      expect.stringMatching(/^duplicate-tag in x00100020/),
+    ]);
   });
 
   it('give a dataset or a DicomError when damaged', () => {
@@ -123,7 +133,10 @@ describe.each(Object.entries(ENCODINGS))('%s files', (_, encoding) => {
 describe('parseDicom', () => {
   it('opens UN only where its length is undefined', () => {
     const items = [item([element(0x00080100, 'SH', 'AB')])];
-    const parts = [sequence(0x00081032, items, { vr: 'UN' }), sequence(0x00091001, items, { vr: 'UN', length: UNDEFINED })];
+    const parts = [
+      sequence(0x00081032, items, { vr: 'UN' }),
+      sequence(0x00091001, items, { vr: 'UN', length: UNDEFINED }),
+    ];
     expectSame(part10(parts));
   });
 
@@ -135,7 +148,8 @@ describe('parseDicom', () => {
 
   it('inflates, by itself or with the inflater', () => {
     const file = Buffer.from(part10([deflateRawSync(encode(ASSORTED))], { uid: DEFLATED }));
-    const inflater = (bytes, position) => concat([bytes.subarray(0, position), inflateRawSync(bytes.subarray(position))]);
+    const inflater = (bytes, position) =>
+      concat([bytes.subarray(0, position), inflateRawSync(bytes.subarray(position))]);
     expectSame(file);
     expectSame(file, { inflater, untilTag: 'x00100010' });
     expect(Buffer.isBuffer(parseDicom(file).byteArray)).toBe(true);
@@ -159,7 +173,9 @@ describe('parseDicom', () => {
     const found = errorOf(() => parseDicom(cut));
     const expected = thrownByOriginal(cut);
     expect(found).toMatchObject({ code: 'truncated', exception: expect.stringContaining('buffer overrun') });
-    expect(describeElement(found.dataSet.elements.x7fe00010)).toEqual(describeElement(expected.dataSet.elements.x7fe00010));
+    expect(describeElement(found.dataSet.elements.x7fe00010)).toEqual(
+      describeElement(expected.dataSet.elements.x7fe00010),
+    );
   });
 
   it('lets a program derive datasets and replace their elements', () => {
@@ -200,6 +216,8 @@ describe('readPart10Header', () => {
     expect(found.position).toBe(expected.position);
     expect(errorOf(() => readPart10Header(file.subarray(0, 170))).code).toBe('truncated');
     const options = { TransferSyntaxUID: IMPLICIT.uid };
-    expect(readPart10Header(encode(ASSORTED), options)).toMatchObject(original.readPart10Header(encode(ASSORTED), options));
+    expect(readPart10Header(encode(ASSORTED), options)).toMatchObject(
+      original.readPart10Header(encode(ASSORTED), options),
+    );
   });
 });

@@ -50,7 +50,12 @@ function checkFlags(format: OutputFormat, { syntax, lossy, quality, maxError, om
   if (omitBinary && !isText(format)) refuse('--omit-binary is for JSON or XML output');
 }
 
-async function* textChunks(source: Dataset, format: TextFormat, options: WriteOptions, omits = false): AsyncGenerator<string> {
+async function* textChunks(
+  source: Dataset,
+  format: TextFormat,
+  options: WriteOptions,
+  omits = false,
+): AsyncGenerator<string> {
   await completeScan(source);
   checkComplete(source, options);
   const { transferSyntax = options.paletteToRgb ? 'explicit' : undefined } = options;

@@ -24,7 +24,9 @@ function outputOf(input: string, { out, inPlace }: EditFlags): string {
 
 /** Whoever deletes a name should learn that the file still holds it. */
 function noteNestedCopies(dataset: Dataset, changes: readonly Change[]): void {
-  const deleted = changes.filter(({ path, value }) => value === undefined && path.length === 1 && path[0].item === undefined);
+  const deleted = changes.filter(
+    ({ path, value }) => value === undefined && path.length === 1 && path[0].item === undefined,
+  );
   if (deleted.length === 0) return;
   const nested = new Set([...dataset.walk()].filter(({ path }) => path.length > 1).map(({ element }) => element.tag));
   for (const { path, label } of deleted) {

@@ -33,7 +33,9 @@ function parsePath(text: string): Step[] {
   const path = text.split('.').map((part, index, parts): Step => {
     const [, name, item] = /^([^[\]]+)(?:\[(\d+|\*)\])?$/.exec(part.trim()) ?? [];
     if (name === undefined || (item === undefined && index < parts.length - 1)) {
-      throw invalid('Expected a keyword, a tag, or a path such as BeamSequence[0].BeamName or BeamSequence[*].BeamName.');
+      throw invalid(
+        'Expected a keyword, a tag, or a path such as BeamSequence[0].BeamName or BeamSequence[*].BeamName.',
+      );
     }
     return { tag: parseTag(name), item: item === undefined || item === '*' ? item : Number(item) };
   });
@@ -60,10 +62,13 @@ function typedValue(vr: VR, text: string): unknown {
   const { kind } = VR_RULES[vr];
   if (text === '') return null;
   if (kind === 'text' || kind === 'decimal') return text;
-  if (kind === 'sequence') throw invalid('it is a sequence; name an attribute inside an item, as in Sequence[0].Keyword');
+  if (kind === 'sequence')
+    throw invalid('it is a sequence; name an attribute inside an item, as in Sequence[0].Keyword');
   if (kind !== 'binary') return text.split('\\').map((one) => (vr === 'AT' ? parseTag(one) : numberOf(vr, one)));
   if (/^0x[\da-f]+$/i.test(text) && text.length % 2 === 0) return Buffer.from(text.slice(2), 'hex');
-  throw invalid(`${vr} takes bytes, such as 0x01FF${vr === 'UN' ? '; for anything else give a VR, as in TAG:LO=text' : ''}`);
+  throw invalid(
+    `${vr} takes bytes, such as 0x01FF${vr === 'UN' ? '; for anything else give a VR, as in TAG:LO=text' : ''}`,
+  );
 }
 
 function setValue(dataset: Dataset, tag: number, { vr: given, value = '' }: Change): void {
@@ -71,7 +76,8 @@ function setValue(dataset: Dataset, tag: number, { vr: given, value = '' }: Chan
   if (isPrivateTag(tag) && (tag & 0xffff) >= 0x1000 && !dataset.has(tag) && !dataset.has(creatorTagOf(tag))) {
     throw invalid(`its private creator is absent; set ${formatTag(creatorTagOf(tag))} first`);
   }
-  if (!isKnown && (tag & 0xffff) > 0xff) throw invalid('it is not in the dictionary, so give its VR, as in TAG:LO=text');
+  if (!isKnown && (tag & 0xffff) > 0xff)
+    throw invalid('it is not in the dictionary, so give its VR, as in TAG:LO=text');
   const vr = chooseVr(dataset, tag, value.split('\\'), given);
   dataset.set(tag, typedValue(vr, value) as never, vr);
 }
@@ -87,7 +93,8 @@ function enter(dataset: Dataset, { tag, item }: Step, adds: boolean): Dataset[] 
   const items = itemsOf(dataset, tag);
   if (typeof item !== 'number') return items;
   if (item < items.length || !adds) return items.slice(item, item + 1);
-  if (item > items.length) throw invalid(`the next item of ${describeTag(tag)} would be [${items.length}], not [${item}]`);
+  if (item > items.length)
+    throw invalid(`the next item of ${describeTag(tag)} would be [${items.length}], not [${item}]`);
   const added = new Dataset();
   dataset.set(tag, [...items, added], 'SQ');
   return [added];

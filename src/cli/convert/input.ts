@@ -66,14 +66,18 @@ function bulkDataIn(folder: string): (uri: string) => Promise<Uint8Array> {
     const path = join(folder, segments[segments.length - 1]);
     if ((uris.get(path) ?? uri) !== uri) throw new DicomError('malformed', 'another URI ends in the same name');
     uris.set(path, uri);
-    if (!(await lstat(path)).isFile()) throw new DicomError('source-failed', `${printable(path)} is not a regular file`);
+    if (!(await lstat(path)).isFile())
+      throw new DicomError('source-failed', `${printable(path)} is not a regular file`);
     return readFile(path);
   };
 }
 
 async function openDicom(input: string, flags: InputFlags): Promise<Dataset> {
   if (flags.inputSyntax || flags.bulkData || flags.bigEndianXml) {
-    throw new DicomError('invalid-argument', '--input-syntax, --bulk-data and --big-endian-xml are for JSON or XML input');
+    throw new DicomError(
+      'invalid-argument',
+      '--input-syntax, --bulk-data and --big-endian-xml are for JSON or XML input',
+    );
   }
   try {
     return await openInput(input, flags);
