@@ -41,7 +41,7 @@ export function splitFragments(bytes: Uint8Array): Span[] | undefined {
   return undefined;
 }
 
-/** The bytes that stand for a binary element. */
+/** The bytes that JSON and XML give for a binary element, inline or behind a URI. They must not be changed. */
 export function binaryValueOf(element: DataElement): Uint8Array {
   const { fragments, owner } = element;
   // Frames that were set have no bytes of their own, and their offset table counts them as padded.

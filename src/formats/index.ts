@@ -1,3 +1,4 @@
+export { binaryValueOf } from './binary-value.js';
 export { type BulkDataResolver, loadBulkData } from './bulk-data.js';
 export { type DumpOptions, dump } from './dump.js';
 export { fromDicomJson } from './from-json.js';

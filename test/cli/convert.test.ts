@@ -52,7 +52,8 @@ print(json.dumps([data.file_meta.TransferSyntaxUID, data.get('LossyImageCompress
   it('loses samples only with --lossy, and as --quality says', () => {
     const { convert, attempt, at } = workspace();
     expect(attempt('in.dcm', 'out.dcm', '--syntax', 'jpeg-baseline').stderr).toMatch(/--lossy/);
-    for (const quality of ['5', '95']) convert('in.dcm', quality, '--syntax', 'jpeg-baseline', '--lossy', '--quality', quality);
+    for (const quality of ['5', '95'])
+      convert('in.dcm', quality, '--syntax', 'jpeg-baseline', '--lossy', '--quality', quality);
     const errorOf = ([, , pixels]) => Math.max(...pixels.map((sample, i) => Math.abs(sample - SAMPLES[i])));
     expect(readByOthers(at('95'))[1]).toBe('01');
     expect(errorOf(readByOthers(at('95')))).toBeLessThan(4);
@@ -80,7 +81,10 @@ describe.each(['json', 'xml'])('%s', (format) => {
 
   it('is not written for a file that is cut off', () => {
     const { attempt, cwd } = workspace(IMAGE.subarray(0, -9));
-    expect(attempt('in.dcm', `out.${format}`)).toMatchObject({ status: 1, stderr: expect.stringContaining('[truncated]') });
+    expect(attempt('in.dcm', `out.${format}`)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('[truncated]'),
+    });
     expect(readdirSync(cwd)).toEqual(['in.dcm']);
   });
 });
@@ -99,7 +103,15 @@ it.each([
 ])('reads a URL, %#', async (bytes, flags, ranges) => {
   const { at, read } = workspace();
   const served = await serveFile(bytes, { ranges });
-  await promisify(execFile)(process.execPath, [CLI, 'convert', served.url, at('out.dcm'), '--header', 'X-Key: a:b', ...flags]);
+  await promisify(execFile)(process.execPath, [
+    CLI,
+    'convert',
+    served.url,
+    at('out.dcm'),
+    '--header',
+    'X-Key: a:b',
+    ...flags,
+  ]);
   expect(read('out.dcm').equals(parse(VALID_FILE))).toBe(true);
   expect(served.requests[0]['x-key']).toBe('a:b');
 });
@@ -154,7 +166,9 @@ describe.skipIf(process.platform === 'win32')('an interrupted run', () => {
     ['SIGKILL', 'in.dcm'],
   ])('%s while writing %s leaves no part of it', async (signal, output) => {
     const { cwd, at } = workspace(large);
-    const child = spawn(process.execPath, [CLI, 'convert', 'in.dcm', output, '--syntax', 'deflated', '--overwrite'], { cwd });
+    const child = spawn(process.execPath, [CLI, 'convert', 'in.dcm', output, '--syntax', 'deflated', '--overwrite'], {
+      cwd,
+    });
     const ended = once(child, 'exit');
     const hasStarted = (name) => name.startsWith('.') && statSync(at(name), { throwIfNoEntry: false })?.size > 0;
     while (child.exitCode === null && !readdirSync(cwd).some(hasStarted)) await pause(2);

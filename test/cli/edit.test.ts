@@ -7,17 +7,35 @@ import { dicomet, hasTools, python, temporaryFolder } from '../support/outside.j
 const NAME = element(0x00100010, 'PN', 'Doe^Jane');
 const ID = element(0x00100020, 'LO', 'P1');
 const UIDS = [element(0x00080016, 'UI', '1.2.840.10008.5.1.4.1.1.7'), element(0x00080018, 'UI', '1.2.3.4')];
-const beams = (...names) => sequence(0x300a00b0, names.map((name) => item(name ? [element(0x300a00c2, 'LO', name)] : [])));
+const beams = (...names) =>
+  sequence(
+    0x300a00b0,
+    names.map((name) => item(name ? [element(0x300a00c2, 'LO', name)] : [])),
+  );
 const FILE = part10([...UIDS, NAME, ID, beams('A', 'B')]);
 
 function edit(input, ...flags) {
-  const { status, stdout, stderr } = dicomet(['edit', '-', '--out', '-', ...flags], { input: Buffer.from(input), encoding: 'buffer' });
+  const { status, stdout, stderr } = dicomet(['edit', '-', '--out', '-', ...flags], {
+    input: Buffer.from(input),
+    encoding: 'buffer',
+  });
   return { status, output: new Uint8Array(stdout), stderr: String(stderr) };
 }
 
 it.each([EXPLICIT, IMPLICIT, BIG_ENDIAN])('changes what is asked and no other byte, in $uid', (encoding) => {
-  const sets = ['PatientName=Roe^J=o', '(0028,0009)=FrameTime\\0018,1065', 'Rows=512', 'PixelSpacing=0.50\\1', 'StudyID='];
-  const { output, stderr } = edit(part10([NAME, ID], encoding), ...sets.flatMap((set) => ['--set', set]), '--delete', 'PatientID');
+  const sets = [
+    'PatientName=Roe^J=o',
+    '(0028,0009)=FrameTime\\0018,1065',
+    'Rows=512',
+    'PixelSpacing=0.50\\1',
+    'StudyID=',
+  ];
+  const { output, stderr } = edit(
+    part10([NAME, ID], encoding),
+    ...sets.flatMap((set) => ['--set', set]),
+    '--delete',
+    'PatientID',
+  );
   const expected = [
     element(0x00100010, 'PN', 'Roe^J=o'),
     element(0x00200010, 'SH'),
@@ -41,13 +59,18 @@ it.each([
 });
 
 it('sets private elements with a VR', () => {
-  const flags = ['0009,0010=ACME', '0009,1001:fd=1.5\\-2', '0009,1002:OB=0x01FF', '0009,1001=3'].flatMap((set) => ['--set', set]);
+  const flags = ['0009,0010=ACME', '0009,1001:fd=1.5\\-2', '0009,1002:OB=0x01FF', '0009,1001=3'].flatMap((set) => [
+    '--set',
+    set,
+  ]);
   const added = [element(0x00090010, 'LO', 'ACME'), element(0x00091001, 'FD', 3), element(0x00091002, 'OB', [1, 255])];
   expect(edit(part10([NAME]), ...flags).output).toEqual(part10([...added, NAME]));
 });
 
 it('leaves a bare data set bare', () => {
-  expect(edit(encode([...UIDS, NAME, ID], IMPLICIT), '--delete', 'PatientID').output).toEqual(encode([...UIDS, NAME], IMPLICIT));
+  expect(edit(encode([...UIDS, NAME, ID], IMPLICIT), '--delete', 'PatientID').output).toEqual(
+    encode([...UIDS, NAME], IMPLICIT),
+  );
 });
 
 it('reaches what lies behind the pixel data of a long stream', () => {
@@ -66,7 +89,10 @@ describe.skipIf(!hasTools('pydicom'))('files', () => {
     const cwd = temporaryFolder();
     const path = join(cwd, 'in.dcm');
     writeFileSync(path, FILE);
-    const sets = ['PatientName=山田^太郎', 'SOPInstanceUID=1.5', 'SourceApplicationEntityTitle=HERE'].flatMap((set) => ['--set', set]);
+    const sets = ['PatientName=山田^太郎', 'SOPInstanceUID=1.5', 'SourceApplicationEntityTitle=HERE'].flatMap((set) => [
+      '--set',
+      set,
+    ]);
     const attempt = (...flags) => dicomet(['edit', 'in.dcm', ...sets, ...flags], { cwd });
     expect(attempt().stderr).toMatch(/--out FILE, or --in-place/);
     expect(attempt('--out', 'in.dcm').stderr).toMatch(/pass --overwrite/);
@@ -95,5 +121,9 @@ it.each([
   ['PatientID[0].BeamName=x', /not a sequence/],
   ['TransferSyntaxUID=1.2.840.10008.1.2.5', /dicomet convert/],
 ])('refuses --set %s', (set, message) => {
-  expect(edit(FILE, '--set', set)).toEqual({ status: 1, output: new Uint8Array(0), stderr: expect.stringMatching(message) });
+  expect(edit(FILE, '--set', set)).toEqual({
+    status: 1,
+    output: new Uint8Array(0),
+    stderr: expect.stringMatching(message),
+  });
 });

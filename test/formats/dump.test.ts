@@ -3,7 +3,10 @@ import { dump, fromDicomJson, parse } from '../../src/index.js';
 import { element, part10 } from '../builders/file.mjs';
 import { RLE_FILE, VALID_FILE } from './support.js';
 
-const linesOf = (...args) => dump(...args).split('\n').map((line) => line.replace(/(\S) {2,}/, '$1 '));
+const linesOf = (...args) =>
+  dump(...args)
+    .split('\n')
+    .map((line) => line.replace(/(\S) {2,}/, '$1 '));
 
 it('gives each element a line, and indents items', () => {
   expect(linesOf(parse(VALID_FILE))).toEqual(

@@ -45,7 +45,9 @@ describe.skipIf(!hasTools('dcm2json', 'pydicom'))('other toolkits', () => {
     const text = run('dcm2json', saved(VALID_FILE));
     expect(toDicomJson(parse(VALID_FILE))).toEqual(JSON.parse(text));
     expect(fromDicomJson(text).equals(parse(VALID_FILE))).toBe(true);
-    expect(fromDicomJson(run('dcm2json', '+m', saved(VALID_FILE))).meta.get('MediaStorageSOPInstanceUID')).toBe('1.2.3.4');
+    expect(fromDicomJson(run('dcm2json', '+m', saved(VALID_FILE))).meta.get('MediaStorageSOPInstanceUID')).toBe(
+      '1.2.3.4',
+    );
   });
 
   it("pydicom's JSON is read, compressed pixels too", async () => {
@@ -67,7 +69,8 @@ print(json.dumps([stored, made, pydicom.Dataset.from_json(open(sys.argv[3], enco
 });
 
 describe('fromDicomJson', () => {
-  const one = (tag, attribute, options) => fromDicomJson({ [tag]: attribute }, options).element(Number.parseInt(tag, 16));
+  const one = (tag, attribute, options) =>
+    fromDicomJson({ [tag]: attribute }, options).element(Number.parseInt(tag, 16));
 
   it('reads the loose forms that servers send', () => {
     expect(one('00100010', { vr: 'PN', Value: ['Doe^Jane'] }).text).toBe('Doe^Jane');
@@ -87,12 +90,18 @@ describe('fromDicomJson', () => {
       '00280010': { vr: 'UN', InlineBinary: 'AAI=' },
     });
     expect([dataset.get('PatientName'), dataset.get('Rows'), codesOf(dataset)]).toEqual(['Müller', 512, []]);
-    expect(errorOf(() => one('00100010', { vr: 'UN', InlineBinary: '/A==' }, { strict: true })).code).toBe('invalid-text');
+    expect(errorOf(() => one('00100010', { vr: 'UN', InlineBinary: '/A==' }, { strict: true })).code).toBe(
+      'invalid-text',
+    );
   });
 
   it('keeps every digit of a 64-bit number in text', () => {
-    const text = '{"00720083": {"vr": "UV", "Value": [18446744073709551615]}, "00104000": {"Value": ["\\"[12345678901234567890]"]}}';
-    expect([...fromDicomJson(text)].map((found) => found.text)).toEqual(['"[12345678901234567890]', '18446744073709551615']);
+    const text =
+      '{"00720083": {"vr": "UV", "Value": [18446744073709551615]}, "00104000": {"Value": ["\\"[12345678901234567890]"]}}';
+    expect([...fromDicomJson(text)].map((found) => found.text)).toEqual([
+      '"[12345678901234567890]',
+      '18446744073709551615',
+    ]);
     expect(errorOf(() => fromDicomJson(JSON.parse(text))).message).toMatch(/give it as a string/);
   });
 

@@ -1,7 +1,17 @@
 // What holds for JSON and XML alike.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { decodeFrame, fromDicomJson, fromDicomXml, loadBulkData, parse, toDicomJson, toDicomXml, transcode, write } from '../../src/index.js';
+import {
+  decodeFrame,
+  fromDicomJson,
+  fromDicomXml,
+  loadBulkData,
+  parse,
+  toDicomJson,
+  toDicomXml,
+  transcode,
+  write,
+} from '../../src/index.js';
 import { anyEncoding, anyTree, contentOf, partsOf } from '../builders/arbitrary.js';
 import { BIG_ENDIAN, element, imageFile, item, latin1, part10, sequence } from '../builders/file.mjs';
 import { rejectionOf } from '../support/expect.js';
@@ -32,7 +42,10 @@ describe.each(Object.entries(FORMATS))('through %s', (_, { to, from }) => {
       const back = await from(to(dataset));
       expect(withoutWidePixels(back).equals(withoutWidePixels(dataset)), name).toBe(true);
       if (dataset.element('PixelData')?.fragments) expect(back.transferSyntax, name).toBe(dataset.transferSyntax);
-      expect(back.warnings.map(({ code }) => code), name).not.toContain('byte-order-switch');
+      expect(
+        back.warnings.map(({ code }) => code),
+        name,
+      ).not.toContain('byte-order-switch');
       compared++;
     }
     expect(compared).toBeGreaterThan(370);
@@ -71,7 +84,12 @@ describe.each(Object.entries(FORMATS))('through %s', (_, { to, from }) => {
   it('a byte-order mark and UTF-16 make no difference', async () => {
     const text = to(parse(VALID_FILE));
     const wide = Buffer.from(`\ufeff${text}`, 'utf16le');
-    for (const saved of [`\ufeff${text}`, Buffer.from(`\ufeff${text}`), wide, Uint8Array.from(wide.subarray(2)).buffer]) {
+    for (const saved of [
+      `\ufeff${text}`,
+      Buffer.from(`\ufeff${text}`),
+      wide,
+      Uint8Array.from(wide.subarray(2)).buffer,
+    ]) {
       expect((await from(saved)).equals(parse(VALID_FILE))).toBe(true);
     }
   });
@@ -134,7 +152,9 @@ describe.each(Object.entries(FORMATS))('through %s', (_, { to, from }) => {
       const error = await rejectionOf(loadBulkData(back, () => Promise.reject(new Error('offline'))));
       expect(error).toMatchObject({ code: 'source-failed', path: [0x00880200, 0, 0x7fe00010] });
       expect((await rejectionOf(loadBulkData(back, () => 'text'))).code).toBe('invalid-argument');
-      expect((await rejectionOf(loadBulkData(back, () => undefined, { signal: AbortSignal.abort() }))).code).toBe('aborted');
+      expect((await rejectionOf(loadBulkData(back, () => undefined, { signal: AbortSignal.abort() }))).code).toBe(
+        'aborted',
+      );
     });
 
     it('can be left out', async () => {
@@ -144,7 +164,11 @@ describe.each(Object.entries(FORMATS))('through %s', (_, { to, from }) => {
 
   it('damaged text gives a dataset or a DicomError', async () => {
     const text = to(parse(VALID_FILE));
-    const splice = fc.tuple(fc.nat(text.length), fc.nat(12), fc.constantFrom('', '0', '-', '"', 'SQ', 'null', '[]', '{}', '<'));
+    const splice = fc.tuple(
+      fc.nat(text.length),
+      fc.nat(12),
+      fc.constantFrom('', '0', '-', '"', 'SQ', 'null', '[]', '{}', '<'),
+    );
     await fc.assert(
       fc.asyncProperty(splice, async ([at, count, insert]) => {
         const outcome = await from(text.slice(0, at) + insert + text.slice(at + count)).catch((error) => error);

@@ -45,7 +45,8 @@ export const AWKWARD = [
 
 export const RLE = { uid: '1.2.840.10008.1.2.5' };
 /** Two by two bytes, as one literal run (PS3.5 Annex G). */
-export const rleFrame = (...samples) => Uint8Array.of(...hex('01000000 40000000'), ...new Uint8Array(56), 3, ...samples, 0);
+export const rleFrame = (...samples) =>
+  Uint8Array.of(...hex('01000000 40000000'), ...new Uint8Array(56), 3, ...samples, 0);
 export const RLE_IMAGE = { rows: 2, columns: 2, bitsAllocated: 8, frames: 2 };
 export const RLE_FILE = imageFile(RLE_IMAGE, encapsulated([rleFrame(1, 2, 3, 4), rleFrame(5, 6, 7, 8)]), RLE);
 export const VALID_FILE = part10(VALID);

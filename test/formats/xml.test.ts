@@ -9,7 +9,8 @@ import { hasTools, python, temporaryFolder } from '../support/outside.js';
 import { AWKWARD, VALID, VALID_FILE } from './support.js';
 
 const model = (body) => `<NativeDicomModel>${body}</NativeDicomModel>`;
-const attribute = (tag, vr, body, more = '') => `<DicomAttribute tag="${tag}" vr="${vr}" ${more}>${body}</DicomAttribute>`;
+const attribute = (tag, vr, body, more = '') =>
+  `<DicomAttribute tag="${tag}" vr="${vr}" ${more}>${body}</DicomAttribute>`;
 const value = (text, number = 1) => `<Value number="${number}">${text}</Value>`;
 const textsByTag = (dataset) => Object.fromEntries([...dataset].map(({ tag, text }) => [tag.toString(16), text]));
 
@@ -122,10 +123,13 @@ describe('fromDicomXml', () => {
     expect((await fromDicomXml(xml)).get('ImageType')).toEqual(['<A>', '', 'C']);
   });
 
-  it.each(['<!ENTITY a "text"><!ENTITY b "&a;&a;&a;">', '<!ENTITY b SYSTEM "other.xml">'])('expands no entity: %s', async (dtd) => {
-    const error = await rejectionOf(fromDicomXml(`<!DOCTYPE NativeDicomModel [${dtd}]>${comments('&b;')}`));
-    expect(error.message).toMatch(/entity isn't defined: &b;/);
-  });
+  it.each(['<!ENTITY a "text"><!ENTITY b "&a;&a;&a;">', '<!ENTITY b SYSTEM "other.xml">'])(
+    'expands no entity: %s',
+    async (dtd) => {
+      const error = await rejectionOf(fromDicomXml(`<!DOCTYPE NativeDicomModel [${dtd}]>${comments('&b;')}`));
+      expect(error.message).toMatch(/entity isn't defined: &b;/);
+    },
+  );
 
   it.each([
     ['US', value('x'), /"x" is not a number/],
@@ -159,7 +163,9 @@ describe('fromDicomXml', () => {
 
   it.each([129, 50000])('refuses sequences %i deep', async (depth) => {
     const opening = '<DicomAttribute tag="0040A730" vr="SQ"><Item number="1">';
-    const error = await rejectionOf(fromDicomXml(model(opening.repeat(depth) + '</Item></DicomAttribute>'.repeat(depth))));
+    const error = await rejectionOf(
+      fromDicomXml(model(opening.repeat(depth) + '</Item></DicomAttribute>'.repeat(depth))),
+    );
     expect(error).toMatchObject({ code: 'limit-exceeded', message: expect.stringMatching(/line 1, column \d+/) });
   });
 });
