@@ -95,19 +95,18 @@ function stoppedAt(result: Scan, bytes: ByteArray, tag: number): boolean {
  */
 function isFatalCut(builder: ElementBuilder, size: number): boolean {
   const { words } = builder;
-  let position = -1;
-  for (let block = words[FILE_ROOT_BLOCK]; words[block + BLOCK_COUNT] > 0; ) {
+  for (let block = words[FILE_ROOT_BLOCK], start = 0; ; ) {
+    // Less than a tag cannot show that an implicit value has items.
+    if (words[block + BLOCK_COUNT] === 0) return size - start >= (words[FILE_FLAGS] & INFO_IMPLICIT ? 4 : 1);
     const row = builder.endOf(block) - ROW_WORDS;
     const info = words[row + ENTRY_INFO];
     const isDefined = (info & INFO_UNDEFINED_LENGTH) === 0;
-    if (!(info & INFO_CUT_OFF)) return builder.offsetOf(row) + builder.lengthOf(row) + (isDefined ? 0 : 8) !== size;
+    start = builder.offsetOf(row);
+    if (!(info & INFO_CUT_OFF)) return start + builder.lengthOf(row) + (isDefined ? 0 : 8) !== size;
     if (isDefined && !(info & INFO_IMPLICIT)) return true;
     if (!(info & INFO_CONTAINER)) return false;
-    position = builder.offsetOf(row);
     block = words[row + ENTRY_LENGTH];
   }
-  // Less than a tag cannot show that anything is missing.
-  return size - position >= 4;
 }
 
 /** An error that carries what could be read, in the fields where dicom-parser has it. */

@@ -14,8 +14,8 @@ export function bytesOfInput(input: BytesInput): Uint8Array {
 /** The encoding that the bytes show by a byte-order mark or, for UTF-16, by where their zeros lie. */
 function evidentEncoding(bytes: Uint8Array): string | undefined {
   const [first, second, third, fourth] = bytes;
-  if ((first === 0 && second === 0) || (third === 0 && fourth === 0 && (second === 0 || second === 0xfe)))
-    return 'utf-32';
+  const startsWide = first === 0 && second === 0 && fourth > 0;
+  if (startsWide || (first > 0 && (second === 0 || second === 0xfe) && third === 0 && fourth === 0)) return 'utf-32';
   if (first === 0xef && second === 0xbb && third === 0xbf) return 'utf-8';
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   if (first === 0xfe && second === 0xff) return 'utf-16be';

@@ -108,7 +108,7 @@ print(json.dumps([str(data.PatientName), data.file_meta.MediaStorageSOPInstanceU
 it.each([
   ['PatientName', /Expected Keyword=Value/],
   ['PatientNmae=x', /PatientNmae/],
-  ['StudyDate=2024-01-01', /Cannot set StudyDate: .*YYYYMMDD/],
+  ['StudyDate=31122024', /Cannot set StudyDate: .*YYYYMMDD/],
   ['Rows=70000', /does not fit US/],
   ['Rows=many', /not a number/],
   ['Rows:LO=1', /its VR is US/],

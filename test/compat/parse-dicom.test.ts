@@ -79,7 +79,9 @@ describe.each(Object.entries(ENCODINGS))('%s files', (_, encoding) => {
   it('match when cut anywhere, or else fail with what could be read', () => {
     for (let size = 0; size < file.length; size++) {
       const cut = file.subarray(0, size);
-      if (outcome(() => original.parseDicom(cut)) !== 'threw') expectSame(cut);
+      // dicom-parser overlooks a cut in the second half of an implicit sequence's delimiter.
+      const cutsDelimiter = /feffdde0(00){0,3}$/.test(Buffer.from(cut).toString('hex'));
+      if (!cutsDelimiter && outcome(() => original.parseDicom(cut)) !== 'threw') expectSame(cut);
       else if (outcome(() => parseDicom(cut)) === 'threw') errorOf(() => parseDicom(cut));
       else if (size > 260) expect(parseDicom(cut).warnings.join(), `${size}`).toMatch(/truncated/);
     }

@@ -5,6 +5,7 @@ import {
   decodeFrame,
   fromDicomJson,
   fromDicomXml,
+  isDicom,
   loadBulkData,
   parse,
   toDicomJson,
@@ -33,12 +34,9 @@ describe.each(Object.entries(FORMATS))('through %s', (_, { to, from }) => {
   it.skipIf(!hasCorpus())('every corpus file comes back equal', async () => {
     let compared = 0;
     for (const name of corpusNames()) {
-      let dataset;
-      try {
-        dataset = parse(corpusFile(name));
-      } catch {
-        continue;
-      }
+      const file = corpusFile(name);
+      if (!isDicom(file)) continue;
+      const dataset = parse(file);
       const back = await from(to(dataset));
       expect(withoutWidePixels(back).equals(withoutWidePixels(dataset)), name).toBe(true);
       if (dataset.element('PixelData')?.fragments) expect(back.transferSyntax, name).toBe(dataset.transferSyntax);

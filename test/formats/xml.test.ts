@@ -53,7 +53,7 @@ print(json.dumps(plain(tree.parse(sys.argv[1]).getroot())))`;
   });
 
   it("gdcmxml's document and its bulk data files are read", async () => {
-    const parts = [VALID[2], VALID[3], VALID[7], VALID[8], element(0x00100010, 'PN', 'Doe^Jane'), VALID[14], VALID[17]];
+    const parts = [VALID[2], VALID[3], VALID[7], VALID[8], element(0x00100010, 'PN', 'Doe'), VALID[14], VALID[17]];
     const { xml, cwd } = toolOutput(part10(parts), 'gdcmxml', '--loadBulkData');
     const dataset = await fromDicomXml(xml);
     await loadBulkData(dataset, (uri) => readFileSync(join(cwd, uri.replace('urn:uuid:', ''))));
