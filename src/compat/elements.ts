@@ -42,6 +42,8 @@ export function parserOf(info: number): ByteArrayParser {
 export class ElementBuilder {
   readonly words: Uint32Array;
   private readonly shift: number;
+  /** The bytes that a cut-off value lacks. dicom-parser counts them into the open items around it. */
+  private missing = 0;
 
   constructor(
     { words, shift }: Scan,
@@ -81,6 +83,7 @@ export class ElementBuilder {
     const isUndefined = (info & INFO_UNDEFINED_LENGTH) !== 0;
     element.length = this.lengthOf(row);
     if (isUndefined) element.hadUndefinedLength = true;
+    else if (info & INFO_CUT_OFF) this.missing = element.dataOffset + element.length - this.bytes.length;
     if (block === undefined || this.words[block + BLOCK_KIND] === KIND_FRAGMENTS) {
       if (isUndefined) this.completeDelimited(element, row, block);
     } else if (info & INFO_IMPLICIT) {
@@ -137,8 +140,8 @@ export class ElementBuilder {
       const dataOffset = this.offsetOf(row);
       const length = this.lengthOf(row);
       if (info & INFO_UNDEFINED_LENGTH) {
-        const whole = length + this.addItemDelimiter(elements, dataOffset + length, info);
-        items.push({ tag: ITEM_KEY, length: whole, dataOffset, hadUndefinedLength: true, dataSet });
+        const beyond = info & INFO_CUT_OFF ? this.missing : this.addItemDelimiter(elements, dataOffset + length, info);
+        items.push({ tag: ITEM_KEY, length: length + beyond, dataOffset, hadUndefinedLength: true, dataSet });
       } else items.push({ tag: ITEM_KEY, length, dataOffset, dataSet });
     }
     return items;

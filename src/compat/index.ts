@@ -9,15 +9,26 @@ export type { ByteArray, ByteArrayParser, Element, Fragment, ParseDicomOptions }
 /** Every named export, with the UIDs of implicit (`LEI`) and explicit (`LEE`) little endian. */
 const dicomParser = { ...api, LEI: TransferSyntax.implicit as string, LEE: TransferSyntax.explicit as string };
 
+/** The bundler of declarations flattens `types.X`, which inside the namespace would name itself. */
+interface Types {
+  ByteArray: types.ByteArray;
+  ByteArrayParser: types.ByteArrayParser;
+  ByteStream: api.ByteStream;
+  DataSet: api.DataSet;
+  Element: types.Element;
+  Fragment: types.Fragment;
+  ParseDicomOptions: types.ParseDicomOptions;
+}
+
 /** Lets programs that import the default write `dicomParser.DataSet` as a type. */
 declare namespace dicomParser {
-  export type ByteArray = types.ByteArray;
-  export type ByteArrayParser = types.ByteArrayParser;
-  export type ByteStream = api.ByteStream;
-  export type DataSet = api.DataSet;
-  export type Element = types.Element;
-  export type Fragment = types.Fragment;
-  export type ParseDicomOptions = types.ParseDicomOptions;
+  export type ByteArray = Types['ByteArray'];
+  export type ByteArrayParser = Types['ByteArrayParser'];
+  export type ByteStream = Types['ByteStream'];
+  export type DataSet = Types['DataSet'];
+  export type Element = Types['Element'];
+  export type Fragment = Types['Fragment'];
+  export type ParseDicomOptions = Types['ParseDicomOptions'];
 }
 
 export default dicomParser;

@@ -89,6 +89,14 @@ describe.each(['json', 'xml'])('%s', (format) => {
   });
 });
 
+it.each(['out.dcm', 'out.json'])('passes on the doubts about pixels and text, for %s', (output) => {
+  const comments = [element(0x00284000, 'LT', Uint8Array.of(0xe4, 0x20))];
+  const { attempt } = workspace(imageFile({ rows: 30, columns: 32, bitsAllocated: 8 }, SAMPLES, undefined, comments));
+  const { status, stderr } = attempt('in.dcm', output, '--syntax', 'rle');
+  expect([status, stderr]).toEqual([0, expect.stringContaining('[excess-pixel-data')]);
+  expect(stderr.includes('[undeclared-character-set')).toBe(output === 'out.json');
+});
+
 it('writes the keys of JSON in ascending order', () => {
   const text = workspace(VALID_FILE).convert('in.dcm', '-', '--to', 'json');
   const keys = text.match(/(?<=^ {2}")\w{8}/gm);

@@ -63,6 +63,8 @@ async function* textChunks(
   if (!omits) await load(dataset);
   const choice = { bulkData: omits ? 'omit' : 'inline' } as const;
   yield* inBatches(format === 'json' ? jsonText(toDicomJson(dataset, choice)) : xmlLines(dataset, choice));
+  // A transcoded copy has warnings of its own.
+  for (const warning of dataset.warnings) source.tape.warningLog.add(warning);
 }
 
 async function run(input: string, output: string, flags: ConvertFlags): Promise<void> {

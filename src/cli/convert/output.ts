@@ -40,7 +40,6 @@ export async function writeOutput(
 
 const FLAG_NAMES: readonly (readonly [RegExp, string])[] = [
   [/set lossy/, 'pass --lossy'],
-  [/set paletteToRgb/, 'pass --palette-to-rgb'],
   [/set allowIncomplete/, 'pass --allow-incomplete'],
   [/the transferSyntax option/, '--input-syntax'],
   [/fetch its bulkDataUri and set it/, 'it is behind a bulk data URI, so pass --bulk-data with its folder'],
