@@ -86,9 +86,10 @@ export class Typeface {
     });
   }
 
-  /** A box in place of a character would make the text's label wrong. */
+  /** A box or a blank in place of a character would make the text's label wrong. */
   private glyphOf(character: string): Glyph {
-    if (this.font.charToGlyphIndex(character) > 0) return this.font.charToGlyph(character);
+    const isShown = character >= ' ' && this.font.charToGlyphIndex(character) > 0;
+    if (isShown) return this.font.charToGlyph(character);
     const code = `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}`;
     throw new DicomError('invalid-argument', `The font ${quote(this.name)} has no ${quote(character)} (${code})`);
   }

@@ -82,6 +82,7 @@ test('fonts are given as bytes or read by location', async () => {
 
 test.each([
   [{ text: '山田' }, {}, /has no "山" \(U\+5C71\)/],
+  [{ text: 'A\0' }, {}, /U\+0000/],
   [{ text: 'WIDE', size: 90 }, {}, /finds no room/],
   [{ text: 'A', x: 199, y: 0 }, {}, /finds no room/],
   [{ text: 'A', count: 50, placement: 'top' }, {}, /finds no room/],
