@@ -1,0 +1,198 @@
+// Builds the output element by element, so that nothing reaches it without a decision.
+import { elementFromBytes } from '../dataset/assign.js';
+import { Dataset } from '../dataset/dataset.js';
+import type { DataElement } from '../dataset/element.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { type DictionaryEntry, describeTag } from '../standard/dictionary.js';
+import { creatorTagOf, FLOAT_PIXEL_DATA, isPrivateCreator, isPrivateTag, PIXEL_DATA } from '../standard/tag.js';
+import { isVr } from '../standard/vr.js';
+import type { Action, Policy, Treatment } from './policy.js';
+import { type ChangeAction, type DeidentifyChange, storageClassOf, textOf } from './report.js';
+import type { Secret } from './secret.js';
+import { dummyOf, guessVr, replacementOf, shiftValue, textElement, withoutTail } from './values.js';
+
+/** Where an element is. */
+interface Place {
+  readonly source: Dataset;
+  readonly target: Dataset;
+  readonly path: readonly number[];
+  /** Inside a sequence whose action is D, which applies to all that it holds. */
+  readonly isDummy: boolean;
+}
+
+const PATIENT_NAME = 0x00100010;
+const PATIENT_ID = 0x00100020;
+const REFERENCED_STUDY_SEQUENCE = 0x00081110;
+/** CR, DX, mammography, CT, ultrasound, MR, secondary capture, XA, RF and NM: their top level needs no dummies. */
+const CLASSIC_IMAGES = /^(1|1\.[123](\.1)?|2|3\.1|4|6\.1|7|7\.[1-4]|12\.[12]|20)$/;
+/** Terms and counts, which hold a dummy sequence's structure together. */
+const STRUCTURAL_VRS = new Set(['CS', 'UI', 'US', 'UL', 'IS', 'AT']);
+/** A report's date may be that of a birth, which no option retains (Table E.3.4-1). */
+const CONTENT_DATES = new Set([0x0040a120, 0x0040a121]);
+
+const isPixelTag = (tag: number): boolean => tag >= FLOAT_PIXEL_DATA && tag <= PIXEL_DATA;
+
+/** What stands for a patient: the ID or, where there is none, the name. */
+export function patientOf(dataset: Dataset): string {
+  return dataset.element(PATIENT_ID)?.withVr('LO').text || (dataset.element(PATIENT_NAME)?.withVr('PN').text ?? '');
+}
+
+/** Whether the element is, or is meant to be, a sequence whose contents cannot be seen. */
+function isUnreadable(element: DataElement, entry: DictionaryEntry | undefined): boolean {
+  if (element.items) return entry !== undefined && entry.vr !== 'SQ';
+  if (element.length === 0 || isPixelTag(element.tag)) return false;
+  if (entry) return entry.vr === 'SQ' || element.fragments !== undefined;
+  return element.vr === 'UN' && element.store.view(element.start, 4)?.join() === '254,255,0,224';
+}
+
+/** Text and numbers under a false VR are read as the dictionary says. */
+function withTrueVr(element: DataElement, entry: DictionaryEntry | undefined): DataElement {
+  return entry && entry.vr !== element.vr && isVr(entry.vr) && !element.items ? element.withVr(entry.vr) : element;
+}
+
+/** One pass over one file. */
+export class AttributeCleaner {
+  readonly changes: DeidentifyChange[] = [];
+  hasUnreadableSequence = false;
+  private readonly isClassicImage: boolean;
+
+  constructor(
+    private readonly input: Dataset,
+    private readonly policy: Policy,
+    private readonly secret: Secret,
+  ) {
+    // Intravascular ultrasound requires Acquisition DateTime.
+    this.isClassicImage = CLASSIC_IMAGES.test(storageClassOf(input)) && textOf(input, 'Modality') !== 'IVUS';
+  }
+
+  clean(): Dataset {
+    return this.fill({ source: this.input, target: new Dataset(), path: [], isDummy: false });
+  }
+
+  private fill(place: Place): Dataset {
+    const { source, target } = place;
+    const creators: DataElement[] = [];
+    let usedCreators: Set<number> | undefined;
+    for (const element of source.list()) {
+      const { tag } = element;
+      if (isPrivateCreator(tag)) {
+        creators.push(element);
+        continue;
+      }
+      const result = isPrivateTag(tag) ? this.treatPrivate(element, place) : this.treatStandard(element, place);
+      if (result === undefined) continue;
+      target.edit(tag, result);
+      if (isPrivateTag(tag)) usedCreators = (usedCreators ?? new Set()).add(creatorTagOf(tag));
+    }
+    for (const creator of creators) {
+      const result = usedCreators?.has(creator.tag) ? creator : this.treatPrivate(creator, place);
+      if (result) target.edit(creator.tag, result);
+    }
+    return target;
+  }
+
+  private note<Result>(place: Place, tag: number, action: ChangeAction, result?: Result): Result | undefined {
+    this.changes.push({ path: place.path.length === 0 ? [tag] : [...place.path, tag], action });
+    return result;
+  }
+
+  private treatPrivate(stored: DataElement, place: Place): DataElement | undefined {
+    const { policy } = this;
+    const element = policy.admitPrivate(stored, place.source);
+    if (element === undefined) return this.note(place, stored.tag, 'removed');
+    const vr = element.vr === 'UN' && policy.appliesProfile ? guessVr(element) : element.vr;
+    const treatment = policy.privateTreatmentOf(element.tag, vr);
+    const isKept = vr === element.vr || (treatment.action === 'keep' && !treatment.shifts);
+    return this.treat(isKept ? element : element.withVr(vr), treatment, place);
+  }
+
+  private treatStandard(element: DataElement, place: Place): DataElement | undefined {
+    const { tag } = element;
+    if (isPixelTag(tag) && place.path.length > 0 && !this.policy.keepsNestedPixels)
+      return this.note(place, tag, 'removed');
+    return this.treat(element, this.policy.treatmentOf(tag), place);
+  }
+
+  private actionFor({ tag, vr }: DataElement, treatment: Treatment, { path, isDummy }: Place): Action {
+    const { action, isRule, entry } = treatment;
+    if (isDummy && !isRule) {
+      if (CONTENT_DATES.has(tag)) return 'dummy';
+      if (action === 'keep' && !treatment.isRetained && !STRUCTURAL_VRS.has(entry?.vr ?? vr)) return 'dummy';
+    }
+    // At the top level that sequence is always optional, and invalid when empty.
+    const isOptional = path.length === 0 && (this.isClassicImage || tag === REFERENCED_STUDY_SEQUENCE);
+    return isOptional || entry === undefined ? treatment.optionalAction : action;
+  }
+
+  private treat(element: DataElement, treatment: Treatment, place: Place): DataElement | undefined {
+    const { tag } = element;
+    const { entry } = treatment;
+    const action = this.actionFor(element, treatment, place);
+    if (treatment.shifts && !(place.isDummy && CONTENT_DATES.has(tag))) {
+      const shifted = this.shift(withTrueVr(element, entry), place);
+      if (shifted) return shifted;
+    }
+    if (action === 'remove') return this.note(place, tag, 'removed');
+    if (action === 'empty') return this.empty(withTrueVr(element, entry), place);
+    if (action === 'replace') {
+      const { vr } = withTrueVr(element, entry);
+      return this.note(place, tag, 'replaced', replacementOf(place.target, tag, vr, treatment.value ?? ''));
+    }
+    if (isUnreadable(element, entry) && (entry || this.policy.appliesProfile)) {
+      this.hasUnreadableSequence = true;
+      return this.note(place, tag, 'removed');
+    }
+    if (element.items) return this.descend(element, element.items, place, place.isDummy || action === 'dummy');
+    return action === 'keep' ? this.keep(element, entry, place) : this.disguise(withTrueVr(element, entry), action, place);
+  }
+
+  private keep(element: DataElement, entry: DictionaryEntry | undefined, place: Place): DataElement | undefined {
+    const { tag } = element;
+    if (element.bulkDataUri !== undefined) {
+      const message = `${describeTag(tag)} is not in memory; fetch its bulkDataUri and set it`;
+      throw new DicomError('not-loaded', message, { path: [...place.path, tag] });
+    }
+    const kept = entry && this.policy.appliesProfile ? withoutTail(element, entry) : element;
+    return kept === element ? element : this.note(place, tag, 'cleaned', kept);
+  }
+
+  private empty({ tag, vr, items, length }: DataElement, place: Place): DataElement | undefined {
+    const emptied = elementFromBytes(place.target, tag, vr, undefined, vr === 'SQ' ? { items: [] } : undefined);
+    return (items?.length ?? length) === 0 ? emptied : this.note(place, tag, 'emptied', emptied);
+  }
+
+  private descend({ tag }: DataElement, sources: Dataset[], place: Place, isDummy: boolean): DataElement {
+    const items = sources.map((source, index) => {
+      const target = new Dataset();
+      target.parent = place.target;
+      return this.fill({ source, target, path: [...place.path, tag, index], isDummy });
+    });
+    return elementFromBytes(place.target, tag, 'SQ', undefined, { items });
+  }
+
+  /** Undefined unless every value is a valid date or time, since anything else may be any text at all. */
+  private shift(element: DataElement, place: Place): DataElement | undefined {
+    const { tag, vr } = element;
+    if (element.rule.kind !== 'text' || element.items) return undefined;
+    const days = this.secret.daysBack(patientOf(this.input));
+    const values = (element.values as string[]).map((value) => value && shiftValue(vr, value, days));
+    if (values.includes(undefined)) return undefined;
+    const text = values.join('\\');
+    const shifted = textElement(place.target, tag, vr, text);
+    return text === element.text ? shifted : this.note(place, tag, 'shifted', shifted);
+  }
+
+  /** A value that was empty stays so: the IOD did not need one, and a dummy would pass for a fact. */
+  private disguise(element: DataElement, action: Action, place: Place): DataElement | undefined {
+    const { secret } = this;
+    const { tag, vr, rule } = element;
+    const { target, source } = place;
+    const count = rule.kind === 'decimal' ? element.text.split('\\').length * Math.sign(element.text.length) : element.vm;
+    if (count === 0) return elementFromBytes(target, tag, vr);
+    if (action === 'dummy' && vr !== 'UI') return this.note(place, tag, 'replaced', dummyOf(target, element, count));
+    const replace = (value: string): string => value && (vr === 'UI' ? secret.uid(value) : secret.pseudonym(value));
+    const text = tag === PATIENT_NAME ? `${replace(patientOf(source))}^` : (element.values as string[]).map(replace).join('\\');
+    const replaced = textElement(target, tag, vr, text);
+    return text === element.text ? replaced : this.note(place, tag, 'replaced', replaced);
+  }
+}

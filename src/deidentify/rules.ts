@@ -1,0 +1,178 @@
+// What a caller asks for, and the checks that keep a mistake in it from passing as "nothing to do".
+import { DicomError } from '../errors/dicom-error.js';
+import { quote } from '../errors/printable.js';
+import { decodeTextFile, parseJsonFile } from '../formats/text-file.js';
+import type { Rectangle } from '../pixels/frame.js';
+import { type AttributeKey, describeTag, parseTag, tagOfKey } from '../standard/dictionary.js';
+import { isPrivateTag } from '../standard/tag.js';
+import { isVr, type VR } from '../standard/vr.js';
+
+export const RETAIN_OPTIONS = [
+  'uids',
+  'device',
+  'institution',
+  'patient-characteristics',
+  'full-dates',
+  'shifted-dates',
+] as const;
+
+/** An option of PS3.15 section E.3. */
+export type RetainOption = (typeof RETAIN_OPTIONS)[number];
+
+/** A private element that the caller knows to hold no identity. */
+export interface SafePrivateElement {
+  creator: string;
+  /** Such as `0019,xx0C` or `0x0019000c`. The block, `xx`, is whichever the creator has. */
+  tag: string | number;
+  /** For files that state none. Dates and UIDs are changed as the standard ones are. */
+  vr?: VR;
+}
+
+/** A keyword, a tag as a number, or a tag as text such as `0010,0020`. */
+export type RuleKey = AttributeKey | (string & {});
+
+export type ReplacementValue = string | number | readonly (string | number)[];
+
+/** What to change. Rules for single attributes apply at every depth, and outrank the profile. */
+export interface DeidentifyRules {
+  /** With `none`, only the other rules apply. Default `basic`. */
+  profile?: 'basic' | 'none';
+  retain?: readonly RetainOption[];
+  safePrivate?: readonly SafePrivateElement[];
+  /** Leave these as they are. If the profile forbids that, the output does not claim the profile. */
+  keep?: readonly RuleKey[];
+  remove?: readonly RuleKey[];
+  empty?: readonly RuleKey[];
+  /** New values, by keyword or tag, for attributes that are present. */
+  replace?: Readonly<Record<string, ReplacementValue>>;
+  removePrivate?: boolean;
+  removeRetired?: boolean;
+  removeGroupLengths?: boolean;
+  /** Painted black in every frame, as far as they lie in the image. */
+  blank?: readonly Rectangle[];
+}
+
+type Check = readonly [test: (value: unknown) => boolean, expected: string];
+
+const RULE_FILE_VERSION = 1;
+
+const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+const isScalar = (value: unknown): boolean => typeof value === 'string' || typeof value === 'number';
+const isListOf =
+  (test: Check[0]) =>
+  (value: unknown): boolean =>
+    Array.isArray(value) && Array.from(value).every(test);
+const hasOnly = (value: object, ...names: string[]): boolean => Object.keys(value).every((key) => names.includes(key));
+
+function isSafePrivate(value: unknown): boolean {
+  if (!isRecord(value) || !hasOnly(value, 'creator', 'tag', 'vr')) return false;
+  const { creator, tag, vr } = value;
+  return typeof creator === 'string' && creator.trim() !== '' && isScalar(tag) && (vr === undefined || isVr(vr));
+}
+
+function isRectangle(value: unknown): boolean {
+  if (!isRecord(value) || !hasOnly(value, 'x', 'y', 'width', 'height')) return false;
+  const isAtLeast = (least: number) => (name: string) => Number.isInteger(value[name]) && Number(value[name]) >= least;
+  return ['x', 'y'].every(isAtLeast(0)) && ['width', 'height'].every(isAtLeast(1));
+}
+
+function checksOfFields(): Record<keyof DeidentifyRules, Check> {
+  const keys: Check = [isListOf(isScalar), 'a list of keywords or tags'];
+  const flag: Check = [(value) => typeof value === 'boolean', 'true or false'];
+  const isReplacement = (value: unknown): boolean => isScalar(value) || isListOf(isScalar)(value);
+  return {
+    profile: [(value) => value === 'basic' || value === 'none', '"basic" or "none"'],
+    retain: [isListOf((name) => RETAIN_OPTIONS.includes(name as never)), `a list from ${RETAIN_OPTIONS.join(', ')}`],
+    safePrivate: [isListOf(isSafePrivate), 'a list of { creator, tag } with an optional vr'],
+    keep: keys,
+    remove: keys,
+    empty: keys,
+    replace: [(value) => isRecord(value) && Object.values(value).every(isReplacement), 'an object of values by keyword'],
+    removePrivate: flag,
+    removeRetired: flag,
+    removeGroupLengths: flag,
+    blank: [isListOf(isRectangle), 'a list of { x, y, width, height } in whole pixels, none of them empty'],
+  };
+}
+
+const invalidRule = (problem: string): DicomError => new DicomError('invalid-argument', problem);
+
+/** The tag of a safe private element, with its block as zero. */
+export function safePrivateTagOf({ tag }: SafePrivateElement): number {
+  const number = typeof tag === 'number' ? tagOfKey(tag) : parseTag(tag.replace(/xx(?=[\da-f]{2}\)?\s*$)/i, '00'));
+  if (isPrivateTag(number)) return (number & 0xffff00ff) >>> 0;
+  throw invalidRule(`${describeTag(number)} in safePrivate is not a private tag`);
+}
+
+/** A rule for one attribute. */
+export interface Operation {
+  readonly action: 'keep' | 'remove' | 'empty' | 'replace';
+  readonly value?: ReplacementValue;
+}
+
+export function operationsOf(rules: DeidentifyRules): Map<number, Operation> {
+  const operations = new Map<number, Operation>();
+  const add = (key: RuleKey, operation: Operation): void => {
+    const tag = typeof key === 'number' ? tagOfKey(key) : parseTag(key);
+    const earlier = operations.get(tag)?.action;
+    const { action } = operation;
+    if (earlier && (earlier !== action || action === 'replace'))
+      throw invalidRule(`${describeTag(tag)} has two rules: ${earlier} and ${action}`);
+    if (tag >>> 16 === 2) throw invalidRule(`${describeTag(tag)} takes no rule; the meta group is always made anew`);
+    if (isPrivateTag(tag) && action === 'keep')
+      throw invalidRule(`${describeTag(tag)} is private; name it with its creator in safePrivate`);
+    operations.set(tag, operation);
+  };
+  for (const action of ['keep', 'remove', 'empty'] as const) for (const key of rules[action] ?? []) add(key, { action });
+  for (const [key, value] of Object.entries(rules.replace ?? {})) add(key, { action: 'replace', value });
+  return operations;
+}
+
+/** Throws for an unknown field or keyword, a value of the wrong form, or rules that contradict each other. */
+export function checkRules(rules: object): asserts rules is DeidentifyRules {
+  const checks: Record<string, Check> = checksOfFields();
+  for (const [field, value] of Object.entries(rules)) {
+    if (!Object.hasOwn(checks, field))
+      throw invalidRule(`${quote(field)} is not a rule; the rules are ${Object.keys(checks).join(', ')}`);
+    const [test, expected] = checks[field];
+    if (value !== undefined && !test(value)) throw invalidRule(`"${field}" must be ${expected}`);
+  }
+  const { profile, retain = [], safePrivate = [] } = rules as DeidentifyRules;
+  if (retain.includes('full-dates') && retain.includes('shifted-dates'))
+    throw invalidRule('Retain either full-dates or shifted-dates, not both');
+  if (profile === 'none' && retain.length > 0) throw invalidRule('"retain" has no meaning without the profile');
+  safePrivate.forEach(safePrivateTagOf);
+  operationsOf(rules);
+}
+
+/** `JSON.parse` keeps the last of two members with one name, which would silently drop the first list of rules. */
+function refuseRepeatedNames(text: string): void {
+  const open: Set<string>[] = [];
+  for (const [token, name, colon] of text.matchAll(/("(?:[^"\\]|\\.)*")(\s*:)?|[{}]/g)) {
+    if (token === '{') open.push(new Set());
+    else if (token === '}') open.pop();
+    else if (colon) {
+      const names = open[open.length - 1];
+      const key: string = JSON.parse(name);
+      if (names.has(key)) throw invalidRule(`The rule file gives ${quote(key)} twice`);
+      names.add(key);
+    }
+  }
+}
+
+/** Reads a rule file: JSON with `"version": 1` and the fields of `DeidentifyRules`. Anything unknown is an error. */
+export function parseDeidentifyRules(file: string | Uint8Array): DeidentifyRules {
+  const text = decodeTextFile(file, 'The rule file');
+  const content = parseJsonFile(text, 'The rule file');
+  if (!isRecord(content)) throw invalidRule('The rule file must hold one JSON object');
+  refuseRepeatedNames(text);
+  const { version, ...rules } = content;
+  if (version !== RULE_FILE_VERSION) throw invalidRule(`The rule file must have "version": ${RULE_FILE_VERSION}`);
+  checkRules(rules);
+  // JSON has no hex numbers, so 100020 is far more likely a mistake for "00100020" than the tag (0001,86B4).
+  const { keep = [], remove = [], empty = [], safePrivate = [] } = rules as DeidentifyRules;
+  const number = [...keep, ...remove, ...empty, ...safePrivate.map(({ tag }) => tag)].find(Number.isFinite);
+  if (number !== undefined) throw invalidRule(`Write the tag ${number} as text, such as "0010,0020"`);
+  return rules;
+}

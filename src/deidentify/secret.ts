@@ -1,0 +1,83 @@
+// Everything that is made from the key. Stored files depend on each step here, which docs/deidentification.md
+// specifies: none may ever change.
+import { hmac } from '@noble/hashes/hmac.js';
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { uidName } from '../standard/uid-name.js';
+
+const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567';
+const STANDARD_ROOT = '1.2.840.10008.';
+const LEAST_SHIFT = 30;
+const GREATEST_SHIFT = 3650;
+/** Files of a series come together and repeat its values, so a small memory saves most of the hashing. */
+const MOST_REMEMBERED = 4096;
+
+function base32(bytes: Uint8Array, length: number): string {
+  let text = '';
+  for (let bit = 0; text.length < length; bit += 5) {
+    const pair = (bytes[bit >> 3] << 8) | bytes[(bit >> 3) + 1];
+    text += BASE32[(pair >> (11 - (bit & 7))) & 31];
+  }
+  return text;
+}
+
+/** A version 8 UUID (RFC 9562) as a UID (PS3.5 section B.2). */
+function uidOfDigest(digest: Uint8Array): string {
+  digest[6] = (digest[6] & 0x0f) | 0x80;
+  digest[8] = (digest[8] & 0x3f) | 0x80;
+  return `2.25.${BigInt(`0x${bytesToHex(digest.subarray(0, 16))}`)}`;
+}
+
+function daysOfDigest(digest: Uint8Array): number {
+  const number = new DataView(digest.buffer, digest.byteOffset).getUint32(0);
+  return LEAST_SHIFT + (number % (GREATEST_SHIFT - LEAST_SHIFT + 1));
+}
+
+export function randomKey(): Uint8Array {
+  return crypto.getRandomValues(new Uint8Array(32));
+}
+
+export class Secret {
+  private readonly keyed: ReturnType<typeof hmac.create>;
+  private readonly remembered = new Map<string, unknown>();
+
+  constructor(key: string | Uint8Array = randomKey()) {
+    const bytes = typeof key === 'string' ? utf8ToBytes(key) : key;
+    if (!(bytes instanceof Uint8Array) || bytes.length === 0)
+      throw new DicomError('invalid-argument', 'The key must be text or a Uint8Array, and not empty');
+    this.keyed = hmac.create(sha256, bytes);
+  }
+
+  /** A new UID. Those that the standard registers, such as an atlas's frame of reference, stay. */
+  uid(original: string): string {
+    if (original.startsWith(STANDARD_ROOT) && uidName(original)) return original;
+    return this.derive('uid', original, uidOfDigest);
+  }
+
+  /** Sixteen capitals and digits, which fit every VR that holds a name or an identifier. */
+  pseudonym(original: string): string {
+    return this.derive('id', original, (digest) => base32(digest, 16));
+  }
+
+  /** How many days a patient's dates move back. */
+  daysBack(patient: string): number {
+    return this.derive('date', patient, daysOfDigest);
+  }
+
+  /** A file or folder name that a DICOMDIR can hold (PS3.10 section 8.2). */
+  fileName(original: string): string {
+    return this.derive('name', original, (digest) => base32(digest, 8));
+  }
+
+  private derive<Result>(purpose: string, value: string, shape: (digest: Uint8Array) => Result): Result {
+    const message = `${purpose}\0${value}`;
+    let result = this.remembered.get(message) as Result | undefined;
+    if (result === undefined) {
+      result = shape(this.keyed.clone().update(utf8ToBytes(message)).digest());
+      if (this.remembered.size === MOST_REMEMBERED) this.remembered.clear();
+      this.remembered.set(message, result);
+    }
+    return result;
+  }
+}

@@ -1,0 +1,101 @@
+// The values that take the place of the originals.
+import { elementFromBytes, elementFromValue, encodeText, invalidValue } from '../dataset/assign.js';
+import type { Dataset } from '../dataset/dataset.js';
+import { formatDate, parseDate, parseDateTime, parseTime } from '../dataset/date-time.js';
+import { DataElement } from '../dataset/element.js';
+import type { DictionaryEntry } from '../standard/dictionary.js';
+import { type VR, VR_RULES } from '../standard/vr.js';
+import type { ReplacementValue } from './rules.js';
+
+const DUMMY_TEXT = 'ANONYMIZED';
+const DUMMIES: Partial<Record<VR, string>> = {
+  AS: '000D',
+  DA: '19000101',
+  DS: '0',
+  DT: '19000101000000',
+  IS: '0',
+  PN: `${DUMMY_TEXT}^`,
+  TM: '000000',
+  UR: 'urn:anonymized',
+};
+const DUMMY_BYTES = 8;
+const SPACE = 0x20;
+
+/** An element from text that is known to be valid. */
+export function textElement(owner: Dataset, tag: number, vr: VR, text: string): DataElement {
+  return elementFromBytes(owner, tag, vr, encodeText(vr, text));
+}
+
+/** A value that is valid for the VR and tells nothing. Numbers keep their count, which other attributes may state. */
+export function dummyOf(owner: Dataset, { tag, vr, rule }: DataElement, count: number): DataElement {
+  if (rule.kind === 'text' || rule.kind === 'decimal')
+    return textElement(owner, tag, vr, new Array(count).fill(DUMMIES[vr] ?? DUMMY_TEXT).join('\\'));
+  return elementFromBytes(owner, tag, vr, new Uint8Array(rule.kind === 'binary' ? DUMMY_BYTES : count * rule.size));
+}
+
+/** A caller's value. Numbers may come as text, since a command line has nothing else. */
+export function replacementOf(owner: Dataset, tag: number, vr: VR, value: ReplacementValue): DataElement {
+  const { kind } = VR_RULES[vr];
+  if (kind === 'sequence') throw invalidValue(tag, 'a sequence can be emptied or removed, not replaced');
+  if (vr === 'UN' && typeof value === 'string') return elementFromBytes(owner, tag, vr, encodeText('LO', value));
+  const isSpelled = kind === 'number' && typeof value === 'string' && /^[-+\d.eE\\]+$/.test(value);
+  return elementFromValue(owner, tag, vr, isSpelled ? value.split('\\').map(Number) : value);
+}
+
+function shiftDay(year: number, month: number, day: number, daysBack: number): string | undefined {
+  const date = new Date(0);
+  date.setUTCFullYear(year, month - 1, day - daysBack);
+  if (date.getUTCFullYear() < 1) return undefined;
+  return formatDate({ year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate() });
+}
+
+/**
+ * One value moved back by whole days, or undefined if it is not a date, a time or an offset from UTC. Times of day
+ * stay, so they go on agreeing with those in private elements, which PET's uptake values can depend on.
+ */
+export function shiftValue(vr: VR, text: string, daysBack: number): string | undefined {
+  if (vr === 'TM') return parseTime(text) && text;
+  if (vr === 'SH') return /^[+-]\d{4}$/.test(text) ? text : undefined;
+  const parts = vr === 'DA' ? parseDate(text) : vr === 'DT' ? parseDateTime(text) : undefined;
+  const shifted = parts && shiftDay(parts.year, parts.month ?? 1, parts.day ?? 1, daysBack);
+  if (vr === 'DA' || shifted === undefined) return shifted;
+  const digits = parts?.day ? 8 : parts?.month ? 6 : 4;
+  return shifted.slice(0, digits) + text.slice(digits);
+}
+
+/** The VR of a private value that has none, where it looks like a date or a UID. */
+export function guessVr(element: DataElement): VR {
+  const bytes = element.length <= 64 ? element.store.view(element.start, element.length) : undefined;
+  const text = String.fromCharCode(...(bytes ?? [])).replace(/[ \0]+$/, '');
+  if (/^(19|20)\d{6}/.test(text) && parseDateTime(text)) return text.length === 8 ? 'DA' : 'DT';
+  return /^[012](\.\d+){4,}$|^2\.25\.\d+$/.test(text) ? 'UI' : 'UN';
+}
+
+/** The start of a value. */
+export function shortened({ owner, tag, vr, rule, store, start, info }: DataElement, length: number): DataElement {
+  return new DataElement(owner, tag, vr, rule, store, start, length, info);
+}
+
+/** Where text ends if a NUL has more than padding behind it. */
+function hiddenTailStart({ store, start, length }: DataElement): number {
+  const isInPlace = start + length <= store.bytes.length;
+  const bytes = isInPlace ? store.bytes : store.require(start, length);
+  const from = isInPlace ? start : 0;
+  let end = from + length;
+  while (end > from && (bytes[end - 1] & ~SPACE) === 0) end--;
+  for (let at = from; at < end; at++) if (bytes[at] === 0) return at - from;
+  return length;
+}
+
+/**
+ * A kept value without what lies behind its end: the rest of a C writer's buffer, or the elements that a wrong length
+ * has swallowed.
+ */
+export function withoutTail(element: DataElement, entry: DictionaryEntry): DataElement {
+  const { length, rule } = element;
+  if (rule.kind === 'binary') return element;
+  let end = length;
+  if (rule.kind === 'text' || rule.kind === 'decimal') end = hiddenTailStart(element);
+  else if (length > rule.size && Number(entry.vm) > 0) end = Math.min(length, Number(entry.vm) * rule.size);
+  return end === length ? element : shortened(element, end);
+}
