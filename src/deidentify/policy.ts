@@ -132,6 +132,8 @@ export class Policy {
     const { removeGroupLengths, removeRetired } = this.rules;
     const isGroupLength = (tag & 0xffff) === 0;
     if ((isGroupLength && removeGroupLengths) || (entry?.retired && removeRetired)) return treatment(entry, 'remove');
+    // The icon would still show what is painted out.
+    if (tag === ICON_IMAGE_SEQUENCE && this.rules.blank?.length) return treatment(entry, 'remove');
     return this.appliesProfile ? this.byProfile(tag, entry) : treatment(entry, 'keep');
   }
 

@@ -1,0 +1,94 @@
+import type { Dataset } from '../dataset/dataset.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { type TaskOptions, throwIfAborted } from '../errors/task.js';
+import { checkComplete } from '../write/completeness.js';
+import { DIRECTORY_RECORD_SEQUENCE } from '../write/record-offsets.js';
+import { readStructure } from '../write/write.js';
+import { AttributeCleaner } from './attributes.js';
+import { createSealer, type KeyMaterial, type Sealer } from './envelope.js';
+import { addMeta } from './meta.js';
+import { addOriginals } from './originals.js';
+import { cleanPixels } from './pixels/clean.js';
+import { Policy } from './policy.js';
+import { MethodRecord } from './record.js';
+import { type DeidentifyReport, flagsOf } from './report.js';
+import type { DeidentifyRules } from './rules.js';
+import { Secret } from './secret.js';
+
+/** What stays the same for all the files of a run. */
+export interface DeidentifierOptions extends DeidentifyRules {
+  /** The secret that new UIDs, pseudonyms and date shifts are made from. Default: a random one, which is not kept. */
+  key?: string | Uint8Array;
+  /** Also store the originals, encrypted for this X.509 certificate (PEM or DER), so that `reidentify` can undo it. */
+  certificate?: KeyMaterial;
+  /** Accept a dataset that lacks part of its file: bytes that could not be read, or elements that were left out. */
+  allowIncomplete?: boolean;
+}
+
+export interface DeidentifyOptions extends DeidentifierOptions, TaskOptions {}
+
+export interface Deidentified {
+  /** Its large values may still be in the input's source, which must stay readable until it is written. */
+  readonly dataset: Dataset;
+  readonly report: DeidentifyReport;
+}
+
+/** De-identifies one dataset of a run. Progress counts frames. */
+export type Deidentifier = (dataset: Dataset, task?: TaskOptions) => Promise<Deidentified>;
+
+/** The checked options of a run, and what is worked out once from them. */
+export class Run {
+  readonly policy: Policy;
+  readonly secret: Secret;
+  private readonly record: MethodRecord;
+  private sealer: Promise<Sealer> | undefined;
+
+  constructor(private readonly options: DeidentifierOptions) {
+    const { key, certificate, allowIncomplete, ...rules } = options;
+    this.policy = new Policy(rules);
+    this.secret = new Secret(key);
+    this.record = new MethodRecord(this.policy);
+  }
+
+  /** Fails if the certificate cannot be used. */
+  prepare(): Promise<Sealer> | undefined {
+    const { certificate } = this.options;
+    if (certificate !== undefined) this.sealer ??= createSealer(certificate);
+    return this.sealer;
+  }
+
+  async apply(input: Dataset, task: TaskOptions): Promise<Deidentified> {
+    const { policy } = this;
+    throwIfAborted(task.signal);
+    if (input.tape.backing) await readStructure(input, task.signal);
+    checkComplete(input, this.options);
+    if (input.has(DIRECTORY_RECORD_SEQUENCE))
+      throw new DicomError('unsupported', 'A DICOMDIR is not de-identified; make a new one from the new files');
+    const cleaner = new AttributeCleaner(input, policy, this.secret);
+    const dataset = cleaner.clean();
+    dataset.tape.transferSyntax = input.transferSyntax;
+    const { changes } = cleaner;
+    changes.push(...(await cleanPixels(input, dataset, policy, task)));
+    this.record.addTo(dataset, input);
+    const sealer = this.prepare();
+    if (sealer) await addOriginals(input, dataset, changes, await sealer, task.signal);
+    addMeta(dataset);
+    const flags = flagsOf(input, policy, cleaner.hasUnreadableSequence);
+    return { dataset, report: { changes, flags, repairs: [...new Set(input.warnings.map(({ code }) => code))] } };
+  }
+}
+
+/** Checks the options once, for many files. Even with no key, its outputs agree with each other. */
+export function createDeidentifier(options: DeidentifierOptions = {}): Deidentifier {
+  const run = new Run(options);
+  return (dataset, task = {}) => run.apply(dataset, task);
+}
+
+/**
+ * A new dataset under the Basic Profile of PS3.15, and a report. The input is not changed. Text that is burned into
+ * the pixels is not found. For files that belong together, give a `key` or use `createDeidentifier`.
+ */
+export async function deidentify(dataset: Dataset, options: DeidentifyOptions = {}): Promise<Deidentified> {
+  const { signal, onProgress, ...others } = options;
+  return new Run(others).apply(dataset, { signal, onProgress });
+}

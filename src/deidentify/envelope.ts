@@ -1,0 +1,144 @@
+// CMS enveloped data (RFC 5652 section 6) with RSA key transport, as PS3.15 E.1.1 step 4 requires.
+import type Forge from 'node-forge';
+import { joinBytes } from '../dataset/byte-store.js';
+import { DicomError, toDicomError } from '../errors/dicom-error.js';
+
+/** A certificate or a private key, as PEM or DER. */
+export type KeyMaterial = string | Uint8Array;
+
+/** What the library's types leave out of an enveloped message. */
+interface Message {
+  recipients: { encryptedContent: { content: string } }[];
+  encryptedContent: { key?: Forge.util.ByteStringBuffer };
+  content: Forge.util.ByteStringBuffer;
+  decrypt(): void;
+}
+
+const SEQUENCE = 0x30;
+const OCTET_STRING = 0x04;
+const EXPLICIT_0 = 0xa0;
+const IMPLICIT_0 = 0x80;
+const BLOCK_SIZE = 16;
+const TEXT_STEP = 8192;
+
+const bytesOfBinary = (text: string): Uint8Array => Uint8Array.from(text, (character) => character.charCodeAt(0));
+
+/** The library keeps bytes as strings of their codes. */
+function binaryOf(bytes: Uint8Array): string {
+  let text = '';
+  for (let at = 0; at < bytes.length; at += TEXT_STEP) text += String.fromCharCode(...bytes.subarray(at, at + TEXT_STEP));
+  return text;
+}
+
+const randomBytes = (count: number): Uint8Array<ArrayBuffer> => crypto.getRandomValues(new Uint8Array(count));
+
+async function loadForge(): Promise<typeof Forge> {
+  const forge = (await import('node-forge')).default;
+  // Its own generator is seeded from node:crypto, which the bundle leaves out.
+  forge.random.getBytes = (count) => binaryOf(randomBytes(count));
+  return forge;
+}
+
+const textOf = (material: KeyMaterial): string => (typeof material === 'string' ? material : binaryOf(material));
+
+/** The PEM block of a kind, since one file may hold both a certificate and its key. */
+function pemBlock(text: string, kind: string): string | undefined {
+  return new RegExp(`-----BEGIN [A-Z ]*${kind}-----[^]*?-----END [A-Z ]*${kind}-----`).exec(text)?.[0];
+}
+
+/** A DER value, as the parts that make it up. */
+function derValue(tag: number, parts: Uint8Array[]): Uint8Array[] {
+  const length = parts.reduce((sum, part) => sum + part.length, 0);
+  const digits: number[] = [];
+  for (let rest = length; rest > 0; rest = Math.floor(rest / 256)) digits.unshift(rest % 256);
+  return [Uint8Array.from(length < 0x80 ? [tag, length] : [tag, 0x80 | digits.length, ...digits]), ...parts];
+}
+
+export type Sealer = (content: Uint8Array) => Promise<Uint8Array>;
+
+/**
+ * Encrypts with AES-256 for the holder of a certificate. RSA in JavaScript costs more than all else that is done to
+ * a file, so the library wraps one content key, and each message has an initialization vector of its own.
+ */
+export async function createSealer(certificate: KeyMaterial): Promise<Sealer> {
+  if (!globalThis.crypto?.subtle)
+    throw new DicomError('unsupported', 'Encryption needs Web Crypto, which browsers give only to https pages');
+  const { asn1, pkcs7, pki, util } = await loadForge();
+  const rawKey = randomBytes(32);
+  const model = pkcs7.createEnvelopedData();
+  try {
+    const text = textOf(certificate);
+    const pem = pemBlock(text, 'CERTIFICATE');
+    model.addRecipient(pem ? pki.certificateFromPem(pem) : pki.certificateFromAsn1(asn1.fromDer(text)));
+    model.content = util.createBuffer('');
+    model.encrypt(util.createBuffer(binaryOf(rawKey)));
+  } catch (error) {
+    throw toDicomError(error, 'invalid-argument', 'The certificate must be X.509 with an RSA key, as PEM or DER');
+  }
+  const childrenOf = (node: Forge.asn1.Asn1): Forge.asn1.Asn1[] => node.value as Forge.asn1.Asn1[];
+  const [envelopedType, wrapper] = childrenOf(model.toAsn1());
+  const [version, recipients, contentInfo] = childrenOf(childrenOf(wrapper)[0]);
+  const [dataType, algorithm] = childrenOf(contentInfo);
+  const fixed = [envelopedType, version, recipients, dataType, childrenOf(algorithm)[0]].map((node) =>
+    bytesOfBinary(asn1.toDer(node).getBytes()),
+  );
+  const key = await crypto.subtle.importKey('raw', rawKey, 'AES-CBC', false, ['encrypt']);
+  return async (content) => {
+    const [envelopedType, version, recipients, dataType, cipher] = fixed;
+    const iv = randomBytes(BLOCK_SIZE);
+    const encrypted = await crypto.subtle.encrypt({ name: 'AES-CBC', iv }, key, content as Uint8Array<ArrayBuffer>);
+    const method = derValue(SEQUENCE, [cipher, ...derValue(OCTET_STRING, [iv])]);
+    const info = derValue(SEQUENCE, [dataType, ...method, ...derValue(IMPLICIT_0, [new Uint8Array(encrypted)])]);
+    const enveloped = derValue(SEQUENCE, [version, recipients, ...info]);
+    return joinBytes(derValue(SEQUENCE, [envelopedType, ...derValue(EXPLICIT_0, enveloped)]));
+  };
+}
+
+/** The content, or undefined if the message is damaged or for another key. */
+export type Opener = (envelope: Uint8Array) => Uint8Array | undefined;
+
+function readPrivateKey({ asn1, pki }: typeof Forge, material: KeyMaterial, passphrase?: string): Forge.pki.rsa.PrivateKey {
+  try {
+    const text = textOf(material);
+    const pem = pemBlock(text, 'PRIVATE KEY');
+    if (pem === undefined) return pki.privateKeyFromAsn1(asn1.fromDer(text));
+    if (pem.includes('ENCRYPTED') && passphrase === undefined) throw new Error('it needs its passphrase');
+    const key = pki.decryptRsaPrivateKey(pem, passphrase);
+    if (!key) throw new Error('the passphrase is wrong');
+    return key;
+  } catch (error) {
+    throw toDicomError(error, 'invalid-argument', 'Cannot read the private key, which must be RSA, as PEM or DER');
+  }
+}
+
+/** Takes AES of any key length and Triple DES (PS3.15 E.1.2). */
+export async function createOpener(privateKey: KeyMaterial, passphrase?: string): Promise<Opener> {
+  const forge = await loadForge();
+  const rsa = readPrivateKey(forge, privateKey, passphrase);
+  let last = { wrapped: '', key: '' };
+  const attempt = <Result>(step: () => Result): Result | undefined => {
+    try {
+      return step();
+    } catch {
+      return undefined;
+    }
+  };
+  // Padding to an even length follows the message.
+  const options = { strict: true, parseAllBytes: false } as unknown as boolean;
+  return (envelope) => {
+    const read = (): Message =>
+      forge.pkcs7.messageFromAsn1(forge.asn1.fromDer(binaryOf(envelope), options)) as unknown as Message;
+    for (const { encryptedContent } of attempt(read)?.recipients ?? []) {
+      const content = attempt(() => {
+        const wrapped = encryptedContent.content;
+        if (wrapped !== last.wrapped) last = { wrapped, key: rsa.decrypt(wrapped) };
+        const message = read();
+        message.encryptedContent.key = forge.util.createBuffer(last.key);
+        message.decrypt();
+        return bytesOfBinary(message.content.getBytes());
+      });
+      if (content) return content;
+    }
+    return undefined;
+  };
+}

@@ -1,0 +1,109 @@
+// The reversible form: the originals of all that changed, in the Encrypted Attributes Sequence (PS3.15 E.1.1, E.1.2).
+import { elementFromBytes } from '../dataset/assign.js';
+import { Dataset } from '../dataset/dataset.js';
+import type { DataElement } from '../dataset/element.js';
+import { load } from '../dataset/load.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { throwIfAborted } from '../errors/task.js';
+import { parse } from '../read/parse.js';
+import { SPECIFIC_CHARACTER_SET } from '../standard/tag.js';
+import { TransferSyntax } from '../standard/transfer-syntax.js';
+import { checkComplete } from '../write/completeness.js';
+import { encodeDataset } from '../write/encode.js';
+import { readStructure } from '../write/write.js';
+import { createOpener, type KeyMaterial, type Opener, type Sealer } from './envelope.js';
+import { addMeta } from './meta.js';
+import { IDENTITY_REMOVED, RECORD_TAGS } from './record.js';
+import type { DeidentifyChange } from './report.js';
+import { textElement } from './values.js';
+
+export interface ReidentifyOptions {
+  /** The RSA key of the certificate that the originals were encrypted for, as PEM or DER. */
+  privateKey: KeyMaterial;
+  /** For an encrypted PEM key. */
+  passphrase?: string;
+  signal?: AbortSignal;
+}
+
+const SOP_INSTANCE_UID = 0x00080018;
+const ENCRYPTED_ATTRIBUTES = 0x04000500;
+const CONTENT_SYNTAX = 0x04000510;
+const ENCRYPTED_CONTENT = 0x04000520;
+const MODIFIED_ATTRIBUTES = 0x04000550;
+const PIXEL_GROUP = 0x7fe0;
+/** GDCM restores no file without the instance's UID, and the text needs its character set. */
+const ALWAYS_SAVED = [SPECIFIC_CHARACTER_SET, SOP_INSTANCE_UID, ...RECORD_TAGS, ENCRYPTED_ATTRIBUTES];
+
+/** Pixels and the lengths of groups are not attributes to restore; nor is what belongs outside a data set. */
+const isRestorable = (tag: number): boolean => tag >>> 16 !== PIXEL_GROUP && tag >>> 16 > 2 && (tag & 0xffff) !== 0;
+
+function sequenceOf(owner: Dataset, tag: number, elements: Iterable<DataElement>): DataElement {
+  const item = new Dataset();
+  item.parent = owner;
+  for (const element of elements) item.edit(element.tag, element);
+  return elementFromBytes(owner, tag, 'SQ', undefined, { items: [item] });
+}
+
+/** A sequence in which anything changed is saved whole (note to step 5). */
+export async function addOriginals(
+  input: Dataset,
+  output: Dataset,
+  changes: readonly DeidentifyChange[],
+  seal: Sealer,
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  const tags = new Set(ALWAYS_SAVED);
+  for (const { path } of changes) if (isRestorable(path[0])) tags.add(path[0]);
+  if (input.tape.backing) await load(input, { tags: [...tags], signal });
+  const originals: DataElement[] = [];
+  for (const tag of tags) {
+    const element = input.element(tag);
+    if (element) originals.push(element);
+  }
+  const content = new Dataset();
+  content.edit(MODIFIED_ATTRIBUTES, sequenceOf(content, MODIFIED_ATTRIBUTES, originals));
+  const envelope = await seal(encodeDataset(content));
+  const parts = [
+    textElement(output, CONTENT_SYNTAX, 'UI', TransferSyntax.explicit),
+    elementFromBytes(output, ENCRYPTED_CONTENT, 'OB', envelope),
+  ];
+  output.edit(ENCRYPTED_ATTRIBUTES, sequenceOf(output, ENCRYPTED_ATTRIBUTES, parts));
+}
+
+function readOriginals(content: Uint8Array, dataset: Dataset): Dataset | undefined {
+  const decoded = parse(content);
+  checkComplete(decoded, {});
+  // Other writers leave the character set to the file around the envelope.
+  decoded.parent = dataset;
+  return decoded.element(MODIFIED_ATTRIBUTES)?.items?.[0];
+}
+
+export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: AbortSignal): Promise<Dataset> {
+  throwIfAborted(signal);
+  if (dataset.tape.backing) await readStructure(dataset, signal);
+  checkComplete(dataset, {});
+  const items = dataset.element(ENCRYPTED_ATTRIBUTES)?.items ?? [];
+  if (items.length === 0)
+    throw new DicomError('missing-attribute', 'The file has no EncryptedAttributesSequence, so it cannot be restored');
+  await load(dataset, { tags: [ENCRYPTED_ATTRIBUTES], signal });
+  const saved = items.flatMap((item) => {
+    const envelope = item.element(ENCRYPTED_CONTENT)?.bytes;
+    const content = envelope && open(envelope);
+    return (content && readOriginals(content, dataset)) ?? [];
+  });
+  if (saved.length === 0)
+    throw new DicomError('decryption-failed', 'The originals were encrypted for another key, or are damaged');
+  const output = new Dataset();
+  output.tape.transferSyntax = dataset.transferSyntax;
+  for (const element of dataset)
+    if (element.tag !== ENCRYPTED_ATTRIBUTES && !RECORD_TAGS.includes(element.tag)) output.setElement(element);
+  output.set(IDENTITY_REMOVED, 'NO');
+  for (const originals of saved) for (const element of originals) if (element.tag >>> 16 !== 2) output.setElement(element);
+  addMeta(output);
+  return output;
+}
+
+/** A new dataset with the originals that `deidentify`, or another tool that follows PS3.15, encrypted into this one. */
+export async function reidentify(dataset: Dataset, options: ReidentifyOptions): Promise<Dataset> {
+  return restoreOriginals(dataset, await createOpener(options.privateKey, options.passphrase), options.signal);
+}

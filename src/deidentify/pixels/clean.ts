@@ -1,0 +1,83 @@
+// Leaves nothing in the pixel data but the samples of its frames.
+import type { Dataset } from '../../dataset/dataset.js';
+import { DataElement } from '../../dataset/element.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
+import { frameCount, type Image, imageOf, pixelElementOf } from '../../pixels/image.js';
+import { planNativeRead, storedBitsOf } from '../../pixels/native.js';
+import { sampleBitsOf } from '../../pixels/samples.js';
+import { isNative } from '../../pixels/stored-frame.js';
+import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../../standard/tag.js';
+import { EXTENDED_OFFSET_TABLE, EXTENDED_OFFSET_TABLE_LENGTHS, evenLength } from '../../write/fragments.js';
+import type { Policy } from '../policy.js';
+import type { DeidentifyChange } from '../report.js';
+import { cleanCompressed } from './compressed.js';
+import { derivedSpan } from './derived.js';
+import { redraw } from './redraw.js';
+import { clearUnusedBits, hasUnusedBitsSet } from './unused-bits.js';
+
+/** A multiple of every sample size. */
+const PIECE_LENGTH = 1 << 20;
+const TOTAL_LENGTH = 0x7fe00003;
+/** They describe the stored fragments, and the tables have room for anything. */
+const FRAGMENT_DESCRIPTIONS = [EXTENDED_OFFSET_TABLE, EXTENDED_OFFSET_TABLE_LENGTHS, TOTAL_LENGTH];
+const PIXEL_TAGS = [FLOAT_PIXEL_DATA, DOUBLE_FLOAT_PIXEL_DATA, PIXEL_DATA];
+
+/** Drops bytes past the last frame and clears unused bits, in the stored layout. Returns whether it had to. */
+async function cleanNative(image: Image, output: Dataset, task: TaskOptions): Promise<boolean> {
+  const { element, format, frames } = image;
+  if (format.bitsAllocated === 12 && format.bitsStored < 12) {
+    await redraw(image, [], output, task);
+    return true;
+  }
+  // Planning the last frame's read fails if the pixel data is too short to hold it.
+  const { subsampled, flip } = planNativeRead(image, frames - 1).layout;
+  const length = Math.min(element.length, evenLength(Math.ceil((storedBitsOf(format, subsampled) * frames) / 8)));
+  const sample = sampleBitsOf(format);
+  const order = flip < sample.size ? flip : 0;
+  const read = (index: number, signal?: AbortSignal): Promise<Uint8Array> => {
+    const start = index * PIECE_LENGTH;
+    return element.store.read(element.start + start, Math.min(PIECE_LENGTH, length - start), signal);
+  };
+  const hasSpareBits = format.bitsAllocated % 8 === 0 && format.bitsStored < format.bitsAllocated;
+  let isMarked = false;
+  for (let index = 0; hasSpareBits && !isMarked && index * PIECE_LENGTH < length; index++) {
+    throwIfAborted(task.signal);
+    isMarked = hasUnusedBitsSet(await read(index, task.signal), sample, order);
+  }
+  task.onProgress?.({ done: frames, total: frames });
+  if (!isMarked && length === element.length) return false;
+  const clear = async (index: number, signal?: AbortSignal): Promise<Uint8Array> =>
+    clearUnusedBits(await read(index, signal), sample, order);
+  const { store, start } = isMarked ? await derivedSpan(element.store, length, PIECE_LENGTH, clear) : element;
+  const { owner, tag, vr, rule, info } = element;
+  output.edit(tag, new DataElement(owner, tag, vr, rule, store, start, length, info));
+  return true;
+}
+
+/** Puts clean pixel data in the place of the input's own, which the output has unless a rule took it away. */
+export async function cleanPixels(
+  input: Dataset,
+  output: Dataset,
+  policy: Policy,
+  task: TaskOptions,
+): Promise<DeidentifyChange[]> {
+  const { blank = [] } = policy.rules;
+  if (policy.trustsPixels && blank.length === 0) return [];
+  const element = pixelElementOf(input);
+  if (element === undefined ? frameCount(input) > 0 && input.fileKind === 'papyrus' : !PIXEL_TAGS.includes(element.tag))
+    throw new DicomError('unsupported', 'The image is in private elements, as in Papyrus; convert it to DICOM first');
+  if (element === undefined) return [];
+  const changes: DeidentifyChange[] = [];
+  for (const tag of [...FRAGMENT_DESCRIPTIONS, ...PIXEL_TAGS])
+    if (tag !== element.tag && output.edits?.delete(tag)) changes.push({ path: [tag], action: 'removed' });
+  const kept = output.element(element.tag);
+  if (kept === undefined || (kept.length === 0 && !kept.fragments)) return changes;
+  const image = imageOf(input);
+  if (blank.length > 0) {
+    await redraw(image, blank, output, task);
+    return [...changes, { path: [element.tag], action: 'blanked' }];
+  }
+  const isChanged = await (isNative(image) ? cleanNative : cleanCompressed)(image, output, task);
+  return isChanged ? [...changes, { path: [element.tag], action: 'cleaned' }] : changes;
+}

@@ -1,0 +1,101 @@
+// Cleans encapsulated pixel data a frame at a time, without decoding where the headers show that there is no need.
+import { joinBytes, type Span } from '../../dataset/byte-store.js';
+import type { Dataset } from '../../dataset/dataset.js';
+import { DicomError } from '../../errors/dicom-error.js';
+import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
+import type { DecodeContext } from '../../pixels/codecs/codec.js';
+import { chooseDecoder, describeSyntax } from '../../pixels/codecs/registry.js';
+import { rleCodec } from '../../pixels/codecs/rle.js';
+import { RLE_HEADER_SIZE } from '../../pixels/codecs/rle-encode.js';
+import { allocateFrame, checkFrameSize } from '../../pixels/frame.js';
+import { fragmentsByFrame, fragmentsOfFrame } from '../../pixels/fragments.js';
+import type { Image } from '../../pixels/image.js';
+import { readLater, readSpans } from '../../pixels/reading.js';
+import { sampleBitsOf } from '../../pixels/samples.js';
+import { isVideoSyntax, TransferSyntax } from '../../standard/transfer-syntax.js';
+import { setFragments } from '../../write/fragments.js';
+import { derivedFragment, type PieceMaker } from './derived.js';
+import { LOSSLESS_SYNTAXES, redraw } from './redraw.js';
+import { changedStream, cleanStream } from './streams.js';
+import { hasUnusedBitsSet } from './unused-bits.js';
+
+/** Whether decoding shows more than the image: unused bits that are set, or data past the last pixel. */
+async function holdsMoreThanPixels(stream: Uint8Array, { dataset, format }: Image): Promise<boolean> {
+  const sample = sampleBitsOf(format);
+  const wordBits = sample.size * 8;
+  let hasExcess = false;
+  const context: DecodeContext = {
+    format: format.bitsAllocated === 1 ? format : { ...format, bitsStored: wordBits, highBit: wordBits - 1 },
+    transferSyntax: dataset.transferSyntax,
+    warn: (code) => {
+      hasExcess ||= code === 'rle-overrun';
+    },
+    checkSize: (byteLength) => checkFrameSize(byteLength, {}),
+    allocate: (byteLength) => allocateFrame(byteLength, {}),
+  };
+  const codec = chooseDecoder(stream, context, {}, false);
+  await codec.load?.('decode');
+  const { bytes, precision, bytesPerSample } = await codec.decode(stream, context);
+  // Of a narrower stream the decoder takes every bit for the sample's own, whatever the header says.
+  const hasSpareBits = precision === wordBits && bytesPerSample === sample.size && sample.bits < wordBits;
+  return hasExcess || (hasSpareBits && hasUnusedBitsSet(bytes, sample, 0));
+}
+
+const hasSpareOffsetsSet = (stream: Uint8Array): boolean =>
+  stream.subarray(4 + 4 * stream[0], RLE_HEADER_SIZE).some((byte) => byte !== 0);
+
+function uncleanable({ dataset, element }: Image): DicomError {
+  const problem = `The pixel data (${describeSyntax(dataset.transferSyntax)}) cannot be checked for comments or sound`;
+  return new DicomError('unsupported', `${problem}; to pass it as it is, keep PixelData`, { path: [element.tag] });
+}
+
+/** A stream to take this one's place, undefined if it is clean, or `redraw` if its samples must be stored again. */
+async function cleanFrame(stream: Uint8Array, image: Image): Promise<Uint8Array | undefined | 'redraw'> {
+  const { format, dataset } = image;
+  const syntax = dataset.transferSyntax;
+  if (syntax === TransferSyntax['deflated-frames'] || syntax === TransferSyntax['encapsulated-uncompressed'])
+    return 'redraw';
+  const cleaned = cleanStream(stream);
+  if (cleaned === undefined) {
+    if (!rleCodec.recognizes?.(stream) && syntax !== TransferSyntax.rle) throw uncleanable(image);
+    return hasSpareOffsetsSet(stream) || (await holdsMoreThanPixels(stream, image)) ? 'redraw' : undefined;
+  }
+  const { precision = format.bitsAllocated } = cleaned;
+  const isWholeWord = precision === format.bitsAllocated && format.bitsStored < precision;
+  if (isWholeWord && LOSSLESS_SYNTAXES.test(syntax) && (await holdsMoreThanPixels(stream, image))) return 'redraw';
+  return changedStream(stream, cleaned);
+}
+
+/** Outside the loop below, where a closure would keep each frame's bytes alive. */
+function remaker(spans: readonly Span[], needsCleaning: boolean): PieceMaker {
+  return async (_, signal) => {
+    const stream = joinBytes(await readSpans(spans, signal));
+    const cleaned = needsCleaning ? cleanStream(stream) : undefined;
+    return (cleaned && changedStream(stream, cleaned)) ?? stream;
+  };
+}
+
+/** Gives the output one clean fragment for each frame. Returns whether anything was taken out. */
+export async function cleanCompressed(image: Image, output: Dataset, task: TaskOptions): Promise<boolean> {
+  if (isVideoSyntax(image.dataset.transferSyntax)) throw uncleanable(image);
+  const { element } = image;
+  const items = element.fragments ?? [{ ...element, length: 0 }, element];
+  let isChanged = (await readLater(fragmentsByFrame(image, items), task.signal)).length > image.frames;
+  const frames: Span[] = [];
+  for (let index = 0; index < image.frames; index++) {
+    throwIfAborted(task.signal);
+    const spans = await readLater(fragmentsOfFrame(image, items, index), task.signal);
+    const stream = joinBytes(await readSpans(spans, task.signal));
+    const cleaned = await cleanFrame(stream, image);
+    if (cleaned === 'redraw') {
+      await redraw(image, [], output, task);
+      return true;
+    }
+    isChanged ||= cleaned !== undefined;
+    const isAsStored = cleaned === undefined && spans.length === 1;
+    frames.push(isAsStored ? spans[0] : derivedFragment(spans[0].store, cleaned ?? stream, remaker(spans, !!cleaned)));
+    task.onProgress?.({ done: index + 1, total: image.frames });
+  }
+  setFragments(output, frames);
+  return isChanged;
+}
