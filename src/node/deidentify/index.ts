@@ -1,1 +1,8 @@
-export {};
+export {
+  type DeidentifyFolderOptions,
+  deidentifyFolder,
+  type OutcomeCounts,
+  type ReidentifyFolderOptions,
+  reidentifyFolder,
+} from './folder.js';
+export type { FileOutcome } from './outcome.js';

@@ -1,2 +1,159 @@
+// The part of a run over a folder that is done on worker threads.
+import { closeSync, mkdirSync, openSync, readSync } from 'node:fs';
+import { open as openHandle } from 'node:fs/promises';
+import { basename, dirname, join, sep } from 'node:path';
+import type { Dataset } from '../../dataset/dataset.js';
+import { patientOf } from '../../deidentify/attributes.js';
+import { type Deidentified, type DeidentifierOptions, Run } from '../../deidentify/deidentify.js';
+import { createOpener } from '../../deidentify/envelope.js';
+import { type ReidentifyOptions, restoreOriginals } from '../../deidentify/originals.js';
+import { textOf } from '../../deidentify/report.js';
+import type { Secret } from '../../deidentify/secret.js';
+import { toDicomError } from '../../errors/dicom-error.js';
+import { throwIfAborted } from '../../errors/task.js';
+import type { ParseOptions } from '../../read/options.js';
+import { parse } from '../../read/parse.js';
+import { encodeFile } from '../../write/encode.js';
+import { DIRECTORY_RECORD_SEQUENCE } from '../../write/record-offsets.js';
+import { open } from '../open.js';
+import { type FoundFile, systemPath } from '../walk-folder.js';
+import { writeWholeFileSync } from '../whole-file.js';
+import { writeFile } from '../write/write-file.js';
+import { type FileOutcome, NO_REPORT, outcomeOfError } from './outcome.js';
+
+export interface FolderSettings {
+  readonly input: string;
+  readonly output: string;
+  readonly work: { readonly deidentify: DeidentifierOptions } | { readonly reidentify: ReidentifyOptions };
+  readonly reading: Pick<ParseOptions, 'strict' | 'characterSet'>;
+  /** What new names end in; undefined to keep the input's. */
+  readonly extension: string | undefined;
+  readonly overwrite: boolean;
+  readonly listChanges: boolean;
+}
+
+/** A file below this size is read and written in one blocking call each; a larger one is streamed. */
+const SMALL_FILE = 8 << 20;
+
+type Change = (dataset: Dataset, signal?: AbortSignal) => Promise<Deidentified>;
+
+/** Patient, study, series and instance. The input's path tells apart files that share a UID. */
+function newName(dataset: Dataset, relativePath: string, secret: Secret): string {
+  const instance = `${textOf(dataset, 'SOPInstanceUID')}\0${relativePath.replaceAll(sep, '/')}`;
+  const levels = [patientOf(dataset), textOf(dataset, 'StudyInstanceUID'), textOf(dataset, 'SeriesInstanceUID')];
+  return [...levels, instance].map((value) => secret.fileName(value)).join(sep);
+}
+
+class FileWorker {
+  private readonly buffer = new Uint8Array(SMALL_FILE);
+  private lastFolder = '';
+
+  constructor(
+    private readonly settings: FolderSettings,
+    private readonly change: Change,
+    private readonly secret?: Secret,
+  ) {}
+
+  async handle(path: string, signal?: AbortSignal): Promise<FileOutcome> {
+    const { reading } = this.settings;
+    const bytes = this.readSmall(path);
+    if (bytes) return this.pass(path, parse(bytes, reading), signal);
+    const handle = await openHandle(systemPath(path));
+    try {
+      return await this.pass(path, await open(handle, { ...reading, signal }), signal);
+    } finally {
+      await handle.close();
+    }
+  }
+
+  private readSmall(path: string): Uint8Array | undefined {
+    const descriptor = openSync(systemPath(path), 'r');
+    try {
+      for (let length = 0; length < SMALL_FILE; ) {
+        const count = readSync(descriptor, this.buffer, length, SMALL_FILE - length, length);
+        if (count === 0) return this.buffer.subarray(0, length);
+        length += count;
+      }
+      return undefined;
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+
+  private async pass(path: string, input: Dataset, signal?: AbortSignal): Promise<FileOutcome> {
+    if (input.has(DIRECTORY_RECORD_SEQUENCE)) return { kind: 'skipped', path, reason: 'dicomdir' };
+    const { overwrite, listChanges } = this.settings;
+    const { dataset, report } = await this.change(input, signal);
+    const output = this.placeOf(path, input);
+    if (input.tape.backing) await writeFile(output, dataset, { overwrite, signal });
+    else writeWholeFileSync(output, encodeFile(dataset), { overwrite });
+    return { kind: 'written', path, output, ...report, changes: listChanges ? report.changes : [] };
+  }
+
+  private placeOf(path: string, dataset: Dataset): string {
+    const { input, output, extension } = this.settings;
+    const relativePath = path === input ? basename(path) : path.slice(input.length + (input.endsWith(sep) ? 0 : 1));
+    const { secret } = this;
+    const name = secret && extension !== undefined ? newName(dataset, relativePath, secret) + extension : relativePath;
+    const place = join(output, name);
+    const folder = dirname(place);
+    try {
+      if (folder !== this.lastFolder) mkdirSync(folder, { recursive: true });
+    } catch (error) {
+      throw toDicomError(error, 'write-failed', 'Cannot make the folder');
+    }
+    this.lastFolder = folder;
+    return place;
+  }
+}
+
+async function createWorker(settings: FolderSettings): Promise<FileWorker> {
+  const { work } = settings;
+  if ('reidentify' in work) {
+    const opener = await createOpener(work.reidentify.privateKey, work.reidentify.passphrase);
+    const restore: Change = async (input, signal) => ({
+      dataset: await restoreOriginals(input, opener, signal),
+      report: NO_REPORT,
+    });
+    return new FileWorker(settings, restore);
+  }
+  const run = new Run(work.deidentify);
+  await run.prepare();
+  return new FileWorker(settings, (input, signal) => run.apply(input, { signal }), run.secret);
+}
+
+const workers = /* @__PURE__ */ new WeakMap<FolderSettings, { worker: Promise<FileWorker>; turn: Promise<unknown> }>();
+
+/** Fails for options that no file could pass with. */
+export function prepare(settings: FolderSettings): { worker: Promise<FileWorker>; turn: Promise<unknown> } {
+  const prepared = workers.get(settings) ?? { worker: createWorker(settings), turn: Promise.resolve() };
+  workers.set(settings, prepared);
+  return prepared;
+}
+
+async function handleAll(files: FoundFile[], worker: FileWorker, signal?: AbortSignal): Promise<FileOutcome[]> {
+  const outcomes: FileOutcome[] = [];
+  for (const { path, error } of files) {
+    throwIfAborted(signal);
+    try {
+      outcomes.push(error ? outcomeOfError(path, error) : await worker.handle(path, signal));
+    } catch (thrown) {
+      // On a full disk every other file would fail in the same way.
+      if (((thrown as Error).cause as NodeJS.ErrnoException)?.code === 'ENOSPC') throw thrown;
+      outcomes.push(outcomeOfError(path, thrown));
+    }
+  }
+  return outcomes;
+}
+
+/** Batches on one thread take turns, because they share a buffer. */
+export async function passFiles(files: FoundFile[], settings: FolderSettings, signal?: AbortSignal): Promise<FileOutcome[]> {
+  const prepared = prepare(settings);
+  const start = async (): Promise<FileOutcome[]> => handleAll(files, await prepared.worker, signal);
+  const outcomes = prepared.turn.then(start, start);
+  prepared.turn = outcomes;
+  return outcomes;
+}
+
 /** The de-identification work that a worker thread can be given, by name. */
-export const deidentifyJobs = {};
+export const deidentifyJobs = { passFiles };

@@ -1,0 +1,139 @@
+import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { inBatches } from '../../collection/batches.js';
+import type { DeidentifierOptions } from '../../deidentify/deidentify.js';
+import type { ReidentifyOptions } from '../../deidentify/originals.js';
+import { randomKey } from '../../deidentify/secret.js';
+import { DicomError, toDicomError } from '../../errors/dicom-error.js';
+import { printable } from '../../errors/printable.js';
+import type { TaskOptions } from '../../errors/task.js';
+import { planScan } from '../../read/options.js';
+import { type FoundFile, isWithin, realPath, walkFolder } from '../walk-folder.js';
+import { runOnWorkers, type WorkerOptions } from '../worker-pool.js';
+import { type FolderSettings, passFiles, prepare } from './jobs.js';
+import type { FileOutcome } from './outcome.js';
+
+/** Progress counts files. */
+interface FolderOptions extends TaskOptions, WorkerOptions {
+  /** Replace files that are already there. Without it, each is a `file-exists` failure. */
+  overwrite?: boolean;
+  /** Fail a file that would need a repair. */
+  strict?: boolean;
+  /** Read text in this Specific Character Set, whatever the files declare. */
+  characterSet?: string;
+  /** Called for each input, in the order of their names. The run waits for a promise. */
+  onFile?: (outcome: FileOutcome) => void | Promise<void>;
+}
+
+export interface DeidentifyFolderOptions extends DeidentifierOptions, FolderOptions {
+  /** Keep the input's file and folder names, which often hold a patient's. */
+  keepNames?: boolean;
+  /** Make a DICOMDIR of the output. Default: if the input has one at its top and the names are new. */
+  dicomdir?: boolean;
+  /** Fill the `changes` of each outcome, which slows a run. */
+  listChanges?: boolean;
+}
+
+export interface ReidentifyFolderOptions extends ReidentifyOptions, FolderOptions {}
+
+/** How many inputs met each end. Those that are not DICOM, and DICOMDIRs, are skipped. */
+export type OutcomeCounts = Record<FileOutcome['kind'], number>;
+
+const FILES_PER_BATCH = 32;
+
+/** The path with links resolved, as far as it exists. */
+export function resolvedPath(path: string): string {
+  const absolute = resolve(path);
+  return existsSync(absolute) ? realPath(absolute) : join(resolvedPath(dirname(absolute)), basename(absolute));
+}
+
+function checkPlaces({ input, output }: FolderSettings): void {
+  if (!existsSync(input)) throw new DicomError('source-failed', `${printable(input)} does not exist`);
+  const [from, to] = [resolvedPath(input), resolvedPath(output)];
+  if (isWithin(to, from) || isWithin(from, to))
+    throw new DicomError('invalid-argument', 'The output folder must not be, hold or lie in the input');
+}
+
+const namesIn = (path: string): string[] =>
+  statSync(path, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(path) : [];
+
+function countOf(files: Iterator<FoundFile>): number {
+  let count = 0;
+  while (!files.next().done) count++;
+  return count;
+}
+
+async function pass(settings: FolderSettings, options: FolderOptions): Promise<OutcomeCounts> {
+  const { input, output } = settings;
+  const { workers, signal, onFile, onProgress } = options;
+  planScan(settings.reading);
+  await prepare(settings).worker;
+  try {
+    mkdirSync(output, { recursive: true });
+  } catch (error) {
+    throw toDicomError(error, 'write-failed', 'Cannot make the output folder');
+  }
+  const walk = (): Generator<FoundFile> => walkFolder(input, { skip: [output] });
+  const total = onProgress && countOf(walk());
+  const counts = { written: 0, skipped: 0, failed: 0 };
+  const batches = inBatches(walk(), FILES_PER_BATCH);
+  for await (const outcomes of runOnWorkers({ passFiles }, batches, settings, { workers, signal })) {
+    for (const outcome of outcomes) {
+      counts[outcome.kind]++;
+      if (onFile) await onFile(outcome);
+    }
+    onProgress?.({ done: counts.written + counts.skipped + counts.failed, total });
+  }
+  return counts;
+}
+
+/**
+ * De-identifies the files under `input` into `output`, under new names. A file that cannot be fully handled is counted
+ * as failed and not written; nothing that is not DICOM is copied.
+ */
+export async function deidentifyFolder(
+  input: string,
+  output: string,
+  options: DeidentifyFolderOptions = {},
+): Promise<OutcomeCounts> {
+  const { overwrite = false, strict, characterSet, keepNames, dicomdir, listChanges = false, ...rest } = options;
+  const { onFile, onProgress, signal, workers, key, ...rules } = rest;
+  if (dicomdir && keepNames) throw new DicomError('invalid-argument', 'A DICOMDIR needs the new names');
+  const makesDicomdir = dicomdir ?? (!keepNames && namesIn(input).some((name) => /^dicomdir\.?(;1)?$/i.test(name)));
+  const settings: FolderSettings = {
+    input,
+    output,
+    work: { deidentify: { ...rules, key: key ?? randomKey() } },
+    reading: { strict, characterSet },
+    extension: keepNames ? undefined : makesDicomdir ? '' : '.dcm',
+    overwrite,
+    listChanges,
+  };
+  checkPlaces(settings);
+  if (key === undefined && !overwrite && namesIn(output).length > 0) {
+    const risk = 'without a key, the same patient would appear in it again as another';
+    throw new DicomError('file-exists', `${printable(output)} is not empty; ${risk}`);
+  }
+  const counts = await pass(settings, options);
+  return counts;
+}
+
+/** Restores the encrypted originals of the files under `input` into `output`, under the names that they have. */
+export async function reidentifyFolder(
+  input: string,
+  output: string,
+  options: ReidentifyFolderOptions,
+): Promise<OutcomeCounts> {
+  const { privateKey, passphrase, overwrite = false, strict, characterSet } = options;
+  const settings: FolderSettings = {
+    input,
+    output,
+    work: { reidentify: { privateKey, passphrase } },
+    reading: { strict, characterSet },
+    extension: undefined,
+    overwrite,
+    listChanges: false,
+  };
+  checkPlaces(settings);
+  return pass(settings, options);
+}
