@@ -143,7 +143,9 @@ export class AttributeCleaner {
       return this.note(place, tag, 'removed');
     }
     if (element.items) return this.descend(element, element.items, place, place.isDummy || action === 'dummy');
-    return action === 'keep' ? this.keep(element, entry, place) : this.disguise(withTrueVr(element, entry), action, place);
+    return action === 'keep'
+      ? this.keep(element, entry, place)
+      : this.disguise(withTrueVr(element, entry), action, place);
   }
 
   private keep(element: DataElement, entry: DictionaryEntry | undefined, place: Place): DataElement | undefined {
@@ -187,11 +189,13 @@ export class AttributeCleaner {
     const { secret } = this;
     const { tag, vr, rule } = element;
     const { target, source } = place;
-    const count = rule.kind === 'decimal' ? element.text.split('\\').length * Math.sign(element.text.length) : element.vm;
+    const count =
+      rule.kind === 'decimal' ? element.text.split('\\').length * Math.sign(element.text.length) : element.vm;
     if (count === 0) return elementFromBytes(target, tag, vr);
     if (action === 'dummy' && vr !== 'UI') return this.note(place, tag, 'replaced', dummyOf(target, element, count));
     const replace = (value: string): string => value && (vr === 'UI' ? secret.uid(value) : secret.pseudonym(value));
-    const text = tag === PATIENT_NAME ? `${replace(patientOf(source))}^` : (element.values as string[]).map(replace).join('\\');
+    const text =
+      tag === PATIENT_NAME ? `${replace(patientOf(source))}^` : (element.values as string[]).map(replace).join('\\');
     const replaced = textElement(target, tag, vr, text);
     return text === element.text ? replaced : this.note(place, tag, 'replaced', replaced);
   }

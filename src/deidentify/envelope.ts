@@ -26,18 +26,14 @@ const bytesOfBinary = (text: string): Uint8Array => Uint8Array.from(text, (chara
 /** The library keeps bytes as strings of their codes. */
 function binaryOf(bytes: Uint8Array): string {
   let text = '';
-  for (let at = 0; at < bytes.length; at += TEXT_STEP) text += String.fromCharCode(...bytes.subarray(at, at + TEXT_STEP));
+  for (let at = 0; at < bytes.length; at += TEXT_STEP)
+    text += String.fromCharCode(...bytes.subarray(at, at + TEXT_STEP));
   return text;
 }
 
 const randomBytes = (count: number): Uint8Array<ArrayBuffer> => crypto.getRandomValues(new Uint8Array(count));
 
-async function loadForge(): Promise<typeof Forge> {
-  const forge = (await import('node-forge')).default;
-  // Its own generator is seeded from node:crypto, which the bundle leaves out.
-  forge.random.getBytes = (count) => binaryOf(randomBytes(count));
-  return forge;
-}
+const loadForge = async (): Promise<typeof Forge> => (await import('node-forge')).default;
 
 const textOf = (material: KeyMaterial): string => (typeof material === 'string' ? material : binaryOf(material));
 
@@ -97,7 +93,11 @@ export async function createSealer(certificate: KeyMaterial): Promise<Sealer> {
 /** The content, or undefined if the message is damaged or for another key. */
 export type Opener = (envelope: Uint8Array) => Uint8Array | undefined;
 
-function readPrivateKey({ asn1, pki }: typeof Forge, material: KeyMaterial, passphrase?: string): Forge.pki.rsa.PrivateKey {
+function readPrivateKey(
+  { asn1, pki }: typeof Forge,
+  material: KeyMaterial,
+  passphrase?: string,
+): Forge.pki.rsa.PrivateKey {
   try {
     const text = textOf(material);
     const pem = pemBlock(text, 'PRIVATE KEY');

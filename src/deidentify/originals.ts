@@ -98,7 +98,8 @@ export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: 
   for (const element of dataset)
     if (element.tag !== ENCRYPTED_ATTRIBUTES && !RECORD_TAGS.includes(element.tag)) output.setElement(element);
   output.set(IDENTITY_REMOVED, 'NO');
-  for (const originals of saved) for (const element of originals) if (element.tag >>> 16 !== 2) output.setElement(element);
+  for (const originals of saved)
+    for (const element of originals) if (element.tag >>> 16 !== 2) output.setElement(element);
   addMeta(output);
   return output;
 }

@@ -49,7 +49,16 @@ const isOverlayTag = (tag: number): boolean => tag >>> 24 === 0x60;
 const isCurveTag = (tag: number): boolean => tag >>> 24 === 0x50;
 
 function treatment(entry: DictionaryEntry | undefined, action: Action, more?: Partial<Treatment>): Treatment {
-  return { action, optionalAction: action, shifts: false, isRule: false, isRetained: false, entry, value: undefined, ...more };
+  return {
+    action,
+    optionalAction: action,
+    shifts: false,
+    isRule: false,
+    isRetained: false,
+    entry,
+    value: undefined,
+    ...more,
+  };
 }
 
 export class Policy {
@@ -154,7 +163,8 @@ export class Policy {
     const { retained } = this;
     // A device's true dates beside shifted ones would bound the shift, so shifting outranks keeping.
     const shifts = retained.has('shifted-dates') && options['shifted-dates'] === 'C';
-    if (!shifts && [...retained].some((option) => options[option] === 'K')) return treatment(entry, 'keep', { isRetained: true });
+    if (!shifts && [...retained].some((option) => options[option] === 'K'))
+      return treatment(entry, 'keep', { isRetained: true });
     const keyword = entry?.keyword ?? '';
     if (IDENTIFIERS.test(keyword) || (retained.has('device') && options.device === 'C'))
       return treatment(entry, 'pseudonym');

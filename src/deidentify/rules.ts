@@ -88,7 +88,10 @@ function checksOfFields(): Record<keyof DeidentifyRules, Check> {
     keep: keys,
     remove: keys,
     empty: keys,
-    replace: [(value) => isRecord(value) && Object.values(value).every(isReplacement), 'an object of values by keyword'],
+    replace: [
+      (value) => isRecord(value) && Object.values(value).every(isReplacement),
+      'an object of values by keyword',
+    ],
     removePrivate: flag,
     removeRetired: flag,
     removeGroupLengths: flag,
@@ -124,7 +127,8 @@ export function operationsOf(rules: DeidentifyRules): Map<number, Operation> {
       throw invalidRule(`${describeTag(tag)} is private; name it with its creator in safePrivate`);
     operations.set(tag, operation);
   };
-  for (const action of ['keep', 'remove', 'empty'] as const) for (const key of rules[action] ?? []) add(key, { action });
+  for (const action of ['keep', 'remove', 'empty'] as const)
+    for (const key of rules[action] ?? []) add(key, { action });
   for (const [key, value] of Object.entries(rules.replace ?? {})) add(key, { action: 'replace', value });
   return operations;
 }

@@ -70,7 +70,11 @@ export function addDeidentifyFlags(command: Command): Command {
     .option('--remove-private', 'remove private elements, as the profile does')
     .option('--remove-group-lengths', 'remove group lengths, as the profile does')
     .option('--remove-retired', 'remove retired attributes')
-    .option('--blank <x,y,width,height>', 'paint this rectangle black in every frame (repeatable)', collect(blankArgument))
+    .option(
+      '--blank <x,y,width,height>',
+      'paint this rectangle black in every frame (repeatable)',
+      collect(blankArgument),
+    )
     .option('--certificate <file>', 'also store the originals, encrypted for this RSA certificate')
     .addOption(undo.conflicts(FORWARD_FLAGS))
     .option('--private-key <file>', "the certificate's key; its passphrase, if any, is $DICOMET_PASSPHRASE")

@@ -19,7 +19,8 @@ function read(path: string, what: string): Uint8Array {
 
 /** Trimmed, so that the line end an editor adds does not make it another key. */
 function keyOf({ keyFile }: DeidentifyFlags): string | undefined {
-  const text = keyFile === undefined ? process.env.DICOMET_KEY : decodeTextFile(read(keyFile, 'the key'), 'The key file');
+  const text =
+    keyFile === undefined ? process.env.DICOMET_KEY : decodeTextFile(read(keyFile, 'the key'), 'The key file');
   return text?.trim();
 }
 

@@ -22,7 +22,8 @@ const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: fal
 const files = (count: number): string => `${count} ${count === 1 ? 'file' : 'files'}`;
 
 /** Tags as the standard prints them, and item indices in brackets. */
-const pathText = (path: readonly number[]): string => path.map((step, i) => (i % 2 ? `[${step}]` : formatTag(step))).join('');
+const pathText = (path: readonly number[]): string =>
+  path.map((step, i) => (i % 2 ? `[${step}]` : formatTag(step))).join('');
 
 function reportLine(outcome: FileOutcome): string {
   if (outcome.kind !== 'written') return `${terminalSafeJson(outcome)}\n`;
@@ -103,5 +104,6 @@ export async function run(input: string, output: string, flags: DeidentifyFlags)
     );
   }
   for (const [warning, total] of flagged) note(`warning: ${isBatch ? `${files(total)}: ` : ''}${warning}`);
-  if (!flags.reidentify) note('Text that is burned into pixels is not detected; look at the images before sharing them.');
+  if (!flags.reidentify)
+    note('Text that is burned into pixels is not detected; look at the images before sharing them.');
 }

@@ -48,13 +48,17 @@ export async function derivedSpan(
   make: PieceMaker,
 ): Promise<Span> {
   const backing = new DerivedBacking(pieceLength, make);
-  const store = source.backing ? new ByteStore(new Uint8Array(0), backing) : new ByteStore(await backing.read(0, length));
+  const store = source.backing
+    ? new ByteStore(new Uint8Array(0), backing)
+    : new ByteStore(await backing.read(0, length));
   return { store, start: 0, length };
 }
 
 /** One fragment that has been made to learn its length. It is kept only if its source is in memory. */
 export function derivedFragment(source: ByteStore, bytes: Uint8Array, make: PieceMaker): Span {
   const { length } = bytes;
-  const store = source.backing ? new ByteStore(new Uint8Array(0), new DerivedBacking(length, make)) : new ByteStore(bytes);
+  const store = source.backing
+    ? new ByteStore(new Uint8Array(0), new DerivedBacking(length, make))
+    : new ByteStore(bytes);
   return { store, start: 0, length };
 }

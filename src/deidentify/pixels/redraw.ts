@@ -108,7 +108,11 @@ class Redrawing {
     const encode = async (index: number, signal?: AbortSignal): Promise<Uint8Array> => {
       const encoder = chooseEncoder(transferSyntax);
       await encoder.load?.('encode');
-      const encoded = await encoder.encode(await this.samplesOf(index, signal), { format, transferSyntax, lossy: false });
+      const encoded = await encoder.encode(await this.samplesOf(index, signal), {
+        format,
+        transferSyntax,
+        lossy: false,
+      });
       photometric = encoded.photometric;
       return encoded.bytes;
     };
@@ -145,6 +149,11 @@ class Redrawing {
 }
 
 /** Gives the output the image's frames, with the rectangles black. */
-export function redraw(image: Image, rectangles: readonly Rectangle[], output: Dataset, task: TaskOptions): Promise<void> {
+export function redraw(
+  image: Image,
+  rectangles: readonly Rectangle[],
+  output: Dataset,
+  task: TaskOptions,
+): Promise<void> {
   return new Redrawing(image, rectangles, output, task).store();
 }

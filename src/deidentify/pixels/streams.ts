@@ -88,7 +88,8 @@ function cleanJpegXlFile(file: Uint8Array): CleanStream {
   const parts: Uint8Array[] = [];
   for (let at = 0; at + 8 <= file.length; ) {
     const stated = view.getUint32(at);
-    const length = stated === 1 && at + 16 <= file.length ? Number(view.getBigUint64(at + 8)) : stated || file.length - at;
+    const length =
+      stated === 1 && at + 16 <= file.length ? Number(view.getBigUint64(at + 8)) : stated || file.length - at;
     const isNeeded = JPEG_XL_BOXES.test(nameAt(file, at + 4, 4));
     if (length < 8 || at + length > file.length) {
       if (isNeeded) throw new DicomError('corrupt-frame', 'The JPEG XL file has a box of an impossible length');

@@ -1,9 +1,14 @@
 // Old equipment kept overlays, often with a name, in the bits that Bits Stored leaves over (PS3.5 section 8.1.2).
-import { FOUND_EXCESS } from '../../wasm/pixel-protocol.js';
+
 import { inspectSamples, type SampleBits } from '../../pixels/samples.js';
+import { FOUND_EXCESS } from '../../wasm/pixel-protocol.js';
 
 /** A copy with the unused bits zero or, above a negative sample, one. `flip` gives the byte order, which stays. */
-export function clearUnusedBits(samples: Uint8Array, { size, bits, highBit, signed }: SampleBits, flip: number): Uint8Array {
+export function clearUnusedBits(
+  samples: Uint8Array,
+  { size, bits, highBit, signed }: SampleBits,
+  flip: number,
+): Uint8Array {
   const cleared = new Uint8Array(samples);
   const signByte = (highBit >> 3) ^ flip;
   const signBit = signed ? 1 << (highBit & 7) : 0;

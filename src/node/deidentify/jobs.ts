@@ -147,7 +147,11 @@ async function handleAll(files: FoundFile[], worker: FileWorker, signal?: AbortS
 }
 
 /** Batches on one thread take turns, because they share a buffer. */
-export async function passFiles(files: FoundFile[], settings: FolderSettings, signal?: AbortSignal): Promise<FileOutcome[]> {
+export async function passFiles(
+  files: FoundFile[],
+  settings: FolderSettings,
+  signal?: AbortSignal,
+): Promise<FileOutcome[]> {
   const prepared = prepare(settings);
   const start = async (): Promise<FileOutcome[]> => handleAll(files, await prepared.worker, signal);
   const outcomes = prepared.turn.then(start, start);
