@@ -1,0 +1,93 @@
+import { describe, expect, test } from 'vitest';
+import { createDeidentifier, parseDeidentifyRules } from '../../src/index.js';
+import { element, item, sequence } from '../builders/file.mjs';
+import { clean, fileOf, holds } from './support.js';
+
+const file = fileOf([
+  [0x00080000, 'UL', 0],
+  [0x00080010, 'SH', 'ACR-NEMA 2.0'],
+  [0x00080018, 'UI', '1.2.3.4'],
+  [0x00080070, 'LO', 'ACME'],
+  [0x00082218, sequence(0x00082218, [item([element(0x00080070, 'LO', 'ACME'), element(0x00090010, 'LO', 'X')])])],
+  [0x00090010, 'LO', 'VENDOR'],
+  [0x00091001, 'LO', 'private'],
+  [0x00100010, 'PN', 'Doe^Jane'],
+  [0x001021c0, 'US', 4],
+]);
+const tagsOf = (dataset) => [...dataset.walk()].map(({ element }) => element.tag);
+const alone = async (rules) => (await clean(file, { profile: 'none', ...rules })).output;
+
+describe('single operations', () => {
+  test.each([
+    [{ remove: ['Manufacturer'] }, [0x00080070]],
+    [{ remove: ['(0009,1001)'] }, [0x00091001]],
+    [{ removePrivate: true }, [0x00090010, 0x00091001]],
+    [{ removeRetired: true }, [0x00080010]],
+    [{ removeGroupLengths: true }, [0x00080000]],
+  ])('%j removes just that, at every depth, and claims nothing', async (rules, gone) => {
+    const all = tagsOf(await alone({}));
+    expect(all).toHaveLength(12);
+    expect(tagsOf(await alone(rules))).toEqual(all.filter((tag) => !gone.includes(tag)));
+  });
+
+  test('empty and replace', async () => {
+    const replace = { PatientName: 'Müller^Jürgen', '0010,21C0': '1', SOPInstanceUID: '1.9', StudyID: 'absent' };
+    const output = await alone({ empty: [0x00080070], replace });
+    expect(output.get('AnatomicRegionSequence')[0].element('Manufacturer').length).toBe(0);
+    expect([output.get('PatientName'), output.get('PregnancyStatus')]).toEqual(['Müller^Jürgen', 1]);
+    expect(output.meta.get('MediaStorageSOPInstanceUID')).toBe('1.9');
+    expect(output.has('StudyID')).toBe(false);
+  });
+
+  test('outrank the profile', async () => {
+    const { bytes, output } = await clean(file, { replace: { PatientName: 'Case^12' }, remove: ['Manufacturer'] });
+    expect([output.get('PatientName'), output.get('PatientIdentityRemoved')]).toEqual(['Case^12', 'YES']);
+    expect(holds(bytes, 'ACME')).toBe(false);
+  });
+});
+
+describe('mistakes', () => {
+  const parseRules = (fields) => parseDeidentifyRules(JSON.stringify({ version: 1, ...fields }));
+
+  test.each([
+    [{ remove: ['OperatorName'] }, /"OperatorName" is not a DICOM keyword/],
+    [{ empty: ["Patient's Name"] }, /did you mean PatientName/],
+    [{ replace: { PatientsName: 'x' } }, /not a DICOM keyword/],
+    [{ remov: ['PatientName'] }, /"remov" is not a rule/],
+    [{ remove: 'PatientName' }, /must be a list/],
+    [{ removePrivate: 'false' }, /true or false/],
+    [{ retain: ['dates'] }, /a list from uids/],
+    [{ retain: ['full-dates', 'shifted-dates'] }, /not both/],
+    [{ profile: 'none', retain: ['uids'] }, /without the profile/],
+    [{ keep: ['PatientID'], remove: ['00100020'] }, /two rules/],
+    [{ keep: ['0009,1001'] }, /safePrivate/],
+    [{ remove: ['TransferSyntaxUID'] }, /meta group/],
+    [{ safePrivate: [{ creator: 'A', tag: '0010,xx10' }] }, /not a private tag/],
+    [{ safePrivate: [{ creator: 'A', tag: '0009,xx10', rv: 'DA' }] }, /creator, tag/],
+    [{ blank: [{ x: 0, y: 0, width: 0, height: 5 }] }, /whole pixels/],
+  ])('%j is an error in options and in a file', (rules, message) => {
+    expect(() => createDeidentifier(rules)).toThrow(message);
+    expect(() => parseRules(rules)).toThrow(message);
+  });
+
+  test('a value that does not fit its VR is refused before any file', () => {
+    expect(() => createDeidentifier({ replace: { StudyDate: 'soon' } })).toThrow(/YYYYMMDD/);
+  });
+
+  test.each([
+    ['{}', /"version": 1/],
+    ['{"version":2}', /"version": 1/],
+    ['[]', /one JSON object/],
+    ['{"version":1,"key":"secret"}', /"key" is not a rule/],
+    ['{"version":1,"remove":["PatientID"],"remove":["StudyID"]}', /"remove" twice/],
+    ['{"version":1,"remove":[100020]}', /as text/],
+  ])('the file %s is refused', (text, message) => {
+    expect(() => parseDeidentifyRules(text)).toThrow(message);
+  });
+
+  test('a file may have a byte-order mark or be in UTF-16', () => {
+    const rules = { retain: ['uids'], replace: { PatientName: 'Müller {"a":' } };
+    const text = `\ufeff${JSON.stringify({ version: 1, ...rules })}\r\n`;
+    for (const encoding of ['utf8', 'utf16le']) expect(parseDeidentifyRules(Buffer.from(text, encoding))).toEqual(rules);
+  });
+});
