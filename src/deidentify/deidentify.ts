@@ -5,7 +5,7 @@ import { checkComplete } from '../write/completeness.js';
 import { DIRECTORY_RECORD_SEQUENCE } from '../write/record-offsets.js';
 import { readStructure } from '../write/write.js';
 import { AttributeCleaner } from './attributes.js';
-import { createSealer, type KeyMaterial, type Sealer } from './envelope.js';
+import { type CipherMaker, createSealer, type KeyMaterial, type Sealer } from './envelope.js';
 import { addMeta } from './meta.js';
 import { addOriginals } from './originals.js';
 import { cleanPixels } from './pixels/clean.js';
@@ -43,7 +43,10 @@ export class Run {
   private readonly record: MethodRecord;
   private sealer: Promise<Sealer> | undefined;
 
-  constructor(private readonly options: DeidentifierOptions) {
+  constructor(
+    private readonly options: DeidentifierOptions,
+    private readonly makeCipher?: CipherMaker,
+  ) {
     const { key, certificate, allowIncomplete, ...rules } = options;
     this.policy = new Policy(rules);
     this.secret = new Secret(key);
@@ -53,7 +56,7 @@ export class Run {
   /** Fails if the certificate cannot be used. */
   prepare(): Promise<Sealer> | undefined {
     const { certificate } = this.options;
-    if (certificate !== undefined) this.sealer ??= createSealer(certificate);
+    if (certificate !== undefined) this.sealer ??= createSealer(certificate, this.makeCipher);
     return this.sealer;
   }
 
@@ -72,7 +75,8 @@ export class Run {
     this.record.addTo(dataset, input);
     const sealer = this.prepare();
     if (sealer) await addOriginals(input, dataset, changes, await sealer, task.signal);
-    addMeta(dataset);
+    const keepsUids = !policy.appliesProfile || policy.retained.has('uids');
+    addMeta(dataset, input, keepsUids ? undefined : (uid) => this.secret.uid(uid));
     const flags = flagsOf(input, policy, cleaner.hasUnreadableSequence);
     return { dataset, report: { changes, flags, repairs: [...new Set(input.warnings.map(({ code }) => code))] } };
   }

@@ -47,7 +47,28 @@ function derValue(tag: number, parts: Uint8Array[]): Uint8Array[] {
   const length = parts.reduce((sum, part) => sum + part.length, 0);
   const digits: number[] = [];
   for (let rest = length; rest > 0; rest = Math.floor(rest / 256)) digits.unshift(rest % 256);
-  return [Uint8Array.from(length < 0x80 ? [tag, length] : [tag, 0x80 | digits.length, ...digits]), ...parts];
+  return [new Uint8Array(length < 0x80 ? [tag, length] : [tag, 0x80 | digits.length, ...digits]), ...parts];
+}
+
+/** Gives AES-256 in CBC mode, with padding, under a key. */
+export type CipherMaker = (key: Uint8Array<ArrayBuffer>) => Promise<Cipher>;
+type Cipher = (iv: Uint8Array<ArrayBuffer>, content: Uint8Array) => Uint8Array[] | Promise<Uint8Array[]>;
+
+const webCipher: CipherMaker = async (bytes) => {
+  if (!globalThis.crypto?.subtle)
+    throw new DicomError('unsupported', 'Encryption needs Web Crypto, which browsers give only to https pages');
+  const key = await crypto.subtle.importKey('raw', bytes, 'AES-CBC', false, ['encrypt']);
+  return async (iv, content) => [
+    new Uint8Array(await crypto.subtle.encrypt({ name: 'AES-CBC', iv }, key, content as Uint8Array<ArrayBuffer>)),
+  ];
+};
+
+/** Each call to the system's generator costs as much as encrypting a header, so one call serves many. */
+function* initializationVectors(): Generator<Uint8Array<ArrayBuffer>, never> {
+  for (;;) {
+    const pool = randomBytes(256 * BLOCK_SIZE);
+    for (let at = 0; at < pool.length; at += BLOCK_SIZE) yield pool.subarray(at, at + BLOCK_SIZE);
+  }
 }
 
 export type Sealer = (content: Uint8Array) => Promise<Uint8Array>;
@@ -56,9 +77,7 @@ export type Sealer = (content: Uint8Array) => Promise<Uint8Array>;
  * Encrypts with AES-256 for the holder of a certificate. RSA in JavaScript costs more than all else that is done to
  * a file, so the library wraps one content key, and each message has an initialization vector of its own.
  */
-export async function createSealer(certificate: KeyMaterial): Promise<Sealer> {
-  if (!globalThis.crypto?.subtle)
-    throw new DicomError('unsupported', 'Encryption needs Web Crypto, which browsers give only to https pages');
+export async function createSealer(certificate: KeyMaterial, makeCipher = webCipher): Promise<Sealer> {
   const { asn1, pkcs7, pki, util } = await loadForge();
   const rawKey = randomBytes(32);
   const model = pkcs7.createEnvelopedData();
@@ -78,13 +97,14 @@ export async function createSealer(certificate: KeyMaterial): Promise<Sealer> {
   const fixed = [envelopedType, version, recipients, dataType, childrenOf(algorithm)[0]].map((node) =>
     bytesOfBinary(asn1.toDer(node).getBytes()),
   );
-  const key = await crypto.subtle.importKey('raw', rawKey, 'AES-CBC', false, ['encrypt']);
+  const encrypt = await makeCipher(rawKey);
+  const vectors = initializationVectors();
   return async (content) => {
     const [envelopedType, version, recipients, dataType, cipher] = fixed;
-    const iv = randomBytes(BLOCK_SIZE);
-    const encrypted = await crypto.subtle.encrypt({ name: 'AES-CBC', iv }, key, content as Uint8Array<ArrayBuffer>);
+    const iv = vectors.next().value;
+    const encrypted = await encrypt(iv, content);
     const method = derValue(SEQUENCE, [cipher, ...derValue(OCTET_STRING, [iv])]);
-    const info = derValue(SEQUENCE, [dataType, ...method, ...derValue(IMPLICIT_0, [new Uint8Array(encrypted)])]);
+    const info = derValue(SEQUENCE, [dataType, ...method, ...derValue(IMPLICIT_0, encrypted)]);
     const enveloped = derValue(SEQUENCE, [version, recipients, ...info]);
     return joinBytes(derValue(SEQUENCE, [envelopedType, ...derValue(EXPLICIT_0, enveloped)]));
   };

@@ -1,19 +1,25 @@
 import type { Dataset } from '../dataset/dataset.js';
 import { textElement } from './values.js';
 
-const MEDIA_CLASS = 0x00020002;
-const MEDIA_INSTANCE = 0x00020003;
 const TRANSFER_SYNTAX = 0x00020010;
-const SOP_CLASS = 0x00080016;
-const SOP_INSTANCE = 0x00080018;
+/** Each Media Storage UID, and the element of the data set that it repeats. */
+const REPEATED_UIDS = [
+  [0x00020002, 0x00080016],
+  [0x00020003, 0x00080018],
+];
 
-/** A new meta group, from the output alone (PS3.15 E.1.1 step 7). The writer adds its own name and a blank preamble. */
-export function addMeta(output: Dataset): void {
+/**
+ * A new meta group (PS3.15 E.1.1 step 7), to which the writer adds its own name and a blank preamble. A UID that only
+ * the input's meta group has passes through `mapUid`.
+ */
+export function addMeta(output: Dataset, input: Dataset, mapUid = (uid: string): string => uid): void {
   const { meta } = output;
   const put = (tag: number, uid: string | undefined): void => {
     if (uid) meta.edit(tag, textElement(meta, tag, 'UI', uid));
   };
-  put(MEDIA_CLASS, output.element(SOP_CLASS)?.text);
-  put(MEDIA_INSTANCE, output.element(SOP_INSTANCE)?.text);
+  for (const [tag, repeated] of REPEATED_UIDS) {
+    const stated = input.element(repeated)?.length ? undefined : input.meta.element(tag)?.text;
+    put(tag, output.element(repeated)?.text || (stated && mapUid(stated)));
+  }
   put(TRANSFER_SYNTAX, output.transferSyntax);
 }

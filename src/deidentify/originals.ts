@@ -1,5 +1,6 @@
 // The reversible form: the originals of all that changed, in the Encrypted Attributes Sequence (PS3.15 E.1.1, E.1.2).
 import { elementFromBytes } from '../dataset/assign.js';
+import { joinBytes } from '../dataset/byte-store.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { load } from '../dataset/load.js';
@@ -9,12 +10,15 @@ import { parse } from '../read/parse.js';
 import { SPECIFIC_CHARACTER_SET } from '../standard/tag.js';
 import { TransferSyntax } from '../standard/transfer-syntax.js';
 import { checkComplete } from '../write/completeness.js';
+import { assemble } from '../write/emit.js';
 import { encodeDataset } from '../write/encode.js';
+import { Layout } from '../write/layout.js';
+import { addFileHeader } from '../write/meta.js';
 import { readStructure } from '../write/write.js';
 import { createOpener, type KeyMaterial, type Opener, type Sealer } from './envelope.js';
 import { addMeta } from './meta.js';
 import { IDENTITY_REMOVED, RECORD_TAGS } from './record.js';
-import type { DeidentifyChange } from './report.js';
+import { type DeidentifyChange, textOf } from './report.js';
 import { textElement } from './values.js';
 
 export interface ReidentifyOptions {
@@ -70,8 +74,11 @@ export async function addOriginals(
   output.edit(ENCRYPTED_ATTRIBUTES, sequenceOf(output, ENCRYPTED_ATTRIBUTES, parts));
 }
 
-function readOriginals(content: Uint8Array, dataset: Dataset): Dataset | undefined {
-  const decoded = parse(content);
+function readOriginals(content: Uint8Array, syntax: string, dataset: Dataset): Dataset | undefined {
+  // A meta group tells the reader the encoding, which it could not guess from one sequence.
+  const header = new Layout();
+  addFileHeader(header, new Dataset(), syntax);
+  const decoded = parse(joinBytes([assemble(header.pieces), content]));
   checkComplete(decoded, {});
   // Other writers leave the character set to the file around the envelope.
   decoded.parent = dataset;
@@ -89,7 +96,7 @@ export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: 
   const saved = items.flatMap((item) => {
     const envelope = item.element(ENCRYPTED_CONTENT)?.bytes;
     const content = envelope && open(envelope);
-    return (content && readOriginals(content, dataset)) ?? [];
+    return (content && readOriginals(content, textOf(item, CONTENT_SYNTAX), dataset)) ?? [];
   });
   if (saved.length === 0)
     throw new DicomError('decryption-failed', 'The originals were encrypted for another key, or are damaged');
@@ -100,7 +107,7 @@ export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: 
   output.set(IDENTITY_REMOVED, 'NO');
   for (const originals of saved)
     for (const element of originals) if (element.tag >>> 16 !== 2) output.setElement(element);
-  addMeta(output);
+  addMeta(output, dataset);
   return output;
 }
 

@@ -41,6 +41,8 @@ const IDENTIFIERS =
 /** Type 2 even in the classic image IODs. */
 const ALWAYS_PRESENT = /^(AcquisitionContextSequence|PatientSexNeutered)$/;
 const ICON_IMAGE_SEQUENCE = 0x00880200;
+const ENCAPSULATED_DOCUMENT = 0x00420011;
+const DOCUMENT_LENGTH = 0x00420015;
 const OVERLAY_DATA = 0x60003000;
 const FIRST_DATA_SET_GROUP = 0x0008;
 const MOST_REMEMBERED_TAGS = 65536;
@@ -155,6 +157,7 @@ export class Policy {
       const isText = entry.vr === 'LT' || entry.vr === 'LO';
       return treatment(entry, describesKeptData && !isText && entry.tag !== OVERLAY_DATA ? 'keep' : 'remove');
     }
+    if (tag === DOCUMENT_LENGTH && !this.keeps(ENCAPSULATED_DOCUMENT)) return treatment(entry, 'remove');
     const row = rowOf(entry);
     return row ? this.byRow(row, entry) : treatment(entry, 'keep');
   }

@@ -29,7 +29,6 @@ const UNLISTED: readonly (readonly [row: ProfileRow, keywords: readonly Keyword[
       'OriginalImageIdentification',
       'ImageID',
       'StorageMediaFileSetID',
-      'FileAccessURI',
       'OwnerID',
       'ContactDisplayName',
       'PrinterName',
@@ -68,12 +67,13 @@ const UNLISTED: readonly (readonly [row: ProfileRow, keywords: readonly Keyword[
   [['Z', { device: 'K' }], ['RadiationMachineName']],
   [
     ['Z', {}],
-    ['DocumentTitle', 'ContentDescription', 'BreedRegistrationSequence'],
+    ['DocumentTitle', 'BreedRegistrationSequence'],
   ],
   [
     ['D', {}],
     [
       'TextValue',
+      'ContentDescription',
       'UnformattedTextValue',
       'LocalNamespaceEntityID',
       'UniversalEntityID',

@@ -21,9 +21,12 @@ const DUMMIES: Partial<Record<VR, string>> = {
 const DUMMY_BYTES = 8;
 const SPACE = 0x20;
 
-/** An element from text that is known to be valid. */
+/** An element from ASCII text that is known to be valid. A loop is several times faster than a TextEncoder here. */
 export function textElement(owner: Dataset, tag: number, vr: VR, text: string): DataElement {
-  return elementFromBytes(owner, tag, vr, encodeText(vr, text));
+  const bytes = new Uint8Array(text.length + (text.length % 2));
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  if (text.length % 2 && vr !== 'UI') bytes[text.length] = SPACE;
+  return elementFromBytes(owner, tag, vr, bytes);
 }
 
 /** A value that is valid for the VR and tells nothing. Numbers keep their count, which other attributes may state. */

@@ -1,7 +1,19 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createDeidentifier, Dataset, DicomError, deidentify, parse, write } from '../../src/index.js';
-import { concat, element, hex, IMPLICIT, imageFile, imageHeader, item, latin1, part10, pixelData, sequence } from '../builders/file.mjs';
+import {
+  concat,
+  element,
+  hex,
+  IMPLICIT,
+  imageFile,
+  imageHeader,
+  item,
+  latin1,
+  part10,
+  pixelData,
+  sequence,
+} from '../builders/file.mjs';
 import { clean, ENHANCED_CT, fileOf, holds, KEY } from './support.js';
 
 const NAME = [0x00100010, 'PN', 'Doe^Jane'];
@@ -21,7 +33,9 @@ describe('references', () => {
       ]),
     );
     const second = await clean(
-      fileOf([nested(0x00081140, element(0x00081150, 'UI', '1.3.12.2.1107.5.9.1'), element(0x00081155, 'UI', '1.2.3.4'))]),
+      fileOf([
+        nested(0x00081140, element(0x00081150, 'UI', '1.3.12.2.1107.5.9.1'), element(0x00081155, 'UI', '1.2.3.4')),
+      ]),
     );
     const [instance, newStudy] = [first.output.get('SOPInstanceUID'), first.output.get('StudyInstanceUID')];
     expect(instance).toMatch(/^2\.25\.[1-9]\d*$/);
@@ -73,7 +87,10 @@ describe('hiding places', () => {
     ['an element that a number has swallowed', [0x00181310, 'US', concat([new Uint8Array(8), latin1(SECRET)])]],
     ['the code of a person', nested(0x00401101, element(0x00080104, 'LO', SECRET))],
     ['an annotation', nested(0x00700001, sequence(0x00700008, [item([element(0x00700006, 'ST', SECRET)])]))],
-    ['the local code of a report', nested(0x0040a730, sequence(0x0040a168, [item([element(0x00080104, 'LO', SECRET)])]))],
+    [
+      'the local code of a report',
+      nested(0x0040a730, sequence(0x0040a168, [item([element(0x00080104, 'LO', SECRET)])])),
+    ],
   ])('%s', async (_, entry) => {
     const file = fileOf([entry]);
     expect(holds(file, SECRET)).toBe(true);
@@ -113,7 +130,11 @@ describe('hiding places', () => {
   });
 
   test('the report names paths and quotes nothing, and the input is left alone', async () => {
-    const file = fileOf([nested(0x00082218, element(...NAME)), [0x00101040, 'LO', SECRET], [0x00100030, 'DA', '19870623']]);
+    const file = fileOf([
+      nested(0x00082218, element(...NAME)),
+      [0x00101040, 'LO', SECRET],
+      [0x00100030, 'DA', '19870623'],
+    ]);
     const before = file.slice();
     const input = parse(file);
     const { dataset, report } = await deidentify(input, { key: KEY });
@@ -155,7 +176,12 @@ describe('dummies and dates', () => {
     const days = fc.integer({ min: -30000, max: 30000 });
     const property = fc.asyncProperty(days, days, async (a, b) => {
       const { output } = await clean(
-        fileOf([ID, [0x00080020, 'DA', textOf(a)], [0x00080030, 'TM', '2359'], [0x0008002a, 'DT', `${textOf(b)}0001+0100`]]),
+        fileOf([
+          ID,
+          [0x00080020, 'DA', textOf(a)],
+          [0x00080030, 'TM', '2359'],
+          [0x0008002a, 'DT', `${textOf(b)}0001+0100`],
+        ]),
         { retain: ['shifted-dates'] },
       );
       const [first, second] = [output.get('StudyDate'), output.get('AcquisitionDateTime')];
@@ -197,17 +223,20 @@ describe('safe private elements', () => {
   ];
   const safePrivate = ['01', '02', '03', '05', '06'].map((low) => ({ creator: 'ACME', tag: `0009,xx${low}` }));
 
-  test.each([undefined, IMPLICIT])('stay by creator, with dates and UIDs that agree with the rest', async (encoding) => {
-    const { bytes, output, flags } = await clean(fileOf(block, encoding), { safePrivate, retain: ['shifted-dates'] });
-    const textAt = (tag) => output.element(tag).withVr('LO').text;
-    expect(output.group(9).map(({ tag }) => tag & 0xffff)).toEqual([0x11, 0x1101, 0x1102, 0x1103, 0x1105]);
-    expect(textAt(0x00091101)).toBe('1000');
-    expect(textAt(0x00091102)).toBe(`${output.get('StudyDate')}101112`);
-    expect(textAt(0x00091103)).toBe(output.get('StudyInstanceUID'));
-    expect(holds(bytes, 'Doe')).toBe(false);
-    expect(flags).toEqual(['unreadable-sequence']);
-    expect(codesOf(output)).toEqual(['113100', '113107', '113111']);
-  });
+  test.each([undefined, IMPLICIT])(
+    'stay by creator, with dates and UIDs that agree with the rest',
+    async (encoding) => {
+      const { bytes, output, flags } = await clean(fileOf(block, encoding), { safePrivate, retain: ['shifted-dates'] });
+      const textAt = (tag) => output.element(tag).withVr('LO').text;
+      expect(output.group(9).map(({ tag }) => tag & 0xffff)).toEqual([0x11, 0x1101, 0x1102, 0x1103, 0x1105]);
+      expect(textAt(0x00091101)).toBe('1000');
+      expect(textAt(0x00091102)).toBe(`${output.get('StudyDate')}101112`);
+      expect(textAt(0x00091103)).toBe(output.get('StudyInstanceUID'));
+      expect(holds(bytes, 'Doe')).toBe(false);
+      expect(flags).toEqual(['unreadable-sequence']);
+      expect(codesOf(output)).toEqual(['113100', '113107', '113111']);
+    },
+  );
 
   test('lose their dates when dates are not retained', async () => {
     expect(holds((await clean(fileOf(block, IMPLICIT), { safePrivate })).bytes, '20200229')).toBe(false);
@@ -252,7 +281,11 @@ describe('what the output claims', () => {
 
   test('burned-in text is flagged, even where a screen capture denies it', async () => {
     const flagsWith = async (value) =>
-      (await clean(imageFile({ rows: 1, columns: 1 }, Uint16Array.of(0), undefined, [element(0x00280301, 'CS', value)]))).flags;
+      (
+        await clean(
+          imageFile({ rows: 1, columns: 1 }, Uint16Array.of(0), undefined, [element(0x00280301, 'CS', value)]),
+        )
+      ).flags;
     expect(await flagsWith('YES')).toEqual(['burned-in-text']);
     expect(await flagsWith('NO')).toEqual(['possible-burned-in-text']);
   });

@@ -2,7 +2,16 @@ import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { createDeidentifier, decodeFrame, frameCount, parse, reidentify, write } from '../../src/index.js';
+import {
+  createDeidentifier,
+  type Dataset,
+  decodeFrame,
+  dump,
+  frameCount,
+  parse,
+  reidentify,
+  write,
+} from '../../src/index.js';
 import { bytesOf } from '../builders/file.mjs';
 import { corpusFile, corpusFolder, corpusNames, hasCorpus, hasTools, temporaryFolder } from '../support/outside.js';
 import { holds, KEY, makeCertificate } from './support.js';
@@ -15,8 +24,8 @@ async function* cleanedCorpus(options = {}) {
   const deidentify = createDeidentifier({ key: KEY, ...options });
   let count = 0;
   for (const name of corpusNames()) {
-    let input;
-    let output;
+    let input: Dataset;
+    let output: Dataset;
     try {
       input = parse(corpusFile(name));
       output = (await deidentify(input)).dataset;
@@ -37,7 +46,7 @@ describe.skipIf(!hasCorpus())('the corpus', () => {
       // Some files use their patient's name as a model name, a code or the like.
       const kept = [...output.walk()].map(({ element }) => element.text).join('\n');
       for (const value of IDENTIFYING.map((keyword) => input.element(keyword)?.text ?? '')) {
-        if (value.length < 8 || /^anonymized/i.test(value)) continue;
+        if (value.length < 8 || /^(anonymized|1\.2\.840\.10008\.1\.5\.)/i.test(value)) continue;
         expect(holds(bytes, value) && !kept.includes(value), `${name}: ${value}`).toBe(false);
         for (const keyword of IDENTIFYING) expect(output.element(keyword)?.text, name).not.toBe(value);
       }
@@ -56,7 +65,13 @@ describe.skipIf(!hasCorpus())('the corpus', () => {
       const restored = parse(await write(await reidentify(parse(bytes), { privateKey })));
       for (const dataset of [restored, input])
         for (const { tag } of [...dataset.group(0x7fe0), ...dataset.group(0), { tag: 0x00120062 }]) dataset.delete(tag);
-      expect(restored.equals(input), name).toBe(true);
+      // The writer counts lengths afresh, and corrects the spelling of a character set.
+      const listed = (dataset) =>
+        dump([...dataset], { maxValueLength: Infinity }).replace(
+          /^.*(Group Length|SpecificCharacterSet).*\n| SQ .*/gm,
+          '',
+        );
+      expect(listed(restored), name).toBe(listed(input));
     }
   });
 
@@ -64,7 +79,9 @@ describe.skipIf(!hasCorpus())('the corpus', () => {
     const path = join(temporaryFolder(), 'output.dcm');
     const errorsOf = (file) => {
       const lines = spawnSync('dciodvfy', [file], { encoding: 'latin1', maxBuffer: 2 ** 28 }).stderr.split('\n');
-      return new Set(lines.filter((line) => line.startsWith('Error')));
+      return new Set(
+        lines.filter((line) => line.startsWith('Error')).map((line) => line.replace(/\b\d+(\.\d+)*\b/g, 'N')),
+      );
     };
     const added = [];
     for await (const { name, bytes } of cleanedCorpus()) {

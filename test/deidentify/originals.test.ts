@@ -3,7 +3,17 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { parse, reidentify, write } from '../../src/index.js';
-import { BIG_ENDIAN, EXPLICIT, element, IMPLICIT, item, latin1, metaElements, part10, sequence } from '../builders/file.mjs';
+import {
+  BIG_ENDIAN,
+  EXPLICIT,
+  element,
+  IMPLICIT,
+  item,
+  latin1,
+  metaElements,
+  part10,
+  sequence,
+} from '../builders/file.mjs';
 import { hasTools, run } from '../support/outside.js';
 import { CT_IMAGE, clean, holds, makeCertificate } from './support.js';
 
@@ -34,9 +44,9 @@ function expectRestored(file, encoding = EXPLICIT) {
 }
 
 describe.skipIf(!hasTools('openssl'))('the reversible form', () => {
-  let folder;
-  let ours;
-  let other;
+  let folder: string;
+  let ours: ReturnType<typeof makeCertificate>;
+  let other: typeof ours;
   beforeAll(() => {
     folder = mkdtempSync(join(tmpdir(), 'dicomet-'));
     [ours, other] = [makeCertificate(folder), makeCertificate(folder, 'other')];
@@ -47,7 +57,8 @@ describe.skipIf(!hasTools('openssl'))('the reversible form', () => {
     return join(folder, name);
   };
   const sealed = (encoding?) => clean(original(encoding), { certificate: ours.certificate });
-  const restore = async (file, options = {}) => write(await reidentify(parse(file), { privateKey: ours.privateKey, ...options }));
+  const restore = async (file, options = {}) =>
+    write(await reidentify(parse(file), { privateKey: ours.privateKey, ...options }));
 
   test.each([EXPLICIT, IMPLICIT, BIG_ENDIAN])('hides and restores everything in $uid', async (encoding) => {
     const { bytes } = await sealed(encoding);
@@ -60,7 +71,9 @@ describe.skipIf(!hasTools('openssl'))('the reversible form', () => {
   test('is CMS that OpenSSL decrypts', async () => {
     const envelope = (await sealed()).output.get('EncryptedAttributesSequence')[0].get('EncryptedContent');
     const keys = ['-inkey', ours.keyPath, '-recip', ours.certificatePath];
-    expect(run('openssl', 'cms', '-decrypt', '-inform', 'DER', '-in', saved('cms', envelope), ...keys)).toContain('MRN-0042');
+    expect(run('openssl', 'cms', '-decrypt', '-inform', 'DER', '-in', saved('cms', envelope), ...keys)).toContain(
+      'MRN-0042',
+    );
   });
 
   test('takes DER, and a key with a passphrase', async () => {
@@ -71,13 +84,17 @@ describe.skipIf(!hasTools('openssl'))('the reversible form', () => {
     const privateKey = readFileSync(locked);
     expectRestored(await restore(bytes, { privateKey, passphrase: 'sesame' }));
     await expect(restore(bytes, { privateKey })).rejects.toThrow(/needs its passphrase/);
-    await expect(restore(bytes, { privateKey, passphrase: 'wrong' })).rejects.toMatchObject({ code: 'invalid-argument' });
+    await expect(restore(bytes, { privateKey, passphrase: 'wrong' })).rejects.toMatchObject({
+      code: 'invalid-argument',
+    });
   });
 
   test('fails clearly for another key, no envelope, or no certificate', async () => {
     await expect(restore((await sealed()).bytes, other)).rejects.toMatchObject({ code: 'decryption-failed' });
     await expect(restore(original())).rejects.toMatchObject({ code: 'missing-attribute' });
-    await expect(clean(original(), { certificate: ours.privateKey })).rejects.toMatchObject({ code: 'invalid-argument' });
+    await expect(clean(original(), { certificate: ours.privateKey })).rejects.toMatchObject({
+      code: 'invalid-argument',
+    });
   });
 
   test('can be applied twice, and undone in turn', async () => {

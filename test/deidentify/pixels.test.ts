@@ -91,16 +91,26 @@ describe('uncompressed pixels', () => {
 });
 
 describe('compressed pixels', () => {
-  const LOSSLESS = ['rle', 'jpeg-lossless', 'jpeg-ls-lossless', 'jpeg-2000-lossless', 'htj2k-lossless', 'jpeg-xl-lossless'];
+  const LOSSLESS = [
+    'rle',
+    'jpeg-lossless',
+    'jpeg-ls-lossless',
+    'jpeg-2000-lossless',
+    'htj2k-lossless',
+    'jpeg-xl-lossless',
+  ];
 
-  test.each([...LOSSLESS, 'deflated-frames', 'encapsulated-uncompressed'])('%s loses an overlay in bit 14', async (name) => {
-    const file = compressedFile(name, [await compress(name, OVERLAID)], { bitsStored: 12 });
-    expect(await wordsOf(parse(file))).toEqual(OVERLAID);
-    const { output, report } = await clean(file);
-    expect(output.transferSyntax).toBe(TransferSyntax[name]);
-    expect(await wordsOf(output)).toEqual(RAMP);
-    expect(pixelActions(report)).toEqual(['cleaned']);
-  });
+  test.each([...LOSSLESS, 'deflated-frames', 'encapsulated-uncompressed'])(
+    '%s loses an overlay in bit 14',
+    async (name) => {
+      const file = compressedFile(name, [await compress(name, OVERLAID)], { bitsStored: 12 });
+      expect(await wordsOf(parse(file))).toEqual(OVERLAID);
+      const { output, report } = await clean(file);
+      expect(output.transferSyntax).toBe(TransferSyntax[name]);
+      expect(await wordsOf(output)).toEqual(RAMP);
+      expect(pixelActions(report)).toEqual(['cleaned']);
+    },
+  );
 
   test.each(['rle', 'jpeg-lossless', 'jpeg-ls-lossless'])('a clean %s stream stays as it is', async (name) => {
     const stream = await compress(name, RAMP);
@@ -166,13 +176,16 @@ describe('compressed pixels', () => {
     expect(output.element('PixelData').fragments).toHaveLength(2);
   });
 
-  test.each(['1.2.840.10008.1.2.4.102', '1.2.3.4.5'])('%s cannot be checked, and passes only by a rule', async (uid) => {
-    const file = imageFile(GRAY, encapsulated([SECRET]), { uid });
-    await expect(clean(file)).rejects.toMatchObject({ code: 'unsupported' });
-    const { bytes, flags } = await clean(file, { keep: ['PixelData'] });
-    expect(holds(bytes, 'Doe')).toBe(true);
-    expect(flags).toContain('unchecked-pixels');
-  });
+  test.each(['1.2.840.10008.1.2.4.102', '1.2.3.4.5'])(
+    '%s cannot be checked, and passes only by a rule',
+    async (uid) => {
+      const file = imageFile(GRAY, encapsulated([SECRET]), { uid });
+      await expect(clean(file)).rejects.toMatchObject({ code: 'unsupported' });
+      const { bytes, flags } = await clean(file, { keep: ['PixelData'] });
+      expect(holds(bytes, 'Doe')).toBe(true);
+      expect(flags).toContain('unchecked-pixels');
+    },
+  );
 });
 
 describe('blanking', () => {
@@ -195,7 +208,11 @@ describe('blanking', () => {
     [{ bitsAllocated: 1 }, new Uint8Array((SIDE * SIDE) / 8).fill(255), 0],
   ])('paints %j black in each frame, and nothing else', async (image, samples, black) => {
     for (const encoding of [EXPLICIT, BIG_ENDIAN]) {
-      const file = imageFile({ ...GRAY, ...image, frames: 2 }, samples.constructor.of(...samples, ...samples), encoding);
+      const file = imageFile(
+        { ...GRAY, ...image, frames: 2 },
+        samples.constructor.of(...samples, ...samples),
+        encoding,
+      );
       const { output, report } = await clean(file, { blank });
       const before = await decodeFrame(parse(file), 1, { raw: true });
       for (const index of [0, 1]) {
@@ -208,10 +225,14 @@ describe('blanking', () => {
   });
 
   test('keeps a lossless syntax, and stores a lossy image uncompressed', async () => {
-    const lossless = await clean(compressedFile('jpeg-ls-lossless', [await compress('jpeg-ls-lossless', RAMP)]), { blank });
+    const lossless = await clean(compressedFile('jpeg-ls-lossless', [await compress('jpeg-ls-lossless', RAMP)]), {
+      blank,
+    });
     expect(lossless.output.transferSyntax).toBe(TransferSyntax['jpeg-ls-lossless']);
     expect(await samplesOf(lossless.output)).toEqual(blanked(RAMP, 0));
-    const file = compressedFile('jpeg-baseline', [await compress('jpeg-baseline', Uint8Array.from(RAMP))], { bitsAllocated: 8 });
+    const file = compressedFile('jpeg-baseline', [await compress('jpeg-baseline', Uint8Array.from(RAMP))], {
+      bitsAllocated: 8,
+    });
     const { output } = await clean(file, { blank });
     expect([output.transferSyntax, output.get('LossyImageCompression')]).toEqual([TransferSyntax.explicit, '01']);
     expect(await samplesOf(output)).toEqual(blanked(await samplesOf(parse(file)), 0));

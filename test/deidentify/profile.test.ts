@@ -20,7 +20,15 @@ import { CT_IMAGE, clean, ENHANCED_CT, fileOf, holds, sorted, standardTable } fr
 const table = standardTable();
 const generatedTags = PROFILE_ROWS.flatMap(([, , tags]) => tags.split(' ').map((hex) => Number.parseInt(hex, 16)));
 /** A marker that is a valid value, for each kind of VR. */
-const MARKERS = { DA: '19870623', DT: '19870623213456', TM: '213456', UI: '1.2.3.987654321', AS: '087Y', DS: '987654' };
+const MARKERS = {
+  DA: '19870623',
+  DT: '19870623213456',
+  TM: '213456',
+  UI: '1.2.3.987654321',
+  AS: '087Y',
+  DS: '987654',
+  US: '~}',
+};
 const WORD = 'QZXMARKR';
 const ALL_MARKERS = [WORD, ...Object.values(MARKERS)];
 const PIXELS = Uint16Array.from({ length: 16 }, (_, i) => i * 251);
@@ -29,7 +37,9 @@ const SHARED_GROUPS = 0x52009229;
 
 function marked(tag) {
   const vr = lookUpAttribute(tag)?.vr.slice(0, 2);
-  if (vr === 'SQ') return sequence(tag, [item([element(0x00081155, 'UI', MARKERS.UI), element(0x00100010, 'PN', WORD)])]);
+  if (vr === 'SQ')
+    return sequence(tag, [item([element(0x00081155, 'UI', MARKERS.UI), element(0x00100010, 'PN', WORD)])]);
+  if (vr === 'US') return element(tag, vr, latin1(MARKERS.US));
   if (vr === 'IS') return element(tag, vr, MARKERS.DS);
   return element(tag, vr, MARKERS[vr] ?? latin1(WORD));
 }
@@ -123,7 +133,10 @@ describe.skipIf(!table)('against the standard’s table', () => {
       if (found?.items) expect(row[column] !== 'K' || found.items.length === 1, row.name).toBe(true);
       else expect(isKept(found), row.name).toBe(row[column] === 'K');
     }
-    expect(output.get('DeidentificationMethodCodeSequence').map((code) => code.get('CodeValue'))).toEqual(['113100', code]);
+    expect(output.get('DeidentificationMethodCodeSequence').map((code) => code.get('CodeValue'))).toEqual([
+      '113100',
+      code,
+    ]);
   });
 
   test('shifted dates move every date of their column by one amount, even beside the device option', async () => {

@@ -88,6 +88,7 @@ describe('mistakes', () => {
   test('a file may have a byte-order mark or be in UTF-16', () => {
     const rules = { retain: ['uids'], replace: { PatientName: 'Müller {"a":' } };
     const text = `\ufeff${JSON.stringify({ version: 1, ...rules })}\r\n`;
-    for (const encoding of ['utf8', 'utf16le']) expect(parseDeidentifyRules(Buffer.from(text, encoding))).toEqual(rules);
+    for (const encoding of ['utf8', 'utf16le'])
+      expect(parseDeidentifyRules(Buffer.from(text, encoding))).toEqual(rules);
   });
 });

@@ -18,7 +18,12 @@ print(json.dumps([[uid(v), text('id', v, 16), days(v), text('name', v, 8)] for v
 test.skipIf(!hasTools('python3')).each([KEY, 'schlüssel', 'k'.repeat(200)])('agrees with Python’s hmac', (key) => {
   const values = ['', '山田^太郎', ...Array.from({ length: 300 }, (_, i) => `1.2.3.${i}`)];
   const secret = new Secret(key);
-  const ours = values.map((one) => [secret.uid(one), secret.pseudonym(one), secret.daysBack(one), secret.fileName(one)]);
+  const ours = values.map((one) => [
+    secret.uid(one),
+    secret.pseudonym(one),
+    secret.daysBack(one),
+    secret.fileName(one),
+  ]);
   expect(ours).toEqual(python(SPECIFICATION, key, ...values));
 });
 
@@ -31,7 +36,12 @@ test('the example in the manual, whose values Python computed, never changes', a
   ];
   for (const key of [KEY, new TextEncoder().encode(KEY)]) {
     const { output } = await clean(fileOf(entries), { key, retain: ['shifted-dates'] });
-    expect(entries.map(([tag]) => output.get(tag))).toEqual(["2.25.197907147169506464427659045648473534099", "20191027", "UPF7O54ZCS4GRA63^", "UPF7O54ZCS4GRA63"]);
+    expect(entries.map(([tag]) => output.get(tag))).toEqual([
+      '2.25.197907147169506464427659045648473534099',
+      '20191027',
+      'UPF7O54ZCS4GRA63^',
+      'UPF7O54ZCS4GRA63',
+    ]);
   }
 });
 

@@ -49,7 +49,19 @@ export function standardTable() {
 export function makeCertificate(folder, name = 'test') {
   const [keyPath, certificatePath] = [join(folder, `${name}-key.pem`), join(folder, `${name}.pem`)];
   const subject = ['-subj', `/CN=${name}`, '-days', '2'];
-  run('openssl', 'req', '-x509', '-newkey', 'rsa:2048', '-nodes', '-keyout', keyPath, '-out', certificatePath, ...subject);
+  run(
+    'openssl',
+    'req',
+    '-x509',
+    '-newkey',
+    'rsa:2048',
+    '-nodes',
+    '-keyout',
+    keyPath,
+    '-out',
+    certificatePath,
+    ...subject,
+  );
   const [privateKey, certificate] = [keyPath, certificatePath].map((path) => readFileSync(path, 'utf8'));
   return { keyPath, certificatePath, privateKey, certificate };
 }

@@ -5,7 +5,7 @@ import { basename, dirname, join, sep } from 'node:path';
 import type { Dataset } from '../../dataset/dataset.js';
 import { patientOf } from '../../deidentify/attributes.js';
 import { type Deidentified, type DeidentifierOptions, Run } from '../../deidentify/deidentify.js';
-import { createOpener } from '../../deidentify/envelope.js';
+import { type CipherMaker, createOpener } from '../../deidentify/envelope.js';
 import { type ReidentifyOptions, restoreOriginals } from '../../deidentify/originals.js';
 import { textOf } from '../../deidentify/report.js';
 import type { Secret } from '../../deidentify/secret.js';
@@ -36,6 +36,16 @@ export interface FolderSettings {
 const SMALL_FILE = 8 << 20;
 
 type Change = (dataset: Dataset, signal?: AbortSignal) => Promise<Deidentified>;
+
+/** Web Crypto's trip through the thread pool costs more than all else that is done to a small file. */
+const blockingCipher: CipherMaker = async (key) => {
+  const { createCipheriv, createSecretKey } = await import('node:crypto');
+  const keyObject = createSecretKey(key);
+  return (iv, content) => {
+    const cipher = createCipheriv('aes-256-cbc', keyObject, iv);
+    return [cipher.update(content), cipher.final()];
+  };
+};
 
 /** Patient, study, series and instance. The input's path tells apart files that share a UID. */
 function newName(dataset: Dataset, relativePath: string, secret: Secret): string {
@@ -117,7 +127,7 @@ async function createWorker(settings: FolderSettings): Promise<FileWorker> {
     });
     return new FileWorker(settings, restore);
   }
-  const run = new Run(work.deidentify);
+  const run = new Run(work.deidentify, blockingCipher);
   await run.prepare();
   return new FileWorker(settings, (input, signal) => run.apply(input, { signal }), run.secret);
 }
