@@ -42,7 +42,10 @@ function isUnreadable(element: DataElement, entry: DictionaryEntry | undefined):
   if (element.items) return entry !== undefined && entry.vr !== 'SQ';
   if (element.length === 0 || isPixelTag(element.tag)) return false;
   if (entry) return entry.vr === 'SQ' || element.fragments !== undefined;
-  return element.vr === 'UN' && element.store.view(element.start, 4)?.join() === '254,255,0,224';
+  if (element.vr !== 'UN') return false;
+  const head = element.store.view(element.start, 4);
+  if (head) return head.join() === '254,255,0,224';
+  return element.owner.warnings.some(({ code, tag }) => code === 'opaque-sequence' && tag === element.tag);
 }
 
 /** Text and numbers under a false VR are read as the dictionary says. */

@@ -2,8 +2,8 @@ import type { Dataset } from '../dataset/dataset.js';
 import { DicomError } from '../errors/dicom-error.js';
 import { type TaskOptions, throwIfAborted } from '../errors/task.js';
 import { checkComplete } from '../write/completeness.js';
+import { hasSource, readStructure } from '../write/prepare.js';
 import { DIRECTORY_RECORD_SEQUENCE } from '../write/record-offsets.js';
-import { readStructure } from '../write/write.js';
 import { AttributeCleaner } from './attributes.js';
 import { type CipherMaker, createSealer, type KeyMaterial, type Sealer } from './envelope.js';
 import { addMeta } from './meta.js';
@@ -63,7 +63,7 @@ export class Run {
   async apply(input: Dataset, task: TaskOptions): Promise<Deidentified> {
     const { policy } = this;
     throwIfAborted(task.signal);
-    if (input.tape.backing) await readStructure(input, task.signal);
+    if (hasSource(input)) await readStructure(input, task.signal);
     checkComplete(input, this.options);
     if (input.has(DIRECTORY_RECORD_SEQUENCE))
       throw new DicomError('unsupported', 'A DICOMDIR is not de-identified; make a new one from the new files');

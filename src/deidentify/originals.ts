@@ -14,7 +14,7 @@ import { assemble } from '../write/emit.js';
 import { encodeDataset } from '../write/encode.js';
 import { Layout } from '../write/layout.js';
 import { addFileHeader } from '../write/meta.js';
-import { readStructure } from '../write/write.js';
+import { hasSource, readStructure } from '../write/prepare.js';
 import { createOpener, type KeyMaterial, type Opener, type Sealer } from './envelope.js';
 import { addMeta } from './meta.js';
 import { IDENTITY_REMOVED, RECORD_TAGS } from './record.js';
@@ -87,7 +87,7 @@ function readOriginals(content: Uint8Array, syntax: string, dataset: Dataset): D
 
 export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: AbortSignal): Promise<Dataset> {
   throwIfAborted(signal);
-  if (dataset.tape.backing) await readStructure(dataset, signal);
+  if (hasSource(dataset)) await readStructure(dataset, signal);
   checkComplete(dataset, {});
   const items = dataset.element(ENCRYPTED_ATTRIBUTES)?.items ?? [];
   if (items.length === 0)

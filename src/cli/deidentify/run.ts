@@ -69,10 +69,17 @@ async function runOnFolder(input: string, output: string, flags: DeidentifyFlags
   const onProgress = process.stderr.isTTY ? showProgress : undefined;
   const shared = { overwrite, strict, characterSet, workers, onFile, onProgress, signal: stopSignal() };
   const own = { keepNames, dicomdir, listChanges: flags.report !== undefined };
-  const { written, skipped, failed } = await (flags.reidentify
+  const {
+    written,
+    skipped,
+    failed,
+    dicomdir: made,
+  } = await (flags.reidentify
     ? reidentifyFolder(input, output, { ...reidentifyOptionsOf(flags), ...shared })
     : deidentifyFolder(input, output, { ...deidentifierOptionsOf(flags), ...shared, ...own }));
   note(`${files(written)} written, ${failed} failed, ${skipped} skipped (not DICOM, or a DICOMDIR)`);
+  for (const { path, message, code } of made?.skipped ?? [])
+    note(`warning: ${path} is not in the DICOMDIR: ${message} [${code}]`);
   if (keepNames && !flags.reidentify) note('warning: the file and folder names were kept');
   if (failed > 0 || written === 0) process.exitCode = 1;
 }

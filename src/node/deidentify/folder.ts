@@ -8,6 +8,7 @@ import { DicomError, toDicomError } from '../../errors/dicom-error.js';
 import { printable } from '../../errors/printable.js';
 import type { TaskOptions } from '../../errors/task.js';
 import { planScan } from '../../read/options.js';
+import { type CreatedDicomdir, createDicomdir } from '../collection/create-dicomdir.js';
 import { type FoundFile, isWithin, realPath, walkFolder } from '../walk-folder.js';
 import { runOnWorkers, type WorkerOptions } from '../worker-pool.js';
 import { type FolderSettings, passFiles, prepare } from './jobs.js';
@@ -36,8 +37,15 @@ export interface DeidentifyFolderOptions extends DeidentifierOptions, FolderOpti
 
 export interface ReidentifyFolderOptions extends ReidentifyOptions, FolderOptions {}
 
-/** How many inputs met each end. Those that are not DICOM, and DICOMDIRs, are skipped. */
-export type OutcomeCounts = Record<FileOutcome['kind'], number>;
+/** How many inputs met each end. */
+export interface FolderOutcome {
+  readonly written: number;
+  /** Those that are not DICOM, and DICOMDIRs. */
+  readonly skipped: number;
+  readonly failed: number;
+  /** The new DICOMDIR, if one was made, with the written files that it could not list. */
+  readonly dicomdir?: CreatedDicomdir;
+}
 
 const FILES_PER_BATCH = 32;
 
@@ -63,7 +71,7 @@ function countOf(files: Iterator<FoundFile>): number {
   return count;
 }
 
-async function pass(settings: FolderSettings, options: FolderOptions): Promise<OutcomeCounts> {
+async function pass(settings: FolderSettings, options: FolderOptions): Promise<FolderOutcome> {
   const { input, output } = settings;
   const { workers, signal, onFile, onProgress } = options;
   planScan(settings.reading);
@@ -95,7 +103,7 @@ export async function deidentifyFolder(
   input: string,
   output: string,
   options: DeidentifyFolderOptions = {},
-): Promise<OutcomeCounts> {
+): Promise<FolderOutcome> {
   const { overwrite = false, strict, characterSet, keepNames, dicomdir, listChanges = false, ...rest } = options;
   const { onFile, onProgress, signal, workers, key, ...rules } = rest;
   if (dicomdir && keepNames) throw new DicomError('invalid-argument', 'A DICOMDIR needs the new names');
@@ -115,7 +123,8 @@ export async function deidentifyFolder(
     throw new DicomError('file-exists', `${printable(output)} is not empty; ${risk}`);
   }
   const counts = await pass(settings, options);
-  return counts;
+  if (!makesDicomdir || counts.written === 0) return counts;
+  return { ...counts, dicomdir: await createDicomdir(output, { overwrite, signal }) };
 }
 
 /** Restores the encrypted originals of the files under `input` into `output`, under the names that they have. */
@@ -123,7 +132,7 @@ export async function reidentifyFolder(
   input: string,
   output: string,
   options: ReidentifyFolderOptions,
-): Promise<OutcomeCounts> {
+): Promise<FolderOutcome> {
   const { privateKey, passphrase, overwrite = false, strict, characterSet } = options;
   const settings: FolderSettings = {
     input,

@@ -1,7 +1,7 @@
 export {
   type DeidentifyFolderOptions,
   deidentifyFolder,
-  type OutcomeCounts,
+  type FolderOutcome,
   type ReidentifyFolderOptions,
   reidentifyFolder,
 } from './folder.js';
