@@ -149,8 +149,8 @@ describe('parseDicomdir', () => {
       fc.property(damage, (changes) => {
         const bytes = sound.slice();
         for (const [at, value] of changes) bytes[at] = value;
-        let dicomdir;
-        let written;
+        let dicomdir: Dicomdir;
+        let written: Uint8Array;
         try {
           dicomdir = parseDicomdir(bytes);
           written = writeDicomdir(dicomdir);
@@ -259,7 +259,7 @@ describe('Dicomdir', () => {
 });
 
 describe.skipIf(!hasTools('pydicom', 'dcmmkdir', 'dcmdump', 'dciodvfy'))('with other toolkits', () => {
-  /** With -Pgp, DCMTK takes only explicit little endian, which the first 800 files are. */
+  /** dcmmkdir takes only explicit little endian, which the first 800 files are. */
   function archive() {
     const folder = temporaryFolder();
     generateArchive(folder, 420);

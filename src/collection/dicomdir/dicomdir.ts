@@ -13,7 +13,7 @@ import { generateUid } from '../../write/uid.js';
 import { comparableName } from '../scan/tree.js';
 import { fileIdOf, foldPath, staysInside, storedPath } from './file-id.js';
 import { linkRecords } from './link.js';
-import { makeRecord, putText } from './make-record.js';
+import { makeRecord } from './make-record.js';
 import {
   DICOMDIR_SOP_CLASS,
   type DirectoryRecord,
@@ -23,6 +23,7 @@ import {
   type RecordNode,
 } from './record.js';
 import { RECORD_TYPES, recordTypeOf } from './record-types.js';
+import { ValuePool } from './value-pool.js';
 
 export interface DicomdirOptions {
   /** The name of the file set: up to 16 capitals, digits, spaces and underscores. */
@@ -75,6 +76,7 @@ function required(dataset: Dataset, keyword: Keyword, inMeta: Keyword): string {
 export class Dicomdir {
   /** The attributes of the file set, such as FileSetID. */
   readonly dataset: Dataset;
+  private readonly values = new ValuePool();
   private roots: RecordNode[] = [];
   /** The records by `keysOf`. Made when a file is first added. */
   private known: Map<string, RecordNode> | undefined;
@@ -143,18 +145,22 @@ export class Dicomdir {
     const type = recordTypeOf(sopClass);
     const levels = RECORD_TYPES[type].isRoot ? [] : Object.keys(UNIQUE_KEYS);
     const present = this.presentLevels(levels, file);
-    const made = [...levels.slice(present.length), type].map((level) => makeRecord(level, file));
+    const made = [...levels.slice(present.length), type].map((level) => makeRecord(level, file, this.values));
     const invented = made.flatMap((one) => one.invented);
     if (invented.length > 0) this.warn(`${fileId} has no ${invented.join(', ')}; its records were given stand-ins`);
     if (present.length > 0) this.checkName(present[0], file, fileId);
-    if (invented.includes('PatientID')) putText(made[0].record, 'PatientID', this.unusedPatientId());
+    if (invented.includes('PatientID')) this.values.put(made[0].record, 'PatientID', this.unusedPatientId());
     const { record } = made[made.length - 1];
-    putText(record, 'ReferencedFileID', fileId.replaceAll('/', '\\'));
-    putText(record, 'ReferencedSOPClassUIDInFile', sopClass);
-    putText(record, 'ReferencedSOPInstanceUIDInFile', uid);
-    putText(record, 'ReferencedTransferSyntaxUIDInFile', textIn(file.meta, 'TransferSyntaxUID') || file.transferSyntax);
+    this.values.put(record, 'ReferencedFileID', fileId.replaceAll('/', '\\'));
+    this.values.put(record, 'ReferencedSOPClassUIDInFile', sopClass);
+    this.values.put(record, 'ReferencedSOPInstanceUIDInFile', uid);
+    this.values.put(
+      record,
+      'ReferencedTransferSyntaxUIDInFile',
+      textIn(file.meta, 'TransferSyntaxUID') || file.transferSyntax,
+    );
     const related = textIn(file, 'RelatedGeneralSOPClassUID');
-    if (related) putText(record, 'ReferencedRelatedGeneralSOPClassUIDInFile', related);
+    if (related) this.values.put(record, 'ReferencedRelatedGeneralSOPClassUIDInFile', related);
     return made.reduce((parent, one) => this.attach(one.record, parent), present.at(-1)) as RecordNode;
   }
 

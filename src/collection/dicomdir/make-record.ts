@@ -1,5 +1,5 @@
 // Makes records from a file's attributes. They are copies, so a DICOMDIR keeps no file in memory.
-import { elementFromBytes, encodeNumbers, encodeText } from '../../dataset/assign.js';
+import { elementFromBytes, encodeNumbers } from '../../dataset/assign.js';
 import { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
 import { DicomError } from '../../errors/dicom-error.js';
@@ -7,6 +7,7 @@ import { entryOfKeyword, type Keyword, tagOfKey } from '../../standard/dictionar
 import { isPrivateTag } from '../../standard/tag.js';
 import type { VR } from '../../standard/vr.js';
 import { RECORD_TYPES } from './record-types.js';
+import type { ValuePool } from './value-pool.js';
 
 /** For a key that needs a value and has none: first another attribute, then a value that is plainly no real one. */
 const STAND_INS: Partial<Record<Keyword, readonly Keyword[]>> = {
@@ -28,11 +29,6 @@ const ITEM_KEYS: Partial<Record<Keyword, readonly Keyword[]>> = {
   ReferencedSeriesSequence: ['SeriesInstanceUID', 'ReferencedImageSequence', 'ReferencedWaveformSequence'],
 };
 
-export function putText(record: Dataset, keyword: Keyword, text: string): void {
-  const { tag, vr } = entryOfKeyword(keyword);
-  record.edit(tag, elementFromBytes(record, tag, vr as VR, encodeText(vr as VR, text)));
-}
-
 /** Every top-level attribute that `makeRecord` may look at. */
 export function tagsForRecords(): number[] {
   const keys = Object.values(RECORD_TYPES).flatMap((type) => type.keys.map((key) => key.replace(/[?*]/, '')));
@@ -46,7 +42,10 @@ class RecordMaker {
   readonly invented: Keyword[] = [];
   private characterSet: string | undefined;
 
-  constructor(private readonly source: Dataset) {}
+  constructor(
+    private readonly source: Dataset,
+    private readonly values: ValuePool,
+  ) {}
 
   add(keyword: Keyword, need: string): void {
     const { source, record } = this;
@@ -59,7 +58,7 @@ class RecordMaker {
   }
 
   finish(): void {
-    if (this.characterSet !== undefined) putText(this.record, 'SpecificCharacterSet', this.characterSet);
+    if (this.characterSet !== undefined) this.values.put(this.record, 'SpecificCharacterSet', this.characterSet);
   }
 
   private addVerificationTime(): void {
@@ -69,7 +68,7 @@ class RecordMaker {
       .sort()
       .pop();
     if (latest && this.source.get('VerificationFlag') === 'VERIFIED')
-      putText(this.record, 'VerificationDateTime', latest);
+      this.values.put(this.record, 'VerificationDateTime', latest);
   }
 
   private invent(keyword: Keyword): void {
@@ -77,7 +76,7 @@ class RecordMaker {
     const text = standIn ?? NAMED_PLACEHOLDERS[keyword] ?? PLACEHOLDERS[entryOfKeyword(keyword).vr as VR];
     if (text === undefined)
       throw new DicomError('missing-attribute', `The file has no ${keyword}, which its record needs`);
-    putText(this.record, keyword, text);
+    this.values.put(this.record, keyword, text);
     this.invented.push(keyword);
   }
 
@@ -93,7 +92,7 @@ class RecordMaker {
     } else if (rule.kind === 'text' || rule.kind === 'decimal') {
       const { text } = element;
       if (/[^\0-\x7f]/.test(text)) this.noteCharacterSet(element);
-      into.edit(tag, elementFromBytes(into, tag, vr, encodeText(vr, text)));
+      into.edit(tag, this.values.element(tag, vr, text));
     } else if (rule.kind !== 'binary') {
       into.edit(tag, elementFromBytes(into, tag, vr, encodeNumbers(tag, vr, element.values as number[])));
     }
@@ -120,9 +119,13 @@ function conceptModifiers(source: Dataset): Dataset[] {
   return source.get('ContentSequence')?.filter((item) => item.get('RelationshipType') === 'HAS CONCEPT MOD') ?? [];
 }
 
-export function makeRecord(type: string, source: Dataset): { record: Dataset; invented: readonly Keyword[] } {
-  const maker = new RecordMaker(source);
-  putText(maker.record, 'DirectoryRecordType', type);
+export function makeRecord(
+  type: string,
+  source: Dataset,
+  values: ValuePool,
+): { record: Dataset; invented: readonly Keyword[] } {
+  const maker = new RecordMaker(source, values);
+  values.put(maker.record, 'DirectoryRecordType', type);
   for (const key of RECORD_TYPES[type].keys) {
     const need = key.endsWith('?') || key.endsWith('*') ? key.slice(-1) : '';
     maker.add((need ? key.slice(0, -1) : key) as Keyword, need);
