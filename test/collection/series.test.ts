@@ -4,9 +4,9 @@ import { describe, expect, test } from 'vitest';
 import { decodeSlices, loadVolume, scan, serveFrames, splitSeries } from '../../src/collection/index.js';
 import { loadVolume as loadFolder } from '../../src/node/collection/index.js';
 import { parse } from '../../src/read/parse.js';
-import { bytesOf, concat, element, encapsulated, item, sequence } from '../builders/file.mjs';
+import { element, item, sequence } from '../builders/file.mjs';
 import { corpusFolder, hasCorpus, hasTools, python } from '../support/outside.js';
-import { AXIAL, all, folderOf, sliceFile } from './support.js';
+import { AXIAL, all, folderOf, rleFile, rleFrame, sliceFile } from './support.js';
 
 const series = (...slices) => slices.map((given) => parse(sliceFile(typeof given === 'number' ? { z: given } : given)));
 const depths = ({ slices }) => slices.map(({ position }) => position[2]);
@@ -250,17 +250,7 @@ print(json.dumps([numpy.ravel(values).tolist(), list(files[0].ImagePositionPatie
 });
 
 describe('decodeSlices', () => {
-  /** One RLE segment: six times the value (PS3.5 Annex G). */
-  const rleFrame = (value, run = 6) =>
-    concat([bytesOf(Uint32Array.from({ length: 16 }, (_, i) => [1, 64][i] ?? 0)), [257 - run, value]]);
-  const rleFile = (frames) =>
-    parse(
-      sliceFile({
-        image: { frames: frames.length, bitsAllocated: 8 },
-        encoding: { uid: '1.2.840.10008.1.2.5' },
-        pixels: encapsulated(frames),
-      }),
-    );
+  const rleDataset = (frames) => parse(rleFile(frames));
 
   async function onPorts(input, options = {}) {
     const channels = [new MessageChannel(), new MessageChannel()];
@@ -282,9 +272,9 @@ describe('decodeSlices', () => {
   test('gives frames in order, the compressed ones from the workers', async () => {
     const [native] = series({ pixels: filled(99) });
     const { frames, answered } = await onPorts([
-      rleFile([1, 2, 3, 4, 5].map((value) => rleFrame(value))),
+      rleDataset([1, 2, 3, 4, 5].map((value) => rleFrame(value))),
       native,
-      rleFile([rleFrame(6)]),
+      rleDataset([rleFrame(6)]),
     ]);
     expect(frames.map(({ index, data }) => [index, data[5]])).toEqual([
       [0, 1],
@@ -299,10 +289,10 @@ describe('decodeSlices', () => {
   });
 
   test('brings back warnings, and names the frame that fails', async () => {
-    const overrun = rleFile([rleFrame(1, 9)]);
+    const overrun = rleDataset([rleFrame(1, 9)]);
     await onPorts(overrun);
     expect(overrun.warnings.map(({ code }) => code)).toContain('rle-overrun');
-    await expect(onPorts(rleFile([rleFrame(1), rleFrame(1, 2)]))).rejects.toMatchObject({
+    await expect(onPorts(rleDataset([rleFrame(1), rleFrame(1, 2)]))).rejects.toMatchObject({
       code: 'corrupt-frame',
       frame: 1,
     });

@@ -1,6 +1,16 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { EXPLICIT, element, imageHeader, metaElements, part10, pixelData } from '../builders/file.mjs';
+import {
+  bytesOf,
+  concat,
+  EXPLICIT,
+  element,
+  encapsulated,
+  imageHeader,
+  metaElements,
+  part10,
+  pixelData,
+} from '../builders/file.mjs';
 import { temporaryFolder } from '../support/outside.js';
 
 export const CT = '1.2.840.10008.5.1.4.1.1.2';
@@ -60,6 +70,15 @@ export function sliceFile({ z = 0, image = {}, pixels = undefined, more = [], en
     encoding,
     metaElements(encoding.uid, values.sopClass ?? '', values.uid ?? ''),
   );
+}
+
+/** One RLE segment that repeats a value (PS3.5 Annex G). */
+export const rleFrame = (value, run = 6) =>
+  concat([bytesOf(Uint32Array.from({ length: 16 }, (_, i) => [1, 64][i] ?? 0)), [257 - run, value]]);
+
+export function rleFile(frames, given = {}) {
+  const image = { frames: frames.length, bitsAllocated: 8 };
+  return sliceFile({ image, encoding: { uid: '1.2.840.10008.1.2.5' }, pixels: encapsulated(frames), ...given });
 }
 
 /** A temporary folder with these files. */

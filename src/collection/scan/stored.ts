@@ -17,8 +17,30 @@ const toJson = (value: unknown): string => JSON.stringify(value).replace(/[\x7f-
 
 /** Each line has the version, so that files can be joined and split freely. */
 export function jsonLines(rows: readonly (ScanEntry | GroupRow)[]): string {
+  // Neighbours share most values, and quoting them again would be a fifth of a scan's work.
+  const lastNames: string[] = [];
+  const lastValues: unknown[] = [];
+  const members: string[] = [];
   let text = '';
-  for (const row of rows) text += `${toJson({ version: VERSION, ...row, file: undefined })}\n`;
+  for (const row of rows) {
+    if (row.kind !== 'instance') {
+      text += `${toJson({ version: VERSION, ...row })}\n`;
+      continue;
+    }
+    const { path, size, attributes, warnings } = row;
+    text += `{"version":${VERSION},"kind":"instance","path":${toJson(path)},"size":${size},"attributes":{`;
+    let i = 0;
+    for (const name in attributes) {
+      const value = attributes[name];
+      if (name !== lastNames[i] || value !== lastValues[i]) {
+        members[i] = `${i > 0 ? ',' : ''}${toJson(name)}:${toJson(value ?? '')}`;
+        lastNames[i] = name;
+        lastValues[i] = value;
+      }
+      text += members[i++];
+    }
+    text += warnings ? `},"warnings":${toJson(warnings)}}\n` : '}}\n';
+  }
   return text;
 }
 
