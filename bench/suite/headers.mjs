@@ -1,6 +1,7 @@
 // Workloads on a file's elements.
 import { parse, toDicomJson, write } from 'dicomet';
 import * as dropIn from 'dicomet/dicom-parser';
+import { PARSERS } from './parsers.mjs';
 import { arrayBufferOf, daikon, dcmjs, dicomParser } from './peers.mjs';
 
 const COMMON = [
@@ -75,9 +76,14 @@ function sameValue(theirs, ours) {
   return textOf(theirs) === textOf(ours);
 }
 
+const isCompared = (key) => isPublic(key) && key !== '00080005' && !key.endsWith('0000');
+const isText = (value) => typeof value === 'string' && value !== '';
+
 function sameValues(dict, json) {
+  const isLost = ([key, { Value }]) => isCompared(key) && isText(Value?.[0]) && !json[key];
+  if (Object.entries(dict).some(isLost)) return false;
   return Object.entries(json).every(([key, { vr, Value = [] }]) => {
-    if (!isPublic(key) || vr === 'AT' || key === '00080005' || key.endsWith('0000')) return true;
+    if (!isCompared(key) || vr === 'AT') return true;
     const theirs = dict[key]?.Value;
     return Value.every(
       (value, i) => theirs && (vr === 'SQ' ? sameValues(theirs[i] ?? {}, value) : sameValue(theirs[i], value)),
@@ -109,10 +115,16 @@ function convert({ bytes }) {
   const buffer = arrayBufferOf(bytes);
   return {
     ours: () => toDicomJson(parse(bytes), { bulkData: 'omit' }),
-    // noCopy spares dcmjs the copy of binary values that we leave out.
-    peers: { dcmjs: () => dcmjs.data.DicomMessage.readFile(buffer, { noCopy: true }).dict },
+    peers: { dcmjs: () => PARSERS.dcmjs.parse(dcmjs, { buffer }).dict },
     agree: sameValues,
   };
+}
+
+/** Fragments are left out, since dcmjs cuts them anew. */
+function summaryOf(file) {
+  const dataset = parse(file);
+  const pixels = dataset.element('PixelData');
+  return [readCommon(dataset), pixels && (pixels.fragments ? 'fragments' : pixels.length)];
 }
 
 function editAndWrite({ bytes }) {
@@ -122,7 +134,6 @@ function editAndWrite({ bytes }) {
     file.upsertTag('00100020', 'LO', ['EDITED']);
     return file.write({ allowInvalidVRLength: true });
   }
-  const summaryOf = (file) => readCommon(parse(file));
   return {
     ours: () => write(parse(bytes).set('PatientID', 'EDITED')),
     peers: { dcmjs: withDcmjs },
@@ -131,13 +142,21 @@ function editAndWrite({ bytes }) {
 }
 
 export const headerWorkloads = [
-  { name: 'Index a whole file', sampleTime: 1, prepare: index },
-  { name: 'Parse and read 20 attributes', sampleTime: 1, prepare: attributesBy((bytes) => readCommon(parse(bytes))) },
+  {
+    name: 'Index a whole file',
+    timed: 'Parsing bytes in memory, nested items included. daikon also copies the values.',
+    prepare: index,
+  },
+  {
+    name: 'Parse and read 20 attributes',
+    timed: 'Parsing, then 20 common attributes as strings and numbers.',
+    prepare: attributesBy((bytes) => readCommon(parse(bytes))),
+  },
   {
     name: 'The same through the drop-in',
-    sampleTime: 1,
+    timed: "Parsing and 20 attributes, both sides through dicom-parser's interface.",
     prepare: attributesBy((bytes) => readCommonByTag(dropIn.parseDicom(bytes))),
   },
-  { name: 'Convert every value', sampleTime: 1, prepare: convert },
-  { name: 'Edit and write', sampleTime: 2, prepare: editAndWrite },
-];
+  { name: 'Convert every value', timed: 'Parsing and converting every value but the binary ones.', prepare: convert },
+  { name: 'Edit and write', timed: 'Parsing, setting Patient ID, and writing to a new array.', prepare: editAndWrite },
+].map((workload) => ({ sampleTime: 1, ...workload }));
