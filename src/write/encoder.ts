@@ -49,7 +49,7 @@ export interface EncoderOptions {
   readonly syntax?: string;
   /** Put all text in UTF-8, whatever the datasets declare. */
   readonly utf8: boolean;
-  /** An element in this store is not written: it leaves a piece of no length to mark its place. */
+  /** An element in this store is not written: a piece of its length, header included, keeps its place. */
   readonly gap?: ByteStore;
   /** Told where each item of a sequence starts. */
   readonly onItem?: (sequence: DataElement, position: number) => void;
@@ -142,7 +142,7 @@ export class Encoder {
     if (isCutOff(element)) throw refusal('truncated', element, 'its file is cut off inside it');
     if (element.items) this.addSequence(element, element.items, encoding, characterSet);
     else if (element.fragments) this.addEncapsulated(element, element.fragments, encoding);
-    else if (element.store === this.options.gap) this.layout.refer(element.store, 0, 0);
+    else if (element.store === this.options.gap) this.layout.refer(element.store, 0, element.length);
     else if (element.rule.localized && element.tag >>> 16 !== META_GROUP) {
       const text = textIn(element, characterSet);
       if (text) this.addPlain(element, text, encoding);

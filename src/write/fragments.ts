@@ -3,7 +3,7 @@ import { elementFromBytes, elementFromFragments } from '../dataset/assign.js';
 import { bytesOf, type Span, spanOf } from '../dataset/byte-store.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { tableEntries } from '../pixels/fragments.js';
+import { startsFrame, tableEntries } from '../pixels/fragments.js';
 import { ITEM, PIXEL_DATA, SEQUENCE_DELIMITER, UNDEFINED_LENGTH } from '../standard/tag.js';
 import type { Layout } from './layout.js';
 import { isBareStream } from './syntax.js';
@@ -75,9 +75,11 @@ function mendedTable(table: Span, fragments: readonly Span[]): Span {
 /** Pixel Data's items as they will be written: with an offset table that is true, and none of them empty. */
 export function mendedFragments({ fragments = [] }: DataElement): Span[] {
   const [table = emptyTable(), ...rest] = fragments;
-  // With nothing behind it, the first item may be a frame whose writer left the table out.
-  if (rest.length === 0) return table.length === 0 ? [table] : [emptyTable(), table];
-  return [mendedTable(table, rest), ...rest.filter(({ length }) => length > 0)];
+  // Some writers leave the table's item out, so that the first item is a frame.
+  const isFrame =
+    table.length > 0 && (rest.length === 0 || startsFrame(table.store.require(table.start, table.length)));
+  const frames = isFrame ? fragments : rest;
+  return [isFrame ? emptyTable() : mendedTable(table, rest), ...frames.filter(({ length }) => length > 0)];
 }
 
 export function addFragments(layout: Layout, tag: number, fragments: readonly Span[], encoding: number): void {
@@ -92,14 +94,8 @@ export function addFragments(layout: Layout, tag: number, fragments: readonly Sp
 
 function hasStaleTable(table: DataElement, pixels: DataElement): boolean {
   const fragments = pixels.fragments?.slice(1) ?? [];
-  const isMoved = fragments.some(({ length }) => length === 0 || length % 2);
-  if (
-    pixels.offset !== undefined &&
-    pixels.store.backing === table.store.backing &&
-    pixels.store.bytes === table.store.bytes
-  ) {
-    return isMoved;
-  }
+  const [one, other] = [pixels, table].map(({ store }) => store.backing ?? store.bytes);
+  if (pixels.offset !== undefined && one === other) return fragments.some(({ length }) => length === 0 || length % 2);
   const bytes = table.store.view(table.start, table.length);
   const offsets = offsetsOf(fragments.map(({ length }) => length));
   return !bytes || table.length !== offsets.length * 8 || tableEntries(bytes, 8).some((at, i) => at !== offsets[i]);

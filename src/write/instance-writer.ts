@@ -61,10 +61,11 @@ class Envelope {
     private readonly options: FrameWriterOptions,
   ) {}
 
-  async open({ header, format, syntax }: Instance): Promise<void> {
+  /** `gapLength` is that of the pixel element, which a group length or Length to End counts. */
+  async open({ header, format, syntax }: Instance, gapLength: number): Promise<void> {
     const gap = new ByteStore(new Uint8Array(0));
     const tag = pixelTagOf(format);
-    header.edit(tag, new DataElement(header, tag, 'OB', VR_RULES.OB, gap, 0, 0, ASSIGNED));
+    header.edit(tag, new DataElement(header, tag, 'OB', VR_RULES.OB, gap, 0, gapLength, ASSIGNED));
     const file = layOutFile(header, syntax, this.options, gap);
     const at = file.body.pieces.findIndex(({ store }) => store === gap);
     this.tail = file.body.pieces.slice(at + 1);
@@ -100,8 +101,9 @@ export async function nativeWriter(
   const flip = writtenPixelFlip(format.bitsAllocated, vr, encoding, syntax);
   const length = nativeLengthOf(format, frames);
   const envelope = new Envelope(sink, options);
-  await envelope.open(instance);
-  await envelope.put(bytesBy((layout) => layout.header(tag, vr, evenLength(length), encoding)));
+  const pixelHeader = bytesBy((layout) => layout.header(tag, vr, evenLength(length), encoding));
+  await envelope.open(instance, pixelHeader.length + evenLength(length));
+  await envelope.put(pixelHeader);
   const put = (bytes: Uint8Array): Promise<void> => envelope.put(flip ? flipBytes(bytes, flip) : bytes);
   // Samples smaller than a word wait for the rest of theirs: frames run on without padding.
   const perWord = format.bitsAllocated === 1 ? 16 : format.bitsAllocated === 8 && flip ? 2 : 1;
@@ -169,7 +171,8 @@ export function encapsulatedWriter(
       // The header waits for the first frame, which shows the color space and the compression ratio.
       if (lengths.length === 0) {
         compressor.describe(instance.header, bytes.length);
-        await envelope.open(instance);
+        instance.header.delete('LengthToEnd');
+        await envelope.open(instance, 0);
         tablesAt = envelope.position;
         await envelope.put(tablesFor(kind, expected));
       }

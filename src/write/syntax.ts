@@ -50,7 +50,7 @@ export function isAcrNema(format: FileFormat | undefined): boolean {
 export function isBareStream(dataset: Dataset, element: DataElement): boolean {
   const { owner } = element;
   if (element.fragments || element.offset === undefined || element.length === 0 || owner.parent) return false;
-  if (!isEncapsulatedSyntax(owner.transferSyntax)) return false;
+  if (!isEncapsulatedSyntax(owner.transferSyntax) || !dataset.has('Rows')) return false;
   const { format, frames } = imageOf(dataset);
   return element.length < (storedBitsOf(format, format.photometric.endsWith('_422')) * frames) / 8;
 }

@@ -46,7 +46,7 @@ describe('frames', () => {
       const output = collector();
       await writeAll(
         output.stream,
-        createImage({ ...size, data: new Type(0), bitsStored }),
+        createImage({ ...size, data: new Type(0), bitsStored }, { SOPClassUID: '1.2.3' }),
         { transferSyntax },
         samples,
       );
@@ -64,6 +64,13 @@ describe('frames', () => {
       extendedOffsetTable: true,
     });
     await expect(indexed).rejects.toMatchObject(failure('invalid-argument'));
+  });
+
+  it("are counted in ACR-NEMA's lengths", async () => {
+    const [output, dataset] = [collector(), image().set('LengthToEnd', 0)];
+    await writeAll(output.stream, dataset, { format: 'acr-nema' });
+    expect(parse(output.bytes()).get(0x7fe00000)).toBe(8 + 210);
+    expect(output.bytes()).toEqual(await write(dataset, { format: 'acr-nema' }));
   });
 
   it('are marked where they lose', async () => {

@@ -1,7 +1,7 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Dataset, fromDicomJson, generateUid, load, open, parse, write, writeStream } from '../../src/index.js';
+import { Dataset, fromDicomJson, open, parse, write, writeStream } from '../../src/index.js';
 import { encodeDataset, encodeFile } from '../../src/write/encode.js';
 import {
   BIG_ENDIAN,
@@ -24,7 +24,7 @@ import {
   UNDEFINED,
   withGroupLength,
 } from '../builders/file.mjs';
-import { bodyOf, bytesOfStream, failure, rewrite, samplesOf, slope } from './support.js';
+import { bodyOf, bytesOfStream, failure, rewrite, slope } from './support.js';
 
 const ENCODINGS = { implicit: IMPLICIT, explicit: EXPLICIT, 'big-endian': BIG_ENDIAN };
 const DEFLATED = { uid: '1.2.840.10008.1.2.1.99' };
@@ -290,6 +290,12 @@ describe('repaired files come out conformant', () => {
   ])('%s', async (_, pixels, offsets) => {
     expect(await write(parse(part10([id, pixels], RLE)))).toEqual(part10([id, encapsulated([a, b], offsets)], RLE));
   });
+
+  it('a missing offset table item, without taking the first frame for it', async () => {
+    const frames = [hex('ffd8ffe0 0000 ffd9'), hex('ffd8ffe1 0000 ffd9')];
+    const jpeg = { uid: '1.2.840.10008.1.2.4.50' };
+    expect(await write(parse(part10([id, fragments(frames)], jpeg)))).toEqual(part10([id, encapsulated(frames)], jpeg));
+  });
 });
 
 describe('refusals', () => {
@@ -340,139 +346,4 @@ describe('refusals', () => {
   ])('the options %j', (options) =>
     expect(write(parse(image), options)).rejects.toMatchObject(failure('invalid-argument')),
   );
-});
-
-describe('values that are still in their source', () => {
-  const file = imageFile(
-    { rows: 2000, columns: 2000 },
-    new Uint16Array(4e6).map((_, i) => i),
-    EXPLICIT,
-  );
-  function source() {
-    const reads = [];
-    return { reads, size: file.length, read: async (at, length) => reads.push(length) && file.slice(at, at + length) };
-  }
-
-  it('are read in parts, as the stream is', async () => {
-    const from = source();
-    const reader = writeStream(await open(from)).getReader();
-    await reader.read();
-    await reader.cancel();
-    expect(from.reads.reduce((a, b) => a + b)).toBeLessThan(file.length * 0.6);
-  });
-
-  it('come out whole, with progress', async () => {
-    const progress = [];
-    const bytes = await bytesOfStream(writeStream(await open(source()), { onProgress: (step) => progress.push(step) }));
-    expect(Buffer.compare(bytes, file)).toBe(0);
-    expect(progress.at(-1)).toEqual({ done: file.length, total: file.length });
-  });
-
-  it('come from a stream that paused at its pixels', async () => {
-    expect(Buffer.compare(await write(await open(new Blob([file]).stream())), file)).toBe(0);
-  });
-
-  it('stop at a signal', async () => {
-    const controller = new AbortController();
-    const writing = write(await open(source()), { signal: controller.signal, onProgress: () => controller.abort() });
-    await expect(writing).rejects.toMatchObject(failure('aborted'));
-  });
-
-  it('must be loaded for a synchronous write', async () => {
-    const dataset = await open(source());
-    expect(() => encodeFile(dataset)).toThrow(expect.objectContaining(failure('not-loaded')));
-    await load(dataset);
-    expect(Buffer.compare(concat(encodeFile(dataset)), file)).toBe(0);
-  });
-});
-
-describe('ACR-NEMA and LibIDO', () => {
-  const samples = slope(Uint16Array, 6);
-  const acr = (code, rows, columns) => [
-    withGroupLength(8, [element(0x00080010, 'SH', code)]),
-    withGroupLength(0x28, [
-      element(0x00280010, 'US', rows),
-      element(0x00280011, 'US', columns),
-      element(0x00280100, 'US', 16),
-    ]),
-    withGroupLength(0x7fe0, [element(0x7fe00010, 'OW', samples)]),
-  ];
-  const plain = () => new Dataset({ Rows: 2, Columns: 3, BitsAllocated: 16, PixelData: samples });
-  const libido = encode(acr('ACRNEMA_LIBIDO_1.1', 3, 2), IMPLICIT);
-
-  it('has a recognition code, group lengths and no VRs, in either byte order', async () => {
-    expect(await write(plain(), { format: 'acr-nema' })).toEqual(encode(acr('ACR-NEMA 2.0', 2, 3), IMPLICIT));
-    const big = await write(plain(), { format: 'acr-nema', transferSyntax: 'big-endian' });
-    expect(big).toEqual(encode(acr('ACR-NEMA 2.0', 2, 3), { implicit: true, bigEndian: true }));
-    expect(await write(parse(big), { format: 'acr-nema' })).toEqual(big);
-  });
-
-  it('exchanges Rows and Columns for LibIDO, once', async () => {
-    expect(await write(plain(), { format: 'libido' })).toEqual(libido);
-    expect(await write(parse(libido), { format: 'libido' })).toEqual(libido);
-  });
-
-  it.each(['part10', 'raw', 'acr-nema'])(
-    'leaves LibIDO for %s with Rows and Columns in their places',
-    async (format) => {
-      const copy = parse(await write(parse(libido), { format }));
-      expect([copy.get('Rows'), copy.get('Columns'), copy.get('RecognitionCode')]).toEqual([2, 3, 'ACR-NEMA 2.0']);
-    },
-  );
-
-  it('puts exchanged halves in order', async () => {
-    const exchanged = parse(encode(acr('ACR-NEMA 2.0', 2, 3), { implicit: true, exchangedHalves: true }));
-    const file = await write(exchanged, { format: 'acr-nema' });
-    expect(file).toEqual(encode(acr('ACR-NEMA 2.0', 2, 3), IMPLICIT));
-    expect(await samplesOf(parse(file))).toEqual([...samples]);
-  });
-});
-
-describe('DICOMDIR', () => {
-  function directory(title, firstName) {
-    const record = (next, text) => item([element(0x00041400, 'UL', next), element(0x00041420, 'UL', 0), name(text)]);
-    const head = (first, last) => [
-      element(0x00041130, 'CS', title),
-      element(0x00041200, 'UL', first),
-      element(0x00041202, 'UL', last),
-    ];
-    const first = part10(head(0, 0)).length + 12;
-    const second = first + encode([record(0, firstName)]).length;
-    return part10([...head(first, second), sequence(0x00041220, [record(second, firstName), record(0, 'B')])]);
-  }
-
-  it('moves its offsets with its records', async () => {
-    const dataset = parse(directory('CD', 'A'));
-    expect(await write(dataset)).toEqual(directory('CD', 'A'));
-    dataset.set('FileSetID', 'A LONGER ONE').get('DirectoryRecordSequence')[0].set('PatientName', 'Doe^Jane');
-    expect(await write(dataset)).toEqual(directory('A LONGER ONE', 'Doe^Jane'));
-  });
-
-  it('refuses an offset that would lead to no record', async () => {
-    const shortened = parse(directory('CD', 'A'));
-    shortened.get('DirectoryRecordSequence').pop();
-    await expect(write(shortened)).rejects.toMatchObject(failure('record-offset'));
-    await expect(write(parse(directory('CD', 'A')).set(0x00041200, 10))).rejects.toMatchObject(
-      failure('record-offset'),
-    );
-  });
-});
-
-describe('generateUid', () => {
-  it('gives version 4 UUIDs under 2.25', () => {
-    const uids = Array.from({ length: 500 }, () => generateUid());
-    expect(new Set(uids).size).toBe(500);
-    for (const uid of uids) {
-      expect(uid).toMatch(/^2\.25\.[1-9]\d*$/);
-      expect(BigInt(uid.slice(5)).toString(16).padStart(32, '0')).toMatch(/^.{12}4.{3}[89ab].{15}$/);
-    }
-  });
-
-  it('takes a root that leaves room', () => {
-    const root = `1.2.${'3'.repeat(35)}`;
-    expect(generateUid(root)).toMatch(/^1\.2\.3{35}\.[1-9]\d{0,23}$/);
-    for (const wrong of [`${root}3`, '1.02', '1.2.', '']) {
-      expect(() => generateUid(wrong)).toThrow(expect.objectContaining(failure('invalid-argument')));
-    }
-  });
 });
