@@ -40,6 +40,7 @@ export async function writeOutput(
 
 const FLAG_NAMES: readonly (readonly [RegExp, string])[] = [
   [/set lossy/, 'pass --lossy'],
+  [/use the syntax (\S+), or the oversize option of writeFile/, 'pass --syntax $1'],
   [/set allowIncomplete/, 'pass --allow-incomplete'],
   [/the transferSyntax option/, '--input-syntax'],
   [/fetch its bulkDataUri and set it/, 'it is behind a bulk data URI, so pass --bulk-data with its folder'],
