@@ -1,5 +1,6 @@
 // Makes elements from the rows of a tape.
 import { type DictionaryEntry, entryOfTag } from '../standard/dictionary.js';
+import { PIXEL_DATA } from '../standard/tag.js';
 import { type VR, VR_RULES } from '../standard/vr.js';
 import {
   BLOCK_KIND,
@@ -64,8 +65,11 @@ function unusualElement(dataset: Dataset, row: number, info: number, known: Dict
     (isStated || vr === 'SQ' || vr === 'UN' || vr === 'OW' || info & INFO_UNDEFINED_LENGTH)
   ) {
     parts = childrenOf(dataset, row);
-    if (parts.fragments) vr = isStated && VR_RULES[vr].kind === 'binary' ? vr : 'OB';
-    else if (vr === 'OW' && !(info & INFO_UNDEFINED_LENGTH)) parts = undefined;
+    if (parts.fragments) {
+      vr = isStated && VR_RULES[vr].kind === 'binary' ? vr : 'OB';
+      // Only Pixel Data can be encapsulated; other values were walked by their items just to find their end.
+      if (tag !== PIXEL_DATA) parts = undefined;
+    } else if (vr === 'OW' && !(info & INFO_UNDEFINED_LENGTH)) parts = undefined;
     else vr = 'SQ';
   } else if (vr === 'SQ') {
     if (length === 0) parts = { items: [] };

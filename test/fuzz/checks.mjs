@@ -1,0 +1,145 @@
+// What must hold for any input. A check throws where it does not.
+import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
+import * as dicomet from 'dicomet';
+import { bytesOf } from '../builders/file.mjs';
+import { fillScratch } from './scratch.mjs';
+
+const { DicomError, parse } = dicomet;
+const SMALL = { maxFrameSize: 1 << 18 };
+/** Two fillings: a result that holds old memory in any form differs between them. */
+const MARKERS = [0xa5, 0xda];
+
+/** The result, or the DicomError. Anything else that is thrown is a finding. */
+async function outcome(action) {
+  try {
+    return await action();
+  } catch (error) {
+    // The product wraps what a codec throws, but a trap or a failed allocation in there is still a fault.
+    const hidesFault = /^(codec-failed|limit-exceeded)$/.test(error?.code) && error.cause instanceof Error;
+    if (error instanceof DicomError && !hidesFault) return error;
+    throw error;
+  }
+}
+
+const isRefusal = (result) => result instanceof DicomError;
+
+function digest(result) {
+  if (isRefusal(result)) return result.code;
+  const data = result?.data ?? result;
+  return ArrayBuffer.isView(data) ? createHash('md5').update(bytesOf(data)).digest('hex') : JSON.stringify(data);
+}
+
+const structureOf = (dataset) => isRefusal(dataset) ? dataset.code : [...dataset.walk()].map(({ path, element }) => `${path} ${element.vr} ${element.offset} ${element.length}`);
+const framesOf = (dataset, options) => [0, 1].map((index) => () => outcome(() => dicomet.decodeFrame(dataset, index, { ...SMALL, ...options })));
+
+async function inTurn(actions) {
+  const results = [];
+  for (const action of actions) results.push(await action());
+  return results;
+}
+
+/** Every output that passes through linear memory. */
+async function outputsOf(bytes, transferSyntax) {
+  const dataset = await outcome(() => parse(bytes));
+  if (isRefusal(dataset)) return [dataset.code];
+  const outputs = await inTurn([
+    ...framesOf(dataset),
+    () => outcome(() => dicomet.decodeFrameSync(dataset, 0, { ...SMALL, raw: true, region: { x: 1, y: 2, width: 3, height: 4 } })),
+    () => outcome(() => dicomet.renderFrame(dataset, 0, SMALL)),
+    () => outcome(() => dicomet.toDicomJson(dataset)),
+    () => outcome(async () => dicomet.toDicomJson(parse(await dicomet.write(dataset, { ...SMALL, transferSyntax, allowIncomplete: true })))),
+  ]);
+  return [structureOf(dataset), ...outputs.map(digest)];
+}
+
+async function checkNoLeak(bytes, { pick }) {
+  const transferSyntax = pick(['rle', 'jpeg-lossless', 'big-endian', 'implicit']);
+  const [first, second] = await inTurn(
+    MARKERS.map((marker) => () => {
+      assert.ok(fillScratch(marker) > 0, 'no kernel memory was found');
+      return outputsOf(bytes, transferSyntax);
+    }),
+  );
+  assert.deepEqual(second, first, 'an output depends on what memory held before');
+}
+
+async function* inChunks(bytes, size) {
+  for (let start = 0; start < bytes.length; start += size) yield bytes.subarray(start, start + size);
+}
+
+async function checkSources(bytes, parsed, { below, pick }) {
+  // Any option that leaves something out keeps a short stream from being read whole first.
+  const options = { stopBefore: 0xfffffffe, largeValueSize: 16 };
+  const expected = await outcome(() => parse(bytes, options));
+  const read = (offset, length) => bytes.slice(offset, offset + length);
+  const source = pick([() => inChunks(bytes, 1 + (bytes.length >> 8) + below(bytes.length >> below(9))), () => ({ size: bytes.length, read, remote: below(2) === 0 })])();
+  const opened = await outcome(async () => {
+    const dataset = await dicomet.open(source, options);
+    await dicomet.load(dataset);
+    return dataset;
+  });
+  assert.deepEqual(structureOf(opened), structureOf(expected), 'a source gives another dataset than a buffer');
+  if (isRefusal(opened) || isRefusal(parsed)) return;
+  assert.deepEqual(new Set(opened.warnings), new Set(expected.warnings), 'a source gives other warnings than a buffer');
+  assert.ok(opened.equals(expected), 'a source gives other values than a buffer');
+}
+
+/** What writing may change: the encoding of text, LibIDO's mark, and the arrangement of pixels, whose values are compared. */
+const REWRITTEN = ['SpecificCharacterSet', 'RecognitionCode', 'PhotometricInterpretation', 'PixelData', 'ExtendedOffsetTable', 'ExtendedOffsetTableLengths'];
+
+async function checkRewrite(dataset) {
+  const written = await outcome(() => dicomet.write(dataset, { allowIncomplete: true }));
+  if (isRefusal(written)) return;
+  const reread = parse(written);
+  const [before, after] = await inTurn([dataset, reread].map((one) => () => inTurn(framesOf(one, { raw: true }))));
+  before.forEach((frame, i) => {
+    if (!isRefusal(frame)) assert.equal(digest(after[i]), digest(frame), 'writing changed a frame');
+  });
+  const [original, copy] = [dataset.clone(), reread];
+  // Padding would complete the last, partial value of an odd-length element.
+  if ([...original.walk()].some(({ element }) => element.length % 2 && /US|SS|UL|SL|F.|AT|.V/.test(element.vr))) return;
+  for (const one of [original, copy]) for (const keyword of REWRITTEN) one.delete(keyword);
+  const alone = (element) => (element ? new dicomet.Dataset().setElement(element) : new dicomet.Dataset());
+  const changed = [...original, ...copy].find(({ tag }) => !alone(original.element(tag)).equals(alone(copy.element(tag))));
+  assert.ok(!changed, changed && `writing changed a value\n${[original, copy].map((one) => dicomet.dump(alone(one.element(changed.tag)))).join('\nto\n')}`);
+}
+
+async function checkFile(bytes, random) {
+  const parsed = await outcome(() => parse(bytes));
+  await checkSources(bytes, parsed, random);
+  if (isRefusal(parsed)) return;
+  for (const { element } of parsed.walk()) await outcome(() => [element.value, element.values, element.name, element.vm]);
+  const { dump, toDicomXml, readOverlays, readWaveforms, renderIcon, splitSeries, frameGeometry, isXRay } = dicomet;
+  const deidentify = async (dataset) => dicomet.write((await dicomet.deidentify(dataset, { key: 'k'.repeat(32), ...SMALL })).dataset);
+  await outcome(() => random.pick([dump, toDicomXml, readOverlays, readWaveforms, renderIcon, splitSeries, frameGeometry, isXRay, deidentify])(parsed));
+  await outcome(() => dicomet.toDicomJson(parse(bytes, { strict: true, skipPrivate: true })));
+  await random.pick([() => checkRewrite(parsed), () => checkNoLeak(bytes, random)])();
+}
+
+async function checkDicomdir(bytes) {
+  const dicomdir = await outcome(() => dicomet.parseDicomdir(bytes));
+  if (isRefusal(dicomdir)) return;
+  const paths = dicomdir.files().map(({ path }) => path);
+  assert.ok(paths.every((path) => !/^\/|(^|\/)\.\.(\/|$)|\\/.test(path)), 'a path leaves the file set');
+  const written = await outcome(() => dicomet.writeDicomdir(dicomdir));
+  if (!isRefusal(written)) assert.deepEqual(dicomet.parseDicomdir(written).files().map(({ path }) => path), paths);
+}
+
+const checkModel = (read) => async (bytes) => {
+  const dataset = await outcome(() => read(bytes));
+  if (isRefusal(dataset)) return;
+  const written = await outcome(() => dicomet.write(dataset));
+  if (!isRefusal(written)) dicomet.toDicomJson(parse(written));
+  await inTurn([...framesOf(dataset), () => outcome(() => dicomet.toDicomXml(dataset))]);
+};
+
+export const checks = { file: checkFile, dicomdir: checkDicomdir, json: checkModel(dicomet.fromDicomJson), xml: checkModel(dicomet.fromDicomXml) };
+
+/** Many decodes in flight at once give what they give one by one. */
+export async function checkTogether(files) {
+  const datasets = await inTurn(files.map((bytes) => () => outcome(() => parse(bytes))));
+  const decodes = datasets.filter((dataset) => !isRefusal(dataset)).flatMap((dataset) => framesOf(dataset));
+  const together = await Promise.all(decodes.map((decode) => decode()));
+  assert.deepEqual(together.map(digest), (await inTurn(decodes)).map(digest), 'decodes disturb each other');
+}
