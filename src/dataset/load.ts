@@ -37,7 +37,9 @@ export async function completeScan(dataset: Dataset, task: TaskOptions = {}): Pr
   tape.rescan = undefined;
   for (const warning of whole.warnings) tape.warningLog.add(warning);
   for (const element of whole) {
-    if (element.tag >= FLOAT_PIXEL_DATA && !dataset.edits?.has(element.tag)) dataset.edit(element.tag, element);
+    // An element with a lower tag can follow the pixel data too, in a file that is out of order.
+    const isNew = element.tag >= FLOAT_PIXEL_DATA || !dataset.has(element.tag);
+    if (isNew && !dataset.edits?.has(element.tag)) dataset.edit(element.tag, element);
   }
 }
 

@@ -24,7 +24,11 @@ function stretched(bytes, { below }) {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const metaEnd = bytes.length > 144 && bytes[128] === 0x44 ? 144 + view.getUint32(140, true) : Infinity;
   if (metaEnd >= bytes.length) return bytes;
-  const filler = element(0x00020102, 'OB', new Uint8Array((FIRST_WINDOW - metaEnd - below(bytes.length - metaEnd)) & ~1))({});
+  const filler = element(
+    0x00020102,
+    'OB',
+    new Uint8Array((FIRST_WINDOW - metaEnd - below(bytes.length - metaEnd)) & ~1),
+  )({});
   const longer = concat([bytes.subarray(0, metaEnd), filler, bytes.subarray(metaEnd)]);
   new DataView(longer.buffer).setUint32(140, metaEnd - 144 + filler.length, true);
   return longer;

@@ -30,8 +30,12 @@ function digest(result) {
   return ArrayBuffer.isView(data) ? createHash('md5').update(bytesOf(data)).digest('hex') : JSON.stringify(data);
 }
 
-const structureOf = (dataset) => isRefusal(dataset) ? dataset.code : [...dataset.walk()].map(({ path, element }) => `${path} ${element.vr} ${element.offset} ${element.length}`);
-const framesOf = (dataset, options) => [0, 1].map((index) => () => outcome(() => dicomet.decodeFrame(dataset, index, { ...SMALL, ...options })));
+const structureOf = (dataset) =>
+  isRefusal(dataset)
+    ? dataset.code
+    : [...dataset.walk()].map(({ path, element }) => `${path} ${element.vr} ${element.offset} ${element.length}`);
+const framesOf = (dataset, options) =>
+  [0, 1].map((index) => () => outcome(() => dicomet.decodeFrame(dataset, index, { ...SMALL, ...options })));
 
 async function inTurn(actions) {
   const results = [];
@@ -45,10 +49,16 @@ async function outputsOf(bytes, transferSyntax) {
   if (isRefusal(dataset)) return [dataset.code];
   const outputs = await inTurn([
     ...framesOf(dataset),
-    () => outcome(() => dicomet.decodeFrameSync(dataset, 0, { ...SMALL, raw: true, region: { x: 1, y: 2, width: 3, height: 4 } })),
+    () =>
+      outcome(() =>
+        dicomet.decodeFrameSync(dataset, 0, { ...SMALL, raw: true, region: { x: 1, y: 2, width: 3, height: 4 } }),
+      ),
     () => outcome(() => dicomet.renderFrame(dataset, 0, SMALL)),
     () => outcome(() => dicomet.toDicomJson(dataset)),
-    () => outcome(async () => dicomet.toDicomJson(parse(await dicomet.write(dataset, { ...SMALL, transferSyntax, allowIncomplete: true })))),
+    () =>
+      outcome(async () =>
+        dicomet.toDicomJson(parse(await dicomet.write(dataset, { ...SMALL, transferSyntax, allowIncomplete: true }))),
+      ),
   ]);
   return [structureOf(dataset), ...outputs.map(digest)];
 }
@@ -73,7 +83,10 @@ async function checkSources(bytes, parsed, { below, pick }) {
   const options = { stopBefore: 0xfffffffe, largeValueSize: 16 };
   const expected = await outcome(() => parse(bytes, options));
   const read = (offset, length) => bytes.slice(offset, offset + length);
-  const source = pick([() => inChunks(bytes, 1 + (bytes.length >> 8) + below(bytes.length >> below(9))), () => ({ size: bytes.length, read, remote: below(2) === 0 })])();
+  const source = pick([
+    () => inChunks(bytes, 1 + (bytes.length >> 8) + below(bytes.length >> below(9))),
+    () => ({ size: bytes.length, read, remote: below(2) === 0 }),
+  ])();
   const opened = await outcome(async () => {
     const dataset = await dicomet.open(source, options);
     await dicomet.load(dataset);
@@ -86,7 +99,14 @@ async function checkSources(bytes, parsed, { below, pick }) {
 }
 
 /** What writing may change: the encoding of text, LibIDO's mark, and the arrangement of pixels, whose values are compared. */
-const REWRITTEN = ['SpecificCharacterSet', 'RecognitionCode', 'PhotometricInterpretation', 'PixelData', 'ExtendedOffsetTable', 'ExtendedOffsetTableLengths'];
+const REWRITTEN = [
+  'SpecificCharacterSet',
+  'RecognitionCode',
+  'PhotometricInterpretation',
+  'PixelData',
+  'ExtendedOffsetTable',
+  'ExtendedOffsetTableLengths',
+];
 
 async function checkRewrite(dataset) {
   const written = await outcome(() => dicomet.write(dataset, { allowIncomplete: true }));
@@ -101,18 +121,38 @@ async function checkRewrite(dataset) {
   if ([...original.walk()].some(({ element }) => element.length % 2 && /US|SS|UL|SL|F.|AT|.V/.test(element.vr))) return;
   for (const one of [original, copy]) for (const keyword of REWRITTEN) one.delete(keyword);
   const alone = (element) => (element ? new dicomet.Dataset().setElement(element) : new dicomet.Dataset());
-  const changed = [...original, ...copy].find(({ tag }) => !alone(original.element(tag)).equals(alone(copy.element(tag))));
-  assert.ok(!changed, changed && `writing changed a value\n${[original, copy].map((one) => dicomet.dump(alone(one.element(changed.tag)))).join('\nto\n')}`);
+  const changed = [...original, ...copy].find(
+    ({ tag }) => !alone(original.element(tag)).equals(alone(copy.element(tag))),
+  );
+  assert.ok(
+    !changed,
+    changed &&
+      `writing changed a value\n${[original, copy].map((one) => dicomet.dump(alone(one.element(changed.tag)))).join('\nto\n')}`,
+  );
 }
 
 async function checkFile(bytes, random) {
   const parsed = await outcome(() => parse(bytes));
   await checkSources(bytes, parsed, random);
   if (isRefusal(parsed)) return;
-  for (const { element } of parsed.walk()) await outcome(() => [element.value, element.values, element.name, element.vm]);
+  for (const { element } of parsed.walk())
+    await outcome(() => [element.value, element.values, element.name, element.vm]);
   const { dump, toDicomXml, readOverlays, readWaveforms, renderIcon, splitSeries, frameGeometry, isXRay } = dicomet;
-  const deidentify = async (dataset) => dicomet.write((await dicomet.deidentify(dataset, { key: 'k'.repeat(32), ...SMALL })).dataset);
-  await outcome(() => random.pick([dump, toDicomXml, readOverlays, readWaveforms, renderIcon, splitSeries, frameGeometry, isXRay, deidentify])(parsed));
+  const deidentify = async (dataset) =>
+    dicomet.write((await dicomet.deidentify(dataset, { key: 'k'.repeat(32), ...SMALL })).dataset);
+  await outcome(() =>
+    random.pick([
+      dump,
+      toDicomXml,
+      readOverlays,
+      readWaveforms,
+      renderIcon,
+      splitSeries,
+      frameGeometry,
+      isXRay,
+      deidentify,
+    ])(parsed),
+  );
   await outcome(() => dicomet.toDicomJson(parse(bytes, { strict: true, skipPrivate: true })));
   await random.pick([() => checkRewrite(parsed), () => checkNoLeak(bytes, random)])();
 }
@@ -121,9 +161,19 @@ async function checkDicomdir(bytes) {
   const dicomdir = await outcome(() => dicomet.parseDicomdir(bytes));
   if (isRefusal(dicomdir)) return;
   const paths = dicomdir.files().map(({ path }) => path);
-  assert.ok(paths.every((path) => !/^\/|(^|\/)\.\.(\/|$)|\\/.test(path)), 'a path leaves the file set');
+  assert.ok(
+    paths.every((path) => !/^\/|(^|\/)\.\.(\/|$)|\\/.test(path)),
+    'a path leaves the file set',
+  );
   const written = await outcome(() => dicomet.writeDicomdir(dicomdir));
-  if (!isRefusal(written)) assert.deepEqual(dicomet.parseDicomdir(written).files().map(({ path }) => path), paths);
+  if (!isRefusal(written))
+    assert.deepEqual(
+      dicomet
+        .parseDicomdir(written)
+        .files()
+        .map(({ path }) => path),
+      paths,
+    );
 }
 
 const checkModel = (read) => async (bytes) => {
@@ -134,7 +184,12 @@ const checkModel = (read) => async (bytes) => {
   await inTurn([...framesOf(dataset), () => outcome(() => dicomet.toDicomXml(dataset))]);
 };
 
-export const checks = { file: checkFile, dicomdir: checkDicomdir, json: checkModel(dicomet.fromDicomJson), xml: checkModel(dicomet.fromDicomXml) };
+export const checks = {
+  file: checkFile,
+  dicomdir: checkDicomdir,
+  json: checkModel(dicomet.fromDicomJson),
+  xml: checkModel(dicomet.fromDicomXml),
+};
 
 /** Many decodes in flight at once give what they give one by one. */
 export async function checkTogether(files) {

@@ -3,11 +3,65 @@ import { parse } from 'dicomet';
 import { concat, hex, latin1 } from '../builders/file.mjs';
 
 const VRS = 'AE AT CS DS FD IS LO OB OV OW PN SQ SS UC UI UL UN US UT ZZ'.split(' ').concat('  ', '\0\0');
-const NUMBERS = [0, 1, 2, 3, 4, 7, 8, 12, 13, 16, 63, 64, 255, 256, 0x7fff, 0x8000, 0xffff, 0x10000, 0x7fffffff, 0x80000000, 0xfffffffe, 0xffffffff];
-const DELIMITERS = ['feff00e0', 'feff0de0', 'feffdde0', 'fffee000', 'fffee0dd', 'feff0000', 'e07f1000'].flatMap((tag) => [hex(`${tag}00000000`), hex(`${tag}ffffffff`)]);
-const MARKERS = [0x00, 0x4f, 0x51, 0x52, 0x90, 0xc0, 0xc1, 0xc2, 0xc3, 0xc4, 0xc9, 0xd0, 0xd1, 0xd8, 0xd9, 0xda, 0xdb, 0xdc, 0xdd, 0xe0, 0xee, 0xf7, 0xff];
-const ESCAPES = ['\x1b', '\x1b$', '\x1b$B', '\x1b$(D', '\x1b$)C', '\x1b(J', '\x1b)I', '\x1b-L', '\\', '=', '\xff', '-', 'e9', '\0'].map(latin1);
-const TOKENS = ['null', '[]', '{}', '""', '-1', '1e999', '0.5', 'true', '"SQ"', '"PN"', '"AT"', '"UV"', '"OW"', '"Value"', '"vr"', '"InlineBinary"', '"BulkDataURI"', '"__proto__"', '"FFFEE000"', '"7FE00010"', '"00020010"', '"\\ud800"', '"4294967296"', 'Item', 'Value', 'PersonName', 'BulkData', '&#0;', '&e;', '<![CDATA['];
+const NUMBERS = [
+  0, 1, 2, 3, 4, 7, 8, 12, 13, 16, 63, 64, 255, 256, 0x7fff, 0x8000, 0xffff, 0x10000, 0x7fffffff, 0x80000000,
+  0xfffffffe, 0xffffffff,
+];
+const DELIMITERS = ['feff00e0', 'feff0de0', 'feffdde0', 'fffee000', 'fffee0dd', 'feff0000', 'e07f1000'].flatMap(
+  (tag) => [hex(`${tag}00000000`), hex(`${tag}ffffffff`)],
+);
+const MARKERS = [
+  0x00, 0x4f, 0x51, 0x52, 0x90, 0xc0, 0xc1, 0xc2, 0xc3, 0xc4, 0xc9, 0xd0, 0xd1, 0xd8, 0xd9, 0xda, 0xdb, 0xdc, 0xdd,
+  0xe0, 0xee, 0xf7, 0xff,
+];
+const ESCAPES = [
+  '\x1b',
+  '\x1b$',
+  '\x1b$B',
+  '\x1b$(D',
+  '\x1b$)C',
+  '\x1b(J',
+  '\x1b)I',
+  '\x1b-L',
+  '\\',
+  '=',
+  '\xff',
+  '-',
+  'e9',
+  '\0',
+].map(latin1);
+const TOKENS = [
+  'null',
+  '[]',
+  '{}',
+  '""',
+  '-1',
+  '1e999',
+  '0.5',
+  'true',
+  '"SQ"',
+  '"PN"',
+  '"AT"',
+  '"UV"',
+  '"OW"',
+  '"Value"',
+  '"vr"',
+  '"InlineBinary"',
+  '"BulkDataURI"',
+  '"__proto__"',
+  '"FFFEE000"',
+  '"7FE00010"',
+  '"00020010"',
+  '"\\ud800"',
+  '"4294967296"',
+  'Item',
+  'Value',
+  'PersonName',
+  'BulkData',
+  '&#0;',
+  '&e;',
+  '<![CDATA[',
+];
 
 function offsetsWhere(bytes, test) {
   return [...bytes.keys()].filter(test);
@@ -16,9 +70,14 @@ function offsetsWhere(bytes, test) {
 /** Where a valid file's headers, values, items and markers are. */
 function sitesOf(bytes) {
   const dataset = parse(bytes);
-  const elements = [...dataset.meta.walk(), ...dataset.walk()].map(({ element }) => element).filter(({ offset }) => offset < bytes.length);
+  const elements = [...dataset.meta.walk(), ...dataset.walk()]
+    .map(({ element }) => element)
+    .filter(({ offset }) => offset < bytes.length);
   const startsOf = (test) => elements.filter(test).map(({ offset }) => offset);
-  const items = offsetsWhere(bytes, (i) => bytes[i] + bytes[i + 1] === 0xfe + 0xff && (bytes[i + 2] === 0xe0 || bytes[i + 3] === 0xe0));
+  const items = offsetsWhere(
+    bytes,
+    (i) => bytes[i] + bytes[i + 1] === 0xfe + 0xff && (bytes[i + 2] === 0xe0 || bytes[i + 3] === 0xe0),
+  );
   const pixels = elements.findLast(({ tag }) => tag >>> 16 === 0x7fe0)?.offset ?? bytes.length;
   return {
     values: [...startsOf(() => true), ...items.map((offset) => offset + 8)],
@@ -29,7 +88,8 @@ function sitesOf(bytes) {
   };
 }
 
-const splice = (bytes, start, removed, ...added) => concat([bytes.subarray(0, start), ...added, bytes.subarray(start + removed)]);
+const splice = (bytes, start, removed, ...added) =>
+  concat([bytes.subarray(0, start), ...added, bytes.subarray(start + removed)]);
 
 function overwrite(bytes, at, part) {
   const start = Math.max(at, 0);
@@ -68,7 +128,7 @@ function fileMutations(sites, { below, pick }) {
 function textMutations({ below, pick }) {
   function editToken(change) {
     return (bytes) => {
-      const tokens = new TextDecoder().decode(bytes).match(/"[^"]*"|[\w.+-]+|[^]/g) ?? [''];
+      const tokens = new TextDecoder().decode(bytes).match(/"[^"]*"|[\w.+-]+|./gs) ?? [''];
       const words = [...tokens.keys()].filter((i) => tokens[i].length > 1);
       tokens.splice(...change(words.length > 0 && below(8) ? pick(words) : below(tokens.length), tokens));
       return new TextEncoder().encode(tokens.join(''));

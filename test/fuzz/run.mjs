@@ -6,7 +6,9 @@ import { Worker } from 'node:worker_threads';
 
 const HANG_SECONDS = 20;
 const text = (fallback) => ({ type: 'string', default: fallback });
-const { values: flags } = parseArgs({ options: { cases: text('20000'), first: text('0'), seed: text('1'), save: { type: 'string' } } });
+const { values: flags } = parseArgs({
+  options: { cases: text('20000'), first: text('0'), seed: text('1'), save: { type: 'string' } },
+});
 const [cases, first, seed] = [flags.cases, flags.first, flags.seed].map(Number);
 
 const counts = new Map();
@@ -17,7 +19,8 @@ function record({ number, kind, bytes, problem }) {
   const place = lines.find((line) => line.trimStart().startsWith('at '));
   const key = `${kind} ${lines[0].replace(/\d+/g, '#')} ${place}`;
   counts.set(key, (counts.get(key) ?? 0) + 1);
-  if (counts.get(key) === 1) console.log(`Case ${number} (repeat with --seed ${seed} --first ${number} --cases 1), ${kind}:\n${problem}\n`);
+  if (counts.get(key) === 1)
+    console.log(`Case ${number} (repeat with --seed ${seed} --first ${number} --cases 1), ${kind}:\n${problem}\n`);
   if (!flags.save || !bytes) return;
   mkdirSync(flags.save, { recursive: true });
   writeFileSync(join(flags.save, `${number}.${kind}`), bytes);
@@ -27,7 +30,10 @@ function record({ number, kind, bytes, problem }) {
 function runFrom(start) {
   const current = new Int32Array(new SharedArrayBuffer(4)).fill(start);
   const workerData = { first: start, end: first + cases, seed, current };
-  const worker = new Worker(new URL('cases.mjs', import.meta.url), { workerData, resourceLimits: { maxOldGenerationSizeMb: 512 } });
+  const worker = new Worker(new URL('cases.mjs', import.meta.url), {
+    workerData,
+    resourceLimits: { maxOldGenerationSizeMb: 512 },
+  });
   let seen = -1;
   let problem;
   const watchdog = setInterval(() => {

@@ -1,7 +1,26 @@
 // The valid inputs that the fuzzer damages. They are small, so that most mutations hit structure.
 import { deflateRawSync } from 'node:zlib';
 import { Dicomdir, parse, toDicomJson, toDicomXml, write, writeDicomdir } from 'dicomet';
-import { BIG_ENDIAN, bytesOf, concat, EXPLICIT, element, encapsulated, encode, hex, IMPLICIT, imageHeader, item, latin1, offsetsOf, part10, pixelData, SECONDARY_CAPTURE, sequence, UNDEFINED } from '../builders/file.mjs';
+import {
+  BIG_ENDIAN,
+  bytesOf,
+  concat,
+  EXPLICIT,
+  element,
+  encapsulated,
+  encode,
+  hex,
+  IMPLICIT,
+  imageHeader,
+  item,
+  latin1,
+  offsetsOf,
+  part10,
+  pixelData,
+  SECONDARY_CAPTURE,
+  sequence,
+  UNDEFINED,
+} from '../builders/file.mjs';
 import { dctJpeg, losslessJpeg } from '../builders/jpeg.mjs';
 import { rleFrame } from '../builders/rle.mjs';
 
@@ -51,27 +70,74 @@ function structure() {
   ];
 }
 
-const lookupTable = (tag) => sequence(tag, [item([element(0x00283002, 'US', [4, 0, 16]), element(0x00283006, 'OW', [0, 9, 99, 999])])]);
-const DISPLAY = [element(0x00281050, 'DS', 40), element(0x00281051, 'DS', 80), element(0x00281052, 'DS', -10), element(0x00281053, 'DS', 2)];
-const OVERLAY = [[0x10, 'US', 4], [0x11, 'US', 4], [0x40, 'CS', 'G'], [0x50, 'SS', [1, 1]], [0x100, 'US', 1], [0x102, 'US', 0], [0x3000, 'OW', [0x1234]]].map(([low, vr, value]) => element(0x60000000 + low, vr, value));
-const palette = (first, data) => [...[0, 1, 2].map((i) => element(0x00281101 + i, 'US', [6, 0, 16])), ...[0, 1, 2].map((i) => element(first + i, 'OW', data))];
-const WAVEFORM = sequence(0x54000100, [item([element(0x003a0005, 'US', 2), element(0x003a0010, 'UL', 2), element(0x003a001a, 'DS', 500), sequence(0x003a0200, [item([element(0x003a0210, 'DS', 1.5)]), item([])]), element(0x54001004, 'US', 16), element(0x54001006, 'CS', 'SS'), element(0x54001010, 'OW', [1, 2, 3, 4])])]);
+const lookupTable = (tag) =>
+  sequence(tag, [item([element(0x00283002, 'US', [4, 0, 16]), element(0x00283006, 'OW', [0, 9, 99, 999])])]);
+const DISPLAY = [
+  element(0x00281050, 'DS', 40),
+  element(0x00281051, 'DS', 80),
+  element(0x00281052, 'DS', -10),
+  element(0x00281053, 'DS', 2),
+];
+const OVERLAY = [
+  [0x10, 'US', 4],
+  [0x11, 'US', 4],
+  [0x40, 'CS', 'G'],
+  [0x50, 'SS', [1, 1]],
+  [0x100, 'US', 1],
+  [0x102, 'US', 0],
+  [0x3000, 'OW', [0x1234]],
+].map(([low, vr, value]) => element(0x60000000 + low, vr, value));
+const palette = (first, data) => [
+  ...[0, 1, 2].map((i) => element(0x00281101 + i, 'US', [6, 0, 16])),
+  ...[0, 1, 2].map((i) => element(first + i, 'OW', data)),
+];
+const WAVEFORM = sequence(0x54000100, [
+  item([
+    element(0x003a0005, 'US', 2),
+    element(0x003a0010, 'UL', 2),
+    element(0x003a001a, 'DS', 500),
+    sequence(0x003a0200, [item([element(0x003a0210, 'DS', 1.5)]), item([])]),
+    element(0x54001004, 'US', 16),
+    element(0x54001006, 'CS', 'SS'),
+    element(0x54001010, 'OW', [1, 2, 3, 4]),
+  ]),
+]);
 
-const image = (format, pixels, more = []) => [...identity(), ...imageHeader(format), ...more, ArrayBuffer.isView(pixels) ? pixelData(pixels) : pixels];
+const image = (format, pixels, more = []) => [
+  ...identity(),
+  ...imageHeader(format),
+  ...more,
+  ArrayBuffer.isView(pixels) ? pixelData(pixels) : pixels,
+];
 
 function nativeBodies() {
-  const icon = sequence(0x00880200, [item([...imageHeader({ rows: 1, columns: 2, bitsAllocated: 8 }), pixelData(Uint8Array.of(1, 2))])]);
+  const icon = sequence(0x00880200, [
+    item([...imageHeader({ rows: 1, columns: 2, bitsAllocated: 8 }), pixelData(Uint8Array.of(1, 2))]),
+  ]);
   return [
     structure(),
-    image({ ...SIZE, frames: 2, bitsStored: 12, signed: true }, picture(Int16Array, 252, 99), [...DISPLAY, icon, WAVEFORM, ...OVERLAY]),
+    image({ ...SIZE, frames: 2, bitsStored: 12, signed: true }, picture(Int16Array, 252, 99), [
+      ...DISPLAY,
+      icon,
+      WAVEFORM,
+      ...OVERLAY,
+    ]),
     image(SIZE, picture(Uint16Array, 126, 4), [lookupTable(0x00283000), lookupTable(0x00283010)]),
     image({ ...COLOR, planar: 1 }, picture(Uint8Array, 378, 99)),
     image({ ...COLOR, photometric: 'YBR_FULL_422' }, picture(Uint8Array, 252, 99)),
     image({ ...SIZE, frames: 3, bitsAllocated: 1 }, picture(Uint8Array, 48, 99)),
     image({ ...SIZE, bitsAllocated: 12 }, picture(Uint16Array, 95, 99)),
     image({ ...SIZE, bitsAllocated: 32, bitsStored: null }, element(0x7fe00008, 'OF', picture(Float32Array, 126, 99))),
-    image({ ...SIZE, bitsAllocated: 8, photometric: 'PALETTE COLOR' }, picture(Uint8Array, 126, 6), palette(0x00281201, [0, 1, 2, 3, 4, 5])),
-    image({ ...SIZE, bitsAllocated: 8, photometric: 'PALETTE COLOR' }, picture(Uint8Array, 126, 6), palette(0x00281221, [0, 2, 0, 9, 1, 2, 99, 2, 1, 0, 0])),
+    image(
+      { ...SIZE, bitsAllocated: 8, photometric: 'PALETTE COLOR' },
+      picture(Uint8Array, 126, 6),
+      palette(0x00281201, [0, 1, 2, 3, 4, 5]),
+    ),
+    image(
+      { ...SIZE, bitsAllocated: 8, photometric: 'PALETTE COLOR' },
+      picture(Uint8Array, 126, 6),
+      palette(0x00281221, [0, 2, 0, 9, 1, 2, 99, 2, 1, 0, 0]),
+    ),
   ];
 }
 
@@ -80,7 +146,13 @@ function compressedFiles() {
   const color = picture(Uint8Array, 378, 99);
   const file = (suffix, format, frame, table = true, more = []) => {
     const fragments = table ? [frame, frame] : [frame.subarray(0, 20), frame.subarray(20), frame];
-    return part10([...image({ ...format, frames: 2 }, encapsulated(fragments, table ? offsetsOf(fragments) : []), more), element(0xfffcfffc, 'OB', [0, 0])], syntax(suffix));
+    return part10(
+      [
+        ...image({ ...format, frames: 2 }, encapsulated(fragments, table ? offsetsOf(fragments) : []), more),
+        element(0xfffcfffc, 'OB', [0, 0]),
+      ],
+      syntax(suffix),
+    );
   };
   const rle = rleFrame(gray);
   const twelve = { ...SIZE, samples: gray, precision: 12 };
@@ -96,7 +168,17 @@ function compressedFiles() {
     file('4.57', COLOR, losslessJpeg(eight, { predictor: 6, restartRows: 2 })),
     file('4.51', { ...SIZE, bitsStored: 12 }, dctJpeg(twelve, { restartInterval: 1 })),
     file('4.55', { ...SIZE, bitsStored: 12 }, dctJpeg(twelve, { progressive: true })),
-    file('4.50', { ...COLOR, photometric: 'YBR_FULL_422' }, dctJpeg(eight, { sampling: [[2, 2], [1, 1], [1, 1]] })),
+    file(
+      '4.50',
+      { ...COLOR, photometric: 'YBR_FULL_422' },
+      dctJpeg(eight, {
+        sampling: [
+          [2, 2],
+          [1, 1],
+          [1, 1],
+        ],
+      }),
+    ),
   ];
 }
 
@@ -112,19 +194,31 @@ export async function makeSeeds() {
   const plain = parse(part10(image(SIZE, picture(Uint16Array, 126, 99))));
   const packaged = ['jpeg-ls-lossless', 'jpeg-2000-lossless', 'htj2k-lossless', 'jpeg-xl-lossless'];
   const compressed = compressedFiles();
-  const files = [
+  const own = [
     ...bodies.map((body, i) => part10(body, [EXPLICIT, IMPLICIT, BIG_ENDIAN][i % 3])),
-    ...[EXPLICIT, IMPLICIT, BIG_ENDIAN].flatMap((encoding) => [part10(bodies[0], encoding), encode(bodies[0], encoding)]),
-    encode([element(0x00080000, 'UL', 0), element(0x00080010, 'SH', 'ACRNEMA_LIBIDO_1'), ...bodies[6]], { ...IMPLICIT, exchangedHalves: true }),
+    ...[EXPLICIT, IMPLICIT, BIG_ENDIAN].flatMap((encoding) => [
+      part10(bodies[0], encoding),
+      encode(bodies[0], encoding),
+    ]),
+    encode([element(0x00080000, 'UL', 0), element(0x00080010, 'SH', 'ACRNEMA_LIBIDO_1'), ...bodies[6]], {
+      ...IMPLICIT,
+      exchangedHalves: true,
+    }),
     part10([deflateRawSync(encode(bodies[0]))], syntax('1.99')),
     ...compressed,
+  ];
+  // A packaged codec is started anew after each failure, which is slow, so its seeds come up less often.
+  const files = [
+    ...own,
+    ...own,
+    ...own,
     ...(await Promise.all(packaged.map((transferSyntax) => write(plain, { transferSyntax })))),
   ];
-  const models = [parse(part10(bodies[0])), parse(compressed[0])];
+  const models = [part10(bodies[0]), part10(bodies[0]), compressed[0], own[1]].map((bytes) => parse(bytes));
   const utf8 = (text) => new TextEncoder().encode(text);
   return [
     ...files.map((bytes) => ({ kind: 'file', bytes })),
-    ...Array(3).fill({ kind: 'dicomdir', bytes: directory() }),
+    ...Array(6).fill({ kind: 'dicomdir', bytes: directory() }),
     ...models.map((dataset) => ({ kind: 'json', bytes: utf8(JSON.stringify(toDicomJson(dataset))) })),
     ...models.map((dataset) => ({ kind: 'xml', bytes: utf8(toDicomXml(dataset)) })),
   ];

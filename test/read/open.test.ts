@@ -86,6 +86,12 @@ describe.each(KINDS)('%s frames', (kind) => {
   });
 });
 
+test('an element that is out of order behind the pixel data comes with load', async () => {
+  const dataset = await open(countingSource(concat([cine('table', 2), encode([ID])]), { remote: true }));
+  await load(dataset);
+  expect([dataset.get('PatientID'), dataset.warnings.map(({ code }) => code)]).toEqual(['P123', ['unordered-tags']]);
+});
+
 test('a rectangle is read without the rest of its frame', async () => {
   const source = countingSource(cine('native', 3));
   const dataset = await open(source);

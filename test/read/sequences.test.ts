@@ -115,6 +115,10 @@ describe.each([EXPLICIT, IMPLICIT, BIG_ENDIAN])('sequences in $uid', (encoding) 
     );
   });
 
+  test('an unknown tag of group FFFE is no element', () => {
+    expectCodes(repaired(around(sequence(PROCEDURES, [item([CODE, element(0xfffe1234, 'UN')])])), 'skipped-junk'), 1);
+  });
+
   test('junk inside an item costs only that item', () => {
     expectCodes(
       repaired(
