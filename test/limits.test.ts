@@ -24,7 +24,8 @@ console.log(JSON.stringify({ code: result.code, megabytes: process.resourceUsage
 const repeat = (bytes, count) => Buffer.alloc(bytes.length * count, bytes);
 const opening = (tag, vr) => encode([element(tag, vr, [], { length: UNDEFINED })]);
 const HUGE = { rows: 65535, columns: 65535 };
-const compressed = (image, suffix, stream) => imageFile(image, encapsulated([stream]), { uid: `1.2.840.10008.1.2.${suffix}` });
+const compressed = (image, suffix, stream) =>
+  imageFile(image, encapsulated([stream]), { uid: `1.2.840.10008.1.2.${suffix}` });
 
 /** Deflate blocks that end on a byte can simply be repeated. */
 function bomb(megabytes) {
@@ -38,15 +39,70 @@ function hugeJpeg() {
 }
 
 const CASES = [
-  ['a million nested sequences', 'parse', 'limit-exceeded', 150, () => part10([repeat(concat([opening(0x00081110, 'SQ'), opening(0xfffee000, 'UN')]), 1e6)])],
-  ['eleven million items', 'parse', 'limit-exceeded', 700, () => part10([opening(0x00081110, 'SQ'), repeat(hex('feff00e0 00000000'), 11e6)])],
-  ['a data set that inflates to 8 GiB', 'parse', 'limit-exceeded', 300, () => part10([bomb(8192)], { uid: '1.2.840.10008.1.2.1.99' })],
-  ['a frame that inflates to 8 GiB', 'decode', 'corrupt-frame', 200, () => compressed({ rows: 8, columns: 8 }, '8.1', bomb(8192))],
-  ['a value that claims 4 GiB', 'decode', 'truncated', 150, () => imageFile(HUGE, element(0x7fe00010, 'OW', [1], { length: 0xfffffffe }))],
-  ['an RLE frame of 8 GiB', 'decode', 'limit-exceeded', 150, () => compressed(HUGE, '5', rleOfSegments([hex('8100'), hex('8100')]))],
-  ['a JPEG frame of 8 GiB', 'decode', 'limit-exceeded', 150, () => compressed({ rows: 2, columns: 2 }, '4.70', hugeJpeg())],
-  ['JSON nested 100,000 deep', 'json', 'limit-exceeded', 300, () => `${'{"00081110":{"vr":"SQ","Value":['.repeat(1e5)}{}${']}}'.repeat(1e5)}`],
-  ['XML nested 100,000 deep', 'xml', 'limit-exceeded', 300, () => `<NativeDicomModel>${'<DicomAttribute tag="00081110" vr="SQ"><Item number="1">'.repeat(1e5)}${'</Item></DicomAttribute>'.repeat(1e5)}</NativeDicomModel>`],
+  [
+    'a million nested sequences',
+    'parse',
+    'limit-exceeded',
+    150,
+    () => part10([repeat(concat([opening(0x00081110, 'SQ'), opening(0xfffee000, 'UN')]), 1e6)]),
+  ],
+  [
+    'eleven million items',
+    'parse',
+    'limit-exceeded',
+    700,
+    () => part10([opening(0x00081110, 'SQ'), repeat(hex('feff00e0 00000000'), 11e6)]),
+  ],
+  [
+    'a data set that inflates to 8 GiB',
+    'parse',
+    'limit-exceeded',
+    300,
+    () => part10([bomb(8192)], { uid: '1.2.840.10008.1.2.1.99' }),
+  ],
+  [
+    'a frame that inflates to 8 GiB',
+    'decode',
+    'corrupt-frame',
+    200,
+    () => compressed({ rows: 8, columns: 8 }, '8.1', bomb(8192)),
+  ],
+  [
+    'a value that claims 4 GiB',
+    'decode',
+    'truncated',
+    150,
+    () => imageFile(HUGE, element(0x7fe00010, 'OW', [1], { length: 0xfffffffe })),
+  ],
+  [
+    'an RLE frame of 8 GiB',
+    'decode',
+    'limit-exceeded',
+    150,
+    () => compressed(HUGE, '5', rleOfSegments([hex('8100'), hex('8100')])),
+  ],
+  [
+    'a JPEG frame of 8 GiB',
+    'decode',
+    'corrupt-frame',
+    150,
+    () => compressed({ rows: 2, columns: 2 }, '4.70', hugeJpeg()),
+  ],
+  [
+    'JSON nested 100,000 deep',
+    'json',
+    'limit-exceeded',
+    300,
+    () => `${'{"00081110":{"vr":"SQ","Value":['.repeat(1e5)}{}${']}}'.repeat(1e5)}`,
+  ],
+  [
+    'XML nested 100,000 deep',
+    'xml',
+    'limit-exceeded',
+    300,
+    () =>
+      `<NativeDicomModel>${'<DicomAttribute tag="00081110" vr="SQ"><Item number="1">'.repeat(1e5)}${'</Item></DicomAttribute>'.repeat(1e5)}</NativeDicomModel>`,
+  ],
 ];
 
 test.each(CASES)('%s', (_, action, code, mostMegabytes, build) => {

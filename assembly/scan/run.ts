@@ -22,6 +22,11 @@ function loadLength(at: usize, encoding: u32): u32 {
   return encoding & INFO_BIG_ENDIAN ? bswap<u32>(load<u32>(at)) : load<u32>(at);
 }
 
+/** Group FFFE, in either byte order. */
+function mayStartItem(value: usize): bool {
+  return (load<u16>(value) | 0x0101) === 0xffff;
+}
+
 /** Compiled once for each common encoding, which the size of `Variant` selects, so that the others' branches go. */
 function runAs<Variant>(frame: Frame): void {
   const encoding: u32 = sizeof<Variant>() === 1 ? 0 : sizeof<Variant>() === 2 ? INFO_IMPLICIT : frame.encoding;
@@ -43,14 +48,14 @@ function runAs<Variant>(frame: Frame): void {
     let length: u32;
     let valueStart = position + 8;
     if (encoding & INFO_IMPLICIT) {
-      if (vr !== VR_NONE || read16(at + 8, encoding) === 0xfffe) break;
+      if (vr !== VR_NONE || mayStartItem(at + 8)) break;
       vr = VR_NONE;
       length = loadLength(at + 4, encoding);
     } else if (vr - 1 < <u32>FIRST_LONG_VR - 1) {
       length = read16(at + 6, encoding);
     } else {
       if (vr === VR_NONE || vr === VR_SQ || load<u16>(at, 6) !== 0) break;
-      if (vr === VR_UN && load<u16>(at, 12) === 0xfffe) break;
+      if (vr === VR_UN && mayStartItem(at + 12)) break;
       length = loadLength(at + 8, encoding);
       valueStart += 4;
     }

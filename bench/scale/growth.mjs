@@ -6,7 +6,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import * as dicomet from 'dicomet';
-import { element, encapsulated, encode, hex, IMPLICIT, imageFile, item, part10, SECONDARY_CAPTURE, sequence } from '../../test/builders/file.mjs';
+import {
+  element,
+  encapsulated,
+  encode,
+  hex,
+  IMPLICIT,
+  imageFile,
+  item,
+  part10,
+  SECONDARY_CAPTURE,
+  sequence,
+} from '../../test/builders/file.mjs';
 import { losslessJpeg } from '../../test/builders/jpeg.mjs';
 
 const { parse, write } = dicomet;
@@ -19,22 +30,45 @@ function check(condition) {
 }
 
 function enhancedImage(frames) {
-  const shared = group(0x52009229, group(0x00209116, element(0x00200037, 'DS', [1, 0, 0, 0, 1, 0])), group(0x00289110, element(0x00280030, 'DS', [1, 1])));
-  const perFrame = times(frames, (i) => item([group(0x00209113, element(0x00200032, 'DS', [0, 0, i])), group(0x00289132, element(0x00281050, 'DS', 40), element(0x00281051, 'DS', 400))]));
-  return imageFile({ rows: 8, columns: 8, frames }, new Uint16Array(64 * frames), undefined, [shared, sequence(0x52009230, perFrame)]);
+  const shared = group(
+    0x52009229,
+    group(0x00209116, element(0x00200037, 'DS', [1, 0, 0, 0, 1, 0])),
+    group(0x00289110, element(0x00280030, 'DS', [1, 1])),
+  );
+  const perFrame = times(frames, (i) =>
+    item([
+      group(0x00209113, element(0x00200032, 'DS', [0, 0, i])),
+      group(0x00289132, element(0x00281050, 'DS', 40), element(0x00281051, 'DS', 400)),
+    ]),
+  );
+  return imageFile({ rows: 8, columns: 8, frames }, new Uint16Array(64 * frames), undefined, [
+    shared,
+    sequence(0x52009230, perFrame),
+  ]);
 }
 
 function fragmentedImage(fragments) {
   const frame = losslessJpeg({ samples: new Uint16Array(64).fill(7), rows: 8, columns: 8, precision: 16 });
   const halves = [frame.subarray(0, 20), frame.subarray(20)];
-  return imageFile({ rows: 8, columns: 8, frames: fragments / 2 }, encapsulated(times(fragments, (i) => halves[i % 2])), { uid: dicomet.TransferSyntax['jpeg-lossless'] });
+  return imageFile(
+    { rows: 8, columns: 8, frames: fragments / 2 },
+    encapsulated(times(fragments, (i) => halves[i % 2])),
+    { uid: dicomet.TransferSyntax['jpeg-lossless'] },
+  );
 }
 
 function directory(records) {
   const dicomdir = new dicomet.Dicomdir();
   for (let i = 0; i < records; i++) {
     const series = `1.2.${Math.floor(i / 100)}`;
-    const attributes = { SOPClassUID: SECONDARY_CAPTURE, SOPInstanceUID: `1.3.${i}`, PatientID: 'P', StudyInstanceUID: '1.4', SeriesInstanceUID: series, InstanceNumber: i };
+    const attributes = {
+      SOPClassUID: SECONDARY_CAPTURE,
+      SOPInstanceUID: `1.3.${i}`,
+      PatientID: 'P',
+      StudyInstanceUID: '1.4',
+      SeriesInstanceUID: series,
+      InstanceNumber: i,
+    };
     dicomdir.add(`IMAGES/I${i}`, new dicomet.Dataset(attributes));
   }
   return dicomet.writeDicomdir(dicomdir);
@@ -61,12 +95,37 @@ const SHAPES = {
   'numbers in a structure set: convert to JSON, write as explicit': {
     size: 3_000_000,
     build(size) {
-      const contour = encode([item([element(0x30060050, 'DS', times(3000, (i) => (i * 0.37).toFixed(2)))])], IMPLICIT);
-      return part10([...IDENTITY, group(0x30060039, sequence(0x30060040, times(size / 3000, () => contour)))], IMPLICIT);
+      const contour = encode(
+        [
+          item([
+            element(
+              0x30060050,
+              'DS',
+              times(3000, (i) => (i * 0.37).toFixed(2)),
+            ),
+          ]),
+        ],
+        IMPLICIT,
+      );
+      return part10(
+        [
+          ...IDENTITY,
+          group(
+            0x30060039,
+            sequence(
+              0x30060040,
+              times(size / 3000, () => contour),
+            ),
+          ),
+        ],
+        IMPLICIT,
+      );
     },
     async work(bytes, size) {
       const json = dicomet.toDicomJson(parse(await write(parse(bytes), { transferSyntax: 'explicit' })));
-      check(json[30060039].Value[0][30060040].Value.flatMap((one) => one[30060050].Value.length).length === size / 3000);
+      check(
+        json[30060039].Value[0][30060040].Value.flatMap((one) => one[30060050].Value.length).length === size / 3000,
+      );
     },
   },
   'DICOMDIR records: read, list, write': {
@@ -79,7 +138,13 @@ const SHAPES = {
   },
   'elements that each need a repair: read, convert, write': {
     size: 500_000,
-    build: (size) => part10([...IDENTITY, ...times(size, (i) => element(0x00091000 + ((size - i) % 1000) + 0x20000 * Math.floor((size - i) / 1000), 'SH', hex('414243')))]),
+    build: (size) =>
+      part10([
+        ...IDENTITY,
+        ...times(size, (i) =>
+          element(0x00091000 + ((size - i) % 1000) + 0x20000 * Math.floor((size - i) / 1000), 'SH', hex('414243')),
+        ),
+      ]),
     async work(bytes, size) {
       const dataset = parse(bytes);
       check(Object.keys(dicomet.toDicomJson(dataset)).length === size + 2);
@@ -107,8 +172,11 @@ function measureAll() {
         inChild('build', name, size, join(folder, 'input'));
         return JSON.parse(inChild('measure', name, size, join(folder, 'input')));
       });
-      const change = (unit, label) => `${small[unit].toFixed(0)} to ${large[unit].toFixed(0)} ${label} (${(large[unit] / small[unit]).toFixed(1)}×)`;
-      console.log(`${shape.size / 10} to ${shape.size} ${name}\n  ${change('milliseconds', 'ms')}, ${change('megabytes', 'MB')}`);
+      const change = (unit, label) =>
+        `${small[unit].toFixed(0)} to ${large[unit].toFixed(0)} ${label} (${(large[unit] / small[unit]).toFixed(1)}×)`;
+      console.log(
+        `${shape.size / 10} to ${shape.size} ${name}\n  ${change('milliseconds', 'ms')}, ${change('megabytes', 'MB')}`,
+      );
     }
   } finally {
     rmSync(folder, { recursive: true });

@@ -117,6 +117,8 @@ async function checkRewrite(dataset) {
     if (!isRefusal(frame)) assert.equal(digest(after[i]), digest(frame), 'writing changed a frame');
   });
   const [original, copy] = [dataset.clone(), reread];
+  // Inside UN, a VR that contradicts the dictionary cannot be stored.
+  if (dataset.warnings.some(({ code }) => code === 'unexpected-vr')) return;
   // Padding would complete the last, partial value of an odd-length element.
   if ([...original.walk()].some(({ element }) => element.length % 2 && /US|SS|UL|SL|F.|AT|.V/.test(element.vr))) return;
   for (const one of [original, copy]) for (const keyword of REWRITTEN) one.delete(keyword);

@@ -108,6 +108,11 @@ describe.each([EXPLICIT, IMPLICIT, BIG_ENDIAN])('sequences in $uid', (encoding) 
     }
   });
 
+  test('a defined-length sequence that starts with a switched item', () => {
+    const other = { ...encoding, bigEndian: !encoding.bigEndian };
+    expectCodes(repaired(around(sequence(PROCEDURES, [item([CODE], { encoding: other })])), 'byte-order-switch'), 1);
+  });
+
   test('a sequence whose length leaves out an item', () => {
     expectCodes(
       repaired(around(sequence(PROCEDURES, [item([CODE]), item([CODE])], { length: 24 })), 'wrong-length'),
