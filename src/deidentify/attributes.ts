@@ -2,6 +2,7 @@
 import { elementFromBytes } from '../dataset/assign.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
+import { splitText } from '../dataset/read-text.js';
 import { DicomError } from '../errors/dicom-error.js';
 import { type DictionaryEntry, describeTag } from '../standard/dictionary.js';
 import { creatorTagOf, FLOAT_PIXEL_DATA, isPrivateCreator, isPrivateTag, PIXEL_DATA } from '../standard/tag.js';
@@ -56,6 +57,8 @@ function withTrueVr(element: DataElement, entry: DictionaryEntry | undefined): D
 /** One pass over one file. */
 export class AttributeCleaner {
   readonly changes: DeidentifyChange[] = [];
+  /** The top-level elements in which anything changed. */
+  readonly originals: DataElement[] = [];
   hasUnreadableSequence = false;
   private readonly isClassicImage: boolean;
 
@@ -82,16 +85,23 @@ export class AttributeCleaner {
         creators.push(element);
         continue;
       }
-      const result = isPrivateTag(tag) ? this.treatPrivate(element, place) : this.treatStandard(element, place);
+      const result = this.treatAny(element, place);
       if (result === undefined) continue;
       target.edit(tag, result);
       if (isPrivateTag(tag)) usedCreators = (usedCreators ?? new Set()).add(creatorTagOf(tag));
     }
     for (const creator of creators) {
-      const result = usedCreators?.has(creator.tag) ? creator : this.treatPrivate(creator, place);
+      const result = usedCreators?.has(creator.tag) ? creator : this.treatAny(creator, place);
       if (result) target.edit(creator.tag, result);
     }
     return target;
+  }
+
+  private treatAny(element: DataElement, place: Place): DataElement | undefined {
+    const before = this.changes.length;
+    const result = isPrivateTag(element.tag) ? this.treatPrivate(element, place) : this.treatStandard(element, place);
+    if (place.path.length === 0 && this.changes.length > before) this.originals.push(element);
+    return result;
   }
 
   private note<Result>(place: Place, tag: number, action: ChangeAction, result?: Result): Result | undefined {
@@ -168,7 +178,7 @@ export class AttributeCleaner {
 
   private descend({ tag }: DataElement, sources: Dataset[], place: Place, isDummy: boolean): DataElement {
     const items = sources.map((source, index) => {
-      const target = new Dataset();
+      const target = new Dataset(undefined, place.target.tape, place.target.block);
       target.parent = place.target;
       return this.fill({ source, target, path: [...place.path, tag, index], isDummy });
     });
@@ -196,10 +206,11 @@ export class AttributeCleaner {
       rule.kind === 'decimal' ? element.text.split('\\').length * Math.sign(element.text.length) : element.vm;
     if (count === 0) return elementFromBytes(target, tag, vr);
     if (action === 'dummy' && vr !== 'UI') return this.note(place, tag, 'replaced', dummyOf(target, element, count));
+    const original = element.text;
     const replace = (value: string): string => value && (vr === 'UI' ? secret.uid(value) : secret.pseudonym(value));
     const text =
-      tag === PATIENT_NAME ? `${replace(patientOf(source))}^` : (element.values as string[]).map(replace).join('\\');
+      tag === PATIENT_NAME ? `${replace(patientOf(source))}^` : splitText(element, original).map(replace).join('\\');
     const replaced = textElement(target, tag, vr, text);
-    return text === element.text ? replaced : this.note(place, tag, 'replaced', replaced);
+    return text === original ? replaced : this.note(place, tag, 'replaced', replaced);
   }
 }

@@ -74,7 +74,7 @@ export class Run {
     changes.push(...(await cleanPixels(input, dataset, policy, task)));
     this.record.addTo(dataset, input);
     const sealer = this.prepare();
-    if (sealer) await addOriginals(input, dataset, changes, await sealer, task.signal);
+    if (sealer) await addOriginals(input, dataset, cleaner.originals, await sealer, task.signal);
     const keepsUids = !policy.appliesProfile || policy.retained.has('uids');
     addMeta(dataset, input, keepsUids ? undefined : (uid) => this.secret.uid(uid));
     const flags = flagsOf(input, policy, cleaner.hasUnreadableSequence);

@@ -18,7 +18,7 @@ const SEQUENCE = 0x30;
 const OCTET_STRING = 0x04;
 const EXPLICIT_0 = 0xa0;
 const IMPLICIT_0 = 0x80;
-const BLOCK_SIZE = 16;
+export const BLOCK_SIZE = 16;
 const TEXT_STEP = 8192;
 
 const bytesOfBinary = (text: string): Uint8Array => Uint8Array.from(text, (character) => character.charCodeAt(0));
@@ -45,26 +45,31 @@ function pemBlock(text: string, kind: string): string | undefined {
 /** A DER value, as the parts that make it up. */
 function derValue(tag: number, parts: Uint8Array[]): Uint8Array[] {
   const length = parts.reduce((sum, part) => sum + part.length, 0);
-  const digits: number[] = [];
-  for (let rest = length; rest > 0; rest = Math.floor(rest / 256)) digits.unshift(rest % 256);
-  return [new Uint8Array(length < 0x80 ? [tag, length] : [tag, 0x80 | digits.length, ...digits]), ...parts];
+  const digits = length < 0x80 ? 0 : Math.ceil((32 - Math.clz32(length)) / 8);
+  const header = new Uint8Array(2 + digits);
+  header[0] = tag;
+  header[1] = digits === 0 ? length : 0x80 | digits;
+  for (let i = 0; i < digits; i++) header[1 + digits - i] = length >>> (8 * i);
+  return [header].concat(parts);
 }
 
-/** Gives AES-256 in CBC mode, with padding, under a key. */
+/** Gives AES-256 in CBC mode, with padding, under a key. `random` is one block, to make the vector from. */
 export type CipherMaker = (key: Uint8Array<ArrayBuffer>) => Promise<Cipher>;
-type Cipher = (iv: Uint8Array<ArrayBuffer>, content: Uint8Array) => Uint8Array[] | Promise<Uint8Array[]>;
+type Cipher = (random: Uint8Array<ArrayBuffer>, content: Uint8Array) => Encrypted | Promise<Encrypted>;
+type Encrypted = [iv: Uint8Array, encrypted: Uint8Array];
 
 const webCipher: CipherMaker = async (bytes) => {
   if (!globalThis.crypto?.subtle)
     throw new DicomError('unsupported', 'Encryption needs Web Crypto, which browsers give only to https pages');
   const key = await crypto.subtle.importKey('raw', bytes, 'AES-CBC', false, ['encrypt']);
   return async (iv, content) => [
+    iv,
     new Uint8Array(await crypto.subtle.encrypt({ name: 'AES-CBC', iv }, key, content as Uint8Array<ArrayBuffer>)),
   ];
 };
 
 /** Each call to the system's generator costs as much as encrypting a header, so one call serves many. */
-function* initializationVectors(): Generator<Uint8Array<ArrayBuffer>, never> {
+function* randomBlocks(): Generator<Uint8Array<ArrayBuffer>, never> {
   for (;;) {
     const pool = randomBytes(256 * BLOCK_SIZE);
     for (let at = 0; at < pool.length; at += BLOCK_SIZE) yield pool.subarray(at, at + BLOCK_SIZE);
@@ -98,13 +103,12 @@ export async function createSealer(certificate: KeyMaterial, makeCipher = webCip
     bytesOfBinary(asn1.toDer(node).getBytes()),
   );
   const encrypt = await makeCipher(rawKey);
-  const vectors = initializationVectors();
+  const blocks = randomBlocks();
   return async (content) => {
     const [envelopedType, version, recipients, dataType, cipher] = fixed;
-    const iv = vectors.next().value;
-    const encrypted = await encrypt(iv, content);
+    const [iv, encrypted] = await encrypt(blocks.next().value, content);
     const method = derValue(SEQUENCE, [cipher, ...derValue(OCTET_STRING, [iv])]);
-    const info = derValue(SEQUENCE, [dataType, ...method, ...derValue(IMPLICIT_0, encrypted)]);
+    const info = derValue(SEQUENCE, [dataType, ...method, ...derValue(IMPLICIT_0, [encrypted])]);
     const enveloped = derValue(SEQUENCE, [version, recipients, ...info]);
     return joinBytes(derValue(SEQUENCE, [envelopedType, ...derValue(EXPLICIT_0, enveloped)]));
   };

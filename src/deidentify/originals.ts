@@ -18,7 +18,7 @@ import { hasSource, readStructure } from '../write/prepare.js';
 import { createOpener, type KeyMaterial, type Opener, type Sealer } from './envelope.js';
 import { addMeta } from './meta.js';
 import { IDENTITY_REMOVED, RECORD_TAGS } from './record.js';
-import { type DeidentifyChange, textOf } from './report.js';
+import { textOf } from './report.js';
 import { textElement } from './values.js';
 
 export interface ReidentifyOptions {
@@ -52,18 +52,16 @@ function sequenceOf(owner: Dataset, tag: number, elements: Iterable<DataElement>
 export async function addOriginals(
   input: Dataset,
   output: Dataset,
-  changes: readonly DeidentifyChange[],
+  changed: readonly DataElement[],
   seal: Sealer,
   signal: AbortSignal | undefined,
 ): Promise<void> {
-  const tags = new Set(ALWAYS_SAVED);
-  for (const { path } of changes) if (isRestorable(path[0])) tags.add(path[0]);
-  if (input.tape.backing) await load(input, { tags: [...tags], signal });
-  const originals: DataElement[] = [];
-  for (const tag of tags) {
+  const originals = changed.filter(({ tag }) => isRestorable(tag));
+  for (const tag of ALWAYS_SAVED) {
     const element = input.element(tag);
     if (element) originals.push(element);
   }
+  if (input.tape.backing) await load(input, { tags: originals.map(({ tag }) => tag), signal });
   const content = new Dataset();
   content.edit(MODIFIED_ATTRIBUTES, sequenceOf(content, MODIFIED_ATTRIBUTES, originals));
   const envelope = await seal(encodeDataset(content));

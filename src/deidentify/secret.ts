@@ -2,7 +2,7 @@
 // specifies: none may ever change.
 import { hmac } from '@noble/hashes/hmac.js';
 import { sha256 } from '@noble/hashes/sha2.js';
-import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
+import { bytesToHex } from '@noble/hashes/utils.js';
 import { DicomError } from '../errors/dicom-error.js';
 import { uidName } from '../standard/uid-name.js';
 
@@ -12,6 +12,8 @@ const LEAST_SHIFT = 30;
 const GREATEST_SHIFT = 3650;
 /** Files of a series come together and repeat its values, so a small memory saves most of the hashing. */
 const MOST_REMEMBERED = 4096;
+
+const encoder = /* @__PURE__ */ new TextEncoder();
 
 function base32(bytes: Uint8Array, length: number): string {
   let text = '';
@@ -30,7 +32,7 @@ function uidOfDigest(digest: Uint8Array): string {
 }
 
 function daysOfDigest(digest: Uint8Array): number {
-  const number = new DataView(digest.buffer, digest.byteOffset).getUint32(0);
+  const number = new DataView(digest.buffer).getUint32(0);
   return LEAST_SHIFT + (number % (GREATEST_SHIFT - LEAST_SHIFT + 1));
 }
 
@@ -40,13 +42,17 @@ export function randomKey(): Uint8Array {
 
 export class Secret {
   private readonly keyed: ReturnType<typeof hmac.create>;
-  private readonly remembered = new Map<string, unknown>();
+  private readonly working: ReturnType<typeof hmac.create>;
+  private readonly digest = new Uint8Array(sha256.outputLen);
+  private readonly message = new Uint8Array(256);
+  private readonly remembered = { uid: new Map(), id: new Map(), date: new Map(), name: new Map() };
 
   constructor(key: string | Uint8Array = randomKey()) {
-    const bytes = typeof key === 'string' ? utf8ToBytes(key) : key;
+    const bytes = typeof key === 'string' ? encoder.encode(key) : key;
     if (!(bytes instanceof Uint8Array) || bytes.length === 0)
       throw new DicomError('invalid-argument', 'The key must be text or a Uint8Array, and not empty');
     this.keyed = hmac.create(sha256, bytes);
+    this.working = this.keyed.clone();
   }
 
   /** A new UID. Those that the standard registers, such as an atlas's frame of reference, stay. */
@@ -70,14 +76,26 @@ export class Secret {
     return this.derive('name', original, (digest) => base32(digest, 8));
   }
 
-  private derive<Result>(purpose: string, value: string, shape: (digest: Uint8Array) => Result): Result {
-    const message = `${purpose}\0${value}`;
-    let result = this.remembered.get(message) as Result | undefined;
+  private derive<Result>(
+    purpose: keyof Secret['remembered'],
+    value: string,
+    shape: (digest: Uint8Array) => Result,
+  ): Result {
+    const remembered: Map<string, Result> = this.remembered[purpose];
+    let result = remembered.get(value);
     if (result === undefined) {
-      result = shape(this.keyed.clone().update(utf8ToBytes(message)).digest());
-      if (this.remembered.size === MOST_REMEMBERED) this.remembered.clear();
-      this.remembered.set(message, result);
+      result = shape(this.mac(`${purpose}\0${value}`));
+      if (remembered.size === MOST_REMEMBERED) remembered.clear();
+      remembered.set(value, result);
     }
     return result;
+  }
+
+  /** Good until the next call: allocating the state and the arrays would cost more than the hashing. */
+  private mac(text: string): Uint8Array {
+    const { read, written } = encoder.encodeInto(text, this.message);
+    const message = read === text.length ? this.message.subarray(0, written) : encoder.encode(text);
+    this.keyed._cloneInto(this.working).update(message).digestInto(this.digest);
+    return this.digest;
   }
 }

@@ -16,7 +16,7 @@ days = lambda value: 30 + int.from_bytes(mac('date', value)[:4], 'big') % 3621
 print(json.dumps([[uid(v), text('id', v, 16), days(v), text('name', v, 8)] for v in values]))`;
 
 test.skipIf(!hasTools('python3')).each([KEY, 'schlüssel', 'k'.repeat(200)])('agrees with Python’s hmac', (key) => {
-  const values = ['', '山田^太郎', ...Array.from({ length: 300 }, (_, i) => `1.2.3.${i}`)];
+  const values = ['', '山田^太郎', '山'.repeat(100), ...Array.from({ length: 300 }, (_, i) => `1.2.3.${i}`)];
   const secret = new Secret(key);
   const ours = values.map((one) => [
     secret.uid(one),

@@ -1,17 +1,17 @@
-import { existsSync, mkdirSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { inBatches } from '../../collection/batches.js';
 import type { DeidentifierOptions } from '../../deidentify/deidentify.js';
 import type { ReidentifyOptions } from '../../deidentify/originals.js';
 import { randomKey } from '../../deidentify/secret.js';
-import { DicomError, toDicomError } from '../../errors/dicom-error.js';
+import { DicomError } from '../../errors/dicom-error.js';
 import { printable } from '../../errors/printable.js';
 import type { TaskOptions } from '../../errors/task.js';
 import { planScan } from '../../read/options.js';
 import { type CreatedDicomdir, createDicomdir } from '../collection/create-dicomdir.js';
 import { type FoundFile, isWithin, realPath, walkFolder } from '../walk-folder.js';
 import { runOnWorkers, type WorkerOptions } from '../worker-pool.js';
-import { type FolderSettings, passFiles, prepare } from './jobs.js';
+import { type FolderSettings, makeFolder, passFiles, prepare } from './jobs.js';
 import type { FileOutcome } from './outcome.js';
 
 /** Progress counts files. */
@@ -76,11 +76,7 @@ async function pass(settings: FolderSettings, options: FolderOptions): Promise<F
   const { workers, signal, onFile, onProgress } = options;
   planScan(settings.reading);
   await prepare(settings).worker;
-  try {
-    mkdirSync(output, { recursive: true });
-  } catch (error) {
-    throw toDicomError(error, 'write-failed', 'Cannot make the output folder');
-  }
+  makeFolder(output);
   const walk = (): Generator<FoundFile> => walkFolder(input, { skip: [output] });
   const total = onProgress && countOf(walk());
   const counts = { written: 0, skipped: 0, failed: 0 };

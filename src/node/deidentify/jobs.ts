@@ -1,11 +1,11 @@
 // The part of a run over a folder that is done on worker threads.
 import { closeSync, mkdirSync, openSync, readSync } from 'node:fs';
 import { open as openHandle } from 'node:fs/promises';
-import { basename, dirname, join, sep } from 'node:path';
+import { basename, join, sep } from 'node:path';
 import type { Dataset } from '../../dataset/dataset.js';
 import { patientOf } from '../../deidentify/attributes.js';
 import { type Deidentified, type DeidentifierOptions, Run } from '../../deidentify/deidentify.js';
-import { type CipherMaker, createOpener } from '../../deidentify/envelope.js';
+import { BLOCK_SIZE, type CipherMaker, createOpener } from '../../deidentify/envelope.js';
 import { type ReidentifyOptions, restoreOriginals } from '../../deidentify/originals.js';
 import { textOf } from '../../deidentify/report.js';
 import type { Secret } from '../../deidentify/secret.js';
@@ -37,13 +37,17 @@ const SMALL_FILE = 8 << 20;
 
 type Change = (dataset: Dataset, signal?: AbortSignal) => Promise<Deidentified>;
 
-/** Web Crypto's trip through the thread pool costs more than all else that is done to a small file. */
+/**
+ * Web Crypto's trip through the thread pool, and even making a cipher, cost more than encrypting a header. So one CBC
+ * stream goes on, and each message starts with a random block, whose cipher text is its vector (as in RFC 4346 6.2.3.2).
+ */
 const blockingCipher: CipherMaker = async (key) => {
-  const { createCipheriv, createSecretKey } = await import('node:crypto');
-  const keyObject = createSecretKey(key);
-  return (iv, content) => {
-    const cipher = createCipheriv('aes-256-cbc', keyObject, iv);
-    return [cipher.update(content), cipher.final()];
+  const { createCipheriv } = await import('node:crypto');
+  const cipher = createCipheriv('aes-256-cbc', key, new Uint8Array(BLOCK_SIZE));
+  return (random, content) => {
+    const padding = BLOCK_SIZE - (content.length % BLOCK_SIZE);
+    const encrypted = cipher.update(Buffer.concat([random, content, new Uint8Array(padding).fill(padding)]));
+    return [encrypted.subarray(0, BLOCK_SIZE), encrypted.subarray(BLOCK_SIZE)];
   };
 };
 
@@ -54,9 +58,18 @@ function newName(dataset: Dataset, relativePath: string, secret: Secret): string
   return [...levels, instance].map((value) => secret.fileName(value)).join(sep);
 }
 
+export function makeFolder(path: string): string {
+  try {
+    mkdirSync(path, { recursive: true });
+    return path;
+  } catch (error) {
+    throw toDicomError(error, 'write-failed', 'Cannot make the output folder');
+  }
+}
+
 class FileWorker {
   private readonly buffer = new Uint8Array(SMALL_FILE);
-  private lastFolder = '';
+  private last: { folder: string; path: string } | undefined;
 
   constructor(
     private readonly settings: FolderSettings,
@@ -105,15 +118,10 @@ class FileWorker {
     const relativePath = path === input ? basename(path) : path.slice(input.length + (input.endsWith(sep) ? 0 : 1));
     const { secret } = this;
     const name = secret && extension !== undefined ? newName(dataset, relativePath, secret) + extension : relativePath;
-    const place = join(output, name);
-    const folder = dirname(place);
-    try {
-      if (folder !== this.lastFolder) mkdirSync(folder, { recursive: true });
-    } catch (error) {
-      throw toDicomError(error, 'write-failed', 'Cannot make the folder');
-    }
-    this.lastFolder = folder;
-    return place;
+    const nameStart = name.lastIndexOf(sep) + 1;
+    const folder = name.slice(0, nameStart);
+    if (folder !== this.last?.folder) this.last = { folder, path: makeFolder(join(output, folder, sep)) };
+    return this.last.path + name.slice(nameStart);
   }
 }
 

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { decodeFrame, parse } from '../../../src/index.js';
@@ -74,8 +74,13 @@ print(json.dumps([one.load().PatientID for one in pydicom.fileset.FileSet(sys.ar
 
   test.skipIf(!hasTools('openssl'))('is undone by reidentifyFolder', async () => {
     const { root, input, output } = folderOf(SMALL_ARCHIVE);
-    const { certificate, privateKey } = makeCertificate(root);
+    const { certificate, privateKey, keyPath } = makeCertificate(root);
     await deidentifyFolder(input, output, { certificate });
+    for (const bytes of Object.values(contentsOf(output))) {
+      writeFileSync(join(root, 'cms'), parse(bytes).get('EncryptedAttributesSequence')[0].get('EncryptedContent'));
+      const content = run('openssl', 'cms', '-decrypt', '-inform', 'DER', '-in', join(root, 'cms'), '-inkey', keyPath);
+      expect(content).toMatch(/^.{4}SQ.*Doe\^Jane/s);
+    }
     expect(await reidentifyFolder(output, join(root, 'back'), { privateKey })).toMatchObject({ written: 3 });
     const uids = Object.values(contentsOf(join(root, 'back'))).map((bytes) => parse(bytes).get('SOPInstanceUID'));
     expect(uids.sort()).toEqual(['1.2.3.4.1', '1.2.3.4.2', '1.2.3.4.3']);
