@@ -50,7 +50,7 @@ function derValue(tag: number, parts: Uint8Array[]): Uint8Array[] {
   header[0] = tag;
   header[1] = digits === 0 ? length : 0x80 | digits;
   for (let i = 0; i < digits; i++) header[1 + digits - i] = length >>> (8 * i);
-  return [header].concat(parts);
+  return [header, ...parts];
 }
 
 /** Gives AES-256 in CBC mode, with padding, under a key. `random` is one block, to make the vector from. */

@@ -167,7 +167,8 @@ function refuseRepeatedNames(text: string): void {
 
 /** Reads a rule file: JSON with `"version": 1` and the fields of `DeidentifyRules`. Anything unknown is an error. */
 export function parseDeidentifyRules(file: string | Uint8Array): DeidentifyRules {
-  const text = decodeTextFile(file, 'The rule file');
+  // Decomposed accents, as macOS may save them, would not fit a file's Latin character set.
+  const text = decodeTextFile(file, 'The rule file').normalize();
   const content = parseJsonFile(text, 'The rule file');
   if (!isRecord(content)) throw invalidRule('The rule file must hold one JSON object');
   refuseRepeatedNames(text);

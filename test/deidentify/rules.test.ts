@@ -85,10 +85,10 @@ describe('mistakes', () => {
     expect(() => parseDeidentifyRules(text)).toThrow(message);
   });
 
-  test('a file may have a byte-order mark or be in UTF-16', () => {
+  test('a file may have a byte-order mark and decomposed accents, and be in UTF-16', () => {
     const rules = { retain: ['uids'], replace: { PatientName: 'Müller {"a":' } };
     const text = `\ufeff${JSON.stringify({ version: 1, ...rules })}\r\n`;
     for (const encoding of ['utf8', 'utf16le'])
-      expect(parseDeidentifyRules(Buffer.from(text, encoding))).toEqual(rules);
+      expect(parseDeidentifyRules(Buffer.from(text.normalize('NFD'), encoding))).toEqual(rules);
   });
 });
