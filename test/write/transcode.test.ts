@@ -133,7 +133,9 @@ describe('byte order', () => {
       syntax,
       async ([Type, bitsStored], rows, columns, frames, a, b) => {
         const data = slope(Type, rows * columns * frames, bitsStored);
-        const first = await rewrite(createImage({ data, rows, columns, bitsStored }), { transferSyntax: a });
+        const first = await rewrite(createImage({ data, rows, columns, bitsStored }, { SOPClassUID: '1.2.3' }), {
+          transferSyntax: a,
+        });
         expect(await samplesOf(await rewrite(await transcode(first, b)))).toEqual([...data]);
       },
     );
