@@ -91,7 +91,8 @@ export async function pageResult(browser, url, { timeout = 120_000, onConsole = 
   let timer;
   const failure = new Promise((_, reject) => {
     timer = setTimeout(() => reject(new Error(`${url} gave no result in ${timeout} ms`)), timeout);
-    page.on('pageerror', reject);
+    // Firefox also reports here what a policy refused, even when the page has caught it.
+    page.on('pageerror', (error) => /^Content-Security-Policy:/.test(error.message) || reject(error));
     page.on('response', (response) => {
       if (response.status() >= 400 && /\.m?js$/.test(response.url())) reject(new Error(`${response.url()} is missing`));
     });
