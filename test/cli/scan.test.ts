@@ -96,6 +96,7 @@ test("the shards' rows together equal one run's, at every level", () => {
     );
   }
   expect(scan(['--merge', '0.jsonl', '--tag', 'KVP']).stderr).toContain('scanned without --tag KVP');
+  expect(scan(['--merge', '-'], '').stderr).toContain('is empty');
   expect(scan(['--merge', '-'], '{"version":2}').stderr).toContain('line 1, is of version 2');
 });
 

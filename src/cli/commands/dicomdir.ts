@@ -82,7 +82,7 @@ async function create(folder: string, flags: CreateDicomdirOptions): Promise<voi
   hint(created.skipped.map(({ code }) => code));
 }
 
-/** Writing would make a guessed tree look sound, and lose what a damaged file no longer shows. */
+/** Writing a tree whose links are broken would make it look sound. */
 async function openToEdit(path: string): Promise<OpenedDicomdir> {
   const opened = await openDicomdir(path);
   const fault = opened.dicomdir.warnings.find(({ code }) => code === 'record-link');
@@ -129,6 +129,7 @@ async function remove(target: string, names: string[], flags: { missing?: boolea
     throw new DicomError('invalid-argument', `No record has the path or identifier ${quote(name)}`);
   const count = dicomdir.remove((record) => doomed.has(record));
   await writeDicomdirFile(path, dicomdir, { overwrite: true });
+  noteWarnings(dicomdir.warnings.filter(({ code }) => code !== 'file-id'));
   note(`Removed ${counted(count, 'record')}; ${path} lists ${counted(dicomdir.files().length, 'file')}`);
 }
 

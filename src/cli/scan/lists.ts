@@ -8,6 +8,7 @@ import { DicomError, toDicomError } from '../../errors/dicom-error.js';
 import { printable } from '../../errors/printable.js';
 import { decodeTextFile } from '../../formats/text-file.js';
 import { pathOfBytes, systemPath } from '../../node/walk-folder.js';
+import { note } from '../terminal.js';
 
 const LINE_END = /\r\n|\r|\n/;
 
@@ -58,6 +59,8 @@ export async function* readShards(
   const seen = new Set<string>();
   for (const input of inputs) {
     const lines = decodeTextFile(await readInput(input), nameOf(input)).split(LINE_END);
+    // A job that failed behind a shell's redirection leaves an empty file.
+    if (!lines.some(Boolean)) note(`warning: ${nameOf(input)} is empty`);
     yield lines.flatMap((line, i) => {
       if (line.trim() === '') return [];
       const place = `${nameOf(input)}, line ${i + 1},`;

@@ -16,7 +16,7 @@ type Resolver = (offset: number) => StoredRecord | undefined;
 
 /** Farther than this from every record, an offset is broken and has not merely drifted. */
 const LARGEST_DRIFT = 128;
-const PARENT_TYPES = new Map([
+const PARENT_TYPES = /* @__PURE__ */ new Map([
   ['PATIENT', undefined],
   ['STUDY', 'PATIENT'],
   ['SERIES', 'STUDY'],
