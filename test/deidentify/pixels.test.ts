@@ -85,6 +85,12 @@ describe('uncompressed pixels', () => {
     expect(pixelActions(report)).toEqual(['cleaned']);
   });
 
+  test('frames are not dropped on the word of a count that cannot be read', async () => {
+    const withRows = (rows) => clean(imageFile({ ...GRAY, rows, frames: '1A' }, RAMP));
+    await expect(withRows(SIDE / 2)).rejects.toThrow(/NumberOfFrames is not a count/);
+    expect((await withRows(SIDE)).report.repairs).toContain('frame-count');
+  });
+
   test('too few of them are refused', async () => {
     await expect(clean(imageFile({ ...GRAY, frames: 2 }, RAMP))).rejects.toMatchObject({ code: 'malformed' });
   });

@@ -3,8 +3,10 @@ import type { Dataset } from '../../dataset/dataset.js';
 import { DataElement } from '../../dataset/element.js';
 import { DicomError } from '../../errors/dicom-error.js';
 import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
+import { fragmentsByFrame } from '../../pixels/fragments.js';
 import { frameCount, type Image, imageOf, pixelElementOf } from '../../pixels/image.js';
 import { planNativeRead, storedBitsOf } from '../../pixels/native.js';
+import { readLater } from '../../pixels/reading.js';
 import { sampleBitsOf } from '../../pixels/samples.js';
 import { isNative } from '../../pixels/stored-frame.js';
 import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../../standard/tag.js';
@@ -55,6 +57,20 @@ async function cleanNative(image: Image, output: Dataset, task: TaskOptions): Pr
   return true;
 }
 
+/** Frames past the count are dropped, which is only right if the count could be read. */
+async function checkFrameCount(image: Image, signal: AbortSignal | undefined): Promise<void> {
+  const { dataset, element, format, frames } = image;
+  if (!dataset.has('NumberOfFrames') || dataset.get('NumberOfFrames') === frames) return;
+  const stored = element.fragments
+    ? (await readLater(fragmentsByFrame(image, element.fragments), signal)).length
+    : Math.floor((element.length * 8) / storedBitsOf(format, false));
+  if (stored > frames)
+    throw new DicomError(
+      'malformed',
+      `NumberOfFrames is not a count, and the pixel data holds ${stored}; correct it first`,
+    );
+}
+
 /** Puts clean pixel data in the place of the input's own, which the output has unless a rule took it away. */
 export async function cleanPixels(
   input: Dataset,
@@ -74,6 +90,7 @@ export async function cleanPixels(
   const kept = output.element(element.tag);
   if (kept === undefined || (kept.length === 0 && !kept.fragments)) return changes;
   const image = imageOf(input);
+  await checkFrameCount(image, task.signal);
   if (blank.length > 0) {
     await redraw(image, blank, output, task);
     return [...changes, { path: [element.tag], action: 'blanked' }];
