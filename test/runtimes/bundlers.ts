@@ -8,7 +8,8 @@ import webpack from 'webpack';
 export async function viteBuild(root, settings = {}) {
   const folder = `${root}-vite`;
   const warnings = [];
-  const warn = (message) => warnings.push(message);
+  // Whether it remarks on the time that its own plug-ins took depends on the machine's load.
+  const warn = (message) => message.includes('PLUGIN_TIMINGS') || warnings.push(message);
   const customLogger = { ...createLogger('warn'), warn, warnOnce: warn };
   const output = { outDir: folder, emptyOutDir: true };
   await build({ root, configFile: false, logLevel: 'warn', customLogger, ...settings, build: output });
