@@ -14,11 +14,11 @@ import { addDumpCommand } from './commands/dump.js';
 import { addEditCommand } from './commands/edit.js';
 import { addFramesCommand } from './commands/frames.js';
 import { addScanCommand } from './commands/scan.js';
+import { withFlagNames } from './flag-names.js';
 import { clearProgress, note } from './terminal.js';
 
 function fail(error: unknown): void {
-  const hint = error instanceof DicomError && error.code === 'file-exists' ? ' (pass --overwrite)' : '';
-  note(`dicomet: ${messageOf(error)}${hint}${error instanceof DicomError ? ` [${error.code}]` : ''}`);
+  note(`dicomet: ${withFlagNames(messageOf(error))}${error instanceof DicomError ? ` [${error.code}]` : ''}`);
   process.exitCode = 1;
 }
 

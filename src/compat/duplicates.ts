@@ -1,9 +1,10 @@
 // Of two elements with one tag the scanner keeps the first, but dicom-parser keeps the last.
+
+import type { Repair } from '../read/scanner.js';
 import { WARN_DUPLICATE_TAG } from '../wasm/scan-protocol.js';
 import { ByteStream } from './byte-stream.js';
 import type { DataSet } from './data-set.js';
 import { readDicomElementExplicit, readDicomElementImplicit } from './readers.js';
-import type { Repair } from './scan.js';
 import { keyOf, tagAt } from './tags.js';
 import type { Element, VrCallback } from './types.js';
 

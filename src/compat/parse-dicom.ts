@@ -1,6 +1,7 @@
 // Reads whole files.
 import { DicomError } from '../errors/dicom-error.js';
 import { inflate } from '../read/inflate.js';
+import { NO_STOP } from '../read/scanner.js';
 import { OPTION_INFLATED, WARN_TRUNCATED } from '../wasm/scan-protocol.js';
 import {
   BLOCK_COUNT,
@@ -25,7 +26,7 @@ import { DataSet } from './data-set.js';
 import { preferLastDuplicates } from './duplicates.js';
 import { ElementBuilder, type Elements, parserOf } from './elements.js';
 import { readHeader } from './readers.js';
-import { describeRepair, metaPrefix, NO_STOP, type Scan, type ScanInput, scan } from './scan.js';
+import { describeRepair, metaPrefix, type Scan, type ScanInput, scan } from './scan.js';
 import { tagAt, tagOfKey } from './tags.js';
 import type { ByteArray, Element, ParseDicomOptions, VrCallback } from './types.js';
 

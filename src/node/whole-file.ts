@@ -6,8 +6,8 @@ import {
   openSync,
   realpathSync,
   renameSync,
-  rmSync,
   statSync,
+  unlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
@@ -26,9 +26,17 @@ type Chunks = Iterable<Uint8Array | string> | AsyncIterable<Uint8Array | string>
 
 const drafts = new Set<string>();
 
+function remove(draft: string): void {
+  try {
+    unlinkSync(draft);
+  } catch {
+    // It was renamed or never made; and if it cannot be removed, the error that led here matters more.
+  }
+}
+
 /** Removes the files that are still being written. For a process that is about to end. */
 export function discardDrafts(): void {
-  for (const draft of drafts) rmSync(draft, { force: true });
+  for (const draft of drafts) remove(draft);
 }
 
 function exists(path: string): DicomError {
@@ -71,7 +79,7 @@ class Draft {
   }
 
   discard(): void {
-    rmSync(this.path, { force: true });
+    remove(this.path);
     drafts.delete(this.path);
   }
 }

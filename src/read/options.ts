@@ -11,6 +11,7 @@ import {
   SPECIFIC_CHARACTER_SET,
 } from '../standard/tag.js';
 import { OPTION_ONLY_TAGS, OPTION_SKIP_PRIVATE, OPTION_SKIP_SEQUENCES } from '../wasm/scan-protocol.js';
+import { DEFAULT_PLAN, NO_STOP, type ScanPlan } from './scanner.js';
 
 export interface ParseOptions extends ValueOptions {
   /** Read no top-level element from this tag on. */
@@ -29,32 +30,7 @@ export interface ParseOptions extends ValueOptions {
   maxInflatedSize?: number;
 }
 
-/** What the scanner is asked to do. */
-export interface ScanPlan {
-  /** OPTION_* flags. */
-  readonly flags: number;
-  readonly stopTag: number;
-  /** Sorted. */
-  readonly tags: Uint32Array | undefined;
-  readonly maxDepth: number;
-  readonly maxElements: number;
-  readonly maxInflatedSize: number;
-  /** Whether elements may be left out. */
-  readonly partial: boolean;
-}
-
-const NO_STOP = 0xffffffff;
 const LARGEST_COUNT = 2 ** 31 - 1;
-
-export const DEFAULT_PLAN: ScanPlan = {
-  flags: 0,
-  stopTag: NO_STOP,
-  tags: undefined,
-  maxDepth: 128,
-  maxElements: 10_000_000,
-  maxInflatedSize: 512 * 1024 * 1024,
-  partial: false,
-};
 
 /** A caller's limit, or the default. */
 export function limitOf(name: string, given: number | undefined, fallback: number): number {

@@ -4,7 +4,7 @@ import { isLibido } from '../dataset/file-kind.js';
 import { report } from '../dataset/report.js';
 import type { Tape } from '../dataset/tape.js';
 import { DicomError } from '../errors/dicom-error.js';
-import { OPTION_INFLATED, STATUS_DEFLATED, STATUS_NEED_BYTES, WINDOW_CAPACITY } from '../wasm/scan-protocol.js';
+import { OPTION_INFLATED, STATUS_DEFLATED } from '../wasm/scan-protocol.js';
 import {
   ENTRY_INFO,
   FILE_FLAGS,
@@ -14,17 +14,14 @@ import {
   ROW_WORDS,
 } from '../wasm/tape-layout.js';
 import { hasZlibHeader, inflate } from './inflate.js';
-import { DEFAULT_PLAN, type ParseOptions, planScan, type ScanPlan } from './options.js';
-import { beginScan, feedScan, reportedOffset, takeTape } from './scanner.js';
+import { type ParseOptions, planScan } from './options.js';
+import { DEFAULT_PLAN, reportedOffset, type ScanPlan, scanBuffer } from './scanner.js';
+import { takeTape } from './take-tape.js';
 
 /** A file in memory. */
 export type BytesInput = ArrayBufferView | ArrayBufferLike;
 
 const NO_OPTIONS: ParseOptions = {};
-/** A file up to this size is copied in whole; a larger one in windows, so that its pixels are never copied. */
-const WHOLE_FILE = 12288;
-const FIRST_WINDOW = 4096;
-const WINDOW_AFTER_JUMP = 256;
 const ROWS = 0x00280010;
 const COLUMNS = 0x00280011;
 
@@ -46,29 +43,6 @@ export function emptyInput(): DicomError {
 export function inflatesTooFar({ maxInflatedSize }: ScanPlan, offset: number): DicomError {
   const message = `The data set inflates to more than ${maxInflatedSize} bytes; raise maxInflatedSize to read it`;
   return new DicomError('limit-exceeded', message, { offset });
-}
-
-/** Runs the scanner over a buffer, and returns its last status. */
-function scanBuffer(bytes: Uint8Array, plan: ScanPlan): number {
-  const size = bytes.length;
-  if (size === 0) throw emptyInput();
-  beginScan(plan);
-  if (size <= WHOLE_FILE) return feedScan(plan, bytes, 0, size, true);
-  const { buffer, byteOffset } = bytes;
-  for (let start = 0, length = FIRST_WINDOW; ; ) {
-    const status = feedScan(
-      plan,
-      new Uint8Array(buffer, byteOffset + start, Math.min(length, size - start)),
-      start,
-      size,
-      true,
-    );
-    if (status !== STATUS_NEED_BYTES) return status;
-    const next = reportedOffset();
-    length =
-      next < start + 2 * length ? Math.min(Math.max(2 * length, FIRST_WINDOW), WINDOW_CAPACITY) : WINDOW_AFTER_JUMP;
-    start = next;
-  }
 }
 
 /** Scans a file whose data set, from `bodyOffset` on, is deflated. */
@@ -116,6 +90,7 @@ export function datasetOf(tape: Tape, plan: ScanPlan): Dataset {
 
 /** Scans a file in memory. */
 export function scanBytes(bytes: Uint8Array, plan: ScanPlan, options: ParseOptions): Tape {
+  if (bytes.length === 0) throw emptyInput();
   if (scanBuffer(bytes, plan) === STATUS_DEFLATED) return scanDeflated(bytes, reportedOffset(), plan, options);
   return takeTape(bytes, undefined, options);
 }
@@ -132,7 +107,7 @@ export function isDicom(input: BytesInput): boolean {
     scanBuffer(toBytes(input), { ...DEFAULT_PLAN, stopTag: 0 });
     return true;
   } catch (error) {
-    if (error instanceof DicomError && (error.code === 'not-dicom' || error.code === 'empty-input')) return false;
+    if (error instanceof DicomError && error.code === 'not-dicom') return false;
     throw error;
   }
 }

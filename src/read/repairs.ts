@@ -3,6 +3,7 @@ import type { DicomWarning } from '../dataset/warning.js';
 import type { StructureWarningCode } from '../errors/codes.js';
 import { describeTag } from '../standard/dictionary.js';
 import * as protocol from '../wasm/scan-protocol.js';
+import type { Repair } from './scanner.js';
 
 const REPAIRS: Readonly<Record<number, readonly [StructureWarningCode, string]>> = {
   [protocol.WARN_NO_PREAMBLE]: ['no-preamble', 'the file has no 128-byte preamble'],
@@ -48,8 +49,7 @@ const REPAIRS: Readonly<Record<number, readonly [StructureWarningCode, string]>>
   [protocol.WARN_TRUNCATED]: ['truncated', 'the file is cut off'],
 };
 
-/** A tag of 0 means that the repair concerns no element. */
-export function describeRepair(repair: number, tag: number, offset: number): DicomWarning {
+export function describeRepair({ code: repair, tag, offset }: Repair): DicomWarning {
   const [code, text] = REPAIRS[repair];
   if (tag !== 0) return { code, message: `${describeTag(tag)}: ${text}`, offset, tag };
   return { code, message: text[0].toUpperCase() + text.slice(1), offset };

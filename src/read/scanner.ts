@@ -1,13 +1,10 @@
 // Drives the scanning kernel. There is one instance; a scan that waits for bytes is parked if another needs it.
+// It knows nothing of the dictionary, so that the dicom-parser entry can do without one.
 import base64 from '../../build/scan.js';
-import type { Backing } from '../dataset/byte-store.js';
-import { report } from '../dataset/report.js';
-import { Tape, type ValueOptions } from '../dataset/tape.js';
+import { joinBytes } from '../dataset/byte-store.js';
 import { DicomError } from '../errors/dicom-error.js';
 import { Kernel, type KernelExports, type Scratch } from '../wasm/kernel.js';
 import * as protocol from '../wasm/scan-protocol.js';
-import type { ScanPlan } from './options.js';
-import { describeRepair } from './repairs.js';
 
 interface ScanExports extends KernelExports {
   begin(
@@ -22,14 +19,60 @@ interface ScanExports extends KernelExports {
   enlarge(capacity: number): number;
 }
 
+/** What the scanner is asked to do. */
+export interface ScanPlan {
+  /** OPTION_* flags. */
+  readonly flags: number;
+  readonly stopTag: number;
+  /** Sorted. */
+  readonly tags: Uint32Array | undefined;
+  readonly maxDepth: number;
+  readonly maxElements: number;
+  readonly maxInflatedSize: number;
+  /** Whether elements may be left out. */
+  readonly partial: boolean;
+}
+
+export const NO_STOP = 0xffffffff;
+
+export const DEFAULT_PLAN: ScanPlan = {
+  flags: 0,
+  stopTag: NO_STOP,
+  tags: undefined,
+  maxDepth: 128,
+  maxElements: 10_000_000,
+  maxInflatedSize: 512 * 1024 * 1024,
+  partial: false,
+};
+
+/** A repair, as the scanner reports it. */
+export interface Repair {
+  /** A WARN_* number. */
+  readonly code: number;
+  /** 0 where the repair concerns no element. */
+  readonly tag: number;
+  readonly offset: number;
+}
+
+export interface ScanResult {
+  /** The tape, in the kernel's memory: the next scan overwrites it. */
+  readonly words: Uint32Array;
+  readonly repairs: readonly Repair[];
+  readonly omittedRepairs: number;
+}
+
 /** A scan's place in line while it waits for its source. */
 export interface WaitingScan {
   parked?: { readonly state: Uint8Array; readonly capacity: number; readonly regionsAt: number };
 }
 
 const FIRST_CAPACITY = 32768;
-/** Small tapes are cut from a shared slab, because allocating a buffer costs more than scanning a header. */
-const SLAB_WORDS = 16384;
+/** A file up to this size is copied in whole; a larger one in windows, so that its pixels are never copied. */
+const WHOLE_FILE = 12288;
+const FIRST_WINDOW = 4096;
+const WINDOW_AFTER_JUMP = 256;
+const MOST_CACHED_ROWS = 1024;
+const NO_REPAIRS: readonly Repair[] = [];
 const REPORT = protocol.REPORT_AT / 4;
 
 const kernel = /* @__PURE__ */ new Kernel<ScanExports>('scan', base64);
@@ -39,8 +82,6 @@ let heapWords: Uint32Array<ArrayBuffer>;
 let regionsAt = 0;
 let capacity = 0;
 let waiting: WaitingScan | undefined;
-let slab: Uint32Array | undefined;
-let slabUsed = 0;
 /** Making a view costs as much as copying a small tape, so one is kept for each length. */
 let tapeViews: { of?: Uint32Array; start: number; byRows: Uint32Array[] } = { start: 0, byRows: [] };
 
@@ -83,8 +124,14 @@ export function resumeScan(scan: WaitingScan): void {
   scan.parked = undefined;
 }
 
-function endScan(): void {
-  if (capacity > FIRST_CAPACITY && kernel.release()) heap = undefined;
+/** An instance that has grown large is replaced at once, since these variables would keep its memory alive. */
+function releaseMemory(): void {
+  if (capacity === FIRST_CAPACITY || !kernel.release()) return;
+  heap = undefined;
+  tapeViews = { start: 0, byRows: [] };
+  regionsAt = 0;
+  capacity = 0;
+  reserveRegions();
 }
 
 /** The offset that the last status speaks of. */
@@ -127,45 +174,63 @@ export function feedScan(
   }
   if (status <= protocol.STATUS_DEFLATED) return status;
   const error = refusal(status, plan);
-  endScan();
+  releaseMemory();
   throw error;
 }
 
-function reportRepairs(tape: Tape, words: Uint32Array, count: number): void {
-  for (let at = protocol.WARNINGS_AT / 4, end = at + count * 4; at < end; at += 4) {
-    const offset = words[at + protocol.WARNING_OFFSET_HIGH] * 2 ** 32 + words[at + protocol.WARNING_OFFSET_LOW];
-    report(tape, describeRepair(words[at + protocol.WARNING_CODE], words[at + protocol.WARNING_TAG], offset));
+function windowOfBoth(prefix: Uint8Array, bytes: Uint8Array, start: number, end: number): Uint8Array {
+  const inBytes = (offset: number): number => Math.max(offset - prefix.length, 0);
+  return joinBytes([prefix.subarray(start, end), bytes.subarray(inBytes(start), inBytes(end))]);
+}
+
+/** Scans bytes in memory, as if `prefix` stood ahead of them. Returns STATUS_DONE or STATUS_DEFLATED. */
+export function scanBuffer(bytes: Uint8Array, plan: ScanPlan, prefix?: Uint8Array): number {
+  const size = bytes.length + (prefix?.length ?? 0);
+  beginScan(plan);
+  if (size <= WHOLE_FILE && !prefix) return feedScan(plan, bytes, 0, size, true);
+  const { buffer, byteOffset } = bytes;
+  for (let start = 0, length = FIRST_WINDOW; ; ) {
+    const end = Math.min(start + length, size);
+    const window = prefix
+      ? windowOfBoth(prefix, bytes, start, end)
+      : new Uint8Array(buffer, byteOffset + start, end - start);
+    const status = feedScan(plan, window, start, size, true);
+    if (status !== protocol.STATUS_NEED_BYTES) return status;
+    const next = reportedOffset();
+    const isSteady = next < start + 2 * length;
+    length = isSteady ? Math.min(Math.max(2 * length, FIRST_WINDOW), protocol.WINDOW_CAPACITY) : WINDOW_AFTER_JUMP;
+    start = next;
   }
-  if (words[REPORT + protocol.REPORT_OMITTED_WARNINGS] > 0) tape.warningLog.noteOmission(0);
 }
 
 function viewOfTape(): Uint32Array {
   const start = heapWords[REPORT + protocol.REPORT_TAPE_AT] >>> 2;
   const end = heapWords[REPORT + protocol.REPORT_TAPE_END] >>> 2;
-  if (end - start > SLAB_WORDS / 4) return heapWords.subarray(start, end);
+  const rows = (end - start) >> 2;
+  if (rows >= MOST_CACHED_ROWS) return heapWords.subarray(start, end);
   if (start !== tapeViews.start || heapWords !== tapeViews.of)
-    tapeViews = { of: heapWords, start, byRows: new Array(SLAB_WORDS / 16 + 1) };
-  tapeViews.byRows[(end - start) >> 2] ??= heapWords.subarray(start, end);
-  return tapeViews.byRows[(end - start) >> 2];
+    tapeViews = { of: heapWords, start, byRows: new Array(MOST_CACHED_ROWS) };
+  tapeViews.byRows[rows] ??= heapWords.subarray(start, end);
+  return tapeViews.byRows[rows];
 }
 
-/** Copies out the tape of the scan that is done. */
-export function takeTape(bytes: Uint8Array, backing: Backing | undefined, options: ValueOptions): Tape {
-  const words = heapWords;
-  const rows = viewOfTape();
-  let tape: Tape;
-  if (rows.length > SLAB_WORDS / 4) tape = new Tape(bytes, backing, new Uint32Array(rows), 0, options);
-  else {
-    if (slab === undefined || slabUsed + rows.length > SLAB_WORDS) {
-      slab = new Uint32Array(SLAB_WORDS);
-      slabUsed = 0;
-    }
-    slab.set(rows, slabUsed);
-    tape = new Tape(bytes, backing, slab, slabUsed, options);
-    slabUsed += rows.length;
+function listRepairs(count: number): Repair[] {
+  const repairs: Repair[] = [];
+  for (let at = protocol.WARNINGS_AT / 4; repairs.length < count; at += 4) {
+    const offset = heapWords[at + protocol.WARNING_OFFSET_HIGH] * 2 ** 32 + heapWords[at + protocol.WARNING_OFFSET_LOW];
+    repairs.push({ code: heapWords[at + protocol.WARNING_CODE], tag: heapWords[at + protocol.WARNING_TAG], offset });
   }
-  endScan();
-  const warningCount = words[REPORT + protocol.REPORT_WARNING_COUNT];
-  if (warningCount > 0) reportRepairs(tape, words, warningCount);
-  return tape;
+  return repairs;
+}
+
+/** The outcome of the scan that is done. */
+export function endScan(): ScanResult {
+  const count = heapWords[REPORT + protocol.REPORT_WARNING_COUNT];
+  const result = {
+    words: viewOfTape(),
+    repairs: count === 0 ? NO_REPAIRS : listRepairs(count),
+    omittedRepairs: heapWords[REPORT + protocol.REPORT_OMITTED_WARNINGS],
+  };
+  releaseMemory();
+  return result;
 }

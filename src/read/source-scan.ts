@@ -6,12 +6,21 @@ import { DicomError } from '../errors/dicom-error.js';
 import { type TaskOptions, throwIfAborted } from '../errors/task.js';
 import { PEEK_SIZE, STATUS_DEFLATED, STATUS_NEED_BYTES, WINDOW_CAPACITY } from '../wasm/scan-protocol.js';
 import { FILE_PAUSED } from '../wasm/tape-layout.js';
-import type { ParseOptions, ScanPlan } from './options.js';
+import type { ParseOptions } from './options.js';
 import { datasetOf, emptyInput, inflatesTooFar, scanDeflated } from './parse.js';
-import { beginScan, feedScan, reportedOffset, resumeScan, suspendScan, takeTape, type WaitingScan } from './scanner.js';
+import {
+  beginScan,
+  feedScan,
+  reportedOffset,
+  resumeScan,
+  type ScanPlan,
+  suspendScan,
+  type WaitingScan,
+} from './scanner.js';
 import { Segments } from './segments.js';
 import { rangesToKeep } from './small-values.js';
 import type { Reader } from './sources/reader.js';
+import { takeTape } from './take-tape.js';
 
 /** The first two windows stay within 64 kB, which holds nearly every header. */
 const FIRST_WINDOW = 24_000;

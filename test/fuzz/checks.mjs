@@ -121,7 +121,9 @@ async function checkRewrite(dataset) {
   if (dataset.warnings.some(({ code }) => code === 'unexpected-vr')) return;
   // Padding would complete the last, partial value of an odd-length element.
   if ([...original.walk()].some(({ element }) => element.length % 2 && /US|SS|UL|SL|F.|AT|.V/.test(element.vr))) return;
-  for (const one of [original, copy]) for (const keyword of REWRITTEN) one.delete(keyword);
+  for (const one of [original, copy])
+    for (const { dataset: holder, element } of [...one.walk()])
+      if (REWRITTEN.includes(element.keyword)) holder.delete(element.tag);
   const alone = (element) => (element ? new dicomet.Dataset().setElement(element) : new dicomet.Dataset());
   const changed = [...original, ...copy].find(
     ({ tag }) => !alone(original.element(tag)).equals(alone(copy.element(tag))),

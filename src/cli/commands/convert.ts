@@ -12,8 +12,8 @@ import { transcode } from '../../write/transcode.js';
 import { fileChunks } from '../../write/write.js';
 import { addExamples, addReadFlags, INPUT_HELP, wholeNumberArgument } from '../arguments.js';
 import { formatOfName, type InputFlags, readInput, TEXT_FORMATS, type TextFormat } from '../convert/input.js';
-import { jsonText } from '../convert/json-text.js';
-import { checkOutput, INCOMPLETE_HELP, inBatches, OUTPUT_HELP, withFlagNames, writeOutput } from '../convert/output.js';
+import { checkOutput, INCOMPLETE_HELP, inBatches, OUTPUT_HELP, writeOutput } from '../convert/output.js';
+import { jsonText } from '../json-text.js';
 import { noteWarnings, showProgress } from '../terminal.js';
 
 type OutputFormat = TextFormat | 'dicom' | Exclude<FileFormat, 'part10'>;
@@ -101,7 +101,7 @@ export function addConvertCommand(program: Command): void {
     .option('--big-endian-xml', "read the binary values of XML as big endian, as DCMTK's dcm2xml writes them")
     .option('--allow-incomplete', INCOMPLETE_HELP)
     .option('--overwrite', 'replace the output if it exists')
-    .action((input, output, flags) => run(input, output, flags).catch(withFlagNames));
+    .action(run);
   addExamples(addReadFlags(command), [
     'convert image.dcm smaller.dcm --syntax jpeg-ls-lossless',
     'convert image.dcm preview.dcm --syntax jpeg-2000 --lossy --quality 80',

@@ -14,7 +14,8 @@ import {
   type ReadFlags,
   tagArgument,
 } from '../arguments.js';
-import { note, noteWarnings, print, terminalSafeJson } from '../terminal.js';
+import { jsonText } from '../json-text.js';
+import { note, noteWarnings, print } from '../terminal.js';
 
 interface DumpFlags extends ReadFlags {
   json?: boolean;
@@ -52,7 +53,7 @@ async function run(input: string, flags: DumpFlags): Promise<void> {
   if (flags.json && flags.full) await load(dataset, { tags: flags.tag });
   const bulkData = flags.full ? 'inline' : 'omit';
   const text = flags.json
-    ? terminalSafeJson(toDicomJson(flags.tag ? topLevel(dataset, flags.tag) : dataset, { bulkData }), 2)
+    ? [...jsonText(toDicomJson(flags.tag ? topLevel(dataset, flags.tag) : dataset, { bulkData }))].join('').trimEnd()
     : asText(dataset, flags);
   noteWarnings(dataset.warnings);
   if (flags.tag) noteAbsent(dataset, flags);

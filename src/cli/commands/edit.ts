@@ -5,7 +5,7 @@ import { DicomError, messageOf } from '../../errors/dicom-error.js';
 import { fileChunks } from '../../write/write.js';
 import { addExamples, addReadFlags, INPUT_HELP, openInput, type ReadFlags } from '../arguments.js';
 import { applyChange, type Change, parseAssignment, parseDeletion } from '../convert/changes.js';
-import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, withFlagNames, writeOutput } from '../convert/output.js';
+import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from '../convert/output.js';
 import { note, noteWarnings, showProgress } from '../terminal.js';
 
 interface EditFlags extends ReadFlags {
@@ -69,7 +69,7 @@ export function addEditCommand(program: Command): void {
     .addOption(new Option('--in-place', 'replace the input').conflicts('out'))
     .option('--allow-incomplete', INCOMPLETE_HELP)
     .option('--overwrite', 'replace the output if it exists')
-    .action((input, flags) => run(input, flags, changes).catch(withFlagNames));
+    .action((input, flags) => run(input, flags, changes));
   addExamples(addReadFlags(command), [
     "edit image.dcm --set 'PatientName=Doe^Jane' --delete PatientBirthDate --out edited.dcm",
     "edit plan.dcm --set 'BeamSequence[0].BeamName=Left' --delete 'BeamSequence[*].InstitutionName' --in-place",

@@ -37,20 +37,3 @@ export async function writeOutput(
   if (output !== '-') return writeWholeFile(output, chunks, { overwrite });
   for await (const chunk of chunks) await print(chunk);
 }
-
-const FLAG_NAMES: readonly (readonly [RegExp, string])[] = [
-  [/set lossy/, 'pass --lossy'],
-  [/use the syntax (\S+), or the oversize option of writeFile/, 'pass --syntax $1'],
-  [/set allowIncomplete/, 'pass --allow-incomplete'],
-  [/the transferSyntax option/, '--input-syntax'],
-  [/fetch its bulkDataUri and set it/, 'it is behind a bulk data URI, so pass --bulk-data with its folder'],
-  [/use (a )?bulk data URIs?/, 'pass --omit-binary'],
-  [/; raise maxDepth to read them/, ''],
-];
-
-/** The library's advice names its options; a person at a terminal needs the flags. */
-export function withFlagNames(error: unknown): never {
-  if (!(error instanceof DicomError)) throw error;
-  const message = FLAG_NAMES.reduce((text, [option, flag]) => text.replace(option, flag), error.message);
-  throw new DicomError(error.code, message, { cause: error });
-}

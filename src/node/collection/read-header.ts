@@ -3,9 +3,10 @@ import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import type { Backing } from '../../dataset/byte-store.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { DicomError } from '../../errors/dicom-error.js';
-import { type ParseOptions, planScan, type ScanPlan } from '../../read/options.js';
+import { type ParseOptions, planScan } from '../../read/options.js';
 import { datasetOf, emptyInput, inflatesTooFar, scanDeflated } from '../../read/parse.js';
-import { beginScan, feedScan, reportedOffset, takeTape } from '../../read/scanner.js';
+import { beginScan, feedScan, reportedOffset, type ScanPlan } from '../../read/scanner.js';
+import { takeTape } from '../../read/take-tape.js';
 import { OPTION_PAUSE_AT_FRAGMENTS, STATUS_DEFLATED, STATUS_NEED_BYTES } from '../../wasm/scan-protocol.js';
 import { systemPath } from '../walk-folder.js';
 

@@ -12,7 +12,6 @@ import {
   prepareSamples,
   qualityOf,
   quantizationStep,
-  unchangedColorSpace,
   unsupported,
 } from './samples.js';
 
@@ -130,6 +129,8 @@ function coarsen({ values, lowest, highest }: PreparedSamples, step: number, pre
 function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
   checkEncodable(NAME, samples, context);
   const { format, lossy } = context;
+  // PS3.5 Table 8.2.15-1.
+  if (/^(YBR_FULL|PALETTE)/.test(format.photometric)) throw unsupported(NAME, format.photometric);
   const prepared = prepareSamples(samples, format, format.bitsStored);
   // The lossy mode models the eye's view of RGB. On grey it errs by a hundredth of the whole range, and it would blur
   // 0 into -1, which a stream without a sign holds as white. Such samples are rounded here, then coded exactly.
@@ -145,7 +146,7 @@ function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
     if (isPerceptual) encoder.setDistance(0.1 + 0.09 * (100 - qualityOf(context)));
     return runEncoder(encoder, frameInfo(format, format.bitsStored), bytesOf(prepared.values));
   });
-  return { bytes, photometric: isPerceptual ? 'XYB' : unchangedColorSpace(format) };
+  return { bytes, photometric: isPerceptual ? 'XYB' : format.photometric };
 }
 
 /** JPEG XL, by libjxl. */
