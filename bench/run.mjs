@@ -1,7 +1,7 @@
 // Measures the built package against its peers. See --help.
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, machine, tmpdir, totalmem, type } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { Command, InvalidArgumentError } from 'commander';
 import { findRuntime } from '../test/runtimes/launch.mjs';
 import { chooseFiles, writeJob } from './data/job.mjs';
@@ -123,6 +123,10 @@ async function main(dataFolder, flags) {
   save(results, flags.out ?? locate('bench/results'), flags.runtimes ? 'runtimes' : 'node');
 }
 
+// npm run moves to the package's root.
+const pathArgument = (text) =>
+  resolve(process.env.npm_lifecycle_event?.startsWith('bench') ? process.env.INIT_CWD : '', text);
+
 function runtimesArgument(text) {
   const names = text === 'all' ? RUNTIMES : text.split(',');
   if (names.every((name) => RUNTIMES.includes(name))) return names;
@@ -131,7 +135,7 @@ function runtimesArgument(text) {
 
 await new Command('npm run bench --')
   .description('Measures dist/ against other libraries, in Node on the corpus unless told otherwise.')
-  .argument('[folder]', 'measure an even sample of the DICOM files under this folder')
+  .argument('[folder]', 'measure an even sample of the DICOM files under this folder', pathArgument)
   .option(
     '--only <pattern>',
     'only the workloads whose names match, as in "^rle|cold"',
@@ -141,7 +145,7 @@ await new Command('npm run bench --')
   .option('--runtimes <names>', `all, or some of ${RUNTIMES}; on generated files by default`, runtimesArgument)
   .option('--generated', 'use generated files')
   .option('--corpus', 'use the corpus, at ../shared/corpus or $DICOMET_CORPUS')
-  .option('--out <folder>', 'where the JSON, Markdown and SVG go (default: bench/results)')
+  .option('--out <folder>', 'where the JSON, Markdown and SVG go (default: bench/results)', pathArgument)
   .action(main)
   .parseAsync()
   .catch((error) => {

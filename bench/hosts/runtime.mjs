@@ -1,8 +1,9 @@
 // Starts a runtime as { name, version, isBrowser, run(...task), close() }. Every task gets a fresh process or page,
 // so that no workload inherits the heap or the compiled code of another.
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { BROWSERS, launchBrowser, pageResult, scriptCommand, serveFolder } from '../../test/runtimes/launch.mjs';
 import { locate } from '../paths.mjs';
 import { writePage } from './bundles.mjs';
@@ -26,8 +27,8 @@ function startScripts(name, folder) {
   async function run(...task) {
     try {
       // Peers print their complaints about files, at length.
-      const options = { env, stdio: ['ignore', 'ignore', 'pipe'], maxBuffer: 2 ** 28, timeout: LONGEST_TASK };
-      execFileSync(command, [...flags, ...args, ...task], options);
+      const options = { env, maxBuffer: 2 ** 28, timeout: LONGEST_TASK };
+      await promisify(execFile)(command, [...flags, ...args, ...task], options);
     } catch (error) {
       throw new Error(String(error.stderr ?? '').slice(-1000) || error.message);
     }

@@ -65,7 +65,7 @@ export function chart(results) {
     text(16, 48, 'Right of 1×, dicomet leads. Thin lines span the rounds.', GREY),
     ...runtimes.flatMap(({ name, version }, i) => [
       mark(name, legendX(i), 76),
-      text(legendX(i) + 10, 80, `${name} ${version}`),
+      text(legendX(i) + 10, 80, `${name} ${version.split('.', 2).join('.')}`),
     ]),
     targetMark(legendX(runtimes.length), 76),
     text(legendX(runtimes.length) + 10, 80, 'target'),

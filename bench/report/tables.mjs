@@ -23,6 +23,12 @@ const omissionsOf = ({ peer, refused = [], failed = [], differing = [] }) => [
   [`${peer} disagreed on`, differing],
 ];
 
+function verdictOn({ error, files, target }) {
+  if (error) return 'FAILED';
+  if (files === 0) return 'NO FILE';
+  return target ? (target.isMet ? 'met' : 'MISSED') : '';
+}
+
 function cellsOf(row, previous) {
   const leftOut = omissionsOf(row).flatMap(([, names]) => names).length;
   return [
@@ -33,7 +39,7 @@ function cellsOf(row, previous) {
     ratioOf(row),
     row.spread?.map(rounded).join('–') ?? '',
     row.target?.text ?? '',
-    row.error ? 'FAILED' : row.target ? (row.target.isMet ? 'met' : 'MISSED') : '',
+    verdictOn(row),
     String(row.files ?? ''),
     leftOut ? String(leftOut) : '',
   ];
