@@ -3,7 +3,7 @@ const HEADINGS = ['Work', 'Against', 'dicomet', 'Peer', 'Ratio', 'Spread', 'Targ
 const RIGHT_ALIGNED = new Set(['dicomet', 'Peer', 'Ratio', 'Spread', 'Files', 'Left out']);
 const NAMES_IN_TERMINAL = 4;
 const READING =
-  "Times are each file's median, in a geometric mean over the files. The ratio is the peer's figure over ours, so more " +
+  "A time is the median round's geometric mean over the files. The ratio is the peer's figure over ours, so more " +
   'is better; the spread is its range over the rounds. A memory copy of the result is the limit, not a rival.';
 
 export const rounded = (value) => value.toFixed(Math.abs(value) >= 100 ? 0 : Math.abs(value) >= 10 ? 1 : 2);

@@ -66,24 +66,24 @@ function summarize(peer, cases, notes) {
     ours: median(ours.times),
     theirs: median(theirs.times),
   }));
-  const byRound = Array.from({ length: ROUNDS }, (_, round) =>
-    geometricMean(pairs.map(({ ours, theirs }) => theirs.times[round] / ours.times[round])),
+  const [ourRounds, theirRounds] = ['ours', 'theirs'].map((side) =>
+    Array.from({ length: ROUNDS }, (_, round) => geometricMean(pairs.map((pair) => pair[side].times[round]))),
   );
-  const [ours, theirs] = ['ours', 'theirs'].map((side) => geometricMean(byFile.map((times) => times[side])));
+  const [ours, theirs] = [median(ourRounds), median(theirRounds)];
   return {
     peer,
     files: pairs.length,
     ours,
     theirs,
     ratio: theirs / ours,
-    spread: range(byRound),
+    spread: range(theirRounds.map((time, round) => time / ourRounds[round])),
     ...notes,
     byFile,
   };
 }
 
 /**
- * One row for each peer: geometric means of the files' median times, and the range of the rounds' ratios.
+ * One row for each peer: the median round of the geometric means over the files, and the range of the rounds' ratios.
  * An `effort` below 1 takes shorter samples of fewer files.
  */
 export async function measure(workload, files, effort = 1, host = undefined) {
