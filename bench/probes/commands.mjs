@@ -39,7 +39,7 @@ async function decompress(syntax, dcmtkCommand, { folder, effort, versions }) {
     'explicit',
     '--overwrite',
   ]);
-  const agree = (...paths) => Buffer.compare(...paths.map(pixelsIn)) === 0;
+  const agree = (theirs, ours) => Buffer.compare(pixelsIn(theirs), pixelsIn(ours)) === 0;
   return measure({ sampleTime: 1, prepare: () => ({ ours, peers, agree }) }, [{ name: syntax }], effort);
 }
 
