@@ -1,20 +1,18 @@
-import { existsSync } from 'node:fs';
 import { defineConfig } from 'tsup';
 
-const present = (entries: Record<string, string>) =>
-  Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(path)));
-
-const libraries = present({
+const libraries = {
   index: 'src/index.ts',
   node: 'src/node/index.ts',
   'dicom-parser': 'src/compat/index.ts',
   'burn-text': 'src/burn-text/index.ts',
-});
+};
 
 export default defineConfig({
   entry: {
     ...libraries,
-    ...present({ 'main-node': 'src/node/main.ts', 'node-worker': 'src/node/worker.ts', cli: 'src/cli/main.ts' }),
+    'main-node': 'src/node/main.ts',
+    'node-worker': 'src/node/worker.ts',
+    cli: 'src/cli/main.ts',
   },
   format: ['esm', 'cjs'],
   dts: { entry: libraries },
