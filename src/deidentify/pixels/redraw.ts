@@ -1,159 +1,116 @@
 // Decodes and stores frames again, which leaves nothing but their samples, and paints out rectangles on the way.
-import { bytesOf, joinBytes, type Span } from '../../dataset/byte-store.js';
+import { joinBytes, type Span } from '../../dataset/byte-store.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { ASSIGNED, DataElement } from '../../dataset/element.js';
 import { DicomError } from '../../errors/dicom-error.js';
 import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
-import type { PixelFormat } from '../../pixels/codecs/codec.js';
-import { chooseEncoder } from '../../pixels/codecs/registry.js';
-import { decodeFrame } from '../../pixels/decode.js';
-import type { Frame, Rectangle } from '../../pixels/frame.js';
+import type { Rectangle } from '../../pixels/frame.js';
 import type { Image } from '../../pixels/image.js';
 import { packBits } from '../../pixels/pack-bits.js';
 import { TransferSyntax } from '../../standard/transfer-syntax.js';
 import { VR_RULES } from '../../standard/vr.js';
+import { Compressor } from '../../write/compressor.js';
+import { embeddedOverlayGroups } from '../../write/embedded-overlays.js';
+import { lengthOf } from '../../write/emit.js';
 import { setFragments } from '../../write/fragments.js';
+import { type FrameSource, openFrames, snapshotOf } from '../../write/frame-source.js';
 import { pixelVr } from '../../write/native-pixels.js';
+import { describePixels, type FrameFormat, nativeLengthOf, relabel } from '../../write/pixel-description.js';
 import { isNativeSyntax } from '../../write/syntax.js';
 import { derivedFragment, derivedSpan } from './derived.js';
 
 /** The syntaxes that promise every sample back. */
 export const LOSSLESS_SYNTAXES = /^1\.2\.840\.10008\.1\.2\.(5|1\.98|8\.1|4\.(57|70|80|90|110|201|202))$/;
-const LOSSY_JPEG = /^1\.2\.840\.10008\.1\.2\.4\.5[0-6]$/;
 
 /** The darkest value of each sample of a pixel. */
-function blackOf({ photometric, bitsStored, samplesPerPixel }: Frame, { format, float }: Image): number[] {
-  const half = 2 ** (Math.min(bitsStored, 53) - 1);
-  if (photometric === 'YBR_FULL') return [0, half, half];
-  const lowest = format.signed && samplesPerPixel === 1 ? -half : 0;
-  return new Array(samplesPerPixel).fill(photometric === 'MONOCHROME1' && !float ? lowest + 2 * half - 1 : lowest);
+function blackOf({ photometric, bitsStored, samplesPerPixel, signed, float }: FrameFormat): bigint[] {
+  const half = 1n << BigInt(bitsStored - 1);
+  if (photometric === 'YBR_FULL' && samplesPerPixel === 3) return [0n, half, half];
+  const lowest = signed && samplesPerPixel === 1 ? -half : 0n;
+  return new Array(samplesPerPixel).fill(photometric === 'MONOCHROME1' && !float ? lowest + 2n * half - 1n : lowest);
 }
 
-function paint(frame: Frame, image: Image, rectangles: readonly Rectangle[]): void {
-  const { rows, columns, samplesPerPixel } = frame;
-  const data: { [index: number]: number | bigint } = frame.data;
-  const black = blackOf(frame, image).map((value) => (typeof data[0] === 'bigint' ? BigInt(value) : value));
+function paint(samples: Uint8Array, format: FrameFormat, rectangles: readonly Rectangle[]): Uint8Array {
+  const { rows, columns, bitsAllocated } = format;
+  const black = blackOf(format).flatMap((value) =>
+    Array.from({ length: Math.ceil(bitsAllocated / 8) }, (_, byte) => Number((value >> BigInt(8 * byte)) & 0xffn)),
+  );
   for (const { x, y, width, height } of rectangles) {
     for (let row = y; row < Math.min(y + height, rows); row++) {
-      const end = (row * columns + Math.min(x + width, columns)) * samplesPerPixel;
-      for (let at = (row * columns + x) * samplesPerPixel; at < end; at++) data[at] = black[at % samplesPerPixel];
+      const end = (row * columns + Math.min(x + width, columns)) * black.length;
+      for (let at = (row * columns + x) * black.length; at < end; at++) samples[at] = black[at % black.length];
     }
   }
+  return samples;
 }
 
-function formatOf({ data, rows, columns, samplesPerPixel, bitsStored, photometric }: Frame, image: Image): PixelFormat {
-  const bitsAllocated = image.format.bitsAllocated === 1 ? 1 : data.BYTES_PER_ELEMENT * 8;
-  return { rows, columns, samplesPerPixel, bitsAllocated, bitsStored, signed: image.format.signed, photometric };
+async function paintedFrames(
+  dataset: Dataset,
+  rectangles: readonly Rectangle[],
+  signal?: AbortSignal,
+): Promise<FrameSource> {
+  const source = snapshotOf(dataset);
+  // They would be read out of every frame, and a damaged one would fail the file, only to be dropped.
+  for (const group of embeddedOverlayGroups(source)) for (const { tag } of source.group(group)) source.delete(tag);
+  const frames = await openFrames(source, false, { signal });
+  return { ...frames, read: async (index) => paint(await frames.read(index), frames.format, rectangles) };
 }
 
-/** Corrects the attributes that the output has. */
-function describe(output: Dataset, format: PixelFormat, isFloat: boolean): void {
-  const described = {
-    SamplesPerPixel: format.samplesPerPixel,
-    PhotometricInterpretation: format.photometric,
-    Rows: format.rows,
-    Columns: format.columns,
-    BitsAllocated: format.bitsAllocated,
-    ...(format.samplesPerPixel > 1 ? { PlanarConfiguration: 0 } : {}),
-    ...(isFloat ? {} : { BitsStored: format.bitsStored, HighBit: format.bitsStored - 1 }),
-  };
-  for (const [keyword, value] of Object.entries(described) as ['Rows', number][])
-    if (output.get(keyword) !== value) output.set(keyword, value);
-}
-
-class Redrawing {
-  private format: PixelFormat | undefined;
-
-  constructor(
-    private readonly image: Image,
-    private readonly rectangles: readonly Rectangle[],
-    private readonly output: Dataset,
-    private readonly task: TaskOptions,
-  ) {}
-
-  /** In the syntax of the source if that loses nothing, and otherwise uncompressed. */
-  async store(): Promise<void> {
-    const { image, output } = this;
-    const syntax = image.dataset.transferSyntax;
-    await this.samplesOf(0, this.task.signal);
-    const format = this.format as PixelFormat;
-    if (LOSSLESS_SYNTAXES.test(syntax) && !image.float && (await this.compress(format, syntax))) return;
-    const { store, length } = await this.uncompressed(format);
-    const { tag } = image.element;
-    const vr = pixelVr(tag, format.bitsAllocated, 0);
-    output.edit(tag, new DataElement(output, tag, vr, VR_RULES[vr], store, 0, length, ASSIGNED));
-    if (!isNativeSyntax(syntax)) output.tape.transferSyntax = TransferSyntax.explicit;
-    if (LOSSY_JPEG.test(syntax)) output.set('LossyImageCompression', '01');
-    describe(output, format, image.float);
-  }
-
-  private async samplesOf(index: number, signal?: AbortSignal): Promise<Uint8Array> {
-    const { image } = this;
-    const { dataset } = image;
-    // Turning luma and chroma to RGB would change the pixels outside the rectangles.
-    const raw = image.format.photometric.startsWith('YBR_FULL') && !LOSSY_JPEG.test(dataset.transferSyntax);
-    const frame = await decodeFrame(dataset, index, { raw, signal });
-    const format = formatOf(frame, image);
-    this.format ??= format;
-    if (JSON.stringify(format) !== JSON.stringify(this.format))
-      throw new DicomError('malformed', `Frame ${index} differs in size or kind from the first`, { frame: index });
-    paint(frame, image, this.rectangles);
-    return bytesOf(frame.data);
-  }
-
-  /** False if no encoder takes these samples. */
-  private async compress(format: PixelFormat, transferSyntax: string): Promise<boolean> {
-    const { image, output, task } = this;
-    let { photometric } = format;
-    const encode = async (index: number, signal?: AbortSignal): Promise<Uint8Array> => {
-      const encoder = chooseEncoder(transferSyntax);
-      await encoder.load?.('encode');
-      const encoded = await encoder.encode(await this.samplesOf(index, signal), {
-        format,
-        transferSyntax,
-        lossy: false,
-      });
-      photometric = encoded.photometric;
-      return encoded.bytes;
-    };
-    const frames: Span[] = [];
-    for (let index = 0; index < image.frames; index++) {
+/** False if no encoder takes these samples. */
+async function storeCompressed(
+  image: Image,
+  frames: FrameSource,
+  output: Dataset,
+  task: TaskOptions,
+): Promise<boolean> {
+  const { format, count, read } = frames;
+  const fragments: Span[] = [];
+  try {
+    const compressor = new Compressor(image.dataset.transferSyntax, format, {});
+    for (let index = 0; index < count; index++) {
       throwIfAborted(task.signal);
-      try {
-        const bytes = await encode(index, task.signal);
-        frames.push(derivedFragment(image.element.store, bytes, (_, signal) => encode(index, signal)));
-      } catch (error) {
-        if (error instanceof DicomError && /^(unsupported|codec-unavailable)$/.test(error.code)) return false;
-        throw error;
-      }
-      task.onProgress?.({ done: index + 1, total: image.frames });
+      const compress = async (): Promise<Uint8Array> => compressor.compress(await read(index), index);
+      fragments.push(derivedFragment(image.element.store, await compress(), compress));
+      task.onProgress?.({ done: index + 1, total: count });
     }
-    setFragments(output, frames);
-    describe(output, { ...format, photometric }, false);
-    return true;
+    compressor.describe(output, lengthOf(fragments) / count);
+  } catch (error) {
+    if (error instanceof DicomError && /^(unsupported|codec-unavailable)$/.test(error.code)) return false;
+    throw error;
   }
-
-  private async uncompressed({ rows, columns, samplesPerPixel, bitsAllocated }: PixelFormat): Promise<Span> {
-    const { element, frames } = this.image;
-    const frameBits = rows * columns * samplesPerPixel * bitsAllocated;
-    // Frames of single bits are packed without a gap, so only eight together are sure to end on a byte.
-    const together = bitsAllocated === 1 ? 8 : 1;
-    const make = async (piece: number, signal = this.task.signal): Promise<Uint8Array> => {
-      const parts: Uint8Array[] = [];
-      for (let index = piece * together; index < Math.min((piece + 1) * together, frames); index++)
-        parts.push(await this.samplesOf(index, signal));
-      return bitsAllocated === 1 ? packBits(joinBytes(parts)) : parts[0];
-    };
-    return derivedSpan(element.store, Math.ceil((frames * frameBits) / 8), (together * frameBits) / 8, make);
-  }
+  setFragments(output, fragments);
+  return true;
 }
 
-/** Gives the output the image's frames, with the rectangles black. */
-export function redraw(
+async function storeNative({ element }: Image, { format, count, read }: FrameSource, output: Dataset): Promise<void> {
+  // Frames of single bits are packed without a gap, so only eight together are sure to end on a byte.
+  const together = format.bitsAllocated === 1 ? 8 : 1;
+  const make = async (piece: number): Promise<Uint8Array> => {
+    const parts: Uint8Array[] = [];
+    for (let index = piece * together; index < Math.min((piece + 1) * together, count); index++)
+      parts.push(await read(index));
+    return format.bitsAllocated === 1 ? packBits(joinBytes(parts)) : parts[0];
+  };
+  const length = nativeLengthOf(format, count);
+  const { store } = await derivedSpan(element.store, length, nativeLengthOf(format, together), make);
+  const vr = pixelVr(element.tag, format.bitsAllocated, 0);
+  output.edit(element.tag, new DataElement(output, element.tag, vr, VR_RULES[vr], store, 0, length, ASSIGNED));
+}
+
+/**
+ * Gives the output the image's frames, with the rectangles black: in the syntax of the source if that loses nothing,
+ * and otherwise uncompressed. Unlike those of `recode`, they can be loaded and decoded as well as written.
+ */
+export async function redraw(
   image: Image,
   rectangles: readonly Rectangle[],
   output: Dataset,
   task: TaskOptions,
 ): Promise<void> {
-  return new Redrawing(image, rectangles, output, task).store();
+  const syntax = image.dataset.transferSyntax;
+  const frames = await paintedFrames(image.dataset, rectangles, task.signal);
+  describePixels(output, frames.format);
+  if (LOSSLESS_SYNTAXES.test(syntax) && (await storeCompressed(image, frames, output, task))) return;
+  await storeNative(image, frames, output);
+  if (!isNativeSyntax(syntax)) relabel(output, TransferSyntax.explicit);
 }
