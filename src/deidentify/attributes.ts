@@ -1,4 +1,5 @@
 // Builds the output element by element, so that nothing reaches it without a decision.
+import { comparableName } from '../collection/scan/tree.js';
 import { elementFromBytes } from '../dataset/assign.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
@@ -35,7 +36,9 @@ const isPixelTag = (tag: number): boolean => tag >= FLOAT_PIXEL_DATA && tag <= P
 
 /** What stands for a patient: the ID or, where there is none, the name. */
 export function patientOf(dataset: Dataset): string {
-  return dataset.element(PATIENT_ID)?.withVr('LO').text || (dataset.element(PATIENT_NAME)?.withVr('PN').text ?? '');
+  return (
+    dataset.element(PATIENT_ID)?.withVr('LO').text || comparableName(dataset.element(PATIENT_NAME)?.withVr('PN').text)
+  );
 }
 
 /** Whether the element is, or is meant to be, a sequence whose contents cannot be seen. */

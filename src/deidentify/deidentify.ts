@@ -1,11 +1,10 @@
 import type { Dataset } from '../dataset/dataset.js';
 import { DicomError } from '../errors/dicom-error.js';
-import { type TaskOptions, throwIfAborted } from '../errors/task.js';
-import { checkComplete } from '../write/completeness.js';
-import { hasSource, readStructure } from '../write/prepare.js';
+import type { TaskOptions } from '../errors/task.js';
 import { DIRECTORY_RECORD_SEQUENCE } from '../write/record-offsets.js';
 import { AttributeCleaner } from './attributes.js';
 import { type CipherMaker, createSealer, type KeyMaterial, type Sealer } from './envelope.js';
+import { requireWhole } from './input.js';
 import { addMeta } from './meta.js';
 import { addOriginals } from './originals.js';
 import { cleanPixels } from './pixels/clean.js';
@@ -25,8 +24,10 @@ export interface DeidentifierOptions extends DeidentifyRules {
   allowIncomplete?: boolean;
 }
 
+/** Progress counts frames. */
 export interface DeidentifyOptions extends DeidentifierOptions, TaskOptions {}
 
+/** The new dataset, and the report on it. */
 export interface Deidentified {
   /** Its large values may still be in the input's source, which must stay readable until it is written. */
   readonly dataset: Dataset;
@@ -62,9 +63,7 @@ export class Run {
 
   async apply(input: Dataset, task: TaskOptions): Promise<Deidentified> {
     const { policy } = this;
-    throwIfAborted(task.signal);
-    if (hasSource(input)) await readStructure(input, task.signal);
-    checkComplete(input, this.options);
+    await requireWhole(input, this.options, task.signal);
     if (input.has(DIRECTORY_RECORD_SEQUENCE))
       throw new DicomError('unsupported', 'A DICOMDIR is not de-identified; make a new one from the new files');
     const cleaner = new AttributeCleaner(input, policy, this.secret);

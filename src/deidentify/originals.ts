@@ -5,7 +5,6 @@ import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { load } from '../dataset/load.js';
 import { DicomError } from '../errors/dicom-error.js';
-import { throwIfAborted } from '../errors/task.js';
 import { parse } from '../read/parse.js';
 import { SPECIFIC_CHARACTER_SET } from '../standard/tag.js';
 import { TransferSyntax } from '../standard/transfer-syntax.js';
@@ -14,13 +13,14 @@ import { assemble } from '../write/emit.js';
 import { encodeDataset } from '../write/encode.js';
 import { Layout } from '../write/layout.js';
 import { addFileHeader } from '../write/meta.js';
-import { hasSource, readStructure } from '../write/prepare.js';
 import { createOpener, type KeyMaterial, type Opener, type Sealer } from './envelope.js';
+import { requireWhole } from './input.js';
 import { addMeta } from './meta.js';
 import { IDENTITY_REMOVED, RECORD_TAGS } from './record.js';
 import { textOf } from './report.js';
 import { textElement } from './values.js';
 
+/** What opens the encrypted originals. */
 export interface ReidentifyOptions {
   /** The RSA key of the certificate that the originals were encrypted for, as PEM or DER. */
   privateKey: KeyMaterial;
@@ -84,9 +84,7 @@ function readOriginals(content: Uint8Array, syntax: string, dataset: Dataset): D
 }
 
 export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: AbortSignal): Promise<Dataset> {
-  throwIfAborted(signal);
-  if (hasSource(dataset)) await readStructure(dataset, signal);
-  checkComplete(dataset, {});
+  await requireWhole(dataset, {}, signal);
   const items = dataset.element(ENCRYPTED_ATTRIBUTES)?.items ?? [];
   if (items.length === 0)
     throw new DicomError('missing-attribute', 'The file has no EncryptedAttributesSequence, so it cannot be restored');

@@ -40,6 +40,8 @@ const IDENTIFIERS =
   /^(Patient(Name|ID)|ClinicalTrialSubject(Reading)?ID|(Container|Specimen)Identifier|XRay(Source|Detector)ID)$/;
 /** Type 2 even in the classic image IODs. */
 const ALWAYS_PRESENT = /^(AcquisitionContextSequence|PatientSexNeutered)$/;
+/** The editions of templates and context groups are published, so a shifted one would give the shift away. */
+const PUBLISHED_DATES = /^(ContextGroup|Template)(Local)?Version$/;
 const ICON_IMAGE_SEQUENCE = 0x00880200;
 const ENCAPSULATED_DOCUMENT = 0x00420011;
 const DOCUMENT_LENGTH = 0x00420015;
@@ -164,11 +166,11 @@ export class Policy {
 
   private byRow([basic, options]: ProfileRow, entry: DictionaryEntry | undefined): Treatment {
     const { retained } = this;
+    const keyword = entry?.keyword ?? '';
     // A device's true dates beside shifted ones would bound the shift, so shifting outranks keeping.
-    const shifts = retained.has('shifted-dates') && options['shifted-dates'] === 'C';
+    const shifts = retained.has('shifted-dates') && options['shifted-dates'] === 'C' && !PUBLISHED_DATES.test(keyword);
     if (!shifts && [...retained].some((option) => options[option] === 'K'))
       return treatment(entry, 'keep', { isRetained: true });
-    const keyword = entry?.keyword ?? '';
     if (IDENTIFIERS.test(keyword) || (retained.has('device') && options.device === 'C'))
       return treatment(entry, 'pseudonym');
     const choices = basic.split('/').map((code) => ACTIONS[code]);

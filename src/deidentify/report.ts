@@ -6,6 +6,7 @@ import type { Policy } from './policy.js';
 /** What happened to an element. `cleaned` means that bytes outside its proper value were dropped. */
 export type ChangeAction = 'removed' | 'emptied' | 'replaced' | 'shifted' | 'cleaned' | 'blanked';
 
+/** One element that differs from the input's. */
 export interface DeidentifyChange {
   /** Tags from the top down, with the item index after each sequence: `[sequence, 0, tag]`. */
   readonly path: readonly number[];
@@ -30,6 +31,7 @@ export interface DeidentifyFlag {
   readonly message: string;
 }
 
+/** What was done to one dataset, and what is left to check. */
 export interface DeidentifyReport {
   /** The contents of a removed or emptied sequence are not listed. */
   readonly changes: readonly DeidentifyChange[];

@@ -31,6 +31,7 @@ export interface SafePrivateElement {
 /** A keyword, a tag as a number, or a tag as text such as `0010,0020`. */
 export type RuleKey = AttributeKey | (string & {});
 
+/** Text or a number, or a list of them for an attribute with several values. */
 export type ReplacementValue = string | number | readonly (string | number)[];
 
 /** What to change. Rules for single attributes apply at every depth, and outrank the profile. */

@@ -45,15 +45,18 @@ export function replacementOf(owner: Dataset, tag: number, vr: VR, value: Replac
   return elementFromValue(owner, tag, vr, isSpelled ? value.split('\\').map(Number) : value);
 }
 
+/** What equipment and earlier de-identifiers write for "no date". Anyone can guess it, and so read off the shift. */
+const isPlaceholder = (year: number, month: number, day: number): boolean =>
+  year < 1910 || year > 2199 || (year === 1970 && month === 1 && day === 1);
+
 function shiftDay(year: number, month: number, day: number, daysBack: number): string | undefined {
-  const date = new Date(0);
-  date.setUTCFullYear(year, month - 1, day - daysBack);
-  if (date.getUTCFullYear() < 1) return undefined;
+  if (isPlaceholder(year, month, day)) return undefined;
+  const date = new Date(Date.UTC(year, month - 1, day - daysBack));
   return formatDate({ year: date.getUTCFullYear(), month: date.getUTCMonth() + 1, day: date.getUTCDate() });
 }
 
 /**
- * One value moved back by whole days, or undefined if it is not a date, a time or an offset from UTC. Times of day
+ * One value moved back by whole days, or undefined if it is not a true date, a time or an offset from UTC. Times of day
  * stay, so they go on agreeing with those in private elements, which PET's uptake values can depend on.
  */
 export function shiftValue(vr: VR, text: string, daysBack: number): string | undefined {
@@ -90,6 +93,10 @@ function hiddenTailStart({ store, start, length }: DataElement): number {
   return length;
 }
 
+/** Old writers store a palette, which is one OW value, as many US values; its multiplicity says nothing of those. */
+const countsValuesOf = (entry: DictionaryEntry, vr: VR): boolean =>
+  Number(entry.vm) > 0 && entry.vr.includes(vr) && !entry.vr.includes('OW');
+
 /**
  * A kept value without what lies behind its end: the rest of a C writer's buffer, or the elements that a wrong length
  * has swallowed.
@@ -99,6 +106,7 @@ export function withoutTail(element: DataElement, entry: DictionaryEntry): DataE
   if (rule.kind === 'binary') return element;
   let end = length;
   if (rule.kind === 'text' || rule.kind === 'decimal') end = hiddenTailStart(element);
-  else if (length > rule.size && Number(entry.vm) > 0) end = Math.min(length, Number(entry.vm) * rule.size);
+  else if (length > rule.size && countsValuesOf(entry, element.vr))
+    end = Math.min(length, Number(entry.vm) * rule.size);
   return end === length ? element : shortened(element, end);
 }

@@ -173,7 +173,7 @@ describe('dummies and dates', () => {
   test('shifting keeps times and the days between a patient’s dates', async () => {
     const dayOf = (text) => Date.UTC(text.slice(0, 4), text.slice(4, 6) - 1, text.slice(6, 8)) / 864e5;
     const textOf = (day) => new Date(day * 864e5).toISOString().slice(0, 10).replaceAll('-', '');
-    const days = fc.integer({ min: -30000, max: 30000 });
+    const days = fc.integer({ min: -20000, max: 30000 }).filter((day) => day !== 0);
     const property = fc.asyncProperty(days, days, async (a, b) => {
       const { output } = await clean(
         fileOf([
@@ -316,4 +316,46 @@ describe('files that cannot be fully handled', () => {
     });
     await fc.assert(property, { seed: 2, numRuns: 500 });
   });
+});
+
+describe('what a shift must not give away', () => {
+  const shifted = (...entries) => clean(fileOf([ID, ...entries]), { retain: ['shifted-dates'] });
+
+  test('published editions are not shifted', async () => {
+    const code = nested(0x00082218, element(0x00080106, 'DT', '20020904'));
+    const { output } = await shifted([0x00080020, 'DA', '20020904'], code, [0x0040db06, 'DT', '20020904']);
+    // 125 days, as the manual derives them for this patient.
+    expect(output.element('StudyDate').text).toBe('20020502');
+    expect(output.get('AnatomicRegionSequence')[0].element('ContextGroupVersion').text).toBe('19000101000000');
+    expect(output.has(0x0040db06)).toBe(false);
+  });
+
+  test.each(['00010101', '18581117', '19000101', '19700101', '99991231'])('the placeholder %s is not', async (date) => {
+    const { output } = await shifted([0x00080020, 'DA', date], [0x00181200, 'DA', date]);
+    expect([output.element('StudyDate').text, output.has('DateOfLastCalibration')]).toEqual(['', false]);
+  });
+});
+
+test('a palette or a mesh that is stored as many numbers stays whole', async () => {
+  const { output, report } = await clean(
+    fileOf([
+      [0x00281201, 'US', [1, 2, 3, 4]],
+      [0x00660016, 'FL', [1, 2, 3]],
+    ]),
+  );
+  expect([0x00281201, 0x00660016].map((tag) => output.element(tag).length)).toEqual([8, 12]);
+  expect(report.changes).toEqual([]);
+});
+
+test('a patient without an ID is the same with and without empty name components', async () => {
+  const outputs = await Promise.all(
+    ['Doe^Jane', 'Doe^Jane^^^', 'Doe^John'].map((name) => clean(fileOf([[0x00100010, 'PN', name]]))),
+  );
+  const [plain, padded, other] = outputs.map(({ output }) => output.element('PatientName').text);
+  expect([padded === plain, other === plain]).toEqual([true, false]);
+});
+
+test('bytes, or a dataset that was not awaited, are a DicomError', async () => {
+  for (const input of [fileOf([]), Promise.resolve(new Dataset()), undefined])
+    await expect(deidentify(input)).rejects.toMatchObject({ code: 'invalid-argument' });
 });

@@ -142,7 +142,8 @@ describe.skipIf(!table)('against the standard’s table', () => {
   test('shifted dates move every date of their column by one amount, even beside the device option', async () => {
     const { bytes, output } = await clean(fileOfRows(CT_IMAGE), { retain: ['shifted-dates', 'device'] });
     const dates = rows.filter((row) => row.retainModifiedDates && /DA|DT/.test(lookUpAttribute(row.tag).vr));
-    expect(new Set(dates.map(({ tag }) => output.element(tag).text.slice(0, 8))).size).toBe(1);
+    const events = dates.filter(({ tag }) => !lookUpAttribute(tag).keyword.endsWith('Version'));
+    expect(new Set(events.map(({ tag }) => output.element(tag).text.slice(0, 8))).size).toBe(1);
     expect(holds(bytes, MARKERS.DA)).toBe(false);
     expect(output.element('PatientBirthDate').length).toBe(0);
   });

@@ -1,0 +1,18 @@
+import { Dataset } from '../dataset/dataset.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { throwIfAborted } from '../errors/task.js';
+import { checkComplete } from '../write/completeness.js';
+import { hasSource, readStructure } from '../write/prepare.js';
+
+/** The output is built from the input's elements, so any that have not been seen would be lost without a word. */
+export async function requireWhole(
+  input: Dataset,
+  options: { allowIncomplete?: boolean },
+  signal: AbortSignal | undefined,
+): Promise<void> {
+  if (!(input instanceof Dataset))
+    throw new DicomError('invalid-argument', 'Expected a dataset, as `parse` or an awaited `open` gives');
+  throwIfAborted(signal);
+  if (hasSource(input)) await readStructure(input, signal);
+  checkComplete(input, options);
+}
