@@ -4,6 +4,8 @@ import type { DicomWarning } from '../dataset/warning.js';
 import { printable } from '../errors/printable.js';
 import type { Progress } from '../errors/task.js';
 
+export { terminalSafeJson } from '../errors/printable.js';
+
 const BAR_WIDTH = 30;
 const REDRAW_MILLISECONDS = 100;
 const CLEAR_LINE = '\r\x1b[K';
@@ -15,15 +17,6 @@ let lastDrawn = 0;
 export async function print(output: string | Uint8Array): Promise<void> {
   clearProgress();
   if (!process.stdout.write(output)) await once(process.stdout, 'drain');
-}
-
-/** JSON in which no character can drive a terminal. */
-export function terminalSafeJson(value: unknown, indent?: number): string {
-  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return JSON.stringify(value, undefined, indent).replace(
-    /[\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g,
-    escaped,
-  );
 }
 
 /** One line on standard error. */

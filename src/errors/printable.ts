@@ -1,11 +1,21 @@
-const CONTROL_CHARACTERS = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+// Lone surrogates stand for the bytes of a file name that is not UTF-8; printed as they are, all would look alike.
+const CONTROL_CHARACTERS = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+/** Those of them that `JSON.stringify` leaves as they are. */
+const CONTROLS_IN_JSON = /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
+
+const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 /** Spells out control characters, so that text from a file cannot drive a terminal or reorder a line. */
 export function printable(text: string): string {
   return text.replace(CONTROL_CHARACTERS, (character) => {
     const code = character.charCodeAt(0);
-    return code < 0x100 ? `\\x${code.toString(16).padStart(2, '0')}` : `\\u${code.toString(16)}`;
+    return code < 0x100 ? `\\x${code.toString(16).padStart(2, '0')}` : escaped(character);
   });
+}
+
+/** JSON in which no character can drive a terminal. */
+export function terminalSafeJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, undefined, indent).replace(CONTROLS_IN_JSON, escaped);
 }
 
 /** Quotes a short, printable excerpt of a file's text for a message. */

@@ -1,7 +1,12 @@
 import type { Stats } from 'node:fs';
-import { type FileHandle, open } from 'node:fs/promises';
+import { type FileHandle, open, stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { DicomError } from '../errors/dicom-error.js';
+import { printable } from '../errors/printable.js';
+import type { Source } from '../read/open.js';
 import type { ByteSource } from '../read/sources/reader.js';
+import { systemPath } from './walk-folder.js';
 
 /** The most that one system call reads. */
 const LONGEST_READ = 2 ** 30;
@@ -20,12 +25,12 @@ async function readUnchanged(handle: FileHandle, before: Stats, offset: number, 
   throw new DicomError('source-changed', 'The file has changed since it was opened', { offset });
 }
 
-export function sourceOfHandle(handle: FileHandle, stats: Stats): ByteSource {
+function sourceOfHandle(handle: FileHandle, stats: Stats): ByteSource {
   return { size: stats.size, read: (offset, length) => readUnchanged(handle, stats, offset, length) };
 }
 
 /** The file is open only during a burst of reads, so a dataset holds no descriptor and needs no closing. */
-export function sourceOfPath(path: string, stats: Stats): ByteSource {
+function sourceOfPath(path: string | Buffer, stats: Stats): ByteSource {
   let opening: Promise<FileHandle> | undefined;
   let activeReads = 0;
 
@@ -49,4 +54,17 @@ export function sourceOfPath(path: string, stats: Stats): ByteSource {
       }
     },
   };
+}
+
+/** A regular file is read where it is needed; a pipe or a device can only be streamed. */
+export async function sourceOfFile(file: string | URL | FileHandle): Promise<Source> {
+  if (typeof file === 'object' && 'fd' in file) {
+    const stats = await file.stat();
+    return stats.isFile() ? sourceOfHandle(file, stats) : file.createReadStream({ autoClose: false });
+  }
+  const path = systemPath(String(file).startsWith('file:') ? fileURLToPath(file) : resolve(String(file)));
+  const stats = await stat(path);
+  if (stats.isDirectory())
+    throw new DicomError('invalid-argument', `${printable(String(file))} is a folder, not a file`);
+  return stats.isFile() ? sourceOfPath(path, stats) : (await open(path, 'r')).createReadStream();
 }

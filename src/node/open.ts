@@ -1,27 +1,7 @@
 import type { FileHandle } from 'node:fs/promises';
 import type { Dataset } from '../dataset/dataset.js';
-import { DicomError, toDicomError } from '../errors/dicom-error.js';
-import { printable } from '../errors/printable.js';
+import { toDicomError } from '../errors/dicom-error.js';
 import { type OpenOptions, open as openAnywhere, type Source } from '../read/open.js';
-
-async function sourceOfFile(file: string | URL | FileHandle): Promise<Source> {
-  // Loaded here, so that a program that only parses buffers starts without them.
-  const [fs, { resolve }, { fileURLToPath }, { sourceOfHandle, sourceOfPath }] = await Promise.all([
-    import('node:fs/promises'),
-    import('node:path'),
-    import('node:url'),
-    import('./file-source.js'),
-  ]);
-  if (typeof file === 'object' && 'fd' in file) {
-    const stats = await file.stat();
-    return stats.isFile() ? sourceOfHandle(file, stats) : file.createReadStream({ autoClose: false });
-  }
-  const path = String(file).startsWith('file:') ? fileURLToPath(file) : resolve(String(file));
-  const stats = await fs.stat(path);
-  if (stats.isDirectory())
-    throw new DicomError('invalid-argument', `${printable(String(file))} is a folder, not a file`);
-  return stats.isFile() ? sourceOfPath(path, stats) : (await fs.open(path, 'r')).createReadStream();
-}
 
 function isFile(source: Source, options: OpenOptions): boolean {
   if (typeof source === 'string' || source instanceof URL) {
@@ -36,6 +16,8 @@ function isFile(source: Source, options: OpenOptions): boolean {
 /** `open` for runtimes with a file system: it also takes a path, a `file:` URL or a `FileHandle`. */
 export async function open(source: Source, options: OpenOptions = {}): Promise<Dataset> {
   if (!isFile(source, options)) return openAnywhere(source, options);
+  // Loaded here, so that a program that only parses buffers starts without the file system's modules.
+  const { sourceOfFile } = await import('./file-source.js');
   const file = await sourceOfFile(source as string | URL | FileHandle).catch((error) => {
     throw toDicomError(error, 'source-failed', 'Cannot open the file');
   });

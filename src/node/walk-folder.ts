@@ -3,6 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { type Dir, type Dirent, opendirSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { type DicomError, toDicomError } from '../errors/dicom-error.js';
+import { isDraftName } from './draft-name.js';
 
 /** A file or, with `error`, a folder or link that could not be followed. */
 export interface FoundFile {
@@ -42,6 +43,15 @@ export function pathOfBytes(bytes: Buffer): string {
 /** The path with every link resolved. */
 export function realPath(path: string): string {
   return pathOfBytes(Buffer.from(realpathSync.native(systemPath(path), 'buffer')));
+}
+
+/** False for whatever cannot be reached; the attempt to read or write it then names the cause. */
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(systemPath(path)).isDirectory();
+  } catch {
+    return false;
+  }
 }
 
 const withSeparator = (folder: string): string => (folder.endsWith(sep) ? folder : folder + sep);
@@ -119,7 +129,8 @@ class Walk {
     for (const entry of entriesOf(folder)) {
       const path = prefix + entry.name;
       if (entry.isFile()) {
-        yield { path };
+        // An output may be growing in this folder, or a killed run may have left half of one.
+        if (!isDraftName(entry.name)) yield { path };
         continue;
       }
       try {
@@ -136,8 +147,8 @@ class Walk {
 
 /**
  * The regular files under `root`, in name order; a root that is a file gives itself. Links are followed, but no folder
- * is walked twice, nor one that a link leads back up to. Pipes and devices are passed over, as are the `skip` folders,
- * which must exist. Only a root that cannot be read is an error.
+ * is walked twice, nor one that a link leads back up to. Pipes, devices and our own drafts are passed over, as are
+ * the `skip` folders, which must exist. Only a root that cannot be read is an error.
  */
 export function* walkFolder(root: string, options: { skip?: readonly string[] } = {}): Generator<FoundFile> {
   try {

@@ -1,20 +1,12 @@
 // Output files appear whole or not at all: each is written under a hidden name beside its place, then moved there.
-import {
-  closeSync,
-  existsSync,
-  linkSync,
-  openSync,
-  realpathSync,
-  renameSync,
-  statSync,
-  unlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, existsSync, linkSync, openSync, renameSync, statSync, unlinkSync, writeFileSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DicomError, toDicomError } from '../errors/dicom-error.js';
 import { printable } from '../errors/printable.js';
 import { throwIfAborted } from '../errors/task.js';
+import { newDraftName } from './draft-name.js';
+import { realPath, systemPath } from './walk-folder.js';
 
 export interface WholeFileOptions {
   /** Replace a file that is already there. Without it, that is a `file-exists` error. */
@@ -28,7 +20,7 @@ const drafts = new Set<string>();
 
 function remove(draft: string): void {
   try {
-    unlinkSync(draft);
+    unlinkSync(systemPath(draft));
   } catch {
     // It was renamed or never made; and if it cannot be removed, the error that led here matters more.
   }
@@ -54,28 +46,29 @@ class Draft {
     target: string,
     private readonly overwrite: boolean,
   ) {
-    const present = statSync(target, { throwIfNoEntry: false });
+    const present = statSync(systemPath(target), { throwIfNoEntry: false });
     if (present && !overwrite) throw exists(target);
     if (present && !present.isFile())
       throw new DicomError('write-failed', `${printable(target)} is not a regular file`);
-    this.target = present ? realpathSync(target) : target;
+    this.target = present ? realPath(target) : target;
     this.mode = present && present.mode & 0o777;
-    this.path = join(dirname(this.target), `.dicomet-${crypto.randomUUID()}.tmp`);
+    this.path = join(dirname(this.target), newDraftName());
     drafts.add(this.path);
   }
 
   publish(): void {
+    const [from, to] = [systemPath(this.path), systemPath(this.target)];
     if (!this.overwrite) {
       try {
         // Unlike a rename, a link fails if another process made the file meanwhile.
-        linkSync(this.path, this.target);
+        linkSync(from, to);
         return;
       } catch {
         // FAT and some network file systems have no links.
-        if (existsSync(this.target)) throw exists(this.target);
+        if (existsSync(to)) throw exists(this.target);
       }
     }
-    renameSync(this.path, this.target);
+    renameSync(from, to);
   }
 
   discard(): void {
@@ -98,7 +91,7 @@ export async function fillWholeFile(
   let draft: Draft | undefined;
   try {
     draft = new Draft(path, options.overwrite === true);
-    const handle = await open(draft.path, 'wx', draft.mode);
+    const handle = await open(systemPath(draft.path), 'wx', draft.mode);
     try {
       await fill(handle);
       await handle.datasync();
@@ -138,7 +131,7 @@ export function writeWholeFileSync(
   let draft: Draft | undefined;
   try {
     draft = new Draft(path, options.overwrite === true);
-    const descriptor = openSync(draft.path, 'wx', draft.mode);
+    const descriptor = openSync(systemPath(draft.path), 'wx', draft.mode);
     try {
       for (const chunk of chunks) writeFileSync(descriptor, chunk);
     } finally {

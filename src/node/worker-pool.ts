@@ -6,7 +6,7 @@ import type { Job } from './worker-protocol.js';
 import { findWorkerFile, WorkerThread } from './worker-thread.js';
 
 /** What every task that uses worker threads accepts. */
-export interface WorkerOptions {
+export interface ThreadOptions {
   /**
    * How many worker threads do the work; with 0, the calling thread does. By default the calling thread begins at
    * once, and is joined by a worker for each other core, up to 7, if the work lasts.
@@ -14,7 +14,7 @@ export interface WorkerOptions {
   workers?: number;
 }
 
-interface PoolOptions extends WorkerOptions {
+interface PoolOptions extends ThreadOptions {
   signal?: AbortSignal;
 }
 

@@ -6,7 +6,10 @@ import { Worker } from 'node:worker_threads';
 import { DicomError, messageOf } from '../errors/dicom-error.js';
 import { type Assignment, fromPlainError, type Reply, type Request, transferListOf } from './worker-protocol.js';
 
-/** Asked of the call stack, because `import.meta` is a syntax error in the CommonJS build. */
+/**
+ * Asked of the call stack, which alone names the file that is running in every build. `import.meta` is a syntax error
+ * in CommonJS, and the bundlers of programs that use this package warn about it or replace it with a path of their own.
+ */
 function ownPath(): string {
   const { prepareStackTrace, stackTraceLimit } = Error;
   try {

@@ -20,6 +20,16 @@ const hashesOf = (folder) =>
   Object.entries(contentsOf(folder)).map(([name, bytes]) => [name, createHash('sha1').update(bytes).digest('hex')]);
 
 describe('dicomet deidentify', () => {
+  test('takes a name with a slash for a new folder, versions its report, and warns of a short key', () => {
+    const { root, input, output } = folderOf({ a: instance(1) });
+    const report = join(root, 'report');
+    const args = ['deidentify', join(input, 'a'), `${output}/`, '--report', report];
+    expect(String(dicomet(args, { env: { ...env, DICOMET_KEY: 'secret' } }).stderr)).toMatch(/can be guessed/);
+    expect(Object.keys(contentsOf(output))).toHaveLength(1);
+    expect(JSON.parse(readFileSync(report, 'utf8'))).toMatchObject({ version: 1, kind: 'written' });
+    expect(String(deidentify(input, output).stderr)).not.toMatch(/can be guessed/);
+  });
+
   test('passes a file from standard input to standard output, with the key from a file or the environment', () => {
     const { root } = folderOf({});
     writeFileSync(join(root, 'key'), Buffer.from(`\ufeff${KEY}\r\n`, 'utf16le'));

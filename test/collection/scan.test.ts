@@ -299,3 +299,10 @@ print(json.dumps({
     expect(unreadable).toEqual(['path', 'cut']);
   });
 });
+
+test('CSV keeps apart names that are not UTF-8', async () => {
+  const entry = (path) => ({ kind: 'instance', path, size: 1, attributes: {} });
+  const csv = await exportIndex(buildIndex(['a\udcc1', 'a\udcc2', 'a\u{1f600}'].map(entry)), { format: 'csv' });
+  const text = Buffer.from(csv).toString();
+  for (const cell of ['"a\\udcc1"', '"a\\udcc2"', '"a\u{1f600}"']) expect(text).toContain(cell);
+});

@@ -298,3 +298,24 @@ describe('decodeSlices', () => {
     });
   });
 });
+
+describe('what a volume must not pass over', () => {
+  test('an end slice that stops ahead of its pixel data', async () => {
+    // The element's header is 12 bytes, and so are its six samples.
+    const header = (given) => parse(sliceFile({ z: 3, ...given }).slice(0, -24));
+    const { slices, warnings } = await loadVolume([...series(0, 1, 2), header({})]);
+    expect([slices.length, messages({ warnings })]).toEqual([3, expect.stringMatching(/no pixel data.*: 1 in all/)]);
+    expect((await loadVolume([...series(0, 1, 2), header({ series: '1.2.3.2' })])).warnings).toEqual([]);
+  });
+
+  test('in strict mode, a repair in a dataset that the caller opened', async () => {
+    const repaired = () => series({ pixels: new Uint16Array(12) });
+    expect((await loadVolume(repaired())).warnings).toMatchObject([{ code: 'excess-pixel-data' }]);
+    await expect(loadVolume(repaired(), { strict: true })).rejects.toMatchObject({ code: 'excess-pixel-data' });
+  });
+});
+
+test('decodeSlices names what it takes', async () => {
+  for (const input of [splitSeries(series(0))[0], 'image.dcm', undefined])
+    await expect(all(decodeSlices(input))).rejects.toMatchObject({ code: 'invalid-argument' });
+});

@@ -61,3 +61,8 @@ test.skipIf(process.getuid?.() === 0)('goes on after a folder that it may not re
 test('refuses a root that is not there', () => {
   expect(() => listed(join(temporaryFolder(), 'absent'))).toThrow(expect.objectContaining({ code: 'source-failed' }));
 });
+
+test('passes over the draft that a killed run left', () => {
+  const root = tree('.dicomet-69c0fad9-68ed-4c39-b849-1aec03319881.tmp', '.dicomet-notes.tmp', 'a');
+  expect(listed(root)).toEqual(['.dicomet-notes.tmp', 'a']);
+});

@@ -32,14 +32,12 @@ interface ScanFlags extends ExportIndexOptions {
 
 type Batches = AsyncIterable<ScanEntry[]>;
 
-const DRAFT_NAME = /\.dicomet-[\da-f-]+\.tmp$/;
 const LEVELS: IndexLevel[] = ['study', 'series', 'instance'];
 /** How many names are counted ahead for each batch that is read, until the total is known. */
 const COUNTED_PER_BATCH = 2048;
 
 function* filesOf(roots: readonly string[], listed: readonly string[]): Generator<FoundFile> {
-  // The output may be growing inside a folder that is being scanned.
-  for (const root of roots) for (const found of walkFolder(root)) if (!DRAFT_NAME.test(found.path)) yield found;
+  for (const root of roots) yield* walkFolder(root);
   for (const path of listed) yield { path };
 }
 

@@ -7,7 +7,10 @@ import { DicomError, toDicomError } from '../../errors/dicom-error.js';
 import { decodeTextFile } from '../../formats/text-file.js';
 import { parseTag } from '../../standard/dictionary.js';
 import { tagToHex } from '../../standard/tag.js';
+import { note } from '../terminal.js';
 import type { DeidentifyFlags } from './flags.js';
+
+const SHORTEST_SAFE_KEY = 16;
 
 function read(path: string, what: string): Uint8Array {
   try {
@@ -21,7 +24,10 @@ function read(path: string, what: string): Uint8Array {
 function keyOf({ keyFile }: DeidentifyFlags): string | undefined {
   const text =
     keyFile === undefined ? process.env.DICOMET_KEY : decodeTextFile(read(keyFile, 'the key'), 'The key file');
-  return text?.trim();
+  const key = text?.trim();
+  if (key && key.length < SHORTEST_SAFE_KEY)
+    note('warning: a key this short can be guessed, which undoes the date shift; make one with `openssl rand -hex 32`');
+  return key;
 }
 
 export function deidentifierOptionsOf(flags: DeidentifyFlags): DeidentifierOptions {

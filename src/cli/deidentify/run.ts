@@ -1,12 +1,12 @@
 // Runs `dicomet deidentify` on a file or a folder, and tells the user what needs a look.
-import { statSync } from 'node:fs';
 import { constants } from 'node:os';
+import { sep } from 'node:path';
 import { createDeidentifier, type Deidentifier } from '../../deidentify/deidentify.js';
 import { reidentify } from '../../deidentify/originals.js';
 import { DicomError } from '../../errors/dicom-error.js';
 import { deidentifyFolder, reidentifyFolder, resolvedPath } from '../../node/deidentify/folder.js';
 import { type FileOutcome, NO_REPORT, withoutValues } from '../../node/deidentify/outcome.js';
-import { isWithin } from '../../node/walk-folder.js';
+import { isFolder, isWithin } from '../../node/walk-folder.js';
 import { fillWholeFile } from '../../node/whole-file.js';
 import { writeFile } from '../../node/write/write-file.js';
 import { formatTag } from '../../standard/tag.js';
@@ -18,7 +18,8 @@ import { deidentifierOptionsOf, reidentifyOptionsOf } from './options.js';
 
 type OnFile = (outcome: FileOutcome) => void | Promise<void>;
 
-const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() === true;
+const REPORT_VERSION = 1;
+
 const files = (count: number): string => `${count} ${count === 1 ? 'file' : 'files'}`;
 
 /** Tags as the standard prints them, and item indices in brackets. */
@@ -26,9 +27,11 @@ const pathText = (path: readonly number[]): string =>
   path.map((step, i) => (i % 2 ? `[${step}]` : formatTag(step))).join('');
 
 function reportLine(outcome: FileOutcome): string {
-  if (outcome.kind !== 'written') return `${terminalSafeJson(outcome)}\n`;
-  const changes = outcome.changes.map(({ path, action }) => ({ path: pathText(path), action }));
-  return `${terminalSafeJson({ ...outcome, changes })}\n`;
+  const changes =
+    outcome.kind === 'written'
+      ? outcome.changes.map(({ path, action }) => ({ path: pathText(path), action }))
+      : undefined;
+  return `${terminalSafeJson({ version: REPORT_VERSION, ...outcome, changes })}\n`;
 }
 
 function changeOf(flags: DeidentifyFlags): Deidentifier {
@@ -85,7 +88,7 @@ async function runOnFolder(input: string, output: string, flags: DeidentifyFlags
 }
 
 export async function run(input: string, output: string, flags: DeidentifyFlags): Promise<void> {
-  const isBatch = isFolder(input) || isFolder(output);
+  const isBatch = isFolder(input) || isFolder(output) || output.endsWith('/') || output.endsWith(sep);
   const flagged = new Map<string, number>();
   const count = (warning: string): unknown => flagged.set(warning, (flagged.get(warning) ?? 0) + 1);
   const tell = (outcome: FileOutcome): void => {

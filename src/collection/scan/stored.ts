@@ -1,6 +1,6 @@
 // The JSON and JSON Lines forms of an index, which docs/folders.md specifies.
 import { DicomError, messageOf } from '../../errors/dicom-error.js';
-import { printable } from '../../errors/printable.js';
+import { printable, terminalSafeJson as toJson } from '../../errors/printable.js';
 import { DEFAULT_COLUMNS, type IndexLevel } from './columns.js';
 import type { InstanceEntry, ScanEntry } from './entry.js';
 import { type GroupRow, instancesOf, rowOf } from './rows.js';
@@ -8,12 +8,6 @@ import { commonAttributes, type FileIndex, type IndexedSeries, type IndexedStudy
 
 /** Raised when a reader of the last version would misread the new one. New members do not raise it. */
 const VERSION = 1;
-
-const escaped = (character: string): string =>
-  printable(character) === character ? character : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-
-/** JSON that can be printed: `stringify` leaves some control characters as they are. */
-const toJson = (value: unknown): string => JSON.stringify(value).replace(/[\x7f-\u2069]/g, escaped);
 
 /** Each line has the version, so that files can be joined and split freely. */
 export function jsonLines(rows: readonly (ScanEntry | GroupRow)[]): string {

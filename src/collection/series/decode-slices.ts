@@ -1,6 +1,7 @@
 // Decodes many frames, of one dataset or of several, on other threads.
 import { Dataset } from '../../dataset/dataset.js';
 import { report } from '../../dataset/report.js';
+import { DicomError } from '../../errors/dicom-error.js';
 import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
 import { decodeFrame, type IndexedFrame } from '../../pixels/decode.js';
 import type { DecodeOptions } from '../../pixels/frame.js';
@@ -25,7 +26,10 @@ export interface DecodeSlicesOptions<Workers = readonly FramePort[]> extends Omi
 }
 
 function slicesOf(input: SliceInput): Slice[] {
-  return (input instanceof Dataset ? [input] : [...input]).flatMap((item) => {
+  const items = input instanceof Dataset || typeof input?.[Symbol.iterator] !== 'function' ? [input] : [...input];
+  return (items as (Dataset | Slice)[]).flatMap((item) => {
+    if (!(item instanceof Dataset || item?.dataset instanceof Dataset))
+      throw new DicomError('invalid-argument', "Expected a dataset, a list of datasets, or a stack's slices");
     if (!(item instanceof Dataset)) return item;
     // A dataset without pixels should fail as decodeFrame does.
     return Array.from({ length: Math.max(framesIn(item), 1) }, (_, index) => ({ dataset: item, index }));

@@ -3,7 +3,7 @@ import type { Dataset } from '../../dataset/dataset.js';
 import { DicomError } from '../../errors/dicom-error.js';
 import type { Keyword } from '../../standard/dictionary.js';
 import { groupBy } from '../scan/tree.js';
-import { byNumber, byPosition, type Plane, planesOf, textIn } from './plane.js';
+import { byNumber, byPosition, framesIn, type Plane, planesOf, textIn } from './plane.js';
 import { type Stack, stackOf } from './stack.js';
 
 /** Frames with what set them apart from the others. */
@@ -125,19 +125,27 @@ function withoutCopies(planes: readonly Plane[]): { kept: Plane[]; copies: numbe
 }
 
 /** Where every position comes equally often and no attribute says why, the n-th frame at each is the n-th time point. */
-function stacksOf({ planes, labels }: Part): Stack[] {
+function stacksOf({ planes, labels }: Part, pixelless: number): Stack[] {
   const { kept, copies } = withoutCopies(planes);
   const layers = byPosition(kept) ?? [];
   const repeats = mostRepeats(layers);
   if (repeats < 2 || layers.length < 2 || layers.some((layer) => layer.length < repeats))
-    return [stackOf(kept, labels, { copies })];
+    return [stackOf(kept, labels, { copies, pixelless })];
   return layers[0].map((_, time) =>
     stackOf(
       layers.map((layer) => layer[time]),
       { ...labels, repetition: String(time + 1) },
-      { copies, repeats },
+      { copies, pixelless, repeats },
     ),
   );
+}
+
+const seriesOf = (dataset: Dataset): string | undefined => dataset.element('SeriesInstanceUID')?.text;
+
+/** By series. A file that ends just ahead of its pixel data is well formed, and at the end of a stack leaves no gap. */
+function countPixelless(datasets: readonly Dataset[]): Map<string | undefined, number> {
+  const headers = datasets.filter((dataset) => dataset.has('Rows') && framesIn(dataset) === 0);
+  return new Map(groupBy(headers, seriesOf).map((group) => [seriesOf(group[0]), group.length]));
 }
 
 /**
@@ -147,10 +155,14 @@ function stacksOf({ planes, labels }: Part): Stack[] {
 export function splitSeries(datasets: Dataset | Iterable<Dataset>): Stack[] {
   if (typeof datasets !== 'object' || datasets === null || !(Symbol.iterator in datasets))
     throw new DicomError('invalid-argument', 'Expected a dataset, or a list of datasets');
-  const planes = byNumber(('tape' in datasets ? [datasets] : [...datasets]).flatMap(planesOf));
+  const given = 'tape' in datasets ? [datasets] : [...datasets];
+  const planes = byNumber(given.flatMap(planesOf));
+  const pixelless = countPixelless(given);
   let parts: Part[] = planes.length > 0 ? [{ planes, labels: {} }] : [];
   for (const criterion of alwaysSplitting()) parts = parts.flatMap((part) => splitBy(part, criterion));
   for (const criterion of naming()) parts = parts.flatMap((part) => splitIfNamed(part, criterion));
   const criteria = explaining();
-  return parts.flatMap((part) => splitIfExplained(part, criteria)).flatMap(stacksOf);
+  return parts
+    .flatMap((part) => splitIfExplained(part, criteria))
+    .flatMap((part) => stacksOf(part, pixelless.get(seriesOf(part.planes[0].dataset)) ?? 0));
 }

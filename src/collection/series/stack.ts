@@ -103,7 +103,7 @@ function spreadByNumber(planes: readonly Plane[], normal: Vector3, hasPositions:
 export function stackOf(
   planes: readonly Plane[],
   labels: Stack['labels'],
-  found: { copies: number; repeats?: number },
+  found: { copies: number; pixelless: number; repeats?: number },
 ): Stack {
   const warnings: DicomWarning[] = [];
   const warn: Warn = (message) => warnings.push({ code: 'series-geometry', message, offset: 0 });
@@ -120,6 +120,7 @@ export function stackOf(
   if (!first.axes || !first.position)
     warn('The place in the patient is not known, so origin and direction may be defaults');
   if (found.copies > 0) warn(`Copies of frames that were given twice are left out: ${found.copies} in all`);
+  if (found.pixelless > 0) warn(`Images of the series that have no pixel data are left out: ${found.pixelless} in all`);
   if (found.repeats)
     warn(`Each position comes ${found.repeats} times; they were taken as time points by their numbers`);
   if (textIn(first, 'ImageType').includes('MOSAIC')) warn('Each image is a mosaic of slices, and was not taken apart');

@@ -165,9 +165,14 @@ export async function loadVolumeWith(
   const stack = isStack(input)
     ? input
     : chooseStack(splitSeries(await openAll(sourcesOf(input), opener, options)), options.stack);
-  const [doubt] = stack.warnings;
-  if (options.strict && doubt) throw new DicomError(doubt.code, doubt.message);
-  return fill(stack, runner, options);
+  const check = ([doubt]: readonly DicomWarning[]): void => {
+    if (options.strict && doubt) throw new DicomError(doubt.code, doubt.message);
+  };
+  check(stack.warnings);
+  const volume = await fill(stack, runner, options);
+  // Datasets that the caller opened have only noted their repairs.
+  check(volume.warnings);
+  return volume;
 }
 
 /** Loads a series or a multi-frame file as one volume, with its origin, spacing and direction. */

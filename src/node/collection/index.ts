@@ -1,4 +1,4 @@
-export type { WorkerOptions } from '../worker-pool.js';
+export type { ThreadOptions } from '../worker-pool.js';
 export {
   type CreateDicomdirOptions,
   type CreatedDicomdir,

@@ -6,13 +6,13 @@ import { eachEntry, fileScanner, indexOfBatches, isList, lengthOf } from '../../
 import type { FileIndex } from '../../collection/scan/tree.js';
 import { DicomError } from '../../errors/dicom-error.js';
 import { type FoundFile, walkFolder } from '../walk-folder.js';
-import { runOnWorkers, type WorkerOptions } from '../worker-pool.js';
+import { runOnWorkers, type ThreadOptions } from '../worker-pool.js';
 import { readHeaders, restoreRepeats } from './header-job.js';
 
 /** A folder or a file, or a list of folders, files and Files. */
 export type ScanInput = string | Iterable<string | Blob> | AsyncIterable<string | Blob>;
 
-export interface ScanFolderOptions extends ScanOptions, WorkerOptions {}
+export interface ScanFolderOptions extends ScanOptions, ThreadOptions {}
 
 type Target = FoundFile | Blob;
 

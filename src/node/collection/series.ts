@@ -1,5 +1,4 @@
 // Volumes from paths, decoded on worker threads.
-import { statSync } from 'node:fs';
 import type { InstanceEntry } from '../../collection/scan/entry.js';
 import {
   type DecodedSlice,
@@ -12,6 +11,7 @@ import { loadVolumeWith, type Volume, type VolumeInput, type VolumeOptions } fro
 import { DicomError } from '../../errors/dicom-error.js';
 import { printable } from '../../errors/printable.js';
 import { open } from '../open.js';
+import { isFolder } from '../walk-folder.js';
 import { runOnWorkers } from '../worker-pool.js';
 import { transferring } from '../worker-protocol.js';
 import { decodeTask } from './frame-job.js';
@@ -22,15 +22,6 @@ function threadRunner(options: DecodeSlicesOptions<number>): TaskRunner | undefi
     for await (const task of tasks) yield task && transferring(task, [task.bytes.buffer]);
   }
   return options.workers === 0 ? undefined : (tasks) => runOnWorkers({ decodeTask }, moved(tasks), undefined, options);
-}
-
-function isFolder(input: VolumeInput): input is string {
-  try {
-    return typeof input === 'string' && statSync(input).isDirectory();
-  } catch {
-    // It may be a URL; `open` says what is wrong with anything else.
-    return false;
-  }
 }
 
 /** A file that cannot be read may be a slice, so it is not passed over. */
@@ -56,7 +47,7 @@ export async function loadVolume(input: VolumeInput, options: VolumeOptions<numb
   return loadVolumeWith(
     open,
     threadRunner(options),
-    isFolder(input) ? await instancesIn(input, options) : input,
+    typeof input === 'string' && isFolder(input) ? await instancesIn(input, options) : input,
     options,
   );
 }

@@ -1,21 +1,21 @@
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { inBatches } from '../../collection/batches.js';
 import type { DeidentifierOptions } from '../../deidentify/deidentify.js';
 import type { ReidentifyOptions } from '../../deidentify/originals.js';
 import { randomKey } from '../../deidentify/secret.js';
-import { DicomError } from '../../errors/dicom-error.js';
+import { DicomError, toDicomError } from '../../errors/dicom-error.js';
 import { printable } from '../../errors/printable.js';
 import type { TaskOptions } from '../../errors/task.js';
 import { planScan } from '../../read/options.js';
 import { type CreatedDicomdir, createDicomdir } from '../collection/create-dicomdir.js';
-import { type FoundFile, isWithin, realPath, walkFolder } from '../walk-folder.js';
-import { runOnWorkers, type WorkerOptions } from '../worker-pool.js';
+import { type FoundFile, isFolder, isWithin, realPath, systemPath, walkFolder } from '../walk-folder.js';
+import { runOnWorkers, type ThreadOptions } from '../worker-pool.js';
 import { type FolderSettings, makeFolder, passFiles, prepare } from './jobs.js';
 import type { FileOutcome } from './outcome.js';
 
-/** Progress counts files. */
-interface FolderOptions extends TaskOptions, WorkerOptions {
+/** What `deidentifyFolder` and `reidentifyFolder` both take. Progress counts files. */
+export interface FolderOptions extends TaskOptions, ThreadOptions {
   /** Replace files that are already there. Without it, each is a `file-exists` failure. */
   overwrite?: boolean;
   /** Fail a file that would need a repair. */
@@ -26,6 +26,7 @@ interface FolderOptions extends TaskOptions, WorkerOptions {
   onFile?: (outcome: FileOutcome) => void | Promise<void>;
 }
 
+/** The rules and the key, and how the output is named. */
 export interface DeidentifyFolderOptions extends DeidentifierOptions, FolderOptions {
   /** Keep the input's file and folder names, which often hold a patient's. */
   keepNames?: boolean;
@@ -35,6 +36,7 @@ export interface DeidentifyFolderOptions extends DeidentifierOptions, FolderOpti
   listChanges?: boolean;
 }
 
+/** The private key, and how the folder is worked through. */
 export interface ReidentifyFolderOptions extends ReidentifyOptions, FolderOptions {}
 
 /** How many inputs met each end. */
@@ -52,18 +54,27 @@ const FILES_PER_BATCH = 32;
 /** The path with links resolved, as far as it exists. */
 export function resolvedPath(path: string): string {
   const absolute = resolve(path);
-  return existsSync(absolute) ? realPath(absolute) : join(resolvedPath(dirname(absolute)), basename(absolute));
+  return existsSync(systemPath(absolute))
+    ? realPath(absolute)
+    : join(resolvedPath(dirname(absolute)), basename(absolute));
 }
 
-function checkPlaces({ input, output }: FolderSettings): void {
-  if (!existsSync(input)) throw new DicomError('source-failed', `${printable(input)} does not exist`);
+function checkPlaces(input: string, output: string): void {
+  if (![input, output].every((path) => typeof path === 'string' && path !== ''))
+    throw new DicomError('invalid-argument', 'The input and the output must be paths');
+  if (!existsSync(systemPath(input))) throw new DicomError('source-failed', `${printable(input)} does not exist`);
   const [from, to] = [resolvedPath(input), resolvedPath(output)];
   if (isWithin(to, from) || isWithin(from, to))
     throw new DicomError('invalid-argument', 'The output folder must not be, hold or lie in the input');
 }
 
-const namesIn = (path: string): string[] =>
-  statSync(path, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(path) : [];
+function namesIn(path: string): string[] {
+  try {
+    return isFolder(path) ? readdirSync(systemPath(path)) : [];
+  } catch (error) {
+    throw toDicomError(error, 'source-failed', 'Cannot list the folder');
+  }
+}
 
 function countOf(files: Iterator<FoundFile>): number {
   let count = 0;
@@ -102,6 +113,7 @@ export async function deidentifyFolder(
 ): Promise<FolderOutcome> {
   const { overwrite = false, strict, characterSet, keepNames, dicomdir, listChanges = false, ...rest } = options;
   const { onFile, onProgress, signal, workers, key, ...rules } = rest;
+  checkPlaces(input, output);
   if (dicomdir && keepNames) throw new DicomError('invalid-argument', 'A DICOMDIR needs the new names');
   const makesDicomdir = dicomdir ?? (!keepNames && namesIn(input).some((name) => /^dicomdir\.?(;1)?$/i.test(name)));
   const settings: FolderSettings = {
@@ -113,7 +125,6 @@ export async function deidentifyFolder(
     overwrite,
     listChanges,
   };
-  checkPlaces(settings);
   if (key === undefined && !overwrite && namesIn(output).length > 0) {
     const risk = 'without a key, the same patient would appear in it again as another';
     throw new DicomError('file-exists', `${printable(output)} is not empty; ${risk}`);
@@ -139,6 +150,6 @@ export async function reidentifyFolder(
     overwrite,
     listChanges: false,
   };
-  checkPlaces(settings);
+  checkPlaces(input, output);
   return pass(settings, options);
 }

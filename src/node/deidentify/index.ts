@@ -1,6 +1,7 @@
 export {
   type DeidentifyFolderOptions,
   deidentifyFolder,
+  type FolderOptions,
   type FolderOutcome,
   type ReidentifyFolderOptions,
   reidentifyFolder,

@@ -60,7 +60,7 @@ function newName(dataset: Dataset, relativePath: string, secret: Secret): string
 
 export function makeFolder(path: string): string {
   try {
-    mkdirSync(path, { recursive: true });
+    mkdirSync(systemPath(path), { recursive: true });
     return path;
   } catch (error) {
     throw toDicomError(error, 'write-failed', 'Cannot make the output folder');

@@ -1,8 +1,8 @@
-import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { decodeFrame, parse } from '../../../src/index.js';
-import { deidentifyFolder, reidentifyFolder } from '../../../src/node/index.js';
+import { deidentifyFolder, open, reidentifyFolder } from '../../../src/node/index.js';
 import { holds, KEY, makeCertificate } from '../../deidentify/support.js';
 import { hasTools, python, run } from '../../support/outside.js';
 import { contentsOf, folderOf, instance, SMALL_ARCHIVE } from './support.js';
@@ -37,6 +37,28 @@ describe('deidentifyFolder', () => {
     expect(await deidentifyFolder(input, output, { key: KEY, overwrite: true })).toMatchObject({ written: 2 });
     await expect(deidentifyFolder(input, output)).rejects.toMatchObject({ code: 'file-exists' });
     expect(Object.keys(contentsOf(output))).toHaveLength(2);
+  });
+
+  test.skipIf(process.platform !== 'linux')('keeps apart names that are not UTF-8, which open can read', async () => {
+    const { input, output } = folderOf({});
+    const folder = (root) => Buffer.from(`${root}/\xd5\xc5/`, 'latin1');
+    mkdirSync(folder(input), { recursive: true });
+    for (const n of [1, 2]) writeFileSync(Buffer.concat([folder(input), Buffer.of(0xc0 + n)]), instance(n));
+    const written = [];
+    const onFile = (outcome) => void written.push(outcome.output);
+    await deidentifyFolder(input, output, { keepNames: true, overwrite: true, onFile });
+    expect(readdirSync(folder(output), 'latin1').sort()).toEqual(['\xc1', '\xc2']);
+    const frames = await Promise.all(written.sort().map(async (path) => decodeFrame(await open(path), 0)));
+    expect(frames.map(({ data }) => data[0])).toEqual([1, 2]);
+  });
+
+  test('names the cause for a place that is no folder', async () => {
+    const { input, output } = folderOf({ a: instance(1) });
+    const under = join(input, 'a', 'b');
+    await expect(deidentifyFolder(under, output)).rejects.toMatchObject({ code: 'source-failed' });
+    await expect(deidentifyFolder(join(input, 'a'), `${output}\0`)).rejects.toMatchObject({ code: 'write-failed' });
+    for (const place of [undefined, ''])
+      await expect(deidentifyFolder(input, place)).rejects.toMatchObject({ code: 'invalid-argument' });
   });
 
   test('refuses bad options and overlapping folders before it writes', async () => {
