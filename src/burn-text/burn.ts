@@ -11,6 +11,7 @@ import { burnIntoFrame } from './draw.js';
 import { type DrawTextOptions, layOut, type Stamp, type TextBox } from './layout.js';
 import { checkPlan, type TextPlan } from './plan.js';
 
+/** The options of `burnText`. */
 export interface BurnTextOptions extends DrawTextOptions, TaskOptions {}
 
 /** What `burnText` made. */

@@ -1,4 +1,5 @@
 // Turns a plan into texts with their ink and their places.
+import type { SignalOptions } from '../display/lookup-table.js';
 import type { Size } from '../display/picture.js';
 import { DicomError, toDicomError } from '../errors/dicom-error.js';
 import { quote } from '../errors/printable.js';
@@ -19,10 +20,10 @@ export interface TextBox extends Rectangle {
   readonly size: number;
 }
 
-export interface DrawTextOptions {
+/** The options of `drawText`. */
+export interface DrawTextOptions extends SignalOptions {
   /** Gets the bytes of a font that the plan names by a path or URL. */
   readFont?: (location: string) => BytesInput | Promise<BytesInput>;
-  signal?: AbortSignal;
 }
 
 /** A text that is ready to be drawn. */

@@ -1,11 +1,11 @@
 // What to draw, and the checks on a plan that came from a file.
 import { DicomError } from '../errors/dicom-error.js';
 import { quote } from '../errors/printable.js';
-import { parseJsonFile } from '../formats/text-file.js';
+import { isJsonObject, parseJsonFile } from '../formats/text-file.js';
 import type { BytesInput } from '../read/parse.js';
 
-export const RANDOM_KINDS = ['name', 'id', 'date', 'time', 'words'] as const;
-export const PLACEMENTS = [
+const RANDOM_KINDS = ['name', 'id', 'date', 'time', 'words'] as const;
+const PLACEMENTS = [
   'anywhere',
   'edge',
   'top-left',
@@ -24,7 +24,9 @@ export const DEFAULT_FONT = 'default';
 export type Choice<Value> = Value | readonly Value[];
 /** A number, or the least and the greatest of a range to pick one from at random. */
 export type Spread = number | readonly [number, number];
+/** What a random text looks like. */
 export type RandomKind = (typeof RANDOM_KINDS)[number];
+/** Where in the image a text goes. */
 export type Placement = (typeof PLACEMENTS)[number];
 
 /** One entry of a plan. It has either `text` or `random`. */
@@ -69,9 +71,6 @@ const LARGEST_COORDINATE = 65535;
 export const listOf = <Value>(choice: Choice<Value>): readonly Value[] =>
   Array.isArray(choice) ? choice : [choice as Value];
 
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
-
 function choiceRule([expected, test]: Rule): Rule {
   return [`${expected}, or a list of such`, (value) => listOf(value).length > 0 && listOf(value).every(test)];
 }
@@ -115,7 +114,7 @@ function invalid(where: string, problem: string): DicomError {
 }
 
 function checkFields(value: unknown, where: string, rules: Record<string, Rule>): void {
-  if (!isRecord(value)) throw invalid(where, 'must be an object');
+  if (!isJsonObject(value)) throw invalid(where, 'must be an object');
   for (const [key, field] of Object.entries(value)) {
     const known = Object.keys(rules);
     if (!known.includes(key)) throw invalid(where, `has the unknown key ${quote(key)}; known are ${known.join(', ')}`);
@@ -137,7 +136,7 @@ export function checkPlan(plan: TextPlan): void {
   checkFields(plan, 'the top level', {
     texts: ['a list', Array.isArray],
     seed: wholeRule(0, 2 ** 32 - 1),
-    fonts: ['an object of font files by name', (fonts) => isRecord(fonts) && Object.values(fonts).every(isFont)],
+    fonts: ['an object of font files by name', (fonts) => isJsonObject(fonts) && Object.values(fonts).every(isFont)],
   });
   if (plan.texts === undefined) throw invalid('the top level', 'needs "texts"');
   const rules = entryRules(Object.keys(plan.fonts ?? {}));

@@ -6,7 +6,7 @@ export type Point = readonly [x: number, y: number];
 export type Contour = readonly Point[];
 
 /** How much ink covers each pixel, from 0 to 255. Every edge of the rectangle has some. */
-export interface Mask extends Size {
+interface Mask extends Size {
   readonly coverage: Uint8Array;
 }
 

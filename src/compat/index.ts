@@ -5,6 +5,7 @@ import type * as types from './types.js';
 
 export * from './api.js';
 export type { ByteArray, ByteArrayParser, Element, Fragment, ParseDicomOptions } from './types.js';
+export type { PlainDataSet } from './values.js';
 
 /** Every named export, with the UIDs of implicit (`LEI`) and explicit (`LEE`) little endian. */
 const dicomParser = { ...api, LEI: TransferSyntax.implicit as string, LEE: TransferSyntax.explicit as string };

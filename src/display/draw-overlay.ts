@@ -1,6 +1,7 @@
 import type { Overlay } from './overlays.js';
 import { bitsOf, checkPicture, convertChannels, newPicture, type Picture } from './picture.js';
 
+/** The options of `drawOverlay`. */
 export interface DrawOverlayOptions {
   /** Red, green and blue from 0 to 255. Default white. A grey picture takes the luma. */
   color?: readonly [number, number, number];

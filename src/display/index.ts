@@ -1,7 +1,7 @@
 export { type DrawOverlayOptions, drawOverlay } from './draw-overlay.js';
 export { type FrameGeometry, frameAttribute, frameGeometry } from './functional-groups.js';
 export type { WindowChoice } from './gray.js';
-export type { LookupTable } from './lookup-table.js';
+export type { LookupTable, SignalOptions } from './lookup-table.js';
 export { applyModality, autoWindow } from './modality.js';
 export { type Overlay, readOverlays } from './overlays.js';
 export { applyPalette, type Palette, readPalette } from './palette.js';

@@ -1,4 +1,5 @@
 // Overlay planes, groups 6000 to 601E (PS3.3 sections C.9.2 and C.9.3).
+
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { littleEndianBytes } from '../dataset/read-binary.js';
@@ -9,6 +10,20 @@ import { unpackBits } from '../pixels/samples.js';
 import { imageOfFrame } from '../pixels/stored-frame.js';
 import { makeTag } from '../standard/tag.js';
 import { loadValue, type SignalOptions } from './lookup-table.js';
+import {
+  BIT_POSITION,
+  BITS_ALLOCATED,
+  COLUMNS,
+  DATA,
+  DESCRIPTION,
+  FIRST_FRAME,
+  FRAMES,
+  LABEL,
+  ORIGIN,
+  overlayGroups,
+  ROWS,
+  TYPE,
+} from './overlay-tags.js';
 
 /** One overlay plane, as it lies over one frame. */
 export interface Overlay {
@@ -25,20 +40,6 @@ export interface Overlay {
   readonly label?: string;
   readonly description?: string;
 }
-
-const FIRST_GROUP = 0x6000;
-const LAST_GROUP = 0x601e;
-const ROWS = 0x0010;
-const COLUMNS = 0x0011;
-const FRAMES = 0x0015;
-const DESCRIPTION = 0x0022;
-const TYPE = 0x0040;
-const ORIGIN = 0x0050;
-const FIRST_FRAME = 0x0051;
-const BITS_ALLOCATED = 0x0100;
-const BIT_POSITION = 0x0102;
-const LABEL = 0x1500;
-const DATA = 0x3000;
 
 /** The attributes of one group. */
 class Plane {
@@ -147,7 +148,7 @@ export async function readOverlays(dataset: Dataset, index = 0, options: SignalO
   // A presentation state has overlays and no frames.
   checkFrameIndex(indexInImage, frameCount(holder) || Infinity);
   const overlays: Overlay[] = [];
-  for (let group = FIRST_GROUP; group <= LAST_GROUP; group += 2) {
+  for (const group of overlayGroups()) {
     if (!holder.has(makeTag(group, ROWS)) && !holder.has(makeTag(group, DATA))) continue;
     const overlay = await readPlane(new Plane(holder, group), indexInImage, options);
     if (overlay) overlays.push(overlay);

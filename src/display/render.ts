@@ -13,6 +13,7 @@ import { resizePicture } from './resize.js';
 import { type DisplaySettings, readDisplaySettings } from './settings.js';
 import { isFloat } from './strips.js';
 
+/** The options of `renderPixels`. */
 export interface RenderOptions<Bits extends 8 | 16 = 8> {
   /** Grey, RGB or RGBA. Default 4, which fits `ImageData`. With 1, a colour image gives its luma. */
   channels?: 1 | 3 | 4;
@@ -30,6 +31,7 @@ export interface RenderOptions<Bits extends 8 | 16 = 8> {
   into?: Bits extends 16 ? Uint16Array : Uint8ClampedArray | Uint8Array;
 }
 
+/** The options of `renderFrame` and `renderIcon`. */
 export interface RenderFrameOptions<Bits extends 8 | 16 = 8>
   extends RenderOptions<Bits>,
     Pick<DecodeOptions, 'codec' | 'maxFrameSize' | 'signal'> {}

@@ -7,6 +7,7 @@ import { displayKernel } from '../wasm/display.js';
 import { align } from '../wasm/kernel.js';
 import { type AnyPicture, bitsOf, checkPicture, newPicture, type Picture, type Size, whiteOf } from './picture.js';
 
+/** The options of `resizePicture`. */
 export interface ResizeOptions {
   /** A source pixel's height over its width, as in `DisplaySettings`. Default 1. */
   pixelAspect?: number;

@@ -37,6 +37,7 @@ export interface DisplaySettings {
   readonly pixelAspect: number;
 }
 
+/** The options of `readDisplaySettings`. */
 export interface DisplaySettingsOptions extends SignalOptions {
   /** Whether to read and draw the overlays. Default true. */
   overlays?: boolean;

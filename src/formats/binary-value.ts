@@ -1,26 +1,26 @@
 // Binary values as DICOM JSON and XML hold them: little endian, and encapsulated pixel data as its run of items.
-import { ByteStore, joinBytes, type Span } from '../dataset/byte-store.js';
+import { ByteStore, type Span } from '../dataset/byte-store.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { littleEndianBytes } from '../dataset/read-binary.js';
-import { pixelFlipOf } from '../pixels/native.js';
 import { ITEM, makeTag, PIXEL_DATA, SEQUENCE_DELIMITER } from '../standard/tag.js';
 import { isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
 import { flipBytes } from '../wasm/swap.js';
+import { assemble } from '../write/emit.js';
 import { ITEM_HEADER_SIZE } from '../write/fragments.js';
-
-function itemHeader(length: number): Uint8Array {
-  return new Uint8Array(Uint32Array.of(makeTag(ITEM & 0xffff, ITEM >>> 16), length).buffer);
-}
+import { Layout } from '../write/layout.js';
+import { isPixelElement, sampleBitsIn, storedPixelFlip } from '../write/native-pixels.js';
 
 /** The items of encapsulated pixel data, without the closing delimiter. */
 function joinFragments(fragments: readonly Span[], pads: boolean): Uint8Array {
-  return joinBytes(
-    fragments.flatMap(({ store, start, length }) => {
-      const padding = new Uint8Array(pads ? length % 2 : 0);
-      return [itemHeader(length + padding.length), store.require(start, length), padding];
-    }),
-  );
+  const layout = new Layout();
+  for (const fragment of fragments) {
+    const padding = pads ? fragment.length % 2 : 0;
+    layout.header(ITEM, undefined, fragment.length + padding, 0);
+    layout.value(fragment);
+    if (padding) layout.byte(0);
+  }
+  return assemble(layout.pieces);
 }
 
 /** The items in a value, or undefined unless it consists of items alone. A closing delimiter is allowed. */
@@ -42,15 +42,13 @@ export function splitFragments(bytes: Uint8Array): Span[] | undefined {
 }
 
 /** The bytes that JSON and XML give for a binary element, inline or behind a URI. They must not be changed. */
-export function binaryValueOf(element: DataElement): Uint8Array {
+export function bulkDataBytes(element: DataElement): Uint8Array {
   const { fragments, owner } = element;
   // Frames that were set have no bytes of their own, and their offset table counts them as padded.
   if (fragments) return joinFragments(fragments, element.length === 0);
-  if (element.tag !== PIXEL_DATA || element.offset === undefined) return littleEndianBytes(element);
-  const format = { bitsAllocated: owner.get('BitsAllocated') ?? 8 };
-  const flip = [8, 12, 16, 32, 64].includes(format.bitsAllocated)
-    ? pixelFlipOf({ dataset: owner, element, format })
-    : element.flip;
+  const bits = element.offset !== undefined && isPixelElement(owner, element) && sampleBitsIn(owner, element);
+  if (!bits) return littleEndianBytes(element);
+  const flip = storedPixelFlip(element, bits);
   return flip === 0 ? element.bytes : flipBytes(element.bytes, flip);
 }
 

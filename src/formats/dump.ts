@@ -5,6 +5,7 @@ import { printable } from '../errors/printable.js';
 import { formatTag } from '../standard/tag.js';
 import { uidName } from '../standard/uid-name.js';
 
+/** The options of `dump`. */
 export interface DumpOptions {
   /** The most characters shown of a value. Default 80. */
   maxValueLength?: number;

@@ -7,25 +7,19 @@ import type { VR } from '../standard/vr.js';
 import {
   type Attribute,
   type Content,
-  type FromTextOptions,
+  type FromJsonOptions,
   inlineBytes,
   malformed,
   readModel,
 } from './model-reader.js';
 import { type ModelValue, tagOfHex } from './model-values.js';
 import { NAME_GROUPS } from './person-name.js';
-import { decodeTextFile, parseJsonFile } from './text-file.js';
+import { decodeTextFile, isJsonObject, type JsonObject, parseJsonFile } from './text-file.js';
 import type { DicomJson } from './to-json.js';
-
-type JsonObject = Record<string, unknown>;
 
 const FORMAT = 'DICOM JSON';
 const CONTENT_KEYS = ['Value', 'InlineBinary', 'BulkDataURI'];
 const KNOWN_KEYS = ['vr', 'keyword', 'Value', 'InlineBinary', 'BulkDataURI'];
-
-function isObject(value: unknown): value is JsonObject {
-  return Object.prototype.toString.call(value) === '[object Object]';
-}
 
 function kindOf(value: unknown): string {
   if (value === null || value === undefined) return String(value);
@@ -44,7 +38,7 @@ function scalarOf(vr: VR, value: unknown): ModelValue {
   if (value === null || value === undefined) return '';
   if (typeof value === 'string' || typeof value === 'number') return value;
   if (typeof value === 'bigint') return String(value);
-  if (vr === 'PN' && isObject(value)) return nameOf(value);
+  if (vr === 'PN' && isJsonObject(value)) return nameOf(value);
   throw malformed(`a value of ${vr} cannot be ${kindOf(value)}`);
 }
 
@@ -56,7 +50,7 @@ function stringOf(key: string, given: unknown): string {
 }
 
 function contentOf(attribute: unknown, vr: VR): Content {
-  if (!isObject(attribute)) throw malformed(`an attribute is an object with a "vr", not ${kindOf(attribute)}`);
+  if (!isJsonObject(attribute)) throw malformed(`an attribute is an object with a "vr", not ${kindOf(attribute)}`);
   const [key, second] = CONTENT_KEYS.filter((name) => attribute[name] !== undefined && attribute[name] !== null);
   if (second) throw malformed(`it has both ${key} and ${second}`);
   if (key === undefined) {
@@ -74,11 +68,11 @@ function contentOf(attribute: unknown, vr: VR): Content {
 }
 
 function attributesOf(json: unknown): Attribute[] {
-  if (!isObject(json)) throw malformed(`a dataset is an object keyed by tags, not ${kindOf(json)}`);
+  if (!isJsonObject(json)) throw malformed(`a dataset is an object keyed by tags, not ${kindOf(json)}`);
   return Object.entries(json).map(([key, attribute]) => {
     const tag = tagOfHex(key);
     if (tag === undefined) throw malformed(`the key ${quote(key)} is not a tag of eight hex digits`);
-    return { tag, vr: isObject(attribute) ? attribute.vr : undefined, read: (vr) => contentOf(attribute, vr) };
+    return { tag, vr: isJsonObject(attribute) ? attribute.vr : undefined, read: (vr) => contentOf(attribute, vr) };
   });
 }
 
@@ -103,7 +97,7 @@ function parseExactly(input: string | BytesInput): unknown {
  */
 export function fromDicomJson(
   input: DicomJson | readonly DicomJson[] | string | BytesInput,
-  options: FromTextOptions = {},
+  options: FromJsonOptions = {},
 ): Dataset {
   const json: unknown = typeof input === 'string' || isBytesInput(input) ? parseExactly(input) : input;
   if (Array.isArray(json) && json.length !== 1) {

@@ -10,7 +10,7 @@ import { flipBytes } from '../wasm/swap.js';
 import {
   type Attribute,
   type Content,
-  type FromTextOptions,
+  type FromJsonOptions,
   inlineBytes,
   malformed,
   readModel,
@@ -22,7 +22,7 @@ import { childrenOf, localName, parseXmlFile, textOf, XML_FORMAT } from './xml-d
 import { placePrivateAttributes } from './xml-private.js';
 
 /** The options of `fromDicomXml`. */
-export interface FromXmlOptions extends FromTextOptions {
+export interface FromXmlOptions extends FromJsonOptions {
   /** Read inline OW, OL, OV, OF and OD as big endian, which is how DCMTK's `dcm2xml` writes them. */
   bigEndian?: boolean;
 }

@@ -1,9 +1,9 @@
-export { binaryValueOf } from './binary-value.js';
+export { bulkDataBytes } from './binary-value.js';
 export { type BulkDataResolver, loadBulkData } from './bulk-data.js';
 export { type DumpOptions, dump } from './dump.js';
 export { fromDicomJson } from './from-json.js';
 export { type FromXmlOptions, fromDicomXml } from './from-xml.js';
-export type { FromTextOptions } from './model-reader.js';
+export type { FromJsonOptions } from './model-reader.js';
 export {
   type BulkDataOptions,
   type DicomJson,

@@ -1,4 +1,5 @@
 // Makes elements from the bytes that DICOM JSON and XML give inline or behind a URI.
+
 import { elementFromBytes, encodeText } from '../dataset/assign.js';
 import { type Span, spanOf } from '../dataset/byte-store.js';
 import { parseCharacterSet } from '../dataset/character-set.js';
@@ -13,10 +14,10 @@ import { entryOfTag } from '../standard/dictionary.js';
 import { PIXEL_DATA, SPECIFIC_CHARACTER_SET } from '../standard/tag.js';
 import { isEncapsulatedSyntax, TransferSyntax } from '../standard/transfer-syntax.js';
 import { type VR, VR_RULES } from '../standard/vr.js';
-import { syntaxUid } from '../write/syntax.js';
+import { ESCAPE } from '../write/encode-text.js';
+import { syntaxUid, TRANSFER_SYNTAX_UID } from '../write/syntax.js';
 import { splitFragments } from './binary-value.js';
 
-const ESCAPE = 0x1b;
 const ITEM_TAG_BYTES = [0xfe, 0xff, 0x00, 0xe0];
 
 /** Records the syntax of the pixel data, given as a short name or a UID. */
@@ -26,7 +27,7 @@ export function declareSyntax(dataset: Dataset, syntax: string): void {
   const uid = given === TransferSyntax['big-endian'] ? TransferSyntax.explicit : given;
   const { meta, tape } = dataset;
   tape.transferSyntax = uid;
-  meta.setElement(elementFromBytes(meta, 0x00020010, 'UI', encodeText('UI', uid)));
+  meta.setElement(elementFromBytes(meta, TRANSFER_SYNTAX_UID, 'UI', encodeText('UI', uid)));
 }
 
 /** Compressed pixel data is refused unless something names its syntax. DICOMweb does so in (0008,3002). */

@@ -16,8 +16,8 @@ import { decodeBase64 } from './base64.js';
 import { declareSyntax, elementFromModelBytes } from './model-bytes.js';
 import { encodeValues, type ModelValue } from './model-values.js';
 
-/** The options of `fromDicomJson` and `fromDicomXml`. */
-export interface FromTextOptions {
+/** The options of `fromDicomJson`, which `fromDicomXml` takes too. */
+export interface FromJsonOptions {
   /** The syntax of compressed pixel data, as a short name or a UID, where the document does not give it. */
   transferSyntax?: TransferSyntaxKey;
   /** Throw a `DicomError` in place of each warning. */
@@ -73,7 +73,7 @@ class ModelReader {
   current: Attribute | undefined;
   private readonly maxDepth: number;
 
-  constructor({ strict, maxDepth, transferSyntax }: FromTextOptions) {
+  constructor({ strict, maxDepth, transferSyntax }: FromJsonOptions) {
     const { bytes, words } = blankTape();
     this.root = new Dataset(undefined, new Tape(bytes, undefined, words, 0, { strict }), 0);
     this.maxDepth = limitOf('maxDepth', maxDepth, DEFAULT_PLAN.maxDepth);
@@ -139,7 +139,7 @@ class ModelReader {
 }
 
 /** The dataset of a document's attributes. `format` starts the messages. */
-export function readModel(format: string, listAttributes: () => Attribute[], options: FromTextOptions): Dataset {
+export function readModel(format: string, listAttributes: () => Attribute[], options: FromJsonOptions): Dataset {
   const reader = new ModelReader(options);
   try {
     return reader.fill(reader.root, listAttributes());

@@ -104,3 +104,9 @@ export function parseJsonFile(input: string | BytesInput, what = 'The file'): un
     throw new DicomError('malformed', `${what} is not valid JSON: ${printable(problem)}`, { cause });
   }
 }
+
+export type JsonObject = Record<string, unknown>;
+
+export function isJsonObject(value: unknown): value is JsonObject {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}

@@ -5,7 +5,7 @@ import { splitText } from '../dataset/read-text.js';
 import { tagToHex } from '../standard/tag.js';
 import type { VR } from '../standard/vr.js';
 import { encodeBase64 } from './base64.js';
-import { binaryValueOf, neededSyntaxOf } from './binary-value.js';
+import { bulkDataBytes, neededSyntaxOf } from './binary-value.js';
 
 /** A person name in DICOM JSON. */
 export interface DicomJsonName {
@@ -27,6 +27,7 @@ export interface DicomJson {
   [tag: string]: DicomJsonElement;
 }
 
+/** The options of `toDicomJson` and `toDicomXml`. */
 export interface BulkDataOptions {
   /**
    * What becomes of binary values: `'inline'` (the default) gives base64, `'omit'` leaves the element empty, and a
@@ -86,7 +87,7 @@ function binaryOf(element: DataElement, { bulkData }: BulkDataOptions, path: num
   const { vr } = element;
   if (bulkData === 'omit' || (element.length === 0 && !element.fragments)) return { vr };
   const BulkDataURI = typeof bulkData === 'function' ? bulkData(element, [...path, element.tag]) : undefined;
-  return BulkDataURI === undefined ? { vr, InlineBinary: encodeBase64(binaryValueOf(element)) } : { vr, BulkDataURI };
+  return BulkDataURI === undefined ? { vr, InlineBinary: encodeBase64(bulkDataBytes(element)) } : { vr, BulkDataURI };
 }
 
 function convertElement(element: DataElement, options: BulkDataOptions, path: number[]): DicomJsonElement {

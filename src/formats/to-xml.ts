@@ -7,7 +7,7 @@ import { DicomError } from '../errors/dicom-error.js';
 import { quote } from '../errors/printable.js';
 import { creatorTagOf, isPrivateCreator, tagToHex } from '../standard/tag.js';
 import { encodeBase64 } from './base64.js';
-import { binaryValueOf, neededSyntaxOf } from './binary-value.js';
+import { bulkDataBytes, neededSyntaxOf } from './binary-value.js';
 import { NAME_COMPONENTS, NAME_GROUPS } from './person-name.js';
 import type { BulkDataOptions } from './to-json.js';
 
@@ -76,7 +76,7 @@ function contentOf(element: DataElement, options: BulkDataOptions, path: readonl
   if (element.rule.kind === 'binary') {
     if (choice === 'omit' || (element.length === 0 && !element.fragments)) return [];
     const uri = typeof choice === 'function' ? choice(element, [...path, element.tag]) : undefined;
-    return uri === undefined ? inlineBinary(binaryValueOf(element)) : bulkData(uri);
+    return uri === undefined ? inlineBinary(bulkDataBytes(element)) : bulkData(uri);
   }
   const texts = textsOf(element);
   if (texts.some((text) => NOT_XML.test(text))) return inlineBinary(encodeText(vr, texts.join('\\')));

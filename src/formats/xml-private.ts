@@ -3,7 +3,7 @@ import { quote } from '../errors/printable.js';
 import { creatorTagOf, isPrivateCreator, isPrivateTag, makeTag } from '../standard/tag.js';
 import { type Attribute, malformed } from './model-reader.js';
 
-export interface XmlAttribute extends Attribute {
+interface XmlAttribute extends Attribute {
   readonly creator: string | undefined;
 }
 

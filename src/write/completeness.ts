@@ -4,7 +4,7 @@ import { isPaused, isTruncated } from '../dataset/load.js';
 import type { DicomWarning } from '../dataset/warning.js';
 import { DicomError } from '../errors/dicom-error.js';
 import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../standard/tag.js';
-import type { FileOptions } from './options.js';
+import type { FileLayoutOptions } from './options.js';
 
 /** Philips follows this tag with twelve bytes that are known to mean nothing. */
 const PHILIPS_FILLER = 0xfffe0000;
@@ -29,7 +29,7 @@ function hidesData(dataset: Dataset, { code, tag, offset }: DicomWarning): boole
   return code === 'trailing-junk' && !pixelsEndBefore(dataset, offset);
 }
 
-export function checkComplete(dataset: Dataset, { allowIncomplete }: Pick<FileOptions, 'allowIncomplete'>): void {
+export function checkComplete(dataset: Dataset, { allowIncomplete }: Pick<FileLayoutOptions, 'allowIncomplete'>): void {
   if (isPaused(dataset)) {
     throw new DicomError('not-loaded', 'The rest of the file is still in its source; await load(dataset) first');
   }

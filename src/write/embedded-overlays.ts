@@ -1,21 +1,24 @@
 // Old files keep overlays in the unused bits of their pixels. Decoding masks those, so they move to Overlay Data.
+
 import type { Dataset } from '../dataset/dataset.js';
+import {
+  BIT_POSITION,
+  BITS_ALLOCATED,
+  DATA,
+  FIRST_FRAME,
+  FRAMES,
+  LOCATION,
+  overlayGroups,
+} from '../display/overlay-tags.js';
 import { readOverlays } from '../display/overlays.js';
 import { makeTag } from '../standard/tag.js';
 import { allocate } from './emit.js';
-
-const FRAMES = 0x0015;
-const FIRST_FRAME = 0x0051;
-const BITS_ALLOCATED = 0x0100;
-const BIT_POSITION = 0x0102;
-const LOCATION = 0x0200;
-const DATA = 0x3000;
 
 const evenBytes = (bits: number): number => 2 * Math.ceil(bits / 16);
 
 /** The groups of the overlays that have no data of their own. */
 export function embeddedOverlayGroups(dataset: Dataset): number[] {
-  return Array.from({ length: 16 }, (_, i) => 0x6000 + 2 * i).filter(
+  return overlayGroups().filter(
     (group) =>
       Number(dataset.get(makeTag(group, BITS_ALLOCATED))) > 1 && !dataset.element(makeTag(group, DATA))?.length,
   );

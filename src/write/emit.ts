@@ -1,5 +1,5 @@
 // Turns pieces into bytes: all at once, or in chunks of bounded size.
-import { type Span, spanOf } from '../dataset/byte-store.js';
+import type { Span } from '../dataset/byte-store.js';
 import { toDicomError } from '../errors/dicom-error.js';
 import { type TaskOptions, throwIfAborted } from '../errors/task.js';
 import { readSpans } from '../pixels/reading.js';
@@ -15,11 +15,6 @@ export const lengthOf = (parts: readonly { length: number }[]): number =>
   parts.reduce((sum, { length }) => sum + length, 0);
 
 const inMemory = ({ store, start, length }: Span): Uint8Array => store.require(start, length);
-
-/** One new array of all the chunks. */
-export function join(chunks: readonly Uint8Array[]): Uint8Array {
-  return assemble(chunks.map((chunk) => ({ ...spanOf(chunk), flip: 0 })));
-}
 
 export function allocate(length: number): Uint8Array {
   try {

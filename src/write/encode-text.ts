@@ -7,7 +7,7 @@ import { type VR, VR_RULES } from '../standard/vr.js';
 type Code = readonly number[];
 type Table = ReadonlyMap<string, Code>;
 
-const ESCAPE = 0x1b;
+export const ESCAPE = 0x1b;
 const JIS_X_0212_PREFIX = 0x8f;
 const GB18030_BMP_CODES = 39420;
 const GB18030_FIRST_ASTRAL_CODE = 189000;

@@ -4,11 +4,11 @@ import { DicomError } from '../errors/dicom-error.js';
 import { checkComplete } from './completeness.js';
 import { assemble, chunksOf } from './emit.js';
 import { layOutDataset, layOutFile } from './file-layout.js';
-import type { FileOptions, TransferSyntaxKey } from './options.js';
+import type { FileLayoutOptions, TransferSyntaxKey } from './options.js';
 import { isNativeSyntax, presentSyntax, syntaxUid, targetSyntax } from './syntax.js';
 
 /** A file as a list of chunks, some of which may be views of the dataset's own bytes. */
-export function encodeFile(dataset: Dataset, options: FileOptions = {}): Uint8Array[] {
+export function encodeFile(dataset: Dataset, options: FileLayoutOptions = {}): Uint8Array[] {
   checkComplete(dataset, options);
   const syntax = targetSyntax(dataset, options);
   if (!isNativeSyntax(syntax) && syntax !== presentSyntax(dataset) && dataset.has('PixelData')) {

@@ -10,7 +10,7 @@ import { Encoder, type EncoderOptions } from './encoder.js';
 import { exceedsBasicTable, mendEncapsulation, type Overrides } from './fragments.js';
 import { Layout } from './layout.js';
 import { addFileHeader } from './meta.js';
-import type { FileOptions } from './options.js';
+import type { FileLayoutOptions } from './options.js';
 import { mendReplacedPixels } from './pixel-description.js';
 import { DIRECTORY_RECORD_SEQUENCE, withMovedOffsets } from './record-offsets.js';
 import { encodingOf, isAcrNema } from './syntax.js';
@@ -25,7 +25,7 @@ export interface FileLayout {
   readonly isDeflated: boolean;
 }
 
-export function fileEncoding(syntax: string, { format }: FileOptions): number {
+export function fileEncoding(syntax: string, { format }: FileLayoutOptions): number {
   // ACR-NEMA has no VRs in either byte order.
   return encodingOf(syntax) | (isAcrNema(format) ? INFO_IMPLICIT : 0);
 }
@@ -65,7 +65,7 @@ function layOutBody(dataset: Dataset, overrides: Overrides, encoding: number, op
 }
 
 /** The pixels must be in a form that the syntax can hold. */
-export function layOutFile(dataset: Dataset, syntax: string, options: FileOptions, gap?: ByteStore): FileLayout {
+export function layOutFile(dataset: Dataset, syntax: string, options: FileLayoutOptions, gap?: ByteStore): FileLayout {
   const { format = 'part10' } = options;
   const header = new Layout();
   if (format === 'part10') addFileHeader(header, dataset, syntax, options.preamble);

@@ -5,7 +5,7 @@ export type { ImagePixels } from './images/pixels.js';
 export type {
   CompressionOptions,
   FileFormat,
-  FileOptions,
+  FileLayoutOptions,
   FrameWriterOptions,
   OversizeOptions,
   TranscodeOptions,

@@ -1,4 +1,5 @@
 // The preamble and the meta group (PS3.10 section 7.1).
+
 import { elementFromBytes, encodeText } from '../dataset/assign.js';
 import { spanOf } from '../dataset/byte-store.js';
 import type { Dataset } from '../dataset/dataset.js';
@@ -7,6 +8,7 @@ import type { VR } from '../standard/vr.js';
 import { Encoder } from './encoder.js';
 import type { Overrides } from './fragments.js';
 import type { Layout } from './layout.js';
+import { TRANSFER_SYNTAX_UID } from './syntax.js';
 
 /** Identifies this library as the writer of a file. */
 const IMPLEMENTATION_UID = '2.25.43342540187508261539708749277337637525';
@@ -16,7 +18,6 @@ const PREAMBLE_SIZE = 128;
 const PREFIX = 0x4d434944;
 const GROUP_LENGTH = 0x00020000;
 const VERSION = 0x00020001;
-const TRANSFER_SYNTAX_UID = 0x00020010;
 const IMPLEMENTATION_CLASS_UID = 0x00020012;
 const IMPLEMENTATION_VERSION_NAME = 0x00020013;
 /** Each Media Storage UID, and the element of the data set that it repeats. */

@@ -9,7 +9,7 @@ export type TransferSyntaxKey = TransferSyntaxName | (string & {});
 export type FileFormat = 'part10' | 'raw' | 'acr-nema' | 'libido';
 
 /** How the bytes of a file are laid out. */
-export interface FileOptions {
+export interface FileLayoutOptions {
   /** Default: the dataset's own. */
   transferSyntax?: TransferSyntaxKey;
   /** Default `part10`. */
@@ -30,6 +30,7 @@ export interface CompressionOptions extends LossOptions {
   extendedOffsetTable?: boolean;
 }
 
+/** The options of `transcode`. */
 export interface TranscodeOptions extends CompressionOptions, TaskOptions {
   /** Replace the indices of a PALETTE COLOR image by their colors. */
   paletteToRgb?: boolean;
@@ -37,7 +38,8 @@ export interface TranscodeOptions extends CompressionOptions, TaskOptions {
   maxFrameSize?: number;
 }
 
-export interface WriteOptions extends FileOptions, TranscodeOptions {}
+/** The options of `write` and `writeStream`. */
+export interface WriteOptions extends FileLayoutOptions, TranscodeOptions {}
 
 /** What to do with more uncompressed pixels than one value can hold. */
 export interface OversizeOptions {
@@ -50,7 +52,8 @@ export interface OversizeOptions {
   maxPixelDataSize?: number;
 }
 
-export interface FrameWriterOptions extends FileOptions, CompressionOptions, OversizeOptions, TaskOptions {
+/** The options of `createFrameWriter`. */
+export interface FrameWriterOptions extends FileLayoutOptions, CompressionOptions, OversizeOptions, TaskOptions {
   /** Default `explicit`. */
   transferSyntax?: TransferSyntaxKey;
 }

@@ -1,4 +1,5 @@
 // Keeps the Image Pixel module true to the pixels (PS3.3 section C.7.6.3).
+
 import { elementFromBytes, elementFromValue, encodeText } from '../dataset/assign.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { DicomError } from '../errors/dicom-error.js';
@@ -10,11 +11,11 @@ import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../standa
 import { isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
 import type { VR } from '../standard/vr.js';
 import type { Overrides } from './fragments.js';
+import { TRANSFER_SYNTAX_UID } from './syntax.js';
 
-const PIXEL_GROUP = 0x7fe0;
+export const PIXEL_GROUP = 0x7fe0;
 const PHOTOMETRIC_INTERPRETATION = 0x00280004;
 const LOSSY_IMAGE_COMPRESSION = 0x00282110;
-const TRANSFER_SYNTAX_UID = 0x00020010;
 
 /** Frames as `decodeFrame` gives them: interleaved, at full resolution, with the lowest bits in use. */
 export interface FrameFormat extends PixelFormat {

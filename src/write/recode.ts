@@ -1,4 +1,5 @@
 // Gives a dataset its pixels in another syntax, held in memory or made again as they are written.
+
 import { elementFromBytes } from '../dataset/assign.js';
 import { type ByteStore, joinBytes, type Span, spanOf } from '../dataset/byte-store.js';
 import type { Dataset } from '../dataset/dataset.js';
@@ -17,7 +18,7 @@ import { type FrameSource, openFrames } from './frame-source.js';
 import { LONGEST_VALUE } from './layout.js';
 import { pixelVr } from './native-pixels.js';
 import type { TranscodeOptions, WriteOptions } from './options.js';
-import { nativeLengthOf, pixelTagOf, relabel } from './pixel-description.js';
+import { nativeLengthOf, PIXEL_GROUP, pixelTagOf, relabel } from './pixel-description.js';
 import { isAcrNema, isBareStream, isNativeSyntax, presentSyntax } from './syntax.js';
 
 /** The most compressed bytes that are held for a file that is being streamed. */
@@ -36,7 +37,8 @@ export function needsRecoding(dataset: Dataset, syntax: string, options: WriteOp
   }
   if (pixels.fragments || isBareStream(dataset, pixels)) return true;
   // Only ACR-NEMA has packed 12-bit samples, 24-bit pixels, and pixels in another group.
-  const isAntique = (): boolean => pixels.tag >>> 16 !== 0x7fe0 || [12, 24].includes(dataset.get('BitsAllocated') ?? 0);
+  const isAntique = (): boolean =>
+    pixels.tag >>> 16 !== PIXEL_GROUP || [12, 24].includes(dataset.get('BitsAllocated') ?? 0);
   return options.transferSyntax !== undefined && !isAcrNema(options.format) && isAntique();
 }
 

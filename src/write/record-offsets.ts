@@ -10,7 +10,7 @@ export const DIRECTORY_RECORD_SEQUENCE = 0x00041220;
 const OFFSET_TAGS = [0x00041200, 0x00041202, 0x00041400, 0x00041420, 0x00041504];
 
 /** Where the file had each record, by the record's block. */
-function storedPositions({ tape, block }: Dataset): Map<number, number> {
+export function storedPositions({ tape, block }: Dataset): Map<number, number> {
   const positions = new Map<number, number>();
   const row = tape.find(block, DIRECTORY_RECORD_SEQUENCE);
   if (row < 0 || !(tape.words[row + ENTRY_INFO] & INFO_CONTAINER)) return positions;

@@ -14,9 +14,9 @@ import {
   type TransferSyntaxName,
 } from '../standard/transfer-syntax.js';
 import { INFO_BIG_ENDIAN, INFO_IMPLICIT } from '../wasm/tape-layout.js';
-import type { FileFormat, FileOptions, TransferSyntaxKey } from './options.js';
+import type { FileFormat, FileLayoutOptions, TransferSyntaxKey } from './options.js';
 
-const TRANSFER_SYNTAX_UID = 0x00020010;
+export const TRANSFER_SYNTAX_UID = 0x00020010;
 const FORMATS: readonly FileFormat[] = ['part10', 'raw', 'acr-nema', 'libido'];
 
 export function syntaxUid(key: TransferSyntaxKey): string {
@@ -71,7 +71,7 @@ function syntaxSetByCaller(dataset: Dataset): string | undefined {
 }
 
 /** The syntax to write: the option, else one that was set in the meta group, else the present one. */
-export function targetSyntax(dataset: Dataset, { transferSyntax, format = 'part10' }: FileOptions): string {
+export function targetSyntax(dataset: Dataset, { transferSyntax, format = 'part10' }: FileLayoutOptions): string {
   if (!FORMATS.includes(format)) {
     throw new DicomError('invalid-argument', `${quote(String(format))} is no format; there are ${FORMATS.join(', ')}`);
   }

@@ -5,9 +5,8 @@ import { REPLACEMENT } from '../dataset/decode-text.js';
 import type { DataElement } from '../dataset/element.js';
 import { DicomError } from '../errors/dicom-error.js';
 import { describeTag } from '../standard/dictionary.js';
-import { encodeInCharacterSet } from './encode-text.js';
+import { ESCAPE, encodeInCharacterSet } from './encode-text.js';
 
-const ESCAPE = 0x1b;
 const BACKSLASH = 0x5c;
 
 /** Whether the bytes mean the same in every set. In free text, JIS X 0201 reads a backslash as a yen sign. */

@@ -1,4 +1,5 @@
 // Which stored elements can go out exactly as they came in, header and all.
+
 import type { Tape } from '../dataset/tape.js';
 import type { WarningCode } from '../errors/codes.js';
 import { SPECIFIC_CHARACTER_SET } from '../standard/tag.js';
@@ -15,8 +16,8 @@ import {
   KIND_FRAGMENTS,
   ROW_WORDS,
 } from '../wasm/tape-layout.js';
+import { PIXEL_GROUP } from './pixel-description.js';
 
-const PIXEL_GROUP = 0x7fe0;
 const DELIMITER_SIZE = 8;
 
 /** After these, the rows no longer describe the bytes one to one, or the bytes do not conform. */

@@ -1,7 +1,9 @@
+import { spanOf } from '../dataset/byte-store.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { allocate, assemble, join, readFile } from './emit.js';
+import { allocate, assemble, readFile } from './emit.js';
 import { type FileLayout, layOutFile } from './file-layout.js';
 import { snapshotOf } from './frame-source.js';
+import { Layout } from './layout.js';
 import type { WriteOptions } from './options.js';
 import { checkedSyntax, hasSource, readStructure } from './prepare.js';
 import { decompressIcons, needsRecoding, recode } from './recode.js';
@@ -40,9 +42,9 @@ export async function write(dataset: Dataset, options: WriteOptions = {}): Promi
   const { layout, task } = await planFile(dataset, options, false);
   const { header, body, isDeflated } = layout;
   if (isDeflated) {
-    const chunks: Uint8Array[] = [];
-    for await (const chunk of readFile(layout, task)) chunks.push(chunk);
-    return join(chunks);
+    const deflated = new Layout();
+    for await (const chunk of readFile(layout, task)) deflated.value(spanOf(chunk));
+    return assemble(deflated.pieces);
   }
   if (!task.onProgress && body.pieces.every(({ store }) => !store.backing))
     return assemble(header.pieces.concat(body.pieces));

@@ -12,7 +12,7 @@ import { transcode } from '../../write/transcode.js';
 import { fileChunks } from '../../write/write.js';
 import { addExamples, addReadFlags, INPUT_HELP, wholeNumberArgument } from '../arguments.js';
 import { formatOfName, type InputFlags, readInput, TEXT_FORMATS, type TextFormat } from '../convert/input.js';
-import { checkOutput, INCOMPLETE_HELP, inBatches, OUTPUT_HELP, writeOutput } from '../convert/output.js';
+import { checkOutput, INCOMPLETE_HELP, joinPieces, OUTPUT_HELP, writeOutput } from '../convert/output.js';
 import { jsonText } from '../json-text.js';
 import { noteWarnings, showProgress } from '../terminal.js';
 
@@ -62,7 +62,7 @@ async function* textChunks(
   const dataset = transferSyntax === undefined ? source : await transcode(source, transferSyntax, options);
   if (!omits) await load(dataset);
   const choice = { bulkData: omits ? 'omit' : 'inline' } as const;
-  yield* inBatches(format === 'json' ? jsonText(toDicomJson(dataset, choice)) : xmlLines(dataset, choice));
+  yield* joinPieces(format === 'json' ? jsonText(toDicomJson(dataset, choice)) : xmlLines(dataset, choice));
   // A transcoded copy has warnings of its own.
   for (const warning of dataset.warnings) source.tape.warningLog.add(warning);
 }

@@ -5,6 +5,7 @@ import { DicomError, messageOf } from '../../errors/dicom-error.js';
 import { fileChunks } from '../../write/write.js';
 import { addExamples, addReadFlags, INPUT_HELP, openInput, type ReadFlags } from '../arguments.js';
 import { applyChange, type Change, parseAssignment, parseDeletion } from '../convert/changes.js';
+import { isUrl } from '../convert/input.js';
 import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from '../convert/output.js';
 import { note, noteWarnings, showProgress } from '../terminal.js';
 
@@ -18,7 +19,7 @@ interface EditFlags extends ReadFlags {
 function outputOf(input: string, { out, inPlace }: EditFlags): string {
   if (out !== undefined) return out;
   if (!inPlace) throw new DicomError('invalid-argument', 'Pass --out FILE, or --in-place to replace the input');
-  if (input === '-' || /^https?:/i.test(input)) throw new DicomError('invalid-argument', '--in-place needs a path');
+  if (input === '-' || isUrl(input)) throw new DicomError('invalid-argument', '--in-place needs a path');
   return input;
 }
 

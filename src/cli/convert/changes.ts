@@ -1,4 +1,5 @@
 // The --set and --delete flags of `edit`: what they say, and carrying them out.
+
 import { chooseVr } from '../../dataset/assign.js';
 import { Dataset } from '../../dataset/dataset.js';
 import { DicomError, messageOf } from '../../errors/dicom-error.js';
@@ -7,6 +8,7 @@ import { numberOf } from '../../formats/model-values.js';
 import { describeTag, entryOfTag, parseTag } from '../../standard/dictionary.js';
 import { creatorTagOf, formatTag, isPrivateTag } from '../../standard/tag.js';
 import { isVr, type VR, VR_RULES } from '../../standard/vr.js';
+import { TRANSFER_SYNTAX_UID } from '../../write/syntax.js';
 
 interface Step {
   readonly tag: number;
@@ -22,8 +24,6 @@ export interface Change {
   /** Undefined to delete. */
   readonly value?: string;
 }
-
-const TRANSFER_SYNTAX_UID = 0x00020010;
 
 function invalid(problem: string): DicomError {
   return new DicomError('invalid-argument', problem);

@@ -26,7 +26,7 @@ const DOWNLOAD_STEP = 16 * 1024 * 1024;
 /** No string is longer. */
 const LONGEST_TEXT = 2 ** 30;
 
-const isUrl = (name: string): boolean => /^https?:/i.test(name);
+export const isUrl = (name: string): boolean => /^https?:/i.test(name);
 
 /** The text format that the extension of a path or URL names. */
 export function formatOfName(name: string): TextFormat | undefined {

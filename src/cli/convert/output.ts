@@ -1,7 +1,9 @@
 // Where `convert` and `edit` put their result.
+
 import { DicomError } from '../../errors/dicom-error.js';
 import { writeWholeFile } from '../../node/whole-file.js';
 import { print } from '../terminal.js';
+import { isUrl } from './input.js';
 
 export const OUTPUT_HELP = 'a path, or - for standard output';
 export const INCOMPLETE_HELP = 'write a file although some of its bytes could not be read';
@@ -9,7 +11,7 @@ export const INCOMPLETE_HELP = 'write a file although some of its bytes could no
 const BATCH_LENGTH = 65536;
 
 /** Joins short pieces of text, since each write costs a trip to the system. */
-export function* inBatches(pieces: Iterable<string>): Generator<string> {
+export function* joinPieces(pieces: Iterable<string>): Generator<string> {
   let batch = '';
   for (const piece of pieces) {
     batch += piece;
@@ -22,7 +24,7 @@ export function* inBatches(pieces: Iterable<string>): Generator<string> {
 
 /** Called before any input is read. */
 export function checkOutput(output: string, isBinary: boolean): void {
-  if (/^https?:\/\//i.test(output)) throw new DicomError('invalid-argument', `The output must be ${OUTPUT_HELP}`);
+  if (isUrl(output)) throw new DicomError('invalid-argument', `The output must be ${OUTPUT_HELP}`);
   if (output === '-' && isBinary && process.stdout.isTTY) {
     throw new DicomError('invalid-argument', 'A DICOM file is not written to a terminal; redirect it, or name a file');
   }

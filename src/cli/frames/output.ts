@@ -1,12 +1,14 @@
 // Where the commands that write pictures put them.
+
 import { mkdirSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { DicomError, toDicomError } from '../../errors/dicom-error.js';
+import { isUrl } from '../convert/input.js';
 
 /** The start of the names of an input's files. Only a DICOM extension is dropped: many files are named by a UID. */
 export function stemOf(input: string): string {
   if (input === '-') return 'frame';
-  const name = /^https?:/i.test(input) ? basename(new URL(input).pathname).replace(/[^\w.-]/g, '_') : basename(input);
+  const name = isUrl(input) ? basename(new URL(input).pathname).replace(/[^\w.-]/g, '_') : basename(input);
   return name.replace(/\.(dcm|dicom|ima)$/i, '').slice(0, 200) || 'frame';
 }
 
@@ -21,7 +23,7 @@ export function makeFolder(path: string): void {
 /** `--overwrite` is for earlier output, never for the input. */
 export function checkNotInput(path: string, input: string): void {
   const output = statSync(path, { throwIfNoEntry: false });
-  const source = output && !/^https?:/i.test(input) ? statSync(input, { throwIfNoEntry: false }) : undefined;
+  const source = output && !isUrl(input) ? statSync(input, { throwIfNoEntry: false }) : undefined;
   if (source && source.ino === output?.ino && source.dev === output.dev) {
     throw new DicomError('invalid-argument', `${path} is the input, and is never replaced`);
   }

@@ -15,11 +15,13 @@ import { fileChunks } from '../../write/write.js';
 import { writeWholeFile } from '../whole-file.js';
 import { fileSinks, type PathDestination } from './file-sink.js';
 
+/** The options of `createFileWriter`. */
 export interface FileWriterOptions extends FrameWriterOptions {
   /** Replace a file that is already there. Without it, that is a `file-exists` error. */
   overwrite?: boolean;
 }
 
+/** The options of `writeFile`. */
 export interface WriteFileOptions extends WriteOptions, OversizeOptions, Pick<FileWriterOptions, 'overwrite'> {}
 
 /** Whether the frames are so many that each should go to the file as soon as it is transcoded. */
