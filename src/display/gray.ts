@@ -35,7 +35,7 @@ function chooseVoi(frame: Frame, settings: DisplaySettings, choice: WindowChoice
 }
 
 /** The last modality value that is black, and the first that is white. */
-function edgesOf({ center, width, function: shape = 'LINEAR' }: VoiWindow): Range {
+export function edgesOf({ center, width, function: shape = 'LINEAR' }: VoiWindow): Range {
   return [center - width / 2, center + width / 2 - (shape === 'LINEAR' && width >= 1 ? 1 : 0)];
 }
 

@@ -55,7 +55,7 @@ export function bulkDataBytes(element: DataElement): Uint8Array {
 /** The transfer syntax, where the pixel data means nothing without it. It then goes ahead of the other elements. */
 export function neededSyntaxOf(dataset: Dataset): string | undefined {
   const pixels = dataset.element(PIXEL_DATA);
-  return pixels && (pixels.fragments || isEncapsulatedSyntax(dataset.transferSyntax))
-    ? dataset.transferSyntax
-    : undefined;
+  // Fragments may have come from a file in another syntax.
+  if (pixels?.fragments) return pixels.owner.transferSyntax;
+  return pixels && isEncapsulatedSyntax(dataset.transferSyntax) ? dataset.transferSyntax : undefined;
 }

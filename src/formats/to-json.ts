@@ -1,9 +1,13 @@
 // The DICOM JSON model of PS3.18 Annex F.
+
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { splitText } from '../dataset/read-text.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { quote } from '../errors/printable.js';
 import { tagToHex } from '../standard/tag.js';
 import type { VR } from '../standard/vr.js';
+import { checkDataset } from '../write/completeness.js';
 import { encodeBase64 } from './base64.js';
 import { bulkDataBytes, neededSyntaxOf } from './binary-value.js';
 
@@ -34,6 +38,12 @@ export interface BulkDataOptions {
    * function gives a URI for the value, or undefined to inline it.
    */
   bulkData?: 'inline' | 'omit' | ((element: DataElement, path: readonly number[]) => string | undefined);
+}
+
+/** A misspelt choice would otherwise put the pixels in a document that was meant to have none. */
+export function checkBulkData({ bulkData = 'inline' }: BulkDataOptions): void {
+  if (bulkData === 'inline' || bulkData === 'omit' || typeof bulkData === 'function') return;
+  throw new DicomError('invalid-argument', `bulkData is inline, omit or a function, not ${quote(String(bulkData))}`);
 }
 
 const MOST_CACHED_KEYS = 16384;
@@ -118,6 +128,8 @@ function convertDataset(dataset: Dataset, options: BulkDataOptions, path: number
  * compressed pixel data needs it.
  */
 export function toDicomJson(dataset: Dataset, options: BulkDataOptions = {}): DicomJson {
+  checkDataset(dataset);
+  checkBulkData(options);
   const json = convertDataset(dataset, options, []);
   const syntax = options.bulkData === 'omit' ? undefined : neededSyntaxOf(dataset);
   return syntax === undefined ? json : { '00020010': { vr: 'UI', Value: [syntax] }, ...json };

@@ -1,4 +1,5 @@
 // Writes the Native DICOM Model of PS3.19 section A.1.
+
 import { encodeText } from '../dataset/assign.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
@@ -6,10 +7,11 @@ import { splitText } from '../dataset/read-text.js';
 import { DicomError } from '../errors/dicom-error.js';
 import { quote } from '../errors/printable.js';
 import { creatorTagOf, isPrivateCreator, tagToHex } from '../standard/tag.js';
+import { checkDataset } from '../write/completeness.js';
 import { encodeBase64 } from './base64.js';
 import { bulkDataBytes, neededSyntaxOf } from './binary-value.js';
 import { NAME_COMPONENTS, NAME_GROUPS } from './person-name.js';
-import type { BulkDataOptions } from './to-json.js';
+import { type BulkDataOptions, checkBulkData } from './to-json.js';
 
 const NAMESPACE = 'http://dicom.nema.org/PS3.19/models/NativeDICOM';
 /** XML 1.0 has no way to write these, not even as references. */
@@ -144,6 +146,8 @@ export function* xmlLines(dataset: Dataset, options: BulkDataOptions): Generator
 
 /** The dataset as an XML document, to be saved as UTF-8. Compressed pixel data brings its Transfer Syntax UID. */
 export function toDicomXml(dataset: Dataset, options: BulkDataOptions = {}): string {
+  checkDataset(dataset);
+  checkBulkData(options);
   const lines = [...xmlLines(dataset, options)];
   try {
     return lines.join('');

@@ -36,7 +36,7 @@ import { Counter, isCounter } from './counters.js';
 import { addFragments, evenLength, mendedFragments, type Overrides } from './fragments.js';
 import { type Layout, LONGEST_VALUE } from './layout.js';
 import { isPixelElement, sampleBitsIn, storedPixelFlip, writtenPixelFlip, writtenPixelVr } from './native-pixels.js';
-import { textIn } from './text.js';
+import { textIn, warnOfUnconvertedText } from './text.js';
 import { endOfRow, hasEncoding, isPristine, needsAttention, startOfRow } from './verbatim.js';
 
 const LONGEST_SHORT_VALUE = 0xfffe;
@@ -148,6 +148,7 @@ export class Encoder {
       if (text) this.addPlain(element, text, encoding);
       else this.needsUtf8 = true;
     } else {
+      if (element.vr === 'UN') warnOfUnconvertedText(element, characterSet);
       const bits = isPixelElement(dataset, element) ? sampleBitsIn(dataset, element) : undefined;
       if (bits === undefined) this.addPlain(element, element, encoding);
       else {

@@ -1,9 +1,13 @@
 // Keeps Specific Character Set true to the bytes that are written.
+
 import { type Span, spanOf } from '../dataset/byte-store.js';
 import type { CharacterSet } from '../dataset/character-set.js';
 import { REPLACEMENT } from '../dataset/decode-text.js';
 import type { DataElement } from '../dataset/element.js';
+import { storedCharacterSet } from '../dataset/read-text.js';
+import { warnAbout } from '../dataset/report.js';
 import { DicomError } from '../errors/dicom-error.js';
+import { quote } from '../errors/printable.js';
 import { describeTag } from '../standard/dictionary.js';
 import { ESCAPE, encodeInCharacterSet } from './encode-text.js';
 
@@ -34,4 +38,22 @@ export function textIn(element: DataElement, target: CharacterSet): Span | undef
   }
   const bytes = target.fault && !isAscii ? undefined : encodeInCharacterSet(text, target, element.vr);
   return bytes && spanOf(bytes);
+}
+
+/** Whether bytes of unknown VR could be text that depends on its character set. */
+function mayBeLocalText(bytes: Uint8Array): boolean {
+  const unpadded = bytes.at(-1) === 0 ? bytes.subarray(0, -1) : bytes;
+  const isText = unpadded.every((byte) => byte >= 0x20 || byte === ESCAPE || (byte >= 0x09 && byte <= 0x0d));
+  return isText && unpadded.some((byte) => byte > 0x7f || byte === ESCAPE);
+}
+
+/** A value of unknown VR keeps its bytes, so any text in it is misread once the file declares another set. */
+export function warnOfUnconvertedText(element: DataElement, target: CharacterSet): void {
+  const { owner, offset, store, start, length } = element;
+  if (offset === undefined) return;
+  const { terms } = storedCharacterSet(owner);
+  const bytes = terms === target.terms ? undefined : store.view(start, length);
+  if (bytes === undefined || !mayBeLocalText(bytes)) return;
+  const problem = `its VR is unknown, so if it is text it stays in ${quote(terms)} while the rest moves`;
+  warnAbout(element, 'invalid-text', `${problem} to ${quote(target.terms)}`);
 }

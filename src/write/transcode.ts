@@ -2,6 +2,7 @@ import { elementFromBytes } from '../dataset/assign.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { GE_BIG_ENDIAN_PIXELS } from '../standard/transfer-syntax.js';
 import { flipBytes } from '../wasm/swap.js';
+import { checkDataset } from './completeness.js';
 import { isPixelElement, pixelVr, sampleBitsIn, storedPixelFlip } from './native-pixels.js';
 import type { TranscodeOptions, TransferSyntaxKey } from './options.js';
 import { relabel } from './pixel-description.js';
@@ -30,6 +31,7 @@ export async function transcode(
   transferSyntax: TransferSyntaxKey,
   options: TranscodeOptions = {},
 ): Promise<Dataset> {
+  checkDataset(dataset);
   // The copy keeps the warnings, so what the read left out is still refused when it is written.
   const asked = { ...options, transferSyntax: syntaxUid(transferSyntax), allowIncomplete: true };
   await readStructure(dataset, options.signal);

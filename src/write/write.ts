@@ -1,5 +1,6 @@
 import { spanOf } from '../dataset/byte-store.js';
 import type { Dataset } from '../dataset/dataset.js';
+import { checkDataset } from './completeness.js';
 import { allocate, assemble, readFile } from './emit.js';
 import { type FileLayout, layOutFile } from './file-layout.js';
 import { snapshotOf } from './frame-source.js';
@@ -39,6 +40,7 @@ export async function* fileChunks(dataset: Dataset, options: WriteOptions): Asyn
  * frames where it has to; progress then counts frames, and otherwise bytes.
  */
 export async function write(dataset: Dataset, options: WriteOptions = {}): Promise<Uint8Array> {
+  checkDataset(dataset);
   const { layout, task } = await planFile(dataset, options, false);
   const { header, body, isDeflated } = layout;
   if (isDeflated) {
@@ -59,6 +61,7 @@ export async function write(dataset: Dataset, options: WriteOptions = {}): Promi
 
 /** The bytes of `write` as a stream. Values that are still in their source pass through a part at a time. */
 export function writeStream(dataset: Dataset, options: WriteOptions = {}): ReadableStream<Uint8Array> {
+  checkDataset(dataset);
   const canceled = new AbortController();
   const chunks = fileChunks(snapshotOf(dataset), { ...options, signal: options.signal ?? canceled.signal });
   return new ReadableStream({

@@ -154,6 +154,7 @@ it.each([
   [['in.dcm', 'out', '--syntax', 'jpeg-2000', '--lossy', '--quality', '500'], /quality/],
   [['in.dcm', 'out', '--omit-binary'], /for JSON or XML/],
   [['in.dcm', 'out', '--from', 'json'], /DICOM JSON is not/],
+  [['in.dcm', 'out.png'], /use dicomet frames/],
   [['absent.xml', 'out'], /Cannot open the file/],
   [['in.dcm', 'absent/out'], /Cannot write/],
 ])('refuses %j', (args, message) => {

@@ -31,6 +31,21 @@ const FORMATS = {
 const samplesOf = async (dataset, frame = 0) => Array.from((await decodeFrame(dataset, frame)).data);
 
 describe.each(Object.entries(FORMATS))('through %s', (_, { to, from }) => {
+  it("names the syntax of another file's fragments", async () => {
+    const dataset = (await transcode(parse(RLE_FILE), 'jpeg-lossless')).setElement(
+      parse(RLE_FILE).element('PixelData'),
+    );
+    const back = await from(to(dataset));
+    expect(back.transferSyntax).toBe(RLE.uid);
+    expect(await samplesOf(back, 1)).toEqual([5, 6, 7, 8]);
+  });
+
+  it('refuses an unknown choice of bulk data, and what is no dataset', () => {
+    const refusal = expect.objectContaining({ name: 'DicomError', code: 'invalid-argument' });
+    expect(() => to(parse(RLE_FILE), { bulkData: 'none' })).toThrow(refusal);
+    expect(() => to(RLE_FILE)).toThrow(refusal);
+  });
+
   it.skipIf(!hasCorpus())('every corpus file comes back equal', async () => {
     let compared = 0;
     for (const name of corpusNames()) {

@@ -6,6 +6,7 @@ import {
   decodeFrame,
   deriveImage,
   frameGeometry,
+  renderFrame,
   replacePixels,
   transcode,
   write,
@@ -198,4 +199,14 @@ describe.skipIf(!hasTools('dciodvfy'))('dciodvfy finds no error', () => {
       ).toEqual([]);
     },
   );
+});
+
+describe('a window on rescaled values', () => {
+  it.each([1, 2])('shows the same grays in an image of %i frames, whichever class that takes', async (frames) => {
+    const data = Int16Array.from({ length: 4 * frames }, (_, i) => [480, 500, 520, 540][i % 4]);
+    const attributes = { RescaleIntercept: -1000, RescaleSlope: 2, WindowCenter: 0, WindowWidth: 101 };
+    const image = await rewrite(createImage({ data, rows: 1, columns: 4 }, attributes));
+    // PS3.3 section C.11.2.1.2.1 for -40, 0, 40 and 80.
+    expect([...(await renderFrame(image, 0, { channels: 1 })).data]).toEqual([27, 129, 231, 255]);
+  });
 });

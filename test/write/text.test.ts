@@ -131,3 +131,19 @@ describe('text that was read', () => {
     );
   });
 });
+
+describe('a value of unknown VR', () => {
+  const fileWith = (value) =>
+    parse(part10([declared('ISO_IR 100'), element(0x00090010, 'LO', 'ACME'), element(0x00091001, 'UN', value)]));
+
+  it.each([
+    ['text that the new set would misread', latin1('Müller'), '山田', ['invalid-text']],
+    ['text whose set stays', latin1('Müller'), 'Jérôme', []],
+    ['ASCII', latin1('Miller'), '山田', []],
+    ['numbers', hex('fc000000'), '山田', []],
+  ])('keeps its bytes, with a warning only where it is due: %s', async (_, value, patient, codes) => {
+    const dataset = fileWith(value).set('PatientName', patient);
+    expect((await rewrite(dataset)).element(0x00091001).bytes).toEqual(value);
+    expect(dataset.warnings.map(({ code }) => code)).toEqual(codes);
+  });
+});

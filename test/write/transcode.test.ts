@@ -47,6 +47,8 @@ const LOSSLESS = [
   'htj2k-lossless',
   'htj2k-lossless-rpcl',
   'htj2k',
+  'jpeg-xl-lossless',
+  'jpeg-xl',
 ];
 const size = { rows: 17, columns: 19, frames: 3 };
 const count = 17 * 19 * 3;
@@ -363,5 +365,15 @@ describe('codecs', () => {
     const many = imageFile({ ...tiny, columns: 2, frames: 2 ** 31 - 1, bitsAllocated: 16 }, new Uint16Array(2));
     const dataset = parse(many).set('BitsAllocated', 12);
     await expect(transcode(dataset, 'implicit')).rejects.toMatchObject(failure('limit-exceeded'));
+  });
+});
+
+describe('JPEG XL', () => {
+  it('refuses luma and chroma, which only loss may turn to RGB', async () => {
+    const source = createImage(IMAGES.color).set('PhotometricInterpretation', 'YBR_FULL');
+    await expect(transcode(source, 'jpeg-xl-lossless')).rejects.toMatchObject(failure('unsupported'));
+    const copy = await rewrite(await transcode(source, 'jpeg-xl', { lossy: true }));
+    expect(copy.get('LossyImageCompressionMethod')).toEqual(['ISO_18181_1']);
+    expect((await decodeFrame(copy, 2)).photometric).toBe('RGB');
   });
 });

@@ -1,7 +1,16 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { Dataset, fromDicomJson, open, parse, write, writeStream } from '../../src/index.js';
+import {
+  createFrameWriter,
+  Dataset,
+  fromDicomJson,
+  open,
+  parse,
+  transcode,
+  write,
+  writeStream,
+} from '../../src/index.js';
 import { encodeDataset, encodeFile } from '../../src/write/encode.js';
 import {
   BIG_ENDIAN,
@@ -346,4 +355,14 @@ describe('refusals', () => {
   ])('the options %j', (options) =>
     expect(write(parse(image), options)).rejects.toMatchObject(failure('invalid-argument')),
   );
+});
+
+describe('something that is no dataset', () => {
+  it.each([[undefined], [new Uint8Array(4)], [Promise.resolve(new Dataset())]])('is refused: %o', async (given) => {
+    const refusal = failure('invalid-argument');
+    await expect(write(given)).rejects.toMatchObject(refusal);
+    await expect(transcode(given, 'rle')).rejects.toMatchObject(refusal);
+    await expect(createFrameWriter(new WritableStream(), given)).rejects.toMatchObject(refusal);
+    expect(() => writeStream(given)).toThrow(expect.objectContaining(refusal));
+  });
 });

@@ -30,6 +30,8 @@ interface ConvertFlags extends InputFlags {
   overwrite?: boolean;
 }
 
+const PICTURE_EXTENSION = /\.(png|jpe?g|tiff?|bmp|gif|webp|npy)$/i;
+
 const isText = (format: OutputFormat): format is TextFormat => format === 'json' || format === 'xml';
 
 function syntaxArgument(text: string): string {
@@ -68,6 +70,9 @@ async function* textChunks(
 }
 
 async function run(input: string, output: string, flags: ConvertFlags): Promise<void> {
+  if (flags.to === undefined && PICTURE_EXTENSION.test(output)) {
+    throw new DicomError('invalid-argument', 'convert writes DICOM, JSON or XML; for pictures, use dicomet frames');
+  }
   const format = flags.to ?? formatOfName(output) ?? 'dicom';
   checkFlags(format, flags);
   checkOutput(output, !isText(format));

@@ -1,6 +1,7 @@
 import type { Dataset } from '../../dataset/dataset.js';
 import { DicomError } from '../../errors/dicom-error.js';
 import { imageOf, pixelElementOf } from '../../pixels/image.js';
+import { checkDataset } from '../../write/completeness.js';
 import { isLossy } from '../../write/compressor.js';
 import { openFrames, snapshotOf } from '../../write/frame-source.js';
 import { type FrameWriter, openFrameWriter } from '../../write/frame-writer.js';
@@ -60,6 +61,7 @@ function checkPath(path: unknown): void {
  */
 export async function writeFile(path: string, dataset: Dataset, options: WriteFileOptions = {}): Promise<void> {
   checkPath(path);
+  checkDataset(dataset);
   const source = snapshotOf(dataset);
   if (hasSource(source)) await readStructure(source, options.signal);
   const syntax = checkedSyntax(source, options);

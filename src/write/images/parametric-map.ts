@@ -1,6 +1,8 @@
 // What Parametric Map demands (PS3.3 section A.75). It is the general class for floats and for signed volumes.
+
 import { Dataset } from '../../dataset/dataset.js';
 import type { Attributes } from '../../dataset/value-types.js';
+import { edgesOf } from '../../display/gray.js';
 import { tagOfKey } from '../../standard/dictionary.js';
 import type { FrameFormat } from '../pixel-description.js';
 import { generateUid } from '../uid.js';
@@ -10,8 +12,10 @@ const IMAGE_TYPE = ['DERIVED', 'PRIMARY', 'VOLUME', 'QUANTITY'];
 const NO_UNITS = { CodeValue: '1', CodingSchemeDesignator: 'UCUM', CodeMeaning: 'no units' };
 const LARGEST_FLOAT = 3.4028234663852886e38;
 
-const numbersOf = (value: Attributes['PixelSpacing'], fallback: number[]): number[] =>
-  typeof value === 'string' ? value.split('\\').map(Number) : value ? Array.from(value as number[], Number) : fallback;
+function numbersOf(value: unknown, fallback: number[]): number[] {
+  if (value === undefined || value === null) return fallback;
+  return typeof value === 'object' ? Array.from(value as number[], Number) : String(value).split('\\').map(Number);
+}
 
 /** Frames are stacked along the normal, from the given position, a slice's spacing apart. */
 function positionsOf(frames: number, orientation: number[], given: Attributes): number[][] {
@@ -55,13 +59,28 @@ function mappingOf(format: FrameFormat, { RescaleIntercept, RescaleSlope }: Attr
     .set('DoubleFloatRealWorldValueLastValueMapped', largest);
 }
 
+/** The caller's windows are of rescaled values, and with the identity for a rescale they must be of stored ones. */
+function storedWindows({ WindowCenter, WindowWidth, RescaleIntercept, RescaleSlope }: Attributes): Attributes {
+  const [intercept, slope] = [Number(RescaleIntercept ?? 0), Number(RescaleSlope ?? 1)];
+  if (intercept === 0 && slope === 1) return { WindowCenter, WindowWidth };
+  const widths = numbersOf(WindowWidth, []);
+  const edges = numbersOf(WindowCenter, []).map((center, i) =>
+    edgesOf({ center, width: widths[i] }).map((edge) => (edge - intercept) / slope),
+  );
+  // A window runs for its width less one, around its center less a half (PS3.3 section C.11.2.1.2.1).
+  return {
+    WindowCenter: edges.map(([low, high]) => (low + high + 1) / 2),
+    WindowWidth: edges.map(([low, high]) => Math.abs(high - low) + 1),
+  };
+}
+
 function sharedGroups(format: FrameFormat, orientation: number[], given: Attributes): Attributes {
-  const { PixelSpacing = [1, 1], SliceThickness = 1, SpacingBetweenSlices, WindowCenter, WindowWidth } = given;
+  const { PixelSpacing = [1, 1], SliceThickness = 1, SpacingBetweenSlices } = given;
   return {
     PixelMeasuresSequence: [{ PixelSpacing, SliceThickness, SpacingBetweenSlices }],
     PlaneOrientationSequence: [{ ImageOrientationPatient: orientation }],
     PixelValueTransformationSequence: [{ RescaleIntercept: 0, RescaleSlope: 1, RescaleType: 'US' }],
-    FrameVOILUTSequence: WindowWidth ? [{ WindowCenter, WindowWidth }] : undefined,
+    FrameVOILUTSequence: given.WindowWidth ? [storedWindows(given)] : undefined,
     ParametricMapFrameTypeSequence: [{ FrameType: IMAGE_TYPE }],
     RealWorldValueMappingSequence: [mappingOf(format, given)],
   };
