@@ -61,6 +61,7 @@ test.each([
   [['out.png', '--plan', 'absent.json'], /Cannot read the text plan/],
   [['out.png', '--plan', 'plan.json'], /Cannot read the font "lost"/],
   [['out.dcm', '--bits', '16'], /ends in \.png/],
+  [['in.dcm/out.png'], /Cannot make the output folder/],
 ])('%j fails and leaves nothing', (args, message) => {
   const { cwd, burn, read } = workplace();
   writeFileSync(join(cwd, 'plan.json'), JSON.stringify({ fonts: { lost: 'lost.ttf' }, texts: [{ text: 'A' }] }));

@@ -1,6 +1,6 @@
 // Where the commands that write pictures put them.
 
-import { mkdirSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { DicomError, toDicomError } from '../../errors/dicom-error.js';
 import { isUrl } from '../convert/input.js';
@@ -22,9 +22,9 @@ export function makeFolder(path: string): void {
 
 /** `--overwrite` is for earlier output, never for the input. */
 export function checkNotInput(path: string, input: string): void {
-  const output = statSync(path, { throwIfNoEntry: false });
-  const source = output && !isUrl(input) ? statSync(input, { throwIfNoEntry: false }) : undefined;
-  if (source && source.ino === output?.ino && source.dev === output.dev) {
+  if (isUrl(input) || !existsSync(path) || !existsSync(input)) return;
+  const [output, source] = [statSync(path), statSync(input)];
+  if (source.ino === output.ino && source.dev === output.dev) {
     throw new DicomError('invalid-argument', `${path} is the input, and is never replaced`);
   }
 }
