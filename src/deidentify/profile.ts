@@ -4,7 +4,7 @@ import { PROFILE_ROWS } from './profile.generated.js';
 import type { RetainOption } from './rules.js';
 
 /** The codes of Table E.1-1a. Where there are several, the first that the IOD allows applies. */
-export type ActionCode = 'X' | 'Z' | 'D' | 'U' | 'Z/D' | 'X/Z' | 'X/D' | 'X/Z/D' | 'X/Z/U*';
+type ActionCode = 'X' | 'Z' | 'D' | 'U' | 'Z/D' | 'X/Z' | 'X/D' | 'X/Z/D' | 'X/Z/U*';
 
 /** The basic action, whether each option keeps (K) or cleans (C), and the tags in hex that this holds for. */
 export type ProfileRow = readonly [basic: ActionCode, options: Partial<Record<RetainOption, 'K' | 'C'>>, tags?: string];

@@ -2,15 +2,17 @@
 import { elementFromBytes } from '../dataset/assign.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
+import { DicomError } from '../errors/dicom-error.js';
+import { describeTag } from '../standard/dictionary.js';
 import type { Policy } from './policy.js';
 import { textOf } from './report.js';
 import type { RetainOption } from './rules.js';
 import { textElement } from './values.js';
 
 export const IDENTITY_REMOVED = 0x00120062;
-export const METHOD = 0x00120063;
-export const METHOD_CODES = 0x00120064;
-export const DATES_MODIFIED = 0x00280303;
+const METHOD = 0x00120063;
+const METHOD_CODES = 0x00120064;
+const DATES_MODIFIED = 0x00280303;
 export const RECORD_TAGS = [IDENTITY_REMOVED, METHOD, METHOD_CODES, DATES_MODIFIED];
 
 type Code = readonly [value: string, meaning: string];
@@ -36,6 +38,9 @@ export class MethodRecord {
   constructor(private readonly policy: Policy) {
     if (!policy.appliesProfile) return;
     const { rules, exceptions, retained } = policy;
+    const named = RECORD_TAGS.find((tag) => policy.treatmentOf(tag).isRule);
+    if (named !== undefined)
+      throw new DicomError('invalid-argument', `${describeTag(named)} takes no rule; the profile records itself in it`);
     const codes = [BASIC_PROFILE, ...[...retained].map((option) => OPTION_CODES[option])];
     if (rules.safePrivate?.length) codes.push(SAFE_PRIVATE);
     const isConformant = exceptions.length === 0;

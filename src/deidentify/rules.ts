@@ -7,7 +7,7 @@ import { type AttributeKey, describeTag, parseTag, tagOfKey } from '../standard/
 import { isPrivateTag } from '../standard/tag.js';
 import { isVr, type VR } from '../standard/vr.js';
 
-export const RETAIN_OPTIONS = [
+const RETAIN_OPTIONS = [
   'uids',
   'device',
   'institution',

@@ -78,7 +78,7 @@ export function guessVr(element: DataElement): VR {
 }
 
 /** The start of a value. */
-export function shortened({ owner, tag, vr, rule, store, start, info }: DataElement, length: number): DataElement {
+function shortened({ owner, tag, vr, rule, store, start, info }: DataElement, length: number): DataElement {
   return new DataElement(owner, tag, vr, rule, store, start, length, info);
 }
 

@@ -14,7 +14,7 @@ export interface Assignment {
 }
 
 /** An error as plain data, because cloning drops its class and its code. */
-export interface PlainError extends Pick<DicomError, 'message' | 'offset' | 'path' | 'frame'> {
+interface PlainError extends Pick<DicomError, 'message' | 'offset' | 'path' | 'frame'> {
   readonly code?: DicomError['code'];
 }
 

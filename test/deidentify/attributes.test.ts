@@ -359,3 +359,10 @@ test('bytes, or a dataset that was not awaited, are a DicomError', async () => {
   for (const input of [fileOf([]), Promise.resolve(new Dataset()), undefined])
     await expect(deidentify(input)).rejects.toMatchObject({ code: 'invalid-argument' });
 });
+
+test('a rule that the record would overwrite is refused, not ignored', async () => {
+  const file = fileOf([[0x00120063, 'LO', 'earlier']]);
+  const replace = { DeidentificationMethod: 'ours' };
+  await expect(clean(file, { replace })).rejects.toThrow(/DeidentificationMethod.*takes no rule/);
+  expect((await clean(file, { replace, profile: 'none' })).output.element(0x00120063).text).toBe('ours');
+});

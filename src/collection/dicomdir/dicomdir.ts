@@ -25,6 +25,7 @@ import {
 import { RECORD_TYPES, recordTypeOf } from './record-types.js';
 import { ValuePool } from './value-pool.js';
 
+/** For a directory that is being made. */
 export interface DicomdirOptions {
   /** The name of the file set: up to 16 capitals, digits, spaces and underscores. */
   fileSetId?: string;

@@ -31,7 +31,7 @@ export function foldPath(path: string): string {
     .toUpperCase();
 }
 
-export function isFileId(path: string): boolean {
+function isFileId(path: string): boolean {
   return CONFORMING.test(path) && staysInside(path);
 }
 

@@ -10,6 +10,7 @@ import type { FileIndex } from './tree.js';
 
 export const INDEX_FORMATS = ['tree', 'json', 'jsonl', 'csv', 'xlsx'] as const;
 
+/** The form in which an index is written. */
 export interface ExportIndexOptions {
   /** Default `tree`. */
   format?: (typeof INDEX_FORMATS)[number];

@@ -3,7 +3,7 @@ import { DicomError } from '../../errors/dicom-error.js';
 import { printable } from '../../errors/printable.js';
 import type { Cell } from './rows.js';
 
-export interface Sheet {
+interface Sheet {
   readonly name: string;
   /** The first row holds the columns' names. */
   readonly rows: readonly (readonly Cell[])[];

@@ -45,7 +45,7 @@ export const noCounts = (): Record<keyof FileIndex['counts'], number> => ({
 });
 
 /** Not by locale, so that every machine gives one order. */
-export const compareText = (a = '', b = ''): number => (a < b ? -1 : a > b ? 1 : 0);
+const compareText = (a = '', b = ''): number => (a < b ? -1 : a > b ? 1 : 0);
 
 function compareNumbers(a: string | undefined, b: string | undefined): number {
   const rank = (text: string | undefined): number => (text && Number.isFinite(+text) ? +text : Number.MAX_VALUE);

@@ -11,7 +11,7 @@ import {
   viewOf,
 } from '../../pixels/codecs/packaged/codestream.js';
 
-export interface CleanStream {
+interface CleanStream {
   /** In order. Together they are the stream. */
   readonly parts: Uint8Array[];
   /** Bits in a sample, where the header tells. */

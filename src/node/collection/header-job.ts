@@ -11,7 +11,7 @@ import {
 import type { Dataset } from '../../dataset/dataset.js';
 import { HeaderReader } from './read-header.js';
 
-export type HeaderSettings = Pick<ScanOptions, 'tags' | 'strict' | 'characterSet'>;
+type HeaderSettings = Pick<ScanOptions, 'tags' | 'strict' | 'characterSet'>;
 
 /** Stands for the cell of the file before. Most cells repeat, and a number is cheaper to send than a string. */
 const DITTO = 0;

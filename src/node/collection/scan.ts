@@ -12,6 +12,7 @@ import { readHeaders, restoreRepeats } from './header-job.js';
 /** A folder or a file, or a list of folders, files and Files. */
 export type ScanInput = string | Iterable<string | Blob> | AsyncIterable<string | Blob>;
 
+/** Those of a scan of Files, and the number of threads. */
 export interface ScanFolderOptions extends ScanOptions, ThreadOptions {}
 
 type Target = FoundFile | Blob;
