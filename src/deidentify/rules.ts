@@ -1,7 +1,7 @@
 // What a caller asks for, and the checks that keep a mistake in it from passing as "nothing to do".
 import { DicomError } from '../errors/dicom-error.js';
 import { quote } from '../errors/printable.js';
-import { decodeTextFile, parseJsonFile } from '../formats/text-file.js';
+import { decodeTextFile, isJsonObject, parseJsonFile } from '../formats/text-file.js';
 import type { Rectangle } from '../pixels/frame.js';
 import { type AttributeKey, describeTag, parseTag, tagOfKey } from '../standard/dictionary.js';
 import { isPrivateTag } from '../standard/tag.js';
@@ -57,8 +57,6 @@ type Check = readonly [test: (value: unknown) => boolean, expected: string];
 
 const RULE_FILE_VERSION = 1;
 
-const isRecord = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
 const isScalar = (value: unknown): boolean => typeof value === 'string' || typeof value === 'number';
 const isListOf =
   (test: Check[0]) =>
@@ -67,13 +65,13 @@ const isListOf =
 const hasOnly = (value: object, ...names: string[]): boolean => Object.keys(value).every((key) => names.includes(key));
 
 function isSafePrivate(value: unknown): boolean {
-  if (!isRecord(value) || !hasOnly(value, 'creator', 'tag', 'vr')) return false;
+  if (!isJsonObject(value) || !hasOnly(value, 'creator', 'tag', 'vr')) return false;
   const { creator, tag, vr } = value;
   return typeof creator === 'string' && creator.trim() !== '' && isScalar(tag) && (vr === undefined || isVr(vr));
 }
 
 function isRectangle(value: unknown): boolean {
-  if (!isRecord(value) || !hasOnly(value, 'x', 'y', 'width', 'height')) return false;
+  if (!isJsonObject(value) || !hasOnly(value, 'x', 'y', 'width', 'height')) return false;
   const isAtLeast = (least: number) => (name: string) => Number.isInteger(value[name]) && Number(value[name]) >= least;
   return ['x', 'y'].every(isAtLeast(0)) && ['width', 'height'].every(isAtLeast(1));
 }
@@ -90,7 +88,7 @@ function checksOfFields(): Record<keyof DeidentifyRules, Check> {
     remove: keys,
     empty: keys,
     replace: [
-      (value) => isRecord(value) && Object.values(value).every(isReplacement),
+      (value) => isJsonObject(value) && Object.values(value).every(isReplacement),
       'an object of values by keyword',
     ],
     removePrivate: flag,
@@ -171,7 +169,7 @@ export function parseDeidentifyRules(file: string | Uint8Array): DeidentifyRules
   // Decomposed accents, as macOS may save them, would not fit a file's Latin character set.
   const text = decodeTextFile(file, 'The rule file').normalize();
   const content = parseJsonFile(text, 'The rule file');
-  if (!isRecord(content)) throw invalidRule('The rule file must hold one JSON object');
+  if (!isJsonObject(content)) throw invalidRule('The rule file must hold one JSON object');
   refuseRepeatedNames(text);
   const { version, ...rules } = content;
   if (version !== RULE_FILE_VERSION) throw invalidRule(`The rule file must have "version": ${RULE_FILE_VERSION}`);

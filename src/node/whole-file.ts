@@ -31,7 +31,7 @@ export function discardDrafts(): void {
   for (const draft of drafts) remove(draft);
 }
 
-function exists(path: string): DicomError {
+export function fileExists(path: string): DicomError {
   return new DicomError('file-exists', `${printable(path)} exists; it is replaced only when that is asked for`);
 }
 
@@ -47,7 +47,7 @@ class Draft {
     private readonly overwrite: boolean,
   ) {
     const present = statSync(systemPath(target), { throwIfNoEntry: false });
-    if (present && !overwrite) throw exists(target);
+    if (present && !overwrite) throw fileExists(target);
     if (present && !present.isFile())
       throw new DicomError('write-failed', `${printable(target)} is not a regular file`);
     this.target = present ? realPath(target) : target;
@@ -65,7 +65,7 @@ class Draft {
         return;
       } catch {
         // FAT and some network file systems have no links.
-        if (existsSync(to)) throw exists(this.target);
+        if (existsSync(to)) throw fileExists(this.target);
       }
     }
     renameSync(from, to);

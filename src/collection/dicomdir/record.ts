@@ -1,7 +1,5 @@
 import type { Dataset } from '../../dataset/dataset.js';
-import { ROW_WORDS } from '../../wasm/tape-layout.js';
-import { ITEM_HEADER_SIZE } from '../../write/fragments.js';
-import { DIRECTORY_RECORD_SEQUENCE } from '../../write/record-offsets.js';
+import { storedPositions } from '../../write/record-offsets.js';
 
 /** A patient, study, series or file in a DICOMDIR. */
 export interface DirectoryRecord {
@@ -38,11 +36,7 @@ export function* descend<Node extends { readonly children: readonly Node[] }>(ro
   }
 }
 
-/** Where each stored record starts in the file. The sequence must have been read as one. */
-export function recordPositions({ tape, block }: Dataset): number[] {
-  const sequence = tape.blockOf(tape.find(block, DIRECTORY_RECORD_SEQUENCE));
-  const positions: number[] = [];
-  for (let row = sequence + ROW_WORDS; row < tape.endOf(sequence); row += ROW_WORDS)
-    positions.push(tape.offsetOf(row) - ITEM_HEADER_SIZE);
-  return positions;
+/** Where each stored record starts in the file. */
+export function recordPositions(directory: Dataset): number[] {
+  return [...storedPositions(directory).values()];
 }

@@ -60,7 +60,7 @@ export function writeDicomdir(dicomdir: Dicomdir): Uint8Array {
   // Reading it back shows where each record and each offset has come to lie.
   const written = parse(bytes, { maxElements: Infinity, maxDepth: Infinity });
   const items = written.get('DirectoryRecordSequence') ?? [];
-  const positions = records.length > 0 ? recordPositions(written) : [];
+  const positions = recordPositions(written);
   const indices = new Map(records.map((record, i) => [record, i]));
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const link = (from: Dataset, tag: number, to: DirectoryRecord | undefined): void => {

@@ -16,7 +16,7 @@ import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
 import type { ParseOptions } from '../../read/options.js';
 import { PIXEL_DATA } from '../../standard/tag.js';
 import { type FoundFile, systemPath, walkFolder } from '../walk-folder.js';
-import { writeWholeFile, writeWholeFileSync } from '../whole-file.js';
+import { fileExists, writeWholeFile, writeWholeFileSync } from '../whole-file.js';
 import { FileSetFolder } from './file-set.js';
 import { HeaderReader } from './read-header.js';
 
@@ -144,7 +144,7 @@ export async function createDicomdir(folder: string, options: CreateDicomdirOpti
     if (!statSync(folder).isDirectory())
       throw new DicomError('invalid-argument', `${printable(folder)} is not a folder`);
     const present = copyTo === undefined ? new FileSetFolder(folder).find('DICOMDIR') : undefined;
-    if (present && !options.overwrite) throw new DicomError('file-exists', `${printable(present)} exists`);
+    if (present && !options.overwrite) throw fileExists(present);
     const skipped = await (copyTo === undefined
       ? addFiles(dicomdir, folder, walkFolder(folder), options)
       : addCopies(dicomdir, folder, copyTo, options));

@@ -127,7 +127,7 @@ export async function deidentifyFolder(
   };
   if (key === undefined && !overwrite && namesIn(output).length > 0) {
     const risk = 'without a key, the same patient would appear in it again as another';
-    throw new DicomError('file-exists', `${printable(output)} is not empty; ${risk}`);
+    throw new DicomError('file-exists', `${printable(output)} is not empty; ${risk}. Give a key, or an empty folder`);
   }
   const counts = await pass(settings, options);
   if (!makesDicomdir || counts.written === 0) return counts;
