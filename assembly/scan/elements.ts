@@ -138,7 +138,7 @@ export function stepInDataset(frame: Frame): i32 {
     warn(WARN_BYTE_ORDER_SWITCH, swapped, position);
     return stepAtStructureTag(frame, at, swapped);
   }
-  if (tag >> 16 === 0xfffe) return skipPhilipsJunk(tag) ? STATUS_RUNNING : skipJunk();
+  if (tag >> 16 >= 0xfffe) return skipPhilipsJunk(tag) ? STATUS_RUNNING : skipJunk();
   const mayStop = frame.parent === 0 && tag >= min(state.stopTag, FLOAT_PIXEL_DATA);
   return mayStop && stopsHere(at, frame.encoding) ? stopScanning() : stepAtElement(frame, at);
 }

@@ -86,7 +86,7 @@ function encodeBinary(tag: number, vr: VR, value: unknown): Uint8Array {
 
 /** The VR for a new value: the caller's, the one that the dictionary implies, or the present element's. */
 export function chooseVr(dataset: Dataset, tag: number, value: unknown, given: VR | undefined): VR {
-  if (tag >>> 16 === 0xfffe) throw invalidValue(tag, 'items and delimiters are not elements');
+  if (tag >>> 16 >= 0xfffe) throw invalidValue(tag, 'groups FFFE and FFFF hold no elements');
   const entry = entryOfTag(tag);
   if (given !== undefined) {
     if (!isVr(given)) throw invalidValue(tag, `${given} is not a VR`);

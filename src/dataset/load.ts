@@ -38,7 +38,7 @@ export async function completeScan(dataset: Dataset, task: TaskOptions = {}): Pr
   for (const warning of whole.warnings) tape.warningLog.add(warning);
   for (const element of whole) {
     // An element with a lower tag can follow the pixel data too, in a file that is out of order.
-    const isNew = element.tag >= FLOAT_PIXEL_DATA || !dataset.has(element.tag);
+    const isNew = element.tag >= FLOAT_PIXEL_DATA || dataset.element(element.tag)?.start !== element.start;
     if (isNew && !dataset.edits?.has(element.tag)) dataset.edit(element.tag, element);
   }
 }

@@ -103,6 +103,7 @@ const REWRITTEN = [
   'SpecificCharacterSet',
   'RecognitionCode',
   'PhotometricInterpretation',
+  'HighBit',
   'PixelData',
   'ExtendedOffsetTable',
   'ExtendedOffsetTableLengths',

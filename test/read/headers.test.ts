@@ -198,6 +198,10 @@ describe.each([EXPLICIT, IMPLICIT])('the end of a file in $uid', (encoding) => {
     expect(repaired(concat([image, new Uint8Array(count)]), 'trailing-padding').has('PixelData')).toBe(true);
   });
 
+  test('a tag of all ones does not end the file silently', () => {
+    expectTail(repaired(part10([NAME, ID, element(0xffffffff, 'UN', [1, 2])], encoding), 'trailing-junk'));
+  });
+
   test('zeros that hide more data are junk', () => {
     repaired(concat([part10([NAME, ID], encoding), new Uint8Array(100), [1]]), 'trailing-junk');
   });

@@ -24,10 +24,18 @@ const formats = fc
   })
   .map(({ wide, ...format }) => formatOf(wide ? { ...format, bitsAllocated: 16 } : format));
 
+const NOT_IN_JPEG_XL = ['YBR_FULL', 'PALETTE COLOR'];
+
+test.each(NOT_IN_JPEG_XL)('JPEG XL refuses %s, as PS3.5 Table 8.2.15-1 does', async (photometric) => {
+  const format = formatOf({ rows: 4, columns: 4, photometric });
+  await expect(encode(110, format, picture(format))).rejects.toMatchObject({ code: 'unsupported' });
+});
+
 describe.each([80, 90, 110, 201, 202])('lossless syntax .%i', (suffix) => {
   test('gives back every sample, whatever the format', async () => {
     const textures = fc.constantFrom('smooth', 'noise', 'extremes');
-    const property = fc.asyncProperty(formats, textures, fc.nat(), async (format, texture, seed) => {
+    const allowed = formats.filter(({ photometric }) => suffix !== 110 || !NOT_IN_JPEG_XL.includes(photometric));
+    const property = fc.asyncProperty(allowed, textures, fc.nat(), async (format, texture, seed) => {
       const values = picture(format, texture, seed);
       const { bytes, photometric } = await encode(suffix, format, values);
       const frame = await decode(suffix, { ...format, photometric }, bytes);
@@ -119,7 +127,7 @@ describe('loss', () => {
     [50, {}],
     ...[91, 112, 203].flatMap((suffix) => [...grey, { photometric: 'RGB' }].map((options) => [suffix, options])),
     ...[91, 112, 203].flatMap((suffix) => more.map((options) => [suffix, options])),
-  ];
+  ].filter(([suffix, { photometric }]) => suffix !== 112 || !NOT_IN_JPEG_XL.includes(photometric));
 
   test.each(cases)('in syntax .%i with %j is small, and follows the quality', async (suffix, options) => {
     const format = formatOf({ rows: 200, columns: 210, ...options });
