@@ -1,4 +1,6 @@
-import { defineConfig } from 'tsup';
+import { readFile } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { defineConfig, type Options } from 'tsup';
 
 const libraries = {
   index: 'src/index.ts',
@@ -7,13 +9,22 @@ const libraries = {
   'burn-text': 'src/burn-text/index.ts',
 };
 
-export default defineConfig({
-  entry: {
-    ...libraries,
-    'main-node': 'src/node/main.ts',
-    'node-worker': 'src/node/worker.ts',
-    cli: 'src/cli/main.ts',
+/**
+ * esbuild makes a chunk for each set of entries that reach a file, and loading thirty chunks triples the time to the
+ * first parse. If whatever lies above the main entry reaches all of it, it stays in one piece.
+ */
+const keepMainEntryWhole: NonNullable<Options['esbuildPlugins']>[number] = {
+  name: 'keep-main-entry-whole',
+  setup(build) {
+    build.onLoad({ filter: /src[\\/](node|cli|burn-text)[\\/].*\.ts$/ }, async ({ path }) => ({
+      contents: `${await readFile(path, 'utf8')}\nimport ${JSON.stringify(resolve(libraries.index))};`,
+      loader: 'ts',
+    }));
   },
+};
+
+export default defineConfig({
+  entry: { ...libraries, 'main-node': 'src/node/main.ts', 'node-worker': 'src/node/worker.ts', cli: 'src/cli/main.ts' },
   format: ['esm', 'cjs'],
   dts: { entry: libraries },
   // One copy of each class and of the codec registry, whichever entries a program loads.
@@ -25,6 +36,7 @@ export default defineConfig({
   clean: true,
   metafile: true,
   silent: true,
+  esbuildPlugins: [keepMainEntryWhole],
   esbuildOptions(options) {
     options.mainFields = ['browser', 'module', 'main'];
     options.conditions = ['browser'];
