@@ -23,17 +23,21 @@ const keepMainEntryWhole: NonNullable<Options['esbuildPlugins']>[number] = {
   },
 };
 
-export default defineConfig({
-  entry: { ...libraries, 'main-node': 'src/node/main.ts', 'node-worker': 'src/node/worker.ts', cli: 'src/cli/main.ts' },
-  format: ['esm', 'cjs'],
-  dts: { entry: libraries },
+const modules: Options = {
+  entry: {
+    ...libraries,
+    eager: 'src/eager.ts',
+    'main-node': 'src/node/main.ts',
+    'node-worker': 'src/node/worker.ts',
+    cli: 'src/cli/main.ts',
+  },
+  format: 'esm',
   // One copy of each class and of the codec registry, whichever entries a program loads.
   splitting: true,
   platform: 'neutral',
   external: [/^node:/],
   removeNodeProtocol: false,
   target: 'es2022',
-  clean: true,
   metafile: true,
   silent: true,
   esbuildPlugins: [keepMainEntryWhole],
@@ -43,4 +47,9 @@ export default defineConfig({
     // node-forge requires Node's crypto, which browsers lack.
     options.alias = { crypto: './src/deidentify/forge-crypto.ts' };
   },
-});
+};
+
+// scripts/build-commonjs.mjs makes the code that the .d.cts files describe.
+const types: Options = { entry: libraries, format: ['esm', 'cjs'], dts: { only: true }, silent: true };
+
+export default defineConfig([modules, types]);

@@ -4,9 +4,16 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import ts from 'typescript';
 
 const REPORT = 'docs/api.txt';
-const ENTRIES = { dicomet: 'index', 'dicomet/node': 'node', 'dicomet/dicom-parser': 'dicom-parser', 'dicomet/burn-text': 'burn-text' };
+const ENTRIES = {
+  dicomet: 'index',
+  'dicomet/node': 'node',
+  'dicomet/dicom-parser': 'dicom-parser',
+  'dicomet/burn-text': 'burn-text',
+};
 
-const paths = readdirSync('dist').filter((file) => file.endsWith('.d.ts')).map((file) => `dist/${file}`);
+const paths = readdirSync('dist')
+  .filter((file) => file.endsWith('.d.ts'))
+  .map((file) => `dist/${file}`);
 const program = ts.createProgram(paths, { module: ts.ModuleKind.NodeNext, noLib: true, types: [] });
 const checker = program.getTypeChecker();
 const printer = ts.createPrinter({ removeComments: true });
@@ -19,15 +26,21 @@ function exportsOf([entry, name]) {
 
 function declarationsOf(path) {
   const file = program.getSourceFile(path);
-  const isShown = (node) => !ts.isImportDeclaration(node) && !ts.isExportDeclaration(node) && node.name?.text !== 'KeywordShapes';
+  const isShown = (node) =>
+    !ts.isImportDeclaration(node) && !ts.isExportDeclaration(node) && node.name?.text !== 'KeywordShapes';
   const print = (node) => printer.printNode(ts.EmitHint.Unspecified, node, file);
   // The bundler numbers names that two files share, and private members are no part of the API.
-  return file.statements.filter(isShown).map((node) => print(node).replace(/\$\d+/g, '').replace(/^declare |^ +private .*\n/gm, ''));
+  return file.statements.filter(isShown).map((node) =>
+    print(node)
+      .replace(/\$\d+/g, '')
+      .replace(/^declare |^ +private .*\n/gm, ''),
+  );
 }
 
 const nameOf = (declaration) => declaration.replace(/^(\w+) (\w+)/, '$2 $1');
 const declarations = [...new Set(paths.flatMap(declarationsOf))].sort((a, b) => (nameOf(a) < nameOf(b) ? -1 : 1));
-const heading = 'The public API. `npm run api` writes this file and CI compares it. Lines may be added, but not changed or removed.';
+const heading =
+  'The public API. `npm run api` writes this file and CI compares it. Lines may be added, but not changed or removed.';
 const report = `${[heading, ...Object.entries(ENTRIES).map(exportsOf), declarations.join('\n')].join('\n\n')}\n`;
 
 if (!process.argv.includes('--check')) writeFileSync(REPORT, report);

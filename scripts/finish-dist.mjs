@@ -12,7 +12,7 @@ function copyKernels() {
 
 function bundledPackages() {
   const { inputs } = JSON.parse(readFileSync('dist/metafile-esm.json', 'utf8'));
-  for (const format of ['esm', 'cjs']) rmSync(`dist/metafile-${format}.json`);
+  rmSync('dist/metafile-esm.json');
   const folders = Object.keys(inputs).map((path) => /^[^:]*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]);
   return [...new Set(folders.filter(Boolean))].sort();
 }

@@ -6,6 +6,7 @@ import dcmjsDictionary from 'dcmjs/dictionary';
 import { transformSync } from 'esbuild';
 
 const HEADER = '// Generated from the facts of DICOM PS3.6 by `npm run dictionary`. Do not edit.\n';
+const PAGE_SIZE = 64;
 const AMBIGUOUS_VRS = { xs: 'US or SS', ox: 'OB or OW', lt: 'US or OW', up: 'UL' };
 const BINARY_SHAPES = {
   OB: 'bytes',
@@ -82,7 +83,7 @@ function shapeOf({ vr, vm }) {
 
 function writeTable(path, constants) {
   const lines = Object.entries(constants).map(
-    ([name, text]) => `export const ${name}: string = ${JSON.stringify(text)};`,
+    ([name, value]) => `export const ${name}: ${typeof value} = ${JSON.stringify(value)};`,
   );
   writeFileSync(path, `${HEADER}${lines.join('\n')}\n`);
 }
@@ -106,11 +107,18 @@ function nameChange({ keyword, name }) {
   return `${head}${tail}${words.slice(head, words.length - tail).join(' ')}`;
 }
 
-const stepTo = (tag, previous) => (tag - previous === 1 ? '' : (tag - previous).toString(36));
+/** Words joined by spaces, in pages joined by commas. */
+const paged = (words) => words.map((word, i) => (i === 0 ? '' : i % PAGE_SIZE === 0 ? ',' : ' ') + word).join('');
+
+function stepTo({ tag }, index) {
+  const step = index % PAGE_SIZE === 0 ? tag : tag - attributes[index - 1].tag;
+  return step === 1 && index % PAGE_SIZE !== 0 ? '' : step.toString(36);
+}
 
 writeTable('src/standard/dictionary.generated.ts', {
-  KEYWORDS: attributes.map(({ keyword }) => keyword).join(' '),
-  TAG_STEPS: attributes.map(({ tag }, i) => stepTo(tag, attributes[i - 1]?.tag ?? 0)).join(' '),
+  PAGE_SIZE,
+  KEYWORDS: paged(attributes.map(({ keyword }) => keyword)),
+  TAG_STEPS: paged(attributes.map(stepTo)),
   FORMS: forms.join(';'),
   FORM_INDICES: attributes.map((attribute) => String.fromCharCode(35 + forms.indexOf(formOf(attribute)))).join(''),
   NAME_CHANGES: attributes.map(nameChange).join('|'),

@@ -23,7 +23,7 @@ const NUMBER_ARRAYS: Partial<Record<VR, NumberArrayType>> = {
 };
 
 const NO_BYTES = /* @__PURE__ */ new Uint8Array(0);
-const encoder = /* @__PURE__ */ new TextEncoder();
+let encoder: TextEncoder | undefined;
 
 export function invalidValue(tag: number, problem: string): DicomError {
   return new DicomError('invalid-value', `Cannot set ${describeTag(tag)}: ${problem}`, { path: [tag] });
@@ -47,6 +47,7 @@ export function elementFromFragments(owner: Dataset, tag: number, fragments: rea
 
 /** UTF-8 text, padded to an even length as the VR requires. */
 export function encodeText(vr: VR, text: string): Uint8Array {
+  encoder ??= new TextEncoder();
   const bytes = encoder.encode(text);
   return bytes.length % 2 ? joinBytes([bytes, Uint8Array.of(vr === 'UI' ? 0 : 0x20)]) : bytes;
 }

@@ -3,6 +3,10 @@ import { quote } from '../errors/printable.js';
 import { type VR, VR_RULES } from '../standard/vr.js';
 import { DECIMAL_SYNTAX } from './read-decimals.js';
 
+/** Control characters and lone surrogates. */
+const NOT_TEXT = /[^ -~\xa0-\ud7ff\ue000-\u{10ffff}]/u;
+const NOT_FREE_TEXT = /[^\t\n\f\r -~\xa0-\ud7ff\ue000-\u{10ffff}]/u;
+
 const TIME = '([01]\\d|2[0-3])([0-5]\\d(([0-5]\\d|60)(\\.\\d{1,6})?)?)?';
 const MONTH = '(0[1-9]|1[0-2])';
 const DAY = '(0[1-9]|[12]\\d|3[01])';
@@ -47,7 +51,7 @@ export function textProblem(vr: VR, text: string): string | undefined {
   const { freeText } = VR_RULES[vr];
   let problem = lengthProblem(vr, text) ?? syntaxProblem(vr, text);
   if (!freeText && text.includes('\\')) problem = 'holds a backslash, which separates values; pass an array';
-  if ((freeText ? /(?![\t\n\f\r])\p{Cc}|\p{Cs}/u : /\p{Cc}|\p{Cs}/u).test(text)) problem = 'holds a control character';
+  if ((freeText ? NOT_FREE_TEXT : NOT_TEXT).test(text)) problem = 'holds a control character';
   return problem && `${quote(text)} ${problem}`;
 }
 

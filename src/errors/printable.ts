@@ -1,5 +1,6 @@
 // Lone surrogates stand for the bytes of a file name that is not UTF-8; printed as they are, all would look alike.
-const CONTROL_CHARACTERS = /[\p{Cc}\p{Cs}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+// Unicode properties would be plainer, but loading their tables adds a millisecond to the start of every program.
+const CONTROL_CHARACTERS = /[^ -~\xa0-\ud7ff\ue000-\u{10ffff}]|[\u2028-\u202e\u2066-\u2069]/gu;
 /** Those of them that `JSON.stringify` leaves as they are. */
 const CONTROLS_IN_JSON = /[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
 

@@ -1,4 +1,4 @@
-import { Inflate } from 'fflate';
+import loadInflate from '../../build/inflate.js';
 import { joinBytes } from '../dataset/byte-store.js';
 import type { ErrorCode } from '../errors/codes.js';
 import { toDicomError } from '../errors/dicom-error.js';
@@ -7,6 +7,8 @@ import { toDicomError } from '../errors/dicom-error.js';
 const STEP = 16384;
 /** Past this much output, the rest is first only counted, so that a bomb is refused before it is held. */
 const HELD_UNCOUNTED = 32 * 1024 * 1024;
+
+let Inflate: ReturnType<typeof loadInflate> | undefined;
 
 export interface Inflated {
   /** The prefix, then what inflated. */
@@ -22,6 +24,7 @@ export function hasZlibHeader(stream: Uint8Array): boolean {
 
 /** Returns whether the stream was whole. */
 function inflateInSteps(stream: Uint8Array, take: (part: Uint8Array) => void): boolean {
+  Inflate ??= loadInflate();
   const inflater = new Inflate(take);
   for (let start = 0; start < stream.length; start += STEP) inflater.push(stream.subarray(start, start + STEP));
   try {

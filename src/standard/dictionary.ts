@@ -1,6 +1,6 @@
 import { DicomError } from '../errors/dicom-error.js';
 import { quote } from '../errors/printable.js';
-import { FORM_INDICES, FORMS, KEYWORDS, NAME_CHANGES, TAG_STEPS } from './dictionary.generated.js';
+import { FORM_INDICES, FORMS, KEYWORDS, NAME_CHANGES, PAGE_SIZE, TAG_STEPS } from './dictionary.generated.js';
 import { nameFromKeyword } from './keyword-words.js';
 import type { KeywordShapes } from './keywords.generated.js';
 import { formatTag, isPrivateTag } from './tag.js';
@@ -40,10 +40,18 @@ export interface AttributeDefinition {
   readonly retired: boolean;
 }
 
+/** The packed columns, cut into pages. Only the pages that are asked for are unpacked, which keeps start-up short. */
 interface Table {
   readonly keywords: string[];
-  readonly tags: Uint32Array;
+  readonly tagSteps: string[];
+  readonly firstTags: number[];
   readonly forms: string[];
+  readonly pages: (Page | undefined)[];
+}
+
+interface Page {
+  readonly keywords: string[];
+  readonly tags: number[];
 }
 
 let table: Table | undefined;
@@ -51,21 +59,30 @@ let nameChanges: string[] | undefined;
 const entriesByKeyword = /* @__PURE__ */ new Map<string, DictionaryEntry>();
 const entriesByTag = /* @__PURE__ */ new Map<number, DictionaryEntry>();
 
-function unpack(): Table {
-  const steps = TAG_STEPS.split(' ');
-  const tags = new Uint32Array(steps.length);
-  for (let i = 0, tag = 0; i < steps.length; i++) {
-    tag += steps[i] === '' ? 1 : Number.parseInt(steps[i], 36);
-    tags[i] = tag;
-  }
-  table = { keywords: KEYWORDS.split(' '), tags, forms: FORMS.split(';') };
+function tableOf(): Table {
+  if (table) return table;
+  const tagSteps = TAG_STEPS.split(',');
+  const firstTags = tagSteps.map((steps) => Number.parseInt(steps, 36));
+  table = { keywords: KEYWORDS.split(','), tagSteps, firstTags, forms: FORMS.split(';'), pages: [] };
   return table;
 }
 
-function entryAt({ keywords, tags, forms }: Table, index: number): DictionaryEntry {
-  const [vr, vm, shape, retired] = forms[FORM_INDICES.charCodeAt(index) - 35].split(',');
-  const keyword = keywords[index] as Keyword;
-  return { index, tag: tags[index], keyword, vr: intern(vr), vm, shape: intern(shape), retired: retired !== '' };
+function pageAt(number: number): Page {
+  const { keywords, tagSteps, pages } = tableOf();
+  if (pages[number]) return pages[number];
+  const tags: number[] = [];
+  for (const step of tagSteps[number].split(' '))
+    tags.push((tags.at(-1) ?? 0) + (step === '' ? 1 : Number.parseInt(step, 36)));
+  pages[number] = { keywords: keywords[number].split(' '), tags };
+  return pages[number];
+}
+
+function entryAt(page: number, place: number): DictionaryEntry {
+  const index = page * PAGE_SIZE + place;
+  const { keywords, tags } = pageAt(page);
+  const [vr, vm, shape, retired] = tableOf().forms[FORM_INDICES.charCodeAt(index) - 35].split(',');
+  const keyword = keywords[place] as Keyword;
+  return { index, tag: tags[place], keyword, vr: intern(vr), vm, shape: intern(shape), retired: retired !== '' };
 }
 
 /** Engines keep one copy of each property name, and compare such strings by address. */
@@ -73,15 +90,10 @@ function intern<Text extends string>(text: string): Text {
   return Object.keys({ [text]: 0 })[0] as Text;
 }
 
-function indexOfTag(tags: Uint32Array, tag: number): number {
-  let low = 0;
-  let high = tags.length - 1;
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (tags[middle] < tag) low = middle + 1;
-    else high = middle;
-  }
-  return tags[low] === tag ? low : -1;
+function findTag(tag: number): DictionaryEntry | undefined {
+  const page = tableOf().firstTags.findLastIndex((first) => first <= tag);
+  const place = page < 0 ? -1 : pageAt(page).tags.indexOf(tag);
+  return place < 0 ? undefined : entryAt(page, place);
 }
 
 /** The tag under which PS3.6 lists a member of a repeating group or element range. */
@@ -100,21 +112,19 @@ export function entryOfTag(tag: number): DictionaryEntry | undefined {
   if (isPrivateTag(tag)) return undefined;
   let entry = entriesByTag.get(tag);
   if (entry === undefined) {
-    const all = table ?? unpack();
-    let index = indexOfTag(all.tags, tag);
-    if (index < 0) index = indexOfTag(all.tags, firstOfRange(tag));
-    if (index < 0) return undefined;
-    entry = entryAt(all, index);
+    entry = findTag(tag) ?? findTag(firstOfRange(tag));
+    if (entry === undefined) return undefined;
     entriesByTag.set(tag, entry);
   }
   return entry;
 }
 
 function findKeyword(keyword: string): DictionaryEntry | undefined {
-  const all = table ?? unpack();
-  const index = all.keywords.indexOf(keyword);
-  if (index < 0) return undefined;
-  const entry = entryAt(all, index);
+  const page = tableOf().keywords.findIndex(
+    (packed, number) => packed.includes(keyword) && pageAt(number).keywords.includes(keyword),
+  );
+  if (page < 0) return undefined;
+  const entry = entryAt(page, pageAt(page).keywords.indexOf(keyword));
   entriesByKeyword.set(keyword, entry);
   return entry;
 }
@@ -122,7 +132,7 @@ function findKeyword(keyword: string): DictionaryEntry | undefined {
 function refuseKeyword(keyword: unknown): never {
   const text = String(keyword);
   const folded = text.toLowerCase().replace(/'s|[^a-z\d]/g, '');
-  const near = (table ?? unpack()).keywords.find((known) => known.toLowerCase() === folded);
+  const near = KEYWORDS.split(/[ ,]/).find((known) => known.toLowerCase() === folded);
   throw new DicomError(
     'unknown-keyword',
     `${quote(text)} is not a DICOM keyword${near ? `; did you mean ${near}?` : ''}`,

@@ -35,6 +35,9 @@ export function init(modules: KernelModules): void {
 }
 
 export function decodeBase64(base64: string): Uint8Array<ArrayBuffer> {
+  // Node's atob is written in JavaScript, and would be a third of the time to the first parse.
+  const { Buffer: NodeBuffer } = globalThis;
+  if (NodeBuffer) return new Uint8Array(NodeBuffer.from(base64, 'base64'));
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
