@@ -1,7 +1,8 @@
 // Writes DICOM JSON as text. `JSON.stringify` would put keys that look like integers first, against PS3.18 section
 // F.2.2, and would drop the sign of a zero.
+
+import { terminalSafeJson } from '../errors/printable.js';
 import type { DicomJson, DicomJsonElement } from '../formats/to-json.js';
-import { terminalSafeJson } from './terminal.js';
 
 function* attributeText({ vr, Value, ...binary }: DicomJsonElement, indent: string): Generator<string> {
   yield `{ "vr": "${vr}"`;

@@ -4,8 +4,6 @@ import type { DicomWarning } from '../dataset/warning.js';
 import { printable } from '../errors/printable.js';
 import type { Progress } from '../errors/task.js';
 
-export { terminalSafeJson } from '../errors/printable.js';
-
 const BAR_WIDTH = 30;
 const REDRAW_MILLISECONDS = 100;
 const CLEAR_LINE = '\r\x1b[K';

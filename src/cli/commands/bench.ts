@@ -3,14 +3,14 @@ import type { Command } from 'commander';
 import type { Dataset } from '../../dataset/dataset.js';
 import { renderFrame } from '../../display/render.js';
 import { DicomError, messageOf } from '../../errors/dicom-error.js';
-import { printable } from '../../errors/printable.js';
+import { printable, terminalSafeJson } from '../../errors/printable.js';
 import { toDicomJson } from '../../formats/to-json.js';
 import { type FoundFile, systemPath, walkFolder } from '../../node/walk-folder.js';
 import { decodeFrame } from '../../pixels/decode.js';
 import { pixelElementOf } from '../../pixels/image.js';
 import { parse } from '../../read/parse.js';
 import { addExamples, wholeNumberArgument } from '../arguments.js';
-import { note, noteWarnings, print, terminalSafeJson } from '../terminal.js';
+import { note, noteWarnings, print } from '../terminal.js';
 
 interface BenchFlags {
   time: number;

@@ -6,7 +6,7 @@ import { parseTextPlan, type TextEntry, type TextPlan } from '../../burn-text/pl
 import type { Dataset } from '../../dataset/dataset.js';
 import type { Size } from '../../display/picture.js';
 import { DicomError, toDicomError } from '../../errors/dicom-error.js';
-import { printable } from '../../errors/printable.js';
+import { printable, terminalSafeJson } from '../../errors/printable.js';
 import { writeWholeFile } from '../../node/whole-file.js';
 import { decodeFrame } from '../../pixels/decode.js';
 import { imageOf } from '../../pixels/image.js';
@@ -22,7 +22,7 @@ import {
 } from '../arguments.js';
 import { checkNotInput, makeFolder } from '../frames/output.js';
 import { addPictureFlags, encodePng, type PictureFlags, renderAsFlagged } from '../frames/picture.js';
-import { noteWarnings, print, showProgress, terminalSafeJson } from '../terminal.js';
+import { noteWarnings, print, showProgress } from '../terminal.js';
 
 interface BurnTextFlags extends ReadFlags, PictureFlags {
   plan?: string;

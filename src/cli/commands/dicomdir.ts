@@ -6,7 +6,7 @@ import { foldPath, storedPath } from '../../collection/dicomdir/file-id.js';
 import type { DirectoryRecord } from '../../collection/dicomdir/record.js';
 import { counted } from '../../collection/scan/outline.js';
 import { DicomError } from '../../errors/dicom-error.js';
-import { printable, quote } from '../../errors/printable.js';
+import { printable, quote, terminalSafeJson } from '../../errors/printable.js';
 import {
   addFiles,
   type CreateDicomdirOptions,
@@ -19,7 +19,7 @@ import { type OpenedDicomdir, openDicomdir } from '../../node/collection/open-di
 import { type FoundFile, walkFolder } from '../../node/walk-folder.js';
 import type { Keyword } from '../../standard/dictionary.js';
 import { addExamples } from '../arguments.js';
-import { note, noteWarnings, print, showProgress, terminalSafeJson } from '../terminal.js';
+import { note, noteWarnings, print, showProgress } from '../terminal.js';
 
 interface ListFlags {
   json?: boolean;

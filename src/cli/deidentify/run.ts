@@ -4,6 +4,7 @@ import { sep } from 'node:path';
 import { createDeidentifier, type Deidentifier } from '../../deidentify/deidentify.js';
 import { reidentify } from '../../deidentify/originals.js';
 import { DicomError } from '../../errors/dicom-error.js';
+import { terminalSafeJson } from '../../errors/printable.js';
 import { deidentifyFolder, reidentifyFolder, resolvedPath } from '../../node/deidentify/folder.js';
 import { type FileOutcome, NO_REPORT, withoutValues } from '../../node/deidentify/outcome.js';
 import { isFolder, isWithin } from '../../node/walk-folder.js';
@@ -12,7 +13,7 @@ import { writeFile } from '../../node/write/write-file.js';
 import { formatTag } from '../../standard/tag.js';
 import { fileChunks } from '../../write/write.js';
 import { openInput } from '../arguments.js';
-import { note, print, showProgress, terminalSafeJson } from '../terminal.js';
+import { note, print, showProgress } from '../terminal.js';
 import type { DeidentifyFlags } from './flags.js';
 import { deidentifierOptionsOf, reidentifyOptionsOf } from './options.js';
 
