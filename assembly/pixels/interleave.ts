@@ -1,5 +1,4 @@
 // Between planes and interleaved samples.
-import { shifted } from './mask';
 
 // Read from memory, because V8 builds a constant vector anew in each turn of a loop.
 const SPREAD = memory.data<u8>([10, 5, 0, 11, 6, 1, 12, 7, 2, 13, 8, 3, 14, 9, 4, 15, 10, 5]);
@@ -38,31 +37,37 @@ function interleaveThree(planes: usize, stride: usize, target: usize, count: usi
   }
 }
 
-function interleaveWordsAs<Word>(low: usize, high: usize, target: usize, count: usize, left: i32, right: i32): void {
-  for (const end = low + count; low < end; low += 32, high += 32, target += 64) {
+/** By the size of `Mode`: 1 keeps every bit, 2 masks, 4 also extends the sign. Shifts by a variable cost more. */
+function fitted<Mode>(words: v128, mask: v128, sign: v128): v128 {
+  if (sizeof<Mode>() === 1) return words;
+  const masked = v128.and(words, mask);
+  return sizeof<Mode>() === 2 ? masked : i16x8.sub(v128.xor(masked, sign), sign);
+}
+
+function interleaveWordsAs<Mode>(low: usize, high: usize, target: usize, count: usize, bits: i32): void {
+  const mask = i16x8.splat(<i16>(((<i32>1) << bits) - 1));
+  const sign = i16x8.splat(<i16>((<i32>1) << (bits - 1)));
+  const end = low + count;
+  do {
     const a = v128.load(low);
     const b = v128.load(high);
     const c = v128.load(low, 16);
     const d = v128.load(high, 16);
-    v128.store(target, shifted<Word>(zipLow(a, b), left, right));
-    v128.store(target, shifted<Word>(zipHigh(a, b), left, right), 16);
-    v128.store(target, shifted<Word>(zipLow(c, d), left, right), 32);
-    v128.store(target, shifted<Word>(zipHigh(c, d), left, right), 48);
-  }
+    v128.store(target, fitted<Mode>(zipLow(a, b), mask, sign));
+    v128.store(target, fitted<Mode>(zipHigh(a, b), mask, sign), 16);
+    v128.store(target, fitted<Mode>(zipLow(c, d), mask, sign), 32);
+    v128.store(target, fitted<Mode>(zipHigh(c, d), mask, sign), 48);
+    low += 32;
+    high += 32;
+    target += 64;
+  } while (low < end);
 }
 
-/** Joins planes of low and high bytes into words, masked as `maskSamples` would. Most images take this path. */
-export function interleaveWords(
-  low: usize,
-  high: usize,
-  target: usize,
-  count: usize,
-  bits: i32,
-  highBit: i32,
-  signed: bool,
-): void {
-  if (signed) interleaveWordsAs<i16>(low, high, target, count, 15 - highBit, 16 - bits);
-  else interleaveWordsAs<u16>(low, high, target, count, 15 - highBit, 16 - bits);
+/** Joins planes of low and high bytes into words, masked to their low `bits`. Most RLE images take this path. */
+export function interleaveWords(low: usize, high: usize, target: usize, count: usize, bits: i32, signed: bool): void {
+  if (bits === 16) interleaveWordsAs<u8>(low, high, target, count, bits);
+  else if (signed) interleaveWordsAs<u32>(low, high, target, count, bits);
+  else interleaveWordsAs<u16>(low, high, target, count, bits);
 }
 
 function interleaveAny<Unit>(planes: usize, stride: usize, planeCount: i32, target: usize, count: usize): void {
@@ -89,7 +94,7 @@ export function interleave(
   if (unitSize === 8) interleaveAny<u64>(planes, stride, planeCount, target, count);
   else if (unitSize === 4) interleaveAny<u32>(planes, stride, planeCount, target, count);
   else if (unitSize === 2) interleaveAny<u16>(planes, stride, planeCount, target, count);
-  else if (planeCount === 2) interleaveWords(planes, planes + stride, target, count, 16, 15, false);
+  else if (planeCount === 2) interleaveWords(planes, planes + stride, target, count, 16, false);
   else if (planeCount === 3) interleaveThree(planes, stride, target, count);
   else interleaveAny<u8>(planes, stride, planeCount, target, count);
 }

@@ -1,7 +1,7 @@
 // Drops the unused bits of samples. Like every pixel kernel, these may touch up to 64 bytes past the end.
 import { FOUND_CHANGE, FOUND_EXCESS } from '../../src/wasm/pixel-protocol';
 
-export function shifted<Sample>(samples: v128, left: i32, right: i32): v128 {
+function shifted<Sample>(samples: v128, left: i32, right: i32): v128 {
   return v128.shr<Sample>(v128.shl<Sample>(samples, left), right);
 }
 

@@ -39,7 +39,7 @@ import {
   UNDEFINED_LENGTH,
   warn,
 } from './state';
-import { isWanted } from './tables';
+import { isStrayMeta, isWanted } from './tables';
 import { addValue } from './values';
 
 function stepAtStructureTag(frame: Frame, at: usize, tag: u32): i32 {
@@ -108,12 +108,8 @@ function stepAtElement(frame: Frame, at: usize): i32 {
 
   const tag = reading.tag;
   const value = at + <usize>(reading.valueStart - state.position);
-  if (tag >> 16 === 2 && frame.parent === 0 && isDefined && fitsFile) {
-    warn(WARN_META_IN_DATASET, tag, state.position);
-    state.position = end;
-    return STATUS_RUNNING;
-  }
-  noteHeader(frame);
+  if (isStrayMeta(frame, tag)) warn(WARN_META_IN_DATASET, tag, state.position);
+  else noteHeader(frame);
   if (overruns) {
     warn(WARN_WRONG_LENGTH, tag, state.position);
     if (reading.doubt < IMPLAUSIBLE) extendContainersTo(end);

@@ -50,8 +50,13 @@ export function isStandardSequence(tag: u32): bool {
   return contains(SEQUENCE_TAGS, SEQUENCE_COUNT, tag);
 }
 
-/** Whether the caller's options keep this child of a data set. */
+export function isStrayMeta(frame: Frame, tag: u32): bool {
+  return tag >> 16 === 2 && frame.parent === 0;
+}
+
+/** Whether this child of a data set goes on the tape. */
 export function isWanted(frame: Frame, tag: u32): bool {
+  if (isStrayMeta(frame, tag)) return false;
   if (state.options & OPTION_SKIP_PRIVATE && isPrivate(tag)) return false;
   return !(state.options & OPTION_ONLY_TAGS) || frame.parent !== 0 || contains(FILTER_AT, state.filterCount, tag);
 }

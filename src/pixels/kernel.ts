@@ -9,15 +9,7 @@ export interface PixelExports extends KernelExports {
   unpackBits(source: number, target: number, count: number, skippedBits: number): void;
   unpackTwelveBits(source: number, target: number, count: number): void;
   interleave(planes: number, stride: number, planeCount: number, unitSize: number, target: number, count: number): void;
-  interleaveWords(
-    low: number,
-    high: number,
-    target: number,
-    count: number,
-    bits: number,
-    highBit: number,
-    signed: boolean,
-  ): void;
+  interleaveWords(low: number, high: number, target: number, count: number, bits: number, signed: boolean): void;
   extractPlane(source: number, step: number, plane: number, count: number): void;
   ybrToRgb(source: number, target: number, count: number, partial: boolean): void;
   wideYbrToRgb(source: number, target: number, count: number, sampleSize: number, bits: number): void;
@@ -39,4 +31,4 @@ export const pixelKernel = /* @__PURE__ */ new Kernel<PixelExports>('pixels', ba
 /** Kernels may read and write this far past the end of their data. */
 export const SLACK = 256;
 /** Frames pass through Wasm memory this many pixels at a time, so they stay in the cache and memory stays small. */
-export const STRIP_PIXELS = 16384;
+export const STRIP_PIXELS = 32768;

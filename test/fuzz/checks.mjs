@@ -98,12 +98,14 @@ async function checkSources(bytes, parsed, { below, pick }) {
   assert.ok(opened.equals(expected), 'a source gives other values than a buffer');
 }
 
-/** What writing may change: the encoding of text, LibIDO's mark, and the arrangement of pixels, whose values are compared. */
+/** What writing may change: the encoding of text, LibIDO's mark, a length, and the arrangement of pixels, whose values are compared. */
 const REWRITTEN = [
   'SpecificCharacterSet',
   'RecognitionCode',
   'PhotometricInterpretation',
+  'BitsStored',
   'HighBit',
+  'LengthToEnd',
   'PixelData',
   'ExtendedOffsetTable',
   'ExtendedOffsetTableLengths',

@@ -128,6 +128,11 @@ describe('the meta group', () => {
     expectTail(dataset);
   });
 
+  test('leaves out a sequence of group 0002 inside the data set', () => {
+    const stray = sequence(0x00021110, [item([CODE])], { length: UNDEFINED });
+    expect(repaired(part10([MODALITY, stray, NAME, ID]), 'meta-in-dataset').size).toBe(3);
+  });
+
   test('keeps the first of two transfer syntaxes', () => {
     const second = [
       element(0x00020010, 'UI', IMPLICIT.uid),

@@ -63,16 +63,8 @@ function decodeSegments(
     const pixels = Math.min(STRIP_PIXELS, length - first);
     const short = exports.decodeRleStrip(base, count, planes, PLANE_STRIDE, pixels, STRIP_PIXELS);
     if (short >= 0) throw corrupt(`segment ${short ^ (sample.size - 1)} ends before its ${length} bytes`);
-    if (count === 2 && sample.size === 2) {
-      exports.interleaveWords(
-        planes,
-        planes + PLANE_STRIDE,
-        output,
-        pixels,
-        sample.bits,
-        sample.highBit,
-        sample.signed,
-      );
+    if (count === 2 && sample.size === 2 && sample.highBit === sample.bits - 1) {
+      exports.interleaveWords(planes, planes + PLANE_STRIDE, output, pixels, sample.bits, sample.signed);
     } else {
       if (count > 1) exports.interleave(planes, PLANE_STRIDE, count, 1, output, pixels);
       if (context.format.bitsAllocated > 1) maskAt(exports, output, pixels * count, sample);
