@@ -8,38 +8,47 @@ const CB_TO_BLUE: f32 = 1.772;
 const PARTIAL_LUMA_GAIN: f32 = 255.0 / 219.0;
 const PARTIAL_CHROMA_GAIN: f32 = 255.0 / 224.0;
 
-function channel(pixels: v128, pick: v128, offset: v128, gain: v128): v128 {
-  return f32x4.mul(f32x4.sub(f32x4.convert_i32x4_s(i8x16.swizzle(pixels, pick)), offset), gain);
+/** Two fixed-point factors in each 32-bit lane, for a dot product with pairs of samples. */
+function factors(first: f32, second: f32, scale: f32): v128 {
+  return i32x4.splat((<i32>nearest(first * scale) & 0xffff) | ((<i32>nearest(second * scale)) << 16));
 }
 
-/** Adding 1.5 * 2^23 leaves the nearest integer in the low bits, and is far cheaper than a saturating conversion. */
-function rounded(values: v128): v128 {
-  const magic = f32x4.splat(12582912);
-  return i32x4.sub(f32x4.add(values, magic), magic);
+/** Four pixels a turn. The loop tests at its end, which lets V8 keep the constants in registers. */
+function convertBytes<Range>(source: usize, target: usize, count: usize): void {
+  const isPartial = sizeof<Range>() === 2;
+  // As many fraction bits as keep the factors within 16.
+  const shift = isPartial ? 13 : 14;
+  const one = <f32>((<i32>1) << shift);
+  const chromaScale = isPartial ? one * PARTIAL_CHROMA_GAIN : one;
+  const pickY = i8x16(0, -1, -1, -1, 3, -1, -1, -1, 6, -1, -1, -1, 9, -1, -1, -1);
+  const pickChroma = i8x16(1, -1, 2, -1, 4, -1, 5, -1, 7, -1, 8, -1, 10, -1, 11, -1);
+  const toPixels = i8x16(0, 4, 8, 1, 5, 9, 2, 6, 10, 3, 7, 11, -1, -1, -1, -1);
+  const neutral = i16x8.splat(128);
+  // Beside each luma goes a 1, whose factor of a half rounds the result.
+  const black = i32x4.splat((-1 << 16) | (isPartial ? 16 : 0));
+  const toLuma = factors(isPartial ? PARTIAL_LUMA_GAIN : 1, 0.5, one);
+  const toRed = factors(0, CR_TO_RED, chromaScale);
+  const toGreen = factors(CB_TO_GREEN, CR_TO_GREEN, chromaScale);
+  const toBlue = factors(CB_TO_BLUE, 0, chromaScale);
+  const end = source + count * 3;
+  do {
+    const pixels = v128.load(source);
+    const y = i32x4.dot_i16x8_s(i16x8.sub(i8x16.swizzle(pixels, pickY), black), toLuma);
+    const chroma = i16x8.sub(i8x16.swizzle(pixels, pickChroma), neutral);
+    const red = i32x4.shr_s(i32x4.add(y, i32x4.dot_i16x8_s(chroma, toRed)), shift);
+    const green = i32x4.shr_s(i32x4.add(y, i32x4.dot_i16x8_s(chroma, toGreen)), shift);
+    const blue = i32x4.shr_s(i32x4.add(y, i32x4.dot_i16x8_s(chroma, toBlue)), shift);
+    const planes = i8x16.narrow_i16x8_u(i16x8.narrow_i32x4_s(red, green), i16x8.narrow_i32x4_s(blue, blue));
+    v128.store(target, i8x16.swizzle(planes, toPixels));
+    source += 12;
+    target += 12;
+  } while (source < end);
 }
 
 /** Converts `count` pixels of three bytes. The target must not overlap the source. */
 export function ybrToRgb(source: usize, target: usize, count: usize, partial: bool): void {
-  const pickY = i8x16(0, -1, -1, -1, 3, -1, -1, -1, 6, -1, -1, -1, 9, -1, -1, -1);
-  const pickCb = i8x16(1, -1, -1, -1, 4, -1, -1, -1, 7, -1, -1, -1, 10, -1, -1, -1);
-  const pickCr = i8x16(2, -1, -1, -1, 5, -1, -1, -1, 8, -1, -1, -1, 11, -1, -1, -1);
-  const toPixels = i8x16(0, 4, 8, 1, 5, 9, 2, 6, 10, 3, 7, 11, -1, -1, -1, -1);
-  const black = f32x4.splat(partial ? 16 : 0);
-  const neutral = f32x4.splat(128);
-  const lumaGain = f32x4.splat(partial ? PARTIAL_LUMA_GAIN : 1);
-  const chromaGain = f32x4.splat(partial ? PARTIAL_CHROMA_GAIN : 1);
-  for (const end = source + count * 3; source < end; source += 12, target += 12) {
-    const pixels = v128.load(source);
-    const y = channel(pixels, pickY, black, lumaGain);
-    const cb = channel(pixels, pickCb, neutral, chromaGain);
-    const cr = channel(pixels, pickCr, neutral, chromaGain);
-    const red = rounded(f32x4.add(y, f32x4.mul(cr, f32x4.splat(CR_TO_RED))));
-    const chroma = f32x4.add(f32x4.mul(cb, f32x4.splat(CB_TO_GREEN)), f32x4.mul(cr, f32x4.splat(CR_TO_GREEN)));
-    const green = rounded(f32x4.add(y, chroma));
-    const blue = rounded(f32x4.add(y, f32x4.mul(cb, f32x4.splat(CB_TO_BLUE))));
-    const planes = i8x16.narrow_i16x8_u(i16x8.narrow_i32x4_s(red, green), i16x8.narrow_i32x4_s(blue, blue));
-    v128.store(target, i8x16.swizzle(planes, toPixels));
-  }
+  if (partial) convertBytes<u16>(source, target, count);
+  else convertBytes<u8>(source, target, count);
 }
 
 function convertWide<Sample>(source: usize, target: usize, count: usize, bits: i32): void {
