@@ -98,18 +98,12 @@ async function checkSources(bytes, parsed, { below, pick }) {
   assert.ok(opened.equals(expected), 'a source gives other values than a buffer');
 }
 
-/** What writing may change: the encoding of text, LibIDO's mark, a length, and the arrangement of pixels, whose values are compared. */
-const REWRITTEN = [
-  'SpecificCharacterSet',
-  'RecognitionCode',
-  'PhotometricInterpretation',
-  'BitsStored',
-  'HighBit',
-  'LengthToEnd',
-  'PixelData',
-  'ExtendedOffsetTable',
-  'ExtendedOffsetTableLengths',
-];
+/** What writing may change: the encoding of text, LibIDO's mark, a length, and how pixels are arranged. */
+const REWRITTEN =
+  /^(SpecificCharacterSet|RecognitionCode|LengthToEnd|PhotometricInterpretation|PixelData|ExtendedOffsetTable.*)$/;
+/** Where frames contradict these, they may be corrected. The frames themselves are compared. */
+const CORRECTED =
+  /^(Rows|Columns|SamplesPerPixel|PlanarConfiguration|Bits.*|HighBit|PixelRepresentation|NumberOfFrames)$/;
 
 async function checkRewrite(dataset) {
   const written = await outcome(() => dicomet.write(dataset, { allowIncomplete: true }));
@@ -124,9 +118,11 @@ async function checkRewrite(dataset) {
   if (dataset.warnings.some(({ code }) => code === 'unexpected-vr')) return;
   // Padding would complete the last, partial value of an odd-length element.
   if ([...original.walk()].some(({ element }) => element.length % 2 && /US|SS|UL|SL|F.|AT|.V/.test(element.vr))) return;
+  const isContradicted = dataset.warnings.some(({ code }) => /^(stream-|assumed-|high-bit|frame-count)/.test(code));
   for (const one of [original, copy])
     for (const { dataset: holder, element } of [...one.walk()])
-      if (REWRITTEN.includes(element.keyword)) holder.delete(element.tag);
+      if (REWRITTEN.test(element.keyword) || (isContradicted && CORRECTED.test(element.keyword)))
+        holder.delete(element.tag);
   const alone = (element) => (element ? new dicomet.Dataset().setElement(element) : new dicomet.Dataset());
   const changed = [...original, ...copy].find(
     ({ tag }) => !alone(original.element(tag)).equals(alone(copy.element(tag))),

@@ -22,8 +22,9 @@ export function unsupported(format: string, what: string): DicomError {
   return new DicomError('unsupported', `The ${format} codec does not support ${what}`);
 }
 
-/** The one copy out of a codec's heap. */
+/** The one copy out of a codec's heap. Some wrappers have made it already, and give an array with its own buffer. */
 export function copyOut(decoded: Uint8Array, context: DecodeContext): Uint8Array {
+  if (decoded.buffer.byteLength === decoded.length) return new Uint8Array(decoded.buffer);
   const bytes = context.allocate(decoded.length);
   bytes.set(decoded);
   return bytes;
