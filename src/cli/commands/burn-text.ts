@@ -81,7 +81,8 @@ function checkOutputs(paths: readonly [string, string], input: string, { plan, o
   }
   for (const path of paths) {
     for (const source of plan ? [input, plan] : [input]) checkNotInput(path, source);
-    if (!overwrite && existsSync(path)) throw new DicomError('file-exists', `${path} exists`);
+    if (!overwrite && existsSync(path))
+      throw new DicomError('file-exists', `${printable(path)} exists; pass --overwrite to replace it`);
   }
 }
 
