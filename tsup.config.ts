@@ -44,6 +44,8 @@ const modules: Options = {
   esbuildOptions(options) {
     options.mainFields = ['browser', 'module', 'main'];
     options.conditions = ['browser'];
+    // opentype.js prints about odd fonts; a library has no business on its user's terminal.
+    options.drop = ['console'];
     // node-forge requires Node's crypto, which browsers lack.
     options.alias = { crypto: './src/deidentify/forge-crypto.ts' };
   },

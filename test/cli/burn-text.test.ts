@@ -68,3 +68,13 @@ test.each([
   expect(burn(...args)).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
   expect([readdirSync(cwd), read('in.dcm').equals(IMAGE)]).toEqual([['in.dcm', 'plan.json'], true]);
 });
+
+test('a font that its parser complains about is read in silence', () => {
+  const { cwd, burn } = workplace();
+  const font = readFileSync(BOLD);
+  // An unknown version of the gasp table, which is of no use for drawing.
+  font.writeUInt16BE(9, font.readUInt32BE(font.indexOf('gasp') + 8));
+  writeFileSync(join(cwd, 'odd.ttf'), font);
+  writeFileSync(join(cwd, 'plan.json'), JSON.stringify({ fonts: { odd: 'odd.ttf' }, texts: [{ text: 'A' }] }));
+  expect(burn('out.png', '--plan', 'plan.json')).toMatchObject({ status: 0, stderr: '' });
+});
