@@ -1,5 +1,5 @@
-import { Dataset } from '../dataset/dataset.js';
-import { DicomError } from '../errors/dicom-error.js';
+import { checkDataset } from '../dataset/check-dataset.js';
+import type { Dataset } from '../dataset/dataset.js';
 import { throwIfAborted } from '../errors/task.js';
 import { checkComplete } from '../write/completeness.js';
 import { hasSource, readStructure } from '../write/prepare.js';
@@ -10,8 +10,7 @@ export async function requireWhole(
   options: { allowIncomplete?: boolean },
   signal: AbortSignal | undefined,
 ): Promise<void> {
-  if (!(input instanceof Dataset))
-    throw new DicomError('invalid-argument', 'Expected a dataset, as `parse` or an awaited `open` gives');
+  checkDataset(input);
   throwIfAborted(signal);
   if (hasSource(input)) await readStructure(input, signal);
   checkComplete(input, options);

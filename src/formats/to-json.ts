@@ -1,5 +1,6 @@
 // The DICOM JSON model of PS3.18 Annex F.
 
+import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { splitText } from '../dataset/read-text.js';
@@ -7,7 +8,6 @@ import { DicomError } from '../errors/dicom-error.js';
 import { quote } from '../errors/printable.js';
 import { tagToHex } from '../standard/tag.js';
 import type { VR } from '../standard/vr.js';
-import { checkDataset } from '../write/completeness.js';
 import { encodeBase64 } from './base64.js';
 import { bulkDataBytes, neededSyntaxOf } from './binary-value.js';
 

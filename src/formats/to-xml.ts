@@ -1,13 +1,13 @@
 // Writes the Native DICOM Model of PS3.19 section A.1.
 
 import { encodeText } from '../dataset/assign.js';
+import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { splitText } from '../dataset/read-text.js';
 import { DicomError } from '../errors/dicom-error.js';
 import { quote } from '../errors/printable.js';
 import { creatorTagOf, isPrivateCreator, tagToHex } from '../standard/tag.js';
-import { checkDataset } from '../write/completeness.js';
 import { encodeBase64 } from './base64.js';
 import { bulkDataBytes, neededSyntaxOf } from './binary-value.js';
 import { NAME_COMPONENTS, NAME_GROUPS } from './person-name.js';

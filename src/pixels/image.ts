@@ -1,4 +1,5 @@
 // What a dataset says about its pixels, checked and with the gaps of old files filled.
+import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { papyrusImages } from '../dataset/file-kind.js';
@@ -23,6 +24,7 @@ const SUPPORTED_DEPTHS = [1, 8, 12, 16, 32, 64];
 const MOST_SAMPLES_PER_PIXEL = 255;
 
 export function pixelElementOf(dataset: Dataset): DataElement | undefined {
+  checkDataset(dataset);
   const element =
     dataset.element(PIXEL_DATA) ?? dataset.element(FLOAT_PIXEL_DATA) ?? dataset.element(DOUBLE_FLOAT_PIXEL_DATA);
   if (element) return element;

@@ -29,12 +29,6 @@ function hidesData(dataset: Dataset, { code, tag, offset }: DicomWarning): boole
   return code === 'trailing-junk' && !pixelsEndBefore(dataset, offset);
 }
 
-/** The usual slips are a file's bytes, and a promise from `open` that was not awaited. */
-export function checkDataset(dataset: Dataset): void {
-  if (dataset?.tape !== undefined) return;
-  throw new DicomError('invalid-argument', 'Expected a Dataset, such as that of parse(bytes) or await open(source)');
-}
-
 export function checkComplete(dataset: Dataset, { allowIncomplete }: Pick<FileLayoutOptions, 'allowIncomplete'>): void {
   if (isPaused(dataset)) {
     throw new DicomError('not-loaded', 'The rest of the file is still in its source; await load(dataset) first');

@@ -1,12 +1,12 @@
 // Turns the dataset that a caller gives the streamed writer into the header of its file.
 
 import { elementFromBytes } from '../dataset/assign.js';
+import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { DicomError } from '../errors/dicom-error.js';
 import { imageOf, pixelElementOf } from '../pixels/image.js';
 import { sampleSizeOf } from '../pixels/samples.js';
 import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../standard/tag.js';
-import { checkDataset } from './completeness.js';
 import type { Instance } from './instance-writer.js';
 import type { FrameWriterOptions } from './options.js';
 import { describePixels, type FrameFormat, removePixels } from './pixel-description.js';

@@ -1,8 +1,8 @@
 import { elementFromBytes } from '../dataset/assign.js';
+import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { GE_BIG_ENDIAN_PIXELS } from '../standard/transfer-syntax.js';
 import { flipBytes } from '../wasm/swap.js';
-import { checkDataset } from './completeness.js';
 import { isPixelElement, pixelVr, sampleBitsIn, storedPixelFlip } from './native-pixels.js';
 import type { TranscodeOptions, TransferSyntaxKey } from './options.js';
 import { relabel } from './pixel-description.js';

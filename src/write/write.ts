@@ -1,6 +1,6 @@
 import { spanOf } from '../dataset/byte-store.js';
+import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { checkDataset } from './completeness.js';
 import { allocate, assemble, readFile } from './emit.js';
 import { type FileLayout, layOutFile } from './file-layout.js';
 import { snapshotOf } from './frame-source.js';

@@ -291,3 +291,11 @@ describe('the interface', () => {
     expect(failure(file, 0, { region: { x: 3, y: 0, width: 3, height: 1 } }).code).toBe('invalid-argument');
   });
 });
+
+test('bytes, or a dataset that was not awaited, are named as the slip they are', async () => {
+  for (const input of [part10([]), Promise.resolve(parse(part10([]))), undefined]) {
+    expect(errorOf(() => frameCount(input)).code).toBe('invalid-argument');
+    expect(errorOf(() => decodeFrameSync(input)).code).toBe('invalid-argument');
+    expect((await rejectionOf(decodeFrame(input))).message).toMatch(/Expected a Dataset/);
+  }
+});

@@ -1,7 +1,7 @@
+import { checkDataset } from '../../dataset/check-dataset.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { DicomError } from '../../errors/dicom-error.js';
 import { imageOf, pixelElementOf } from '../../pixels/image.js';
-import { checkDataset } from '../../write/completeness.js';
 import { isLossy } from '../../write/compressor.js';
 import { openFrames, snapshotOf } from '../../write/frame-source.js';
 import { type FrameWriter, openFrameWriter } from '../../write/frame-writer.js';
