@@ -176,6 +176,8 @@ export function stopScanning(): i32 {
 }
 
 export function stopAtCut(tag: u32): i32 {
+  // A guessed sequence lies whole within the file, so it is the guess that is wrong.
+  if (state.frame.guess !== 0) return abandonGuess();
   warn(WARN_TRUNCATED, tag, state.size);
   state.fileFlags |= FILE_TRUNCATED;
   state.position = state.size;

@@ -160,6 +160,14 @@ describe('sequences that do not say so', () => {
     },
   );
 
+  test.each(['feff00e0 ffffffff feff0de0 0000', 'feff00e0 00000000 feff00e0', 'feff00e0 ffffffff 0800'])(
+    'a private value of %s at the end of the file stays bytes, and is no cut',
+    (value) => {
+      const dataset = repaired(part10([MODALITY, element(PRIVATE, 'UN', hex(value))], IMPLICIT), 'opaque-sequence');
+      expect(dataset.get(PRIVATE)).toEqual(hex(value));
+    },
+  );
+
   test.each([0x00420011, 0x60003000, 0x7fe00010])('binary value %i may start like an item', (tag) => {
     const value = hex('feff00e0 00000000');
     expect(valid(part10([NAME, element(tag, 'OB', value)], IMPLICIT)).get(tag)).toEqual(value);
