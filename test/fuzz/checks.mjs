@@ -105,11 +105,17 @@ const REWRITTEN =
 const CORRECTED =
   /^(Rows|Columns|SamplesPerPixel|PlanarConfiguration|Bits.*|HighBit|PixelRepresentation|NumberOfFrames)$/;
 
+/** These groups do not exist. At the start of a data set, they are read as 0002 and 0008 in the other byte order. */
+const SWAPPED_GROUPS = [0x0200, 0x0800];
+
 async function checkRewrite(dataset) {
   const written = await outcome(() => dicomet.write(dataset, { allowIncomplete: true }));
   if (isRefusal(written)) return;
+  if (SWAPPED_GROUPS.includes([...dataset][0]?.tag >>> 16)) return;
   const reread = parse(written);
-  const [before, after] = await inTurn([dataset, reread].map((one) => () => inTurn(framesOf(one, { raw: true }))));
+  // A stream under a native label is written decompressed, and so as RGB.
+  const raw = !dataset.element('PixelData')?.fragments || reread.element('PixelData')?.fragments !== undefined;
+  const [before, after] = await inTurn([dataset, reread].map((one) => () => inTurn(framesOf(one, { raw }))));
   before.forEach((frame, i) => {
     if (!isRefusal(frame)) assert.equal(digest(after[i]), digest(frame), 'writing changed a frame');
   });
