@@ -115,9 +115,8 @@ test.each(['README.md', 'docs/command.md'])('the commands in %s run', (page) => 
 });
 
 test.each(PAGES)('the links in %s lead somewhere', (page) => {
-  const targets = [...textOf(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) =>
-    join(dirname(page), target),
-  );
+  const prose = textOf(page).replace(/```.*?```|`[^`]*`/gs, '');
+  const targets = [...prose.matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) => join(dirname(page), target));
   expect(targets.filter((target) => !existsSync(target))).toEqual([]);
 });
 

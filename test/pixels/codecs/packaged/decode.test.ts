@@ -257,7 +257,8 @@ describe.each([90, 201])('codestreams of syntax .%i', (suffix) => {
 
 test('JPEG XL decodes from a container, and YBR_FULL from a recompressed JPEG is already RGB', async () => {
   const ybr = formatOf({ photometric: 'YBR_FULL' });
-  const { bytes } = await encode(110, ybr, picture(ybr));
+  // We refuse to write YBR_FULL in JPEG XL, but others do.
+  const { bytes } = await encode(110, formatOf({ photometric: 'RGB' }), picture(ybr));
   const boxes = Buffer.from('\0\0\0\x0cJXL \r\n\x87\n\0\0\0\x14ftypjxl \0\0\0\0jxl \0\0\0\0jxlc', 'latin1');
   expect((await expectFrame(110, ybr, concat([boxes, bytes]), picture(ybr))).photometric).toBe('YBR_FULL');
   expect((await decode(111, ybr, bytes)).photometric).toBe('RGB');
