@@ -33,7 +33,8 @@ export function fileKindOf(dataset: Dataset): FileKind {
 /** The declared syntax, unless it is a plain one that the bytes contradict. */
 export function transferSyntaxOf(dataset: Dataset): string {
   const { flags } = dataset.tape;
-  const declared = dataset.meta.storedElement(TRANSFER_SYNTAX_UID)?.withVr('UI').text ?? '';
+  // Too long a length leaves other bytes behind the UID's padding.
+  const [declared] = (dataset.meta.storedElement(TRANSFER_SYNTAX_UID)?.withVr('UI').text ?? '').split(/[\0 ]/, 1);
   const isPlain = /^(1\.2\.840\.10008\.1\.2(\.[12])?)?$/.test(declared);
   const claimsImplicit = declared === GE_BIG_ENDIAN_PIXELS || declared === PAPYRUS_IMPLICIT;
   if (!isPlain && !(claimsImplicit && flags & INFO_BIG_ENDIAN)) return declared;

@@ -171,6 +171,11 @@ describe('the transfer syntax', () => {
     expect([dataset.transferSyntax, dataset.get('Rows')]).toEqual(['1.3.6.1.4.1.99', 512]);
   });
 
+  test('ends at its padding', () => {
+    const dataset = parse(part10(BODY, { ...BIG_ENDIAN, uid: '1.2.840.10008.1.2.2\0\0\0\0\0junk' }));
+    expect([dataset.transferSyntax, dataset.get('Rows')]).toEqual(['1.2.840.10008.1.2.2', 512]);
+  });
+
   test('of GE has big-endian pixels among little-endian elements', () => {
     const pixels = element(0x7fe00010, 'OW', hex('0102 0304'));
     const dataset = valid(imageFile({ rows: 1, columns: 2 }, pixels, { uid: '1.2.840.113619.5.2', implicit: true }));
