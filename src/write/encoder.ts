@@ -6,6 +6,7 @@ import type { Dataset } from '../dataset/dataset.js';
 import { ASSIGNED, type DataElement } from '../dataset/element.js';
 import { isCutOff } from '../dataset/load.js';
 import { storedCharacterSet } from '../dataset/read-text.js';
+import { warnAbout } from '../dataset/report.js';
 import { elementAt } from '../dataset/stored-element.js';
 import type { Tape } from '../dataset/tape.js';
 import { DicomError } from '../errors/dicom-error.js';
@@ -176,6 +177,9 @@ export class Encoder {
     const { store, start, length } = value;
     if (length > LONGEST_VALUE) {
       throw refusal('limit-exceeded', element, `its ${length} bytes are more than a 32-bit length can state`);
+    }
+    if (storedFlip !== flip && length % wordSize(vr) > 1) {
+      warnAbout(element, 'value-length', 'the last bytes are no whole value, so their byte order was not changed');
     }
     layout.header(element.tag, vr, evenLength(length), encoding);
     if (length % 2 === 0) layout.value(value, storedFlip ^ flip);

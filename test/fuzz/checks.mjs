@@ -112,6 +112,7 @@ async function checkRewrite(dataset) {
   const written = await outcome(() => dicomet.write(dataset, { allowIncomplete: true }));
   if (isRefusal(written)) return;
   if (SWAPPED_GROUPS.includes([...dataset][0]?.tag >>> 16)) return;
+  if (dataset.warnings.some(({ message }) => message.endsWith('their byte order was not changed'))) return;
   const reread = parse(written);
   // A stream under a native label is written decompressed, and so as RGB.
   const raw = !dataset.element('PixelData')?.fragments || reread.element('PixelData')?.fragments !== undefined;
@@ -130,9 +131,11 @@ async function checkRewrite(dataset) {
       if (REWRITTEN.test(element.keyword) || (isContradicted && CORRECTED.test(element.keyword)))
         holder.delete(element.tag);
   const alone = (element) => (element ? new dicomet.Dataset().setElement(element) : new dicomet.Dataset());
-  const changed = [...original, ...copy].find(
-    ({ tag }) => !alone(original.element(tag)).equals(alone(copy.element(tag))),
-  );
+  // Whether damaged private bytes are taken for items can depend on what follows them.
+  const hasSameBytes = (one, other) =>
+    one?.vr === 'UN' && other?.vr === 'SQ' && Buffer.compare(one.bytes, other.bytes) === 0;
+  const isKept = (one, other) => alone(one).equals(alone(other)) || hasSameBytes(one, other);
+  const changed = [...original, ...copy].find(({ tag }) => !isKept(original.element(tag), copy.element(tag)));
   assert.ok(
     !changed,
     changed &&

@@ -366,3 +366,10 @@ describe('something that is no dataset', () => {
     expect(() => writeStream(given)).toThrow(expect.objectContaining(refusal));
   });
 });
+
+it('warns where part of a value cannot follow a change of byte order', async () => {
+  const dataset = parse(part10([element(0x00091001, 'OF', hex('01020304 0506'))]));
+  const written = parse(await write(dataset, { transferSyntax: 'big-endian' }));
+  expect(written.element(0x00091001).bytes).toEqual(hex('04030201 0506'));
+  expect(dataset.warnings).toMatchObject([{ code: 'value-length', tag: 0x00091001 }]);
+});
