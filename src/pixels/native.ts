@@ -4,7 +4,7 @@ import { isCutOff } from '../dataset/load.js';
 import { DicomError } from '../errors/dicom-error.js';
 import { GE_BIG_ENDIAN_PIXELS } from '../standard/transfer-syntax.js';
 import { flipBytes } from '../wasm/swap.js';
-import { INFO_BIG_ENDIAN } from '../wasm/tape-layout.js';
+import { FILE_EXCHANGED_HALVES, INFO_BIG_ENDIAN } from '../wasm/tape-layout.js';
 import type { DecodedSamples, PixelFormat } from './codecs/codec.js';
 import type { Rectangle } from './frame.js';
 import { type Image, warnAboutPixels } from './image.js';
@@ -53,7 +53,9 @@ export function pixelFlipOf({
 }: Pick<Image, 'dataset' | 'element'> & { format: Pick<PixelFormat, 'bitsAllocated'> }): number {
   const isGe = element.offset !== undefined && dataset.transferSyntax === GE_BIG_ENDIAN_PIXELS;
   if (format.bitsAllocated < 16) return isGe && format.bitsAllocated === 12 ? 1 : element.flip;
-  return isGe || element.info & INFO_BIG_ENDIAN ? sampleSizeOf(format) - 1 : 0;
+  const order = isGe || element.info & INFO_BIG_ENDIAN ? sampleSizeOf(format) - 1 : 0;
+  const hasExchangedHalves = element.offset !== undefined && element.owner.tape.flags & FILE_EXCHANGED_HALVES;
+  return hasExchangedHalves && format.bitsAllocated === 32 ? order ^ 2 : order;
 }
 
 function isSubsampled(image: Image): boolean {

@@ -39,6 +39,19 @@ describe('ACR-NEMA and LibIDO', () => {
     },
   );
 
+  it.each([false, true])('puts the halves of 32-bit pixels in order too (big endian: %s)', async (bigEndian) => {
+    const deep = Uint32Array.of(0x01020304, 0x05060708);
+    const size = [element(0x00280010, 'US', 1), element(0x00280011, 'US', 2), element(0x00280100, 'US', 32)];
+    const groups = [
+      withGroupLength(8, [element(0x00080010, 'SH', 'ACR-NEMA 2.0')]),
+      withGroupLength(0x28, size),
+      withGroupLength(0x7fe0, [element(0x7fe00010, 'OW', deep)]),
+    ];
+    const exchanged = parse(encode(groups, { implicit: true, bigEndian, exchangedHalves: true }));
+    expect(await samplesOf(exchanged)).toEqual([...deep]);
+    expect(await samplesOf(parse(await write(exchanged)))).toEqual([...deep]);
+  });
+
   it('puts exchanged halves in order', async () => {
     const exchanged = parse(encode(acr('ACR-NEMA 2.0', 2, 3), { implicit: true, exchangedHalves: true }));
     const file = await write(exchanged, { format: 'acr-nema' });
