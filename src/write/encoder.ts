@@ -144,7 +144,7 @@ export class Encoder {
     if (element.items) this.addSequence(element, element.items, encoding, characterSet);
     else if (element.fragments) this.addEncapsulated(element, element.fragments, encoding);
     else if (element.store === this.options.gap) this.layout.refer(element.store, 0, element.length);
-    else if (element.rule.localized && element.tag >>> 16 !== META_GROUP) {
+    else if (followsCharacterSet(element)) {
       const text = textIn(element, characterSet);
       if (text) this.addPlain(element, text, encoding);
       else this.needsUtf8 = true;
@@ -252,6 +252,12 @@ function statedVr({ vr, info }: DataElement, length: number, encoding: number): 
 function declaredSet(declared: DataElement): CharacterSet {
   const isAsRead = declared.offset !== undefined && declared.owner.tape.options.characterSet === undefined;
   return isAsRead ? storedCharacterSet(declared.owner) : parseCharacterSet(declared.withVr('CS').text);
+}
+
+function followsCharacterSet({ rule, tag, offset }: DataElement): boolean {
+  // JSON and XML can bring other text into a VR that should be ASCII, and it is read back in the character set.
+  const isNewText = offset === undefined && rule.kind === 'text';
+  return (rule.localized || isNewText) && tag >>> 16 !== META_GROUP;
 }
 
 function utf8Declaration(dataset: Dataset): DataElement {

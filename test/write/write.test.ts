@@ -373,3 +373,11 @@ it('warns where part of a value cannot follow a change of byte order', async () 
   expect(written.element(0x00091001).bytes).toEqual(hex('04030201 0506'));
   expect(dataset.warnings).toMatchObject([{ code: 'value-length', tag: 0x00091001 }]);
 });
+
+it.each(['Öl', '山田'])('keeps %s from JSON in a VR that should be ASCII', async (text) => {
+  const dataset = fromDicomJson({
+    '00080005': { vr: 'CS', Value: ['ISO_IR 100'] },
+    '00080060': { vr: 'CS', Value: [text] },
+  });
+  expect(parse(await write(dataset)).get('Modality')).toBe(text);
+});
