@@ -31,7 +31,17 @@ export function scriptCommand(name, script, args = []) {
   const flags = {
     node: [],
     bun: ['--no-install'],
-    deno: ['run', '--cached-only', '--no-lock', '--allow-read', '--allow-write', '--allow-env', '--allow-sys'],
+    // Deno's code cache can serve an earlier build of a CommonJS file whose length has not changed.
+    deno: [
+      'run',
+      '--cached-only',
+      '--no-code-cache',
+      '--no-lock',
+      '--allow-read',
+      '--allow-write',
+      '--allow-env',
+      '--allow-sys',
+    ],
   };
   const env = { ...process.env, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1', NO_COLOR: '1' };
   return { command: findRuntime(name), args: [...flags[name], script, ...args], env };
