@@ -28,7 +28,7 @@ const modules: Options = {
     ...libraries,
     eager: 'src/eager.ts',
     'main-node': 'src/node/main.ts',
-    'node-worker': 'src/node/worker.ts',
+    'node-worker': 'src/node/workers/worker.ts',
     cli: 'src/cli/main.ts',
   },
   format: 'esm',

@@ -1,5 +1,5 @@
 // Turns each @cornerstonejs/codec-* build into build/codec-NAME.js, an ES module that needs no file, URL or Node
-// built-in, and writes their licences to build/codec-notices.txt.
+// built-in, and writes their licenses to build/codec-notices.txt.
 // usage: node scripts/build-codecs.mjs
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';

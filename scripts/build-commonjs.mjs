@@ -70,7 +70,7 @@ try {
 function writeModuleWrapper(entry, load = `import entry from './${entry}.cjs';`) {
   const names = namesIn(entry);
   const lines = [load, `export const { ${names.filter((name) => name !== 'default').join(', ')} } = entry;`];
-  // Bun honours __esModule and Node does not, so the default import is not the same in both.
+  // Bun honors __esModule and Node does not, so the default import is not the same in both.
   if (names.includes('default')) lines.push('export default entry.default ?? entry;');
   writeFileSync(`dist/${entry}.mjs`, `${lines.join('\n')}\n`);
 }

@@ -1,4 +1,4 @@
-// Embeds the default font of dicomet/burn-text in build/default-font.js, and writes its licence beside it.
+// Embeds the default font of dicomet/burn-text in build/default-font.js, and writes its license beside it.
 // usage: node scripts/build-font.mjs
 import { readFileSync, writeFileSync } from 'node:fs';
 

@@ -1,4 +1,4 @@
-// Adds to dist/ what tsup does not make: the kernels as files, and the licences of everything that it bundled.
+// Adds to dist/ what tsup does not make: the kernels as files, and the licenses of everything that it bundled.
 import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { joinNotices, packageNotice } from './notices.mjs';

@@ -58,7 +58,7 @@ OF USE, DATA OR PROFITS, WHETHER IN AN ACTION OF CONTRACT, NEGLIGENCE OR OTHER
 TORTIOUS ACTION, ARISING OUT OF OR IN CONNECTION WITH THE USE OR PERFORMANCE OF
 THIS SOFTWARE.`;
 
-/** The terms of a package that names its licence but ships no text. */
+/** The terms of a package that names its license but ships no text. */
 const STANDARD_TERMS = { MIT, ISC, 'BSD-3-Clause': bsd3() };
 
 /** What is compiled into the @cornerstonejs/codec-* binaries. Those packages ship none of these texts. */
@@ -109,13 +109,13 @@ export const libraryNotices = Object.entries(LIBRARIES).map(([title, lines]) =>
   [title, lines.slice(0, -1).join('\n'), lines.at(-1)].join('\n\n'),
 );
 
-/** The licence of the installed package in a folder. */
+/** The license of the installed package in a folder. */
 export function packageNotice(folder) {
   const { name, version, license } = JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
   const files = readdirSync(folder).filter((entry) => /^(licen[cs]e|notice)/i.test(entry));
   const texts = files.map((file) => readFileSync(`${folder}/${file}`, 'utf8').trim());
   if (texts.length === 0) {
-    if (!STANDARD_TERMS[license]) throw new Error(`${name} is bundled, but has no text for its licence, ${license}`);
+    if (!STANDARD_TERMS[license]) throw new Error(`${name} is bundled, but has no text for its license, ${license}`);
     texts.push(`Copyright (c) the authors of ${name}`, STANDARD_TERMS[license]);
   }
   return [`${name} ${version} (${license})`, ...texts].join('\n\n');

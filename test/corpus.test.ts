@@ -46,7 +46,7 @@ describe.skipIf(!hasCorpus())('the corpus', () => {
   });
 
   // The answer for this file is what ITU T.81 makes of its stream, and is noise: its writer ran predictor 6 on signed
-  // samples. `dcmdjpeg` gives -32768 to 32767 with a mean step of 5,995 between neighbours; `dcmdjpeg +w6` gives a
+  // samples. `dcmdjpeg` gives -32768 to 32767 with a mean step of 5,995 between neighbors; `dcmdjpeg +w6` gives a
   // CT image, -2000 to 4095 with a step of 35.
   test('a file whose listed pixels are noise is at least warned about', async () => {
     const dataset = parse(corpusFile('pylibjpeg-data/JPEGLossless_1s_1f_i_16_16_bad.dcm'));

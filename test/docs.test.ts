@@ -121,7 +121,7 @@ test.each(PAGES)('the links in %s lead somewhere', (page) => {
 });
 
 test('every code, transfer syntax and codec is in the tables', () => {
-  const codes = [...textOf('src/errors/codes.ts').matchAll(/'([a-z-]+)'/g)].map(([, code]) => code);
+  const codes = [...textOf('src/base/codes.ts').matchAll(/'([a-z-]+)'/g)].map(([, code]) => code);
   const codecs = codecSupport().flatMap(({ decoders }) => decoders);
   const tables = textOf('docs/syntaxes-and-repairs.md');
   expect(

@@ -1,11 +1,11 @@
-// Between grey, RGB and RGBA, for samples of one or two bytes.
+// Between gray, RGB and RGBA, for samples of one or two bytes.
 import { nearestIntegers, storeFour } from './samples';
 
 const PATTERN = memory.data(16, 16);
 /** A swizzle index that gives zero. */
 const NOTHING: u8 = 0xff;
 
-/** Grey or RGB to more channels. Alpha is opaque. */
+/** Gray or RGB to more channels. Alpha is opaque. */
 export function spreadChannels(source: usize, target: usize, count: usize, from: usize, to: usize, size: usize): void {
   const pixels = 16 / (to * size);
   for (let byte: usize = 0; byte < 16; byte++) {

@@ -16,7 +16,7 @@ const FRACTION_BITS = 13;
 const ZIGZAG = RESULT + 256;
 
 let middleBits = 0;
-let centre = 0;
+let center = 0;
 
 export function clearBlock(): void {
   const zero = i32x4.splat(0);
@@ -31,7 +31,7 @@ export function clearBlock(): void {
 /** Prepares for a frame of 8 or 12 bits. */
 export function setPrecision(precision: i32): void {
   middleBits = precision == 8 ? 2 : 1;
-  centre = 1 << (precision - 1);
+  center = 1 << (precision - 1);
   clearBlock();
   let k = 0;
   for (let diagonal = 0; diagonal < 15; diagonal++) {
@@ -122,8 +122,8 @@ function transformColumns(from: usize, to: usize, shift: i32, isShort: bool): vo
 /** Turns the block into 8 rows of 16-bit samples, and clears it. */
 export function transform(offsets: u32, target: usize, stride: usize): void {
   if (offsets == 0) {
-    const level = ((load<i32>(BLOCK) + 4) >> 3) + centre;
-    const flat = i16x8.splat(i16(min(max(level, 0), 2 * centre - 1)));
+    const level = ((load<i32>(BLOCK) + 4) >> 3) + center;
+    const flat = i16x8.splat(i16(min(max(level, 0), 2 * center - 1)));
     for (let row: usize = 0; row < 8; row++) v128.store(target + row * stride, flat);
     store<i32>(BLOCK, 0);
     return;
@@ -138,9 +138,9 @@ export function transform(offsets: u32, target: usize, stride: usize): void {
   const rowShift = FRACTION_BITS + middleBits + 3;
   transformColumns(MIDDLE, RESULT, rowShift, isNarrow);
   transformColumns(MIDDLE + HALF_ROW, RESULT + 4 * ROW, rowShift, isNarrow);
-  const offset = i16x8.splat(i16(centre));
+  const offset = i16x8.splat(i16(center));
   const lowest = i16x8.splat(0);
-  const highest = i16x8.splat(i16(2 * centre - 1));
+  const highest = i16x8.splat(i16(2 * center - 1));
   for (let row: usize = RESULT; row < usize(RESULT + 256); row += ROW) {
     const samples = i16x8.add_sat_s(i16x8.narrow_i32x4_s(v128.load(row), v128.load(row, HALF_ROW)), offset);
     v128.store(target, i16x8.min_s(i16x8.max_s(samples, lowest), highest));

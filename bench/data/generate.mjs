@@ -6,7 +6,7 @@ import { parse, write } from 'dicomet';
 import { bytesOf, concat, seededRandom } from '../../test/builders/file.mjs';
 import { generateArchive } from '../scale/archive.mjs';
 
-/** Centre, radii and brightness. Later ellipses cover earlier ones. */
+/** Center, radii and brightness. Later ellipses cover earlier ones. */
 const ELLIPSES = [
   [0, 0, 0.72, 0.9, 0.26],
   [0, 0, 0.69, 0.87, 0.55],

@@ -4,7 +4,7 @@ import { acrossRuntimes, rounded, settingOf } from './tables.mjs';
 
 const WIDTH = 1080;
 const [LEFT, RIGHT, TOP, LINE] = [430, 960, 124, 26];
-/** Okabe and Ito's colours, and a shape each, for readers who cannot tell colours apart. */
+/** Okabe and Ito's colors, and a shape each, for readers who cannot tell colors apart. */
 const MARKS = {
   node: ['#009e73', 'M-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0'],
   bun: ['#cc79a7', 'M-3.5-3.5h7v7h-7z'],
@@ -19,7 +19,7 @@ const text = (x, y, words, more = '') => `<text x="${x}" y="${y}" ${more}>${esca
 const stroke = (path, color, width = 1) => `<path d="${path}" stroke="${color}" stroke-width="${width}"/>`;
 const mark = (name, x, y) => `<path transform="translate(${x} ${y})" fill="${MARKS[name][0]}" d="${MARKS[name][1]}"/>`;
 const targetMark = (x, y) => stroke(`M${x} ${y - 10}v20`, '#d00000', 2);
-const GREY = 'fill="#666"';
+const GRAY = 'fill="#666"';
 
 function axisFor(lines) {
   const ratios = lines.flatMap(({ rows }) => rows.flatMap((row) => (row ? [row.ratio, row.target?.least ?? 1] : [])));
@@ -46,7 +46,7 @@ function drawLine({ workload, peer, rows }, y, isFirstOfWorkload, xOf, runtimes)
   });
   return [
     ...(isFirstOfWorkload ? [stroke(`M16 ${y - LINE / 2}H${WIDTH - 16}`, '#ddd'), text(16, y + 4, workload)] : []),
-    text(LEFT - 12, y + 4, peer, `text-anchor="end" ${GREY}`),
+    text(LEFT - 12, y + 4, peer, `text-anchor="end" ${GRAY}`),
     ...(least ? [targetMark(xOf(least), y)] : []),
     ...marks,
     text(WIDTH - 16, y + 4, `${[...ends].join('–')}×`, 'text-anchor="end"'),
@@ -62,7 +62,7 @@ export function chart(results) {
   const parts = [
     `<rect width="100%" height="100%" fill="#fff"/>`,
     text(16, 28, "The peer's time or size, over dicomet's", 'font-size="18" font-weight="bold"'),
-    text(16, 48, 'Right of 1×, dicomet leads. Thin lines span the rounds.', GREY),
+    text(16, 48, 'Right of 1×, dicomet leads. Thin lines span the rounds.', GRAY),
     ...runtimes.flatMap(({ name, version }, i) => [
       mark(name, legendX(i), 76),
       text(legendX(i) + 10, 80, `${name} ${version.split('.', 2).join('.')}`),
@@ -71,14 +71,14 @@ export function chart(results) {
     text(legendX(runtimes.length) + 10, 80, 'target'),
     ...ticks.flatMap((tick) => [
       stroke(`M${xOf(tick)} ${TOP}V${bottom}`, tick === 1 ? '#555' : '#e8e8e8'),
-      ...[TOP - 8, bottom + 16].map((y) => text(xOf(tick), y, `${tick}×`, `text-anchor="middle" ${GREY}`)),
+      ...[TOP - 8, bottom + 16].map((y) => text(xOf(tick), y, `${tick}×`, `text-anchor="middle" ${GRAY}`)),
     ]),
     ...lines.flatMap((line, i) =>
       drawLine(line, TOP + (i + 0.5) * LINE, line.workload !== lines[i - 1]?.workload, xOf, runtimes),
     ),
     ...settingOf(results)
       .slice(0, 2)
-      .map((words, i) => text(16, bottom + 44 + 18 * i, words, GREY)),
+      .map((words, i) => text(16, bottom + 44 + 18 * i, words, GRAY)),
   ];
   const size = `width="${WIDTH}" height="${bottom + 78}" viewBox="0 0 ${WIDTH} ${bottom + 78}"`;
   return `<svg xmlns="http://www.w3.org/2000/svg" ${size} font-family="sans-serif" font-size="13">\n${parts.join('\n')}\n</svg>\n`;

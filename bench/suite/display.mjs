@@ -1,4 +1,4 @@
-// Windowing a grey frame to RGBA, beside the lookup loop that a viewer would otherwise hold.
+// Windowing a gray frame to RGBA, beside the lookup loop that a viewer would otherwise hold.
 import { decodeFrame, readDisplaySettings, renderFrame, renderPixels } from 'dicomet';
 import { bytesOf, COPY, ON_FRAMES, plainImage, sameBytes } from './frames.mjs';
 

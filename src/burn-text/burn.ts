@@ -1,9 +1,9 @@
-import { bytesOf, joinBytes } from '../dataset/byte-store.js';
+import { bytesOf, joinBytes } from '../base/bytes.js';
+import { toDicomError } from '../base/dicom-error.js';
+import type { TaskOptions } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { completeScan } from '../dataset/load.js';
+import { completeScan } from '../dataset/store/load.js';
 import { readDisplaySettings } from '../display/settings.js';
-import { toDicomError } from '../errors/dicom-error.js';
-import type { TaskOptions } from '../errors/task.js';
 import { decodeFrames } from '../pixels/decode.js';
 import type { Frame, PixelArray, PixelArrayType } from '../pixels/frame.js';
 import { replacePixels } from '../write/images/copy.js';

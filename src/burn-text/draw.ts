@@ -1,12 +1,12 @@
 // Puts ink on pictures and on stored values.
 
+import { DicomError } from '../base/dicom-error.js';
 import type { WindowChoice } from '../display/gray.js';
 import { autoWindow } from '../display/modality.js';
 import { type AnyPicture, checkPicture, type Picture, whiteOf } from '../display/picture.js';
 import { renderPixels } from '../display/render.js';
 import type { DisplaySettings } from '../display/settings.js';
 import { possibleRange, rangeOf } from '../display/strips.js';
-import { DicomError } from '../errors/dicom-error.js';
 import type { Frame } from '../pixels/frame.js';
 import { type DrawTextOptions, layOut, type Stamp, type TextBox } from './layout.js';
 import type { TextPlan } from './plan.js';
@@ -33,7 +33,7 @@ function forEachInked({ box, coverage }: Stamp, width: number, visit: (pixel: nu
 function inkOf(stamp: Stamp, { data, width, channels, black, white }: Canvas): number {
   if (stamp.brightness !== undefined) return black + stamp.brightness * (white - black);
   let excess = 0;
-  // Green stands for the brightness of a colour.
+  // Green stands for the brightness of a color.
   forEachInked(stamp, width, (pixel) => {
     excess += data[pixel * channels + (channels > 1 ? 1 : 0)] - (black + white) / 2;
   });
@@ -71,7 +71,7 @@ function windowOf(frame: Frame, settings: DisplaySettings): WindowChoice {
   return frame.bitsStored > 8 && low < high ? autoWindow(frame, settings) : 'full';
 }
 
-/** For each grey level, the stored value that is shown most like it. Of equals, the one nearest mid-grey is taken. */
+/** For each gray level, the stored value that is shown most like it. Of equals, the one nearest mid-gray is taken. */
 function storedValuesOf(frame: Frame, settings: DisplaySettings, window: WindowChoice): number[] {
   const [low, high] = possibleRange(frame.data, frame.bitsStored);
   const data = low < 0 ? new Int16Array(high - low + 1) : new Uint16Array(high - low + 1);
@@ -100,7 +100,7 @@ export function burnIntoFrame(frame: Frame, settings: DisplaySettings, stamps: r
   const data = frame.data as Uint16Array;
   if (data.BYTES_PER_ELEMENT > 2 || frame.bitsStored === 1 || (channels > 1 && photometric !== 'RGB')) {
     const kind = `${frame.bitsStored}-bit ${photometric}`;
-    throw new DicomError('unsupported', `Text goes into grey, palette and RGB images of 8 or 16 bits, not ${kind}`);
+    throw new DicomError('unsupported', `Text goes into gray, palette and RGB images of 8 or 16 bits, not ${kind}`);
   }
   if (channels > 1) {
     const [black, white] = possibleRange(data, frame.bitsStored);

@@ -1,10 +1,10 @@
 // Fonts, and the outlines of a text.
+
 import { type Font, type Glyph, type PathCommand, parse } from 'opentype.js';
-import { DicomError, toDicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
-import { bytesOfInput } from '../formats/text-file.js';
-import type { BytesInput } from '../read/parse.js';
-import { decodeBase64 } from '../wasm/kernel.js';
+import { decodeBase64 } from '../base/base64.js';
+import { type BytesInput, bytesOf } from '../base/bytes.js';
+import { DicomError, toDicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import type { Contour, Point } from './rasterize.js';
 
 const LINE_SPACING = 1.2;
@@ -56,9 +56,13 @@ export class Typeface {
     bytes: BytesInput,
   ) {
     try {
-      this.font = parsedFonts.get(bytes) ?? parse(bytesOfInput(bytes).slice().buffer);
+      this.font = parsedFonts.get(bytes) ?? parse(bytesOf(bytes).slice().buffer);
     } catch (error) {
-      throw toDicomError(error, 'invalid-argument', `The font ${quote(name)} is not TrueType, OpenType or WOFF 1`);
+      throw toDicomError(
+        error,
+        'invalid-argument',
+        phrase`The font ${quote(name)} is not TrueType, OpenType or WOFF 1`,
+      );
     }
     parsedFonts.set(bytes, this.font);
   }
@@ -69,7 +73,7 @@ export class Typeface {
     try {
       return lines.flatMap((line, i) => this.outlineLine(line, Math.round(i * size * LINE_SPACING), size));
     } catch (error) {
-      throw toDicomError(error, 'invalid-argument', `The font ${quote(this.name)} is damaged`);
+      throw toDicomError(error, 'invalid-argument', phrase`The font ${quote(this.name)} is damaged`);
     }
   }
 
@@ -91,6 +95,6 @@ export class Typeface {
     const isShown = character >= ' ' && this.font.charToGlyphIndex(character) > 0;
     if (isShown) return this.font.charToGlyph(character);
     const code = `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, '0')}`;
-    throw new DicomError('invalid-argument', `The font ${quote(this.name)} has no ${quote(character)} (${code})`);
+    throw new DicomError('invalid-argument', phrase`The font ${quote(this.name)} has no ${quote(character)} (${code})`);
   }
 }

@@ -1,11 +1,12 @@
 // Turns a plan into texts with their ink and their places.
+
+import type { BytesInput } from '../base/bytes.js';
+import { DicomError, toDicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
+import { throwIfAborted } from '../base/task.js';
 import type { SignalOptions } from '../display/lookup-table.js';
 import type { Size } from '../display/picture.js';
-import { DicomError, toDicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
-import { throwIfAborted } from '../errors/task.js';
 import type { Rectangle } from '../pixels/frame.js';
-import type { BytesInput } from '../read/parse.js';
 import { defaultFontBytes, Typeface } from './font.js';
 import { place } from './place.js';
 import { checkPlan, DEFAULT_FONT, listOf, type TextEntry, type TextPlan } from './plan.js';
@@ -40,11 +41,12 @@ const ATTEMPTS = 30;
 async function loadTypeface(name: string, { fonts = {} }: TextPlan, { readFont }: DrawTextOptions): Promise<Typeface> {
   const source = Object.hasOwn(fonts, name) ? fonts[name] : await defaultFontBytes();
   if (typeof source !== 'string') return new Typeface(name, source);
-  if (!readFont) throw new DicomError('invalid-argument', `Pass readFont, or the bytes of the font ${quote(name)}`);
+  if (!readFont)
+    throw new DicomError('invalid-argument', phrase`Pass readFont, or the bytes of the font ${quote(name)}`);
   try {
     return new Typeface(name, await readFont(source));
   } catch (error) {
-    throw toDicomError(error, 'source-failed', `Cannot read the font ${quote(name)}`);
+    throw toDicomError(error, 'source-failed', phrase`Cannot read the font ${quote(name)}`);
   }
 }
 
@@ -68,7 +70,7 @@ function stampOf(entry: TextEntry, faces: Typeface[], image: Size, taken: TextBo
     const problem = mask
       ? `needs ${mask.width}x${mask.height} pixels, and finds no room at its place in ${image.width}x${image.height}`
       : 'leaves no ink';
-    throw new DicomError('invalid-argument', `The text ${quote(text)} at size ${size} ${problem}`);
+    throw new DicomError('invalid-argument', phrase`The text ${quote(text)} at size ${size} ${problem}`);
   }
 }
 

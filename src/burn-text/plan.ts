@@ -1,8 +1,9 @@
 // What to draw, and the checks on a plan that came from a file.
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
-import { isJsonObject, parseJsonFile } from '../formats/text-file.js';
-import type { BytesInput } from '../read/parse.js';
+import type { BytesInput } from '../base/bytes.js';
+import { DicomError } from '../base/dicom-error.js';
+import { BOOLEAN_FIELD, checkFields, type FieldCheck, isJsonObject } from '../base/fields.js';
+import { quote } from '../base/phrase.js';
+import { parseJsonFile } from '../base/text-file.js';
 
 const RANDOM_KINDS = ['name', 'id', 'date', 'time', 'words'] as const;
 const PLACEMENTS = [
@@ -60,9 +61,6 @@ export interface TextPlan {
   readonly fonts?: Readonly<Record<string, string | BytesInput>>;
 }
 
-/** What a value must be, and the test for it. */
-type Rule = readonly [expected: string, test: (value: unknown) => boolean];
-
 const MOST_TEXTS = 1000;
 const LARGEST_SIZE = 2048;
 const LONGEST_TEXT = 1000;
@@ -71,20 +69,23 @@ const LARGEST_COORDINATE = 65535;
 export const listOf = <Value>(choice: Choice<Value>): readonly Value[] =>
   Array.isArray(choice) ? choice : [choice as Value];
 
-function choiceRule([expected, test]: Rule): Rule {
+function choiceRule([expected, test]: FieldCheck): FieldCheck {
   return [`${expected}, or a list of such`, (value) => listOf(value).length > 0 && listOf(value).every(test)];
 }
 
-function oneOf(names: readonly string[]): Rule {
-  return choiceRule([`one of ${names.map(quote).join(', ')}`, (value) => names.includes(value as string)]);
+function oneOf(names: readonly string[]): FieldCheck {
+  return choiceRule([
+    `one of ${names.map((name) => quote(name).text).join(', ')}`,
+    (value) => names.includes(value as string),
+  ]);
 }
 
-function wholeRule(least: number, most: number): Rule {
+function wholeRule(least: number, most: number): FieldCheck {
   const test = (value: unknown): boolean => Number.isInteger(value) && Number(value) >= least && Number(value) <= most;
   return [`a whole number from ${least} to ${most}`, test];
 }
 
-function spreadRule(least: number, most: number): Rule {
+function spreadRule(least: number, most: number): FieldCheck {
   const test = (value: unknown): boolean => {
     const [low, high, ...rest] = Array.isArray(value) ? value : [value, value];
     const areNumbers = typeof low === 'number' && typeof high === 'number' && rest.length === 0;
@@ -93,7 +94,7 @@ function spreadRule(least: number, most: number): Rule {
   return [`a number from ${least} to ${most}, or a range [least, greatest] of such`, test];
 }
 
-function entryRules(fonts: readonly string[]): Record<keyof TextEntry, Rule> {
+function entryRules(fonts: readonly string[]): Record<keyof TextEntry, FieldCheck> {
   const isText = (text: unknown): boolean => typeof text === 'string' && /\S/.test(text) && text.length <= LONGEST_TEXT;
   return {
     text: choiceRule([`a text of 1 to ${LONGEST_TEXT} characters that is not blank`, isText]),
@@ -105,25 +106,13 @@ function entryRules(fonts: readonly string[]): Record<keyof TextEntry, Rule> {
     y: spreadRule(0, LARGEST_COORDINATE),
     placement: oneOf(PLACEMENTS),
     brightness: spreadRule(0, 1),
-    antialias: ['true or false', (value) => typeof value === 'boolean'],
+    antialias: BOOLEAN_FIELD,
   };
 }
 
-function invalid(where: string, problem: string): DicomError {
-  return new DicomError('invalid-argument', `In the text plan, ${where} ${problem}`);
-}
+const invalid = (what: string, problem: string): DicomError => new DicomError('invalid-argument', `${what} ${problem}`);
 
-function checkFields(value: unknown, where: string, rules: Record<string, Rule>): void {
-  if (!isJsonObject(value)) throw invalid(where, 'must be an object');
-  for (const [key, field] of Object.entries(value)) {
-    const known = Object.keys(rules);
-    if (!known.includes(key)) throw invalid(where, `has the unknown key ${quote(key)}; known are ${known.join(', ')}`);
-    const [expected, test] = rules[key];
-    if (field !== undefined && !test(field)) throw invalid(`"${key}" of ${where}`, `must be ${expected}`);
-  }
-}
-
-function checkEntry(entry: TextEntry, where: string, rules: Record<string, Rule>): void {
+function checkEntry(entry: TextEntry, where: string, rules: Record<string, FieldCheck>): void {
   checkFields(entry, where, rules);
   const has = (key: keyof TextEntry): boolean => entry[key] !== undefined;
   if (has('text') === has('random')) throw invalid(where, 'needs either "text" or "random"');
@@ -133,14 +122,14 @@ function checkEntry(entry: TextEntry, where: string, rules: Record<string, Rule>
 
 export function checkPlan(plan: TextPlan): void {
   const isFont = (font: unknown): boolean => font !== '' && (typeof font === 'string' || 'byteLength' in Object(font));
-  checkFields(plan, 'the top level', {
+  checkFields(plan, 'The text plan', {
     texts: ['a list', Array.isArray],
     seed: wholeRule(0, 2 ** 32 - 1),
     fonts: ['an object of font files by name', (fonts) => isJsonObject(fonts) && Object.values(fonts).every(isFont)],
   });
-  if (plan.texts === undefined) throw invalid('the top level', 'needs "texts"');
+  if (plan.texts === undefined) throw invalid('The text plan', 'needs "texts"');
   const rules = entryRules(Object.keys(plan.fonts ?? {}));
-  for (const [i, entry] of plan.texts.entries()) checkEntry(entry, `texts[${i}]`, rules);
+  for (const [i, entry] of plan.texts.entries()) checkEntry(entry, `In the text plan, texts[${i}]`, rules);
 }
 
 /** Reads and checks a plan from a JSON file in UTF-8 or UTF-16. */

@@ -10,7 +10,7 @@ const GOLDEN_STEP = 0x9e3779b9;
 export class Random {
   constructor(private state: number) {}
 
-  /** From 0 up to 1. A counter goes through MurmurHash3's finalizer, so that neighbouring seeds are unrelated. */
+  /** From 0 up to 1. A counter goes through MurmurHash3's finalizer, so that neighboring seeds are unrelated. */
   fraction(): number {
     this.state = (this.state + GOLDEN_STEP) >>> 0;
     let mixed = Math.imul(this.state ^ (this.state >>> 16), 0x85ebca6b);

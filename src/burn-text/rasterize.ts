@@ -1,6 +1,7 @@
 // Fills closed outlines by the nonzero rule, which fonts with overlapping contours need.
+
+import { DicomError } from '../base/dicom-error.js';
 import type { Size } from '../display/picture.js';
-import { DicomError } from '../errors/dicom-error.js';
 
 export type Point = readonly [x: number, y: number];
 export type Contour = readonly Point[];

@@ -2,25 +2,19 @@
 import { constants } from 'node:os';
 import { Command } from 'commander';
 import { version } from '../../package.json';
-import { DicomError, messageOf } from '../errors/dicom-error.js';
-import { discardDrafts } from '../node/whole-file.js';
-import { addExamples } from './arguments.js';
+import { discardDrafts } from '../node/fs/whole-file.js';
 import { addBenchCommand } from './commands/bench.js';
 import { addBurnTextCommand } from './commands/burn-text.js';
-import { addConvertCommand } from './commands/convert.js';
-import { addDeidentifyCommand } from './commands/deidentify.js';
+import { addConvertCommand } from './commands/convert/command.js';
+import { addDeidentifyCommand } from './commands/deidentify/command.js';
 import { addDicomdirCommand } from './commands/dicomdir.js';
 import { addDumpCommand } from './commands/dump.js';
 import { addEditCommand } from './commands/edit.js';
-import { addFramesCommand } from './commands/frames.js';
-import { addScanCommand } from './commands/scan.js';
-import { withFlagNames } from './flag-names.js';
-import { clearProgress, note } from './terminal.js';
-
-function fail(error: unknown): void {
-  note(`dicomet: ${withFlagNames(messageOf(error))}${error instanceof DicomError ? ` [${error.code}]` : ''}`);
-  process.exitCode = 1;
-}
+import { addFramesCommand } from './commands/frames/command.js';
+import { addScanCommand } from './commands/scan/command.js';
+import { addExamples } from './shared/arguments.js';
+import { noteFailure } from './shared/failure.js';
+import { clearProgress } from './shared/terminal.js';
 
 function endCleanly(): void {
   process.on('exit', () => {
@@ -32,7 +26,7 @@ function endCleanly(): void {
     process.on(signal, () => process.listenerCount(signal) > 1 || process.exit(128 + constants.signals[signal]));
   }
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') fail(error);
+    if (error.code !== 'EPIPE') noteFailure(error);
     process.exit();
   });
   process.stderr.on('error', () => undefined);
@@ -52,4 +46,4 @@ addBurnTextCommand(program);
 addBenchCommand(program);
 addExamples(program, ['dump image.dcm', 'frames image.dcm --out pictures', 'scan archive', 'help convert']);
 endCleanly();
-program.parseAsync().catch(fail);
+program.parseAsync().catch(noteFailure);

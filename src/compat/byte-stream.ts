@@ -1,4 +1,4 @@
-import { DicomError } from '../errors/dicom-error.js';
+import { DicomError } from '../base/dicom-error.js';
 import { readFixedString, requireByteArray, sharedCopy } from './bytes.js';
 import { ITEM_KEY, keyOf, tagAt } from './tags.js';
 import type { ByteArray, ByteArrayParser, Element } from './types.js';

@@ -1,5 +1,5 @@
 // Numbers, text and slices of a byte array.
-import { DicomError } from '../errors/dicom-error.js';
+import { DicomError } from '../base/dicom-error.js';
 import type { ByteArray, ByteArrayParser } from './types.js';
 
 const word = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));

@@ -1,5 +1,5 @@
 // Finds the bytes of frames in encapsulated pixel data.
-import { DicomError } from '../errors/dicom-error.js';
+import { DicomError } from '../base/dicom-error.js';
 import { alloc, sharedCopy } from './bytes.js';
 import type { DataSet } from './data-set.js';
 import { PIXEL_DATA_KEY } from './tags.js';

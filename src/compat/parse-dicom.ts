@@ -1,5 +1,5 @@
 // Reads whole files.
-import { DicomError } from '../errors/dicom-error.js';
+import { DicomError } from '../base/dicom-error.js';
 import { inflate } from '../read/inflate.js';
 import { NO_STOP } from '../read/scanner.js';
 import { OPTION_INFLATED, WARN_TRUNCATED } from '../wasm/scan-protocol.js';

@@ -1,6 +1,14 @@
 // The readers that work on a ByteStream. They read a header themselves, and leave what it opens to the scanner.
-import { DicomError } from '../errors/dicom-error.js';
-import { ITEM, ITEM_DELIMITER, PIXEL_DATA, SEQUENCE_DELIMITER, UNDEFINED_LENGTH } from '../standard/tag.js';
+
+import { DicomError } from '../base/dicom-error.js';
+import {
+  DIRECTORY_RECORD_SEQUENCE,
+  ITEM,
+  ITEM_DELIMITER,
+  PIXEL_DATA,
+  SEQUENCE_DELIMITER,
+  UNDEFINED_LENGTH,
+} from '../standard/tag.js';
 import { TransferSyntax } from '../standard/transfer-syntax.js';
 import {
   ENTRY_INFO,
@@ -17,9 +25,6 @@ import { ElementBuilder, VR_NAMES } from './elements.js';
 import { describeRepair, metaPrefix, scan } from './scan.js';
 import { isPrivateTag, PIXEL_DATA_KEY, tagAt } from './tags.js';
 import type { Element, VrCallback } from './types.js';
-
-/** The lowest tag of a standard sequence, so that a scan stops at whatever follows it. */
-const FIRST_SEQUENCE = 0x00041220;
 
 /** Reads a header, and stops at its value. */
 export function readHeader(stream: ByteStream, isImplicit: boolean, vrCallback?: VrCallback): Element {
@@ -55,7 +60,7 @@ function readContainer(
   vrCallback?: VrCallback,
 ): void {
   const { byteArray: bytes, position: start } = stream;
-  const tag = vr === 'OB' ? PIXEL_DATA : FIRST_SEQUENCE;
+  const tag = vr === 'OB' ? PIXEL_DATA : DIRECTORY_RECORD_SEQUENCE;
   const length = vr === 'OB' ? UNDEFINED_LENGTH : element.length;
   const isDefined = length !== UNDEFINED_LENGTH;
   if (start + (isDefined ? length : 0) > bytes.length) throw overrun(start);

@@ -1,5 +1,5 @@
 // Runs the scanner for this entry, with offsets as its caller counts them.
-import { DicomError } from '../errors/dicom-error.js';
+import { DicomError } from '../base/dicom-error.js';
 import { DEFAULT_PLAN, endScan, type Repair, reportedOffset, scanBuffer } from '../read/scanner.js';
 import * as protocol from '../wasm/scan-protocol.js';
 import { keyOf } from './tags.js';

@@ -1,6 +1,7 @@
 // The keys of `elements`: `x` and eight lower-case hex digits.
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
+
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import type { ByteArray, ByteArrayParser } from './types.js';
 
 export const ITEM_KEY = 'xfffee000';
@@ -41,6 +42,7 @@ export function tagAt(parser: ByteArrayParser, bytes: ByteArray, position: numbe
 /** Whether the group of a key such as `x00091001` is odd. */
 export function isPrivateTag(tag: string): boolean {
   const digit = Number.parseInt(tag[4], 16);
-  if (Number.isNaN(digit)) throw new DicomError('invalid-argument', `${quote(tag)} is not a tag such as x00100010`);
+  if (Number.isNaN(digit))
+    throw new DicomError('invalid-argument', phrase`${quote(tag)} is not a tag such as x00100010`);
   return digit % 2 === 1;
 }

@@ -1,6 +1,7 @@
 // The helpers that take values apart or spell them.
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
+
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import { isVr, VR_RULES } from '../standard/vr.js';
 import type { DataSet } from './data-set.js';
 import { isPrivateTag } from './tags.js';
@@ -36,7 +37,9 @@ export function parsePN(personName: string | undefined): {
 }
 
 function invalid(vr: string, text: string | undefined): DicomError {
-  return new DicomError('invalid-value', `invalid ${vr} '${quote(String(text)).slice(1, -1)}'`);
+  // dicom-parser quotes with apostrophes.
+  const quoted = quote(String(text));
+  return new DicomError('invalid-value', phrase`invalid ${vr} '${{ ...quoted, text: quoted.text.slice(1, -1) }}'`);
 }
 
 function digitsAt(text: string, start: number, count: number): number {
@@ -81,7 +84,7 @@ export function parseTM(
 /** An element that has a VR as text, with `/` between numbers; undefined for binary values and sequences. */
 export function explicitElementToString(dataSet: DataSet, element: Element): string {
   const { tag, vr, length } = element;
-  if (vr === undefined) throw new DicomError('invalid-argument', `${tag} is implicit, so its value cannot be spelt`);
+  if (vr === undefined) throw new DicomError('invalid-argument', `${tag} is implicit, so its value cannot be spelled`);
   if (isStringVr(vr)) return dataSet.string(tag) ?? ABSENT;
   if (vr === 'AT') return length === 0 ? ABSENT : `x${dataSet.uint32(tag)?.toString(16).toUpperCase()}`;
   if (!Object.hasOwn(NUMBER_METHODS, vr)) return ABSENT;
@@ -90,7 +93,7 @@ export function explicitElementToString(dataSet: DataSet, element: Element): str
   return Array.from({ length: count }, (_, index) => dataSet[NUMBER_METHODS[known]](tag, index)).join('/');
 }
 
-/** An explicit dataset as a plain object. The first option is misspelt, as it is in dicom-parser. */
+/** An explicit dataset as a plain object. The first option is misspelled, as it is in dicom-parser. */
 export function explicitDataSetToJS(
   dataSet: DataSet,
   options?: { omitPrivateAttibutes?: boolean; maxElementLength?: number },

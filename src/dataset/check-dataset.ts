@@ -1,4 +1,4 @@
-import { DicomError } from '../errors/dicom-error.js';
+import { DicomError } from '../base/dicom-error.js';
 import type { Dataset } from './dataset.js';
 
 /** The usual slips are a file's bytes, and a promise from `open` that was not awaited. */

@@ -8,16 +8,16 @@ import {
   INFO_UNDEFINED_LENGTH,
   ROW_WORDS,
 } from '../wasm/tape-layout.js';
-import { chooseVr, elementFromBytes, elementFromValue, invalidValue } from './assign.js';
-import type { CharacterSet } from './character-set.js';
 import type { DataElement } from './element.js';
 import { sameDatasets } from './equality.js';
 import { type FileKind, fileKindOf, transferSyntaxOf } from './file-kind.js';
-import { plainValue } from './plain-value.js';
-import { shapeValue } from './shape-value.js';
-import { elementAt } from './stored-element.js';
-import { blankTape, type Tape } from './tape.js';
-import type { Attributes, Input, InputOf, Value, ValueOf } from './value-types.js';
+import { elementAt } from './store/stored-element.js';
+import { blankTape, type Tape } from './store/tape.js';
+import type { CharacterSet } from './text/character-set.js';
+import { chooseVr, elementFromBytes, elementFromValue, invalidValue } from './values/assign.js';
+import { plainValue } from './values/plain-value.js';
+import { shapeValue } from './values/shape-value.js';
+import type { Attributes, Input, InputOf, Value, ValueOf } from './values/value-types.js';
 import type { DicomWarning } from './warning.js';
 
 /** An element met by `walk`. */

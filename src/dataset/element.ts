@@ -1,17 +1,17 @@
-import { DicomError } from '../errors/dicom-error.js';
+import { DicomError, FETCH_BULK_DATA } from '../base/dicom-error.js';
 import { describeTag, entryOfTag, type Keyword, nameOf } from '../standard/dictionary.js';
-import { isPrivateCreator } from '../standard/tag.js';
+import { isGroupLength, isPrivateCreator } from '../standard/tag.js';
 import { type VR, VR_RULES, type VrRule, wordSize } from '../standard/vr.js';
 import { FILE_EXCHANGED_HALVES, INFO_BIG_ENDIAN, INFO_VR_MASK, VR_UN } from '../wasm/tape-layout.js';
-import type { ByteStore, Span } from './byte-store.js';
-import { type CharacterSet, UTF8 } from './character-set.js';
 import type { Dataset } from './dataset.js';
-import { readArray, readNumbers } from './read-binary.js';
-import { readDecimals } from './read-decimals.js';
-import { readText, splitText, storedCharacterSet } from './read-text.js';
-import { privateCreatorOf, privateDefinitionOf } from './resolve-vr.js';
-import { shapeValue } from './shape-value.js';
-import type { Value, Values } from './value-types.js';
+import type { ByteStore, Span } from './store/byte-store.js';
+import { type CharacterSet, UTF8 } from './text/character-set.js';
+import { readText, splitText, storedCharacterSet } from './text/read-text.js';
+import { readArray, readNumbers } from './values/read-binary.js';
+import { readDecimals } from './values/read-decimals.js';
+import { privateCreatorOf, privateDefinitionOf } from './values/resolve-vr.js';
+import { shapeValue } from './values/shape-value.js';
+import type { Value, Values } from './values/value-types.js';
 
 /** In place of a tape's INFO_* flags: the value was set by a program, and is little endian and UTF-8. */
 export const ASSIGNED = 1 << 11;
@@ -73,7 +73,7 @@ export class DataElement {
   get name(): string | undefined {
     const entry = entryOfTag(this.tag);
     if (entry) return nameOf(entry);
-    if ((this.tag & 0xffff) === 0) return 'Group Length';
+    if (isGroupLength(this.tag)) return 'Group Length';
     return isPrivateCreator(this.tag) ? 'Private Creator' : privateDefinitionOf(this.owner, this.tag)?.name;
   }
 
@@ -99,9 +99,9 @@ export class DataElement {
     if (bytes !== undefined && this.bulkDataUri === undefined) return bytes;
     if (this.store.backing === undefined && this.bulkDataUri === undefined)
       return this.store.require(this.start, this.length);
-    const remedy = this.bulkDataUri === undefined ? 'await load(dataset) first' : 'fetch its bulkDataUri and set it';
-    const details = { offset: this.offset, path: this.owner.tape.pathTo(this.start, this.tag) };
-    throw new DicomError('not-loaded', `${describeTag(this.tag)} is not in memory; ${remedy}`, details);
+    const remedy = this.bulkDataUri === undefined ? { remedy: 'await load(dataset) first' } : FETCH_BULK_DATA;
+    const details = { ...remedy, offset: this.offset, path: this.owner.tape.pathTo(this.start, this.tag) };
+    throw new DicomError('not-loaded', `${describeTag(this.tag)} is not in memory`, details);
   }
 
   /** Every value: strings, numbers, bigints, a sequence's items, or one typed array. */
@@ -122,7 +122,7 @@ export class DataElement {
     return shapeValue(this, entryOfTag(this.tag));
   }
 
-  /** All values joined by backslashes, with DS and IS as they are spelt. Empty for sequences and binary values. */
+  /** All values joined by backslashes, with DS and IS as they are spelled. Empty for sequences and binary values. */
   get text(): string {
     const { kind } = this.rule;
     if (kind !== 'text' && kind !== 'decimal')

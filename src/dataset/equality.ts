@@ -1,8 +1,9 @@
-import type { Span } from './byte-store.js';
+import { isGroupLength } from '../standard/tag.js';
 import type { Dataset } from './dataset.js';
 import type { DataElement } from './element.js';
-import { littleEndianBytes } from './read-binary.js';
-import { splitText } from './read-text.js';
+import type { Span } from './store/byte-store.js';
+import { splitText } from './text/read-text.js';
+import { littleEndianBytes } from './values/read-binary.js';
 
 /** Equal but for the zero that pads an odd length. */
 function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
@@ -43,7 +44,7 @@ function sameElements(a: DataElement, b: DataElement): boolean {
 
 /** Group lengths describe an encoding, not the data. */
 function contentOf(dataset: Dataset): DataElement[] {
-  return dataset.list().filter(({ tag }) => (tag & 0xffff) !== 0);
+  return dataset.list().filter(({ tag }) => !isGroupLength(tag));
 }
 
 export function sameDatasets(a: Dataset, b: Dataset): boolean {

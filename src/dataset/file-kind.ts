@@ -1,5 +1,6 @@
 // What kind of file a dataset came from, and the transfer syntax that it really has.
-import { GE_BIG_ENDIAN_PIXELS, PAPYRUS_IMPLICIT, TransferSyntax } from '../standard/transfer-syntax.js';
+import { TRANSFER_SYNTAX_UID } from '../standard/tag.js';
+import { syntaxOf, TransferSyntax } from '../standard/transfer-syntax.js';
 import { FILE_HAS_META, INFO_BIG_ENDIAN, INFO_IMPLICIT } from '../wasm/tape-layout.js';
 import type { Dataset } from './dataset.js';
 
@@ -8,7 +9,6 @@ export type FileKind = 'part10' | 'raw' | 'acr-nema' | 'libido' | 'papyrus';
 
 const PAPYRUS_GROUP = 0x00410000;
 const PAPYRUS_IMAGES = 0x00411050;
-const TRANSFER_SYNTAX_UID = 0x00020010;
 
 /** LibIDO wrote its name in the byte order of the machine, so it may be swapped in pairs. */
 export function isLibido(dataset: Dataset): boolean {
@@ -35,9 +35,11 @@ export function transferSyntaxOf(dataset: Dataset): string {
   const { flags } = dataset.tape;
   // Too long a length leaves other bytes behind the UID's padding.
   const [declared] = (dataset.meta.storedElement(TRANSFER_SYNTAX_UID)?.withVr('UI').text ?? '').split(/[\0 ]/, 1);
-  const isPlain = /^(1\.2\.840\.10008\.1\.2(\.[12])?)?$/.test(declared);
-  const claimsImplicit = declared === GE_BIG_ENDIAN_PIXELS || declared === PAPYRUS_IMPLICIT;
-  if (!isPlain && !(claimsImplicit && flags & INFO_BIG_ENDIAN)) return declared;
+  const syntax = syntaxOf(declared);
+  // A private syntax says more than the bytes can, unless they are in the other byte order.
+  const followsBytes =
+    syntax.family === 'native' && !syntax.deflated && (!syntax.proprietary || flags & INFO_BIG_ENDIAN);
+  if (declared !== '' && !followsBytes) return declared;
   if (flags & INFO_BIG_ENDIAN) return TransferSyntax['big-endian'];
   return flags & INFO_IMPLICIT ? TransferSyntax.implicit : TransferSyntax.explicit;
 }

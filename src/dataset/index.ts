@@ -1,10 +1,10 @@
 export { Dataset, type WalkStep } from './dataset.js';
-export * from './date-time.js';
 export type { DataElement } from './element.js';
 export type { FileKind } from './file-kind.js';
-export { type LoadOptions, load } from './load.js';
-export * from './person-name.js';
 export { type PrivateBlock, privateBlock } from './private-block.js';
-export type { PrivateDefinition, PrivateDictionary } from './resolve-vr.js';
-export type { Attributes, Input, InputOf, Value, ValueOf } from './value-types.js';
+export { type LoadOptions, load } from './store/load.js';
+export * from './values/date-time.js';
+export * from './values/person-name.js';
+export type { PrivateDefinition, PrivateDictionary } from './values/resolve-vr.js';
+export type { Attributes, Input, InputOf, Value, ValueOf } from './values/value-types.js';
 export type { DicomWarning } from './warning.js';

@@ -1,8 +1,8 @@
-import { DicomError } from '../errors/dicom-error.js';
+import { DicomError } from '../base/dicom-error.js';
 import { isPrivateCreator, makeTag } from '../standard/tag.js';
 import type { VR } from '../standard/vr.js';
 import type { Dataset } from './dataset.js';
-import type { Input, Value } from './value-types.js';
+import type { Input, Value } from './values/value-types.js';
 
 /** One creator's private elements, addressed by the low byte of their tags, wherever the block lies. */
 export interface PrivateBlock {

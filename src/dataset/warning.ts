@@ -1,4 +1,4 @@
-import type { WarningCode } from '../errors/codes.js';
+import type { WarningCode } from '../base/codes.js';
 import { WARNING_LIMIT } from '../wasm/scan-protocol.js';
 
 /** A repair that reading made, or a doubt about a value. */

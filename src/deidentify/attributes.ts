@@ -1,12 +1,22 @@
 // Builds the output element by element, so that nothing reaches it without a decision.
+
+import { DicomError, FETCH_BULK_DATA } from '../base/dicom-error.js';
 import { comparableName } from '../collection/scan/tree.js';
-import { elementFromBytes } from '../dataset/assign.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { splitText } from '../dataset/read-text.js';
-import { DicomError } from '../errors/dicom-error.js';
+import { splitText } from '../dataset/text/read-text.js';
+import { elementFromBytes } from '../dataset/values/assign.js';
 import { type DictionaryEntry, describeTag } from '../standard/dictionary.js';
-import { creatorTagOf, FLOAT_PIXEL_DATA, isPrivateCreator, isPrivateTag, PIXEL_DATA } from '../standard/tag.js';
+import {
+  creatorTagOf,
+  FLOAT_PIXEL_DATA,
+  isPrivateCreator,
+  isPrivateTag,
+  PATIENT_ID,
+  PATIENT_NAME,
+  PIXEL_DATA,
+  REFERENCED_STUDY_SEQUENCE,
+} from '../standard/tag.js';
 import { isVr } from '../standard/vr.js';
 import type { Action, Policy, Treatment } from './policy.js';
 import { type ChangeAction, type DeidentifyChange, storageClassOf, textOf } from './report.js';
@@ -22,9 +32,6 @@ interface Place {
   readonly isDummy: boolean;
 }
 
-const PATIENT_NAME = 0x00100010;
-const PATIENT_ID = 0x00100020;
-const REFERENCED_STUDY_SEQUENCE = 0x00081110;
 /** CR, DX, mammography, CT, ultrasound, MR, secondary capture, XA, RF and NM: their top level needs no dummies. */
 const CLASSIC_IMAGES = /^(1|1\.[123](\.1)?|2|3\.1|4|6\.1|7|7\.[1-4]|12\.[12]|20)$/;
 /** Terms and counts, which hold a dummy sequence's structure together. */
@@ -167,8 +174,8 @@ export class AttributeCleaner {
   private keep(element: DataElement, entry: DictionaryEntry | undefined, place: Place): DataElement | undefined {
     const { tag } = element;
     if (element.bulkDataUri !== undefined) {
-      const message = `${describeTag(tag)} is not in memory; fetch its bulkDataUri and set it`;
-      throw new DicomError('not-loaded', message, { path: [...place.path, tag] });
+      const message = `${describeTag(tag)} is not in memory`;
+      throw new DicomError('not-loaded', message, { ...FETCH_BULK_DATA, path: [...place.path, tag] });
     }
     const kept = entry && this.policy.appliesProfile ? withoutTail(element, entry) : element;
     return kept === element ? element : this.note(place, tag, 'cleaned', kept);

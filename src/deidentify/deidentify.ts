@@ -1,7 +1,7 @@
+import { DicomError } from '../base/dicom-error.js';
+import type { TaskOptions } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { DicomError } from '../errors/dicom-error.js';
-import type { TaskOptions } from '../errors/task.js';
-import { DIRECTORY_RECORD_SEQUENCE } from '../write/record-offsets.js';
+import { DIRECTORY_RECORD_SEQUENCE } from '../standard/tag.js';
 import { AttributeCleaner } from './attributes.js';
 import { type CipherMaker, createSealer, type KeyMaterial, type Sealer } from './envelope.js';
 import { requireWhole } from './input.js';

@@ -1,7 +1,8 @@
 // CMS enveloped data (RFC 5652 section 6) with RSA key transport, as PS3.15 E.1.1 step 4 requires.
+
 import type Forge from 'node-forge';
-import { joinBytes } from '../dataset/byte-store.js';
-import { DicomError, toDicomError } from '../errors/dicom-error.js';
+import { joinBytes } from '../base/bytes.js';
+import { DicomError, toDicomError } from '../base/dicom-error.js';
 
 /** A certificate or a private key, as PEM or DER. */
 export type KeyMaterial = string | Uint8Array;

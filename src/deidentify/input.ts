@@ -1,6 +1,6 @@
+import { throwIfAborted } from '../base/task.js';
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { throwIfAborted } from '../errors/task.js';
 import { checkComplete } from '../write/completeness.js';
 import { hasSource, readStructure } from '../write/prepare.js';
 

@@ -1,7 +1,7 @@
 import type { Dataset } from '../dataset/dataset.js';
+import { TRANSFER_SYNTAX_UID } from '../standard/tag.js';
 import { textElement } from './values.js';
 
-const TRANSFER_SYNTAX = 0x00020010;
 /** Each Media Storage UID, and the element of the data set that it repeats. */
 const REPEATED_UIDS = [
   [0x00020002, 0x00080016],
@@ -21,5 +21,5 @@ export function addMeta(output: Dataset, input: Dataset, mapUid = (uid: string):
     const stated = input.element(repeated)?.length ? undefined : input.meta.element(tag)?.text;
     put(tag, output.element(repeated)?.text || (stated && mapUid(stated)));
   }
-  put(TRANSFER_SYNTAX, output.transferSyntax);
+  put(TRANSFER_SYNTAX_UID, output.transferSyntax);
 }

@@ -1,22 +1,34 @@
 // The reversible form: the originals of all that changed, in the Encrypted Attributes Sequence (PS3.15 E.1.1, E.1.2).
-import { elementFromBytes } from '../dataset/assign.js';
-import { joinBytes } from '../dataset/byte-store.js';
+
+import { joinBytes } from '../base/bytes.js';
+import { DicomError } from '../base/dicom-error.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { load } from '../dataset/load.js';
-import { DicomError } from '../errors/dicom-error.js';
+import { load } from '../dataset/store/load.js';
+import { elementFromBytes } from '../dataset/values/assign.js';
 import { parse } from '../read/parse.js';
-import { SPECIFIC_CHARACTER_SET } from '../standard/tag.js';
+import {
+  ENCRYPTED_ATTRIBUTES,
+  ENCRYPTED_CONTENT,
+  ENCRYPTED_CONTENT_SYNTAX,
+  IDENTITY_REMOVED,
+  isGroupLength,
+  isMetaTag,
+  MODIFIED_ATTRIBUTES,
+  PIXEL_GROUP,
+  SOP_INSTANCE_UID,
+  SPECIFIC_CHARACTER_SET,
+} from '../standard/tag.js';
 import { TransferSyntax } from '../standard/transfer-syntax.js';
 import { checkComplete } from '../write/completeness.js';
-import { assemble } from '../write/emit.js';
-import { encodeDataset } from '../write/encode.js';
-import { Layout } from '../write/layout.js';
-import { addFileHeader } from '../write/meta.js';
+import { assemble } from '../write/encoding/emit.js';
+import { encodeDataset } from '../write/encoding/encode.js';
+import { Layout } from '../write/encoding/layout.js';
+import { addFileHeader } from '../write/encoding/meta.js';
 import { createOpener, type KeyMaterial, type Opener, type Sealer } from './envelope.js';
 import { requireWhole } from './input.js';
 import { addMeta } from './meta.js';
-import { IDENTITY_REMOVED, RECORD_TAGS } from './record.js';
+import { RECORD_TAGS } from './record.js';
 import { textOf } from './report.js';
 import { textElement } from './values.js';
 
@@ -29,17 +41,11 @@ export interface ReidentifyOptions {
   signal?: AbortSignal;
 }
 
-const SOP_INSTANCE_UID = 0x00080018;
-const ENCRYPTED_ATTRIBUTES = 0x04000500;
-const CONTENT_SYNTAX = 0x04000510;
-const ENCRYPTED_CONTENT = 0x04000520;
-const MODIFIED_ATTRIBUTES = 0x04000550;
-const PIXEL_GROUP = 0x7fe0;
 /** GDCM restores no file without the instance's UID, and the text needs its character set. */
 const ALWAYS_SAVED = [SPECIFIC_CHARACTER_SET, SOP_INSTANCE_UID, ...RECORD_TAGS, ENCRYPTED_ATTRIBUTES];
 
 /** Pixels and the lengths of groups are not attributes to restore; nor is what belongs outside a data set. */
-const isRestorable = (tag: number): boolean => tag >>> 16 !== PIXEL_GROUP && tag >>> 16 > 2 && (tag & 0xffff) !== 0;
+const isRestorable = (tag: number): boolean => tag >>> 16 !== PIXEL_GROUP && tag >>> 16 > 2 && !isGroupLength(tag);
 
 function sequenceOf(owner: Dataset, tag: number, elements: Iterable<DataElement>): DataElement {
   const item = new Dataset();
@@ -66,7 +72,7 @@ export async function addOriginals(
   content.edit(MODIFIED_ATTRIBUTES, sequenceOf(content, MODIFIED_ATTRIBUTES, originals));
   const envelope = await seal(encodeDataset(content));
   const parts = [
-    textElement(output, CONTENT_SYNTAX, 'UI', TransferSyntax.explicit),
+    textElement(output, ENCRYPTED_CONTENT_SYNTAX, 'UI', TransferSyntax.explicit),
     elementFromBytes(output, ENCRYPTED_CONTENT, 'OB', envelope),
   ];
   output.edit(ENCRYPTED_ATTRIBUTES, sequenceOf(output, ENCRYPTED_ATTRIBUTES, parts));
@@ -92,7 +98,7 @@ export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: 
   const saved = items.flatMap((item) => {
     const envelope = item.element(ENCRYPTED_CONTENT)?.bytes;
     const content = envelope && open(envelope);
-    return (content && readOriginals(content, textOf(item, CONTENT_SYNTAX), dataset)) ?? [];
+    return (content && readOriginals(content, textOf(item, ENCRYPTED_CONTENT_SYNTAX), dataset)) ?? [];
   });
   if (saved.length === 0)
     throw new DicomError('decryption-failed', 'The originals were encrypted for another key, or are damaged');
@@ -102,7 +108,7 @@ export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: 
     if (element.tag !== ENCRYPTED_ATTRIBUTES && !RECORD_TAGS.includes(element.tag)) output.setElement(element);
   output.set(IDENTITY_REMOVED, 'NO');
   for (const originals of saved)
-    for (const element of originals) if (element.tag >>> 16 !== 2) output.setElement(element);
+    for (const element of originals) if (!isMetaTag(element.tag)) output.setElement(element);
   addMeta(output, dataset);
   return output;
 }

@@ -1,8 +1,17 @@
 // Turns the profile, its options and the caller's rules into one treatment for each tag.
+
 import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { type DictionaryEntry, entryOfTag } from '../standard/dictionary.js';
-import { creatorTagOf, PIXEL_DATA } from '../standard/tag.js';
+import {
+  creatorTagOf,
+  ENCAPSULATED_DOCUMENT,
+  ENCAPSULATED_DOCUMENT_LENGTH,
+  ICON_IMAGE_SEQUENCE,
+  isGroupLength,
+  OVERLAY_DATA,
+  PIXEL_DATA,
+} from '../standard/tag.js';
 import { isVr, type VR } from '../standard/vr.js';
 import { isInTable, type ProfileRow, rowOf, rowOfVr } from './profile.js';
 import {
@@ -42,10 +51,6 @@ const IDENTIFIERS =
 const ALWAYS_PRESENT = /^(AcquisitionContextSequence|PatientSexNeutered)$/;
 /** The editions of templates and context groups are published, so a shifted one would give the shift away. */
 const PUBLISHED_DATES = /^(ContextGroup|Template)(Local)?Version$/;
-const ICON_IMAGE_SEQUENCE = 0x00880200;
-const ENCAPSULATED_DOCUMENT = 0x00420011;
-const DOCUMENT_LENGTH = 0x00420015;
-const OVERLAY_DATA = 0x60003000;
 const FIRST_DATA_SET_GROUP = 0x0008;
 const MOST_REMEMBERED_TAGS = 65536;
 
@@ -128,7 +133,7 @@ export class Policy {
   privateTreatmentOf(tag: number, vr: VR): Treatment {
     const operation = this.operations.get(tag);
     if (operation) return treatment(undefined, operation.action, { isRule: true, value: operation.value });
-    if ((tag & 0xffff) === 0 && this.rules.removeGroupLengths) return treatment(undefined, 'remove');
+    if (isGroupLength(tag) && this.rules.removeGroupLengths) return treatment(undefined, 'remove');
     const row = this.appliesProfile ? rowOfVr(vr) : undefined;
     return row ? this.byRow(row, undefined) : treatment(undefined, 'keep');
   }
@@ -143,8 +148,8 @@ export class Policy {
     const operation = this.operations.get(tag) ?? (entry && this.operations.get(entry.tag));
     if (operation) return treatment(entry, operation.action, { isRule: true, value: operation.value });
     const { removeGroupLengths, removeRetired } = this.rules;
-    const isGroupLength = (tag & 0xffff) === 0;
-    if ((isGroupLength && removeGroupLengths) || (entry?.retired && removeRetired)) return treatment(entry, 'remove');
+    if ((isGroupLength(tag) && removeGroupLengths) || (entry?.retired && removeRetired))
+      return treatment(entry, 'remove');
     // The icon would still show what is painted out.
     if (tag === ICON_IMAGE_SEQUENCE && this.rules.blank?.length) return treatment(entry, 'remove');
     return this.appliesProfile ? this.byProfile(tag, entry) : treatment(entry, 'keep');
@@ -159,7 +164,7 @@ export class Policy {
       const isText = entry.vr === 'LT' || entry.vr === 'LO';
       return treatment(entry, describesKeptData && !isText && entry.tag !== OVERLAY_DATA ? 'keep' : 'remove');
     }
-    if (tag === DOCUMENT_LENGTH && !this.keeps(ENCAPSULATED_DOCUMENT)) return treatment(entry, 'remove');
+    if (tag === ENCAPSULATED_DOCUMENT_LENGTH && !this.keeps(ENCAPSULATED_DOCUMENT)) return treatment(entry, 'remove');
     const row = rowOf(entry);
     return row ? this.byRow(row, entry) : treatment(entry, 'keep');
   }

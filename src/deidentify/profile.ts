@@ -1,4 +1,5 @@
 // What the Basic Profile (PS3.15 Annex E) asks for each attribute, with the attributes that its table leaves out.
+
 import { type DictionaryEntry, entryOfKeyword, type Keyword } from '../standard/dictionary.js';
 import { PROFILE_ROWS } from './profile.generated.js';
 import type { RetainOption } from './rules.js';

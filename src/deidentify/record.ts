@@ -1,19 +1,22 @@
 // The attributes in which the output says what was done to it (PS3.15 E.1.1 step 6, E.2 and E.3.6).
-import { elementFromBytes } from '../dataset/assign.js';
+
+import { DicomError } from '../base/dicom-error.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { DicomError } from '../errors/dicom-error.js';
+import { elementFromBytes } from '../dataset/values/assign.js';
 import { describeTag } from '../standard/dictionary.js';
+import {
+  DATES_MODIFIED,
+  DEIDENTIFICATION_METHOD,
+  DEIDENTIFICATION_METHOD_CODES,
+  IDENTITY_REMOVED,
+} from '../standard/tag.js';
 import type { Policy } from './policy.js';
 import { textOf } from './report.js';
 import type { RetainOption } from './rules.js';
 import { textElement } from './values.js';
 
-export const IDENTITY_REMOVED = 0x00120062;
-const METHOD = 0x00120063;
-const METHOD_CODES = 0x00120064;
-const DATES_MODIFIED = 0x00280303;
-export const RECORD_TAGS = [IDENTITY_REMOVED, METHOD, METHOD_CODES, DATES_MODIFIED];
+export const RECORD_TAGS = [IDENTITY_REMOVED, DEIDENTIFICATION_METHOD, DEIDENTIFICATION_METHOD_CODES, DATES_MODIFIED];
 
 type Code = readonly [value: string, meaning: string];
 
@@ -51,7 +54,7 @@ export class MethodRecord {
     ];
     // Nobody has checked that the rectangles cover all the text, so Clean Pixel Data is not claimed.
     if (rules.blank?.length) methods.push('Given rectangles blanked in any pixel data');
-    this.record.set(METHOD, methods);
+    this.record.set(DEIDENTIFICATION_METHOD, methods);
     if (!isConformant) return;
     this.record.set(IDENTITY_REMOVED, 'YES');
     this.codes = codes
@@ -66,7 +69,10 @@ export class MethodRecord {
     for (const element of this.record.edits?.values() ?? []) output.edit((element as DataElement).tag, element);
     if (this.codes.length > 0) {
       const items = this.codes.map((code) => Object.assign(code.clone(), { parent: output }));
-      output.edit(METHOD_CODES, elementFromBytes(output, METHOD_CODES, 'SQ', undefined, { items }));
+      output.edit(
+        DEIDENTIFICATION_METHOD_CODES,
+        elementFromBytes(output, DEIDENTIFICATION_METHOD_CODES, 'SQ', undefined, { items }),
+      );
     }
     const dates = this.stateOfDates(textOf(input, DATES_MODIFIED));
     if (dates) output.edit(DATES_MODIFIED, textElement(output, DATES_MODIFIED, 'CS', dates));

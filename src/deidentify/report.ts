@@ -1,6 +1,8 @@
 // What a de-identification tells its caller. It holds no value from the file, so it can travel with the output.
+
+import type { WarningCode } from '../base/codes.js';
 import type { Dataset } from '../dataset/dataset.js';
-import type { WarningCode } from '../errors/codes.js';
+import { isStandardUid } from '../standard/uid-name.js';
 import type { Policy } from './policy.js';
 
 /** What happened to an element. `cleaned` means that bytes outside its proper value were dropped. */
@@ -77,7 +79,7 @@ export function flagsOf(input: Dataset, policy: Policy, hasUnreadableSequence: b
     'encapsulated-document': appliesProfile && input.has('EncapsulatedDocument'),
     'structured-content': appliesProfile && input.has('ContentSequence'),
     'unreadable-sequence': hasUnreadableSequence,
-    'private-sop-class': appliesProfile && sopClass !== '' && !sopClass.startsWith('1.2.840.10008.'),
+    'private-sop-class': appliesProfile && sopClass !== '' && !isStandardUid(sopClass),
     'unchecked-pixels': appliesProfile && isImage && policy.trustsPixels,
     'profile-exceptions': policy.exceptions.length > 0,
   };

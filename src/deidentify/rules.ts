@@ -1,10 +1,12 @@
 // What a caller asks for, and the checks that keep a mistake in it from passing as "nothing to do".
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
-import { decodeTextFile, isJsonObject, parseJsonFile } from '../formats/text-file.js';
+
+import { DicomError } from '../base/dicom-error.js';
+import { BOOLEAN_FIELD, checkFields, type FieldCheck, isJsonObject } from '../base/fields.js';
+import { phrase, quote, type Wording } from '../base/phrase.js';
+import { decodeTextFile, parseJsonFile } from '../base/text-file.js';
 import type { Rectangle } from '../pixels/frame.js';
 import { type AttributeKey, describeTag, parseTag, tagOfKey } from '../standard/dictionary.js';
-import { isPrivateTag } from '../standard/tag.js';
+import { isMetaTag, isPrivateTag } from '../standard/tag.js';
 import { isVr, type VR } from '../standard/vr.js';
 
 const RETAIN_OPTIONS = [
@@ -53,13 +55,11 @@ export interface DeidentifyRules {
   blank?: readonly Rectangle[];
 }
 
-type Check = readonly [test: (value: unknown) => boolean, expected: string];
-
 const RULE_FILE_VERSION = 1;
 
 const isScalar = (value: unknown): boolean => typeof value === 'string' || typeof value === 'number';
 const isListOf =
-  (test: Check[0]) =>
+  (test: FieldCheck[1]) =>
   (value: unknown): boolean =>
     Array.isArray(value) && Array.from(value).every(test);
 const hasOnly = (value: object, ...names: string[]): boolean => Object.keys(value).every((key) => names.includes(key));
@@ -76,29 +76,28 @@ function isRectangle(value: unknown): boolean {
   return ['x', 'y'].every(isAtLeast(0)) && ['width', 'height'].every(isAtLeast(1));
 }
 
-function checksOfFields(): Record<keyof DeidentifyRules, Check> {
-  const keys: Check = [isListOf(isScalar), 'a list of keywords or tags'];
-  const flag: Check = [(value) => typeof value === 'boolean', 'true or false'];
+function checksOfFields(): Record<keyof DeidentifyRules, FieldCheck> {
+  const keys: FieldCheck = ['a list of keywords or tags', isListOf(isScalar)];
   const isReplacement = (value: unknown): boolean => isScalar(value) || isListOf(isScalar)(value);
   return {
-    profile: [(value) => value === 'basic' || value === 'none', '"basic" or "none"'],
-    retain: [isListOf((name) => RETAIN_OPTIONS.includes(name as never)), `a list from ${RETAIN_OPTIONS.join(', ')}`],
-    safePrivate: [isListOf(isSafePrivate), 'a list of { creator, tag } with an optional vr'],
+    profile: ['"basic" or "none"', (value) => value === 'basic' || value === 'none'],
+    retain: [`a list from ${RETAIN_OPTIONS.join(', ')}`, isListOf((name) => RETAIN_OPTIONS.includes(name as never))],
+    safePrivate: ['a list of { creator, tag } with an optional vr', isListOf(isSafePrivate)],
     keep: keys,
     remove: keys,
     empty: keys,
     replace: [
-      (value) => isJsonObject(value) && Object.values(value).every(isReplacement),
       'an object of values by keyword',
+      (value) => isJsonObject(value) && Object.values(value).every(isReplacement),
     ],
-    removePrivate: flag,
-    removeRetired: flag,
-    removeGroupLengths: flag,
-    blank: [isListOf(isRectangle), 'a list of { x, y, width, height } in whole pixels, none of them empty'],
+    removePrivate: BOOLEAN_FIELD,
+    removeRetired: BOOLEAN_FIELD,
+    removeGroupLengths: BOOLEAN_FIELD,
+    blank: ['a list of { x, y, width, height } in whole pixels, none of them empty', isListOf(isRectangle)],
   };
 }
 
-const invalidRule = (problem: string): DicomError => new DicomError('invalid-argument', problem);
+const invalidRule = (problem: Wording): DicomError => new DicomError('invalid-argument', problem);
 
 /** The tag of a safe private element, with its block as zero. */
 export function safePrivateTagOf({ tag }: SafePrivateElement): number {
@@ -121,7 +120,7 @@ export function operationsOf(rules: DeidentifyRules): Map<number, Operation> {
     const { action } = operation;
     if (earlier && (earlier !== action || action === 'replace'))
       throw invalidRule(`${describeTag(tag)} has two rules: ${earlier} and ${action}`);
-    if (tag >>> 16 === 2) throw invalidRule(`${describeTag(tag)} takes no rule; the meta group is always made anew`);
+    if (isMetaTag(tag)) throw invalidRule(`${describeTag(tag)} takes no rule; the meta group is always made anew`);
     if (isPrivateTag(tag) && action === 'keep')
       throw invalidRule(`${describeTag(tag)} is private; name it with its creator in safePrivate`);
     operations.set(tag, operation);
@@ -134,13 +133,7 @@ export function operationsOf(rules: DeidentifyRules): Map<number, Operation> {
 
 /** Throws for an unknown field or keyword, a value of the wrong form, or rules that contradict each other. */
 export function checkRules(rules: object): asserts rules is DeidentifyRules {
-  const checks: Record<string, Check> = checksOfFields();
-  for (const [field, value] of Object.entries(rules)) {
-    if (!Object.hasOwn(checks, field))
-      throw invalidRule(`${quote(field)} is not a rule; the rules are ${Object.keys(checks).join(', ')}`);
-    const [test, expected] = checks[field];
-    if (value !== undefined && !test(value)) throw invalidRule(`"${field}" must be ${expected}`);
-  }
+  checkFields(rules, 'The set of rules', checksOfFields());
   const { profile, retain = [], safePrivate = [] } = rules as DeidentifyRules;
   if (retain.includes('full-dates') && retain.includes('shifted-dates'))
     throw invalidRule('Retain either full-dates or shifted-dates, not both');
@@ -158,7 +151,7 @@ function refuseRepeatedNames(text: string): void {
     else if (colon) {
       const names = open[open.length - 1];
       const key: string = JSON.parse(name);
-      if (names.has(key)) throw invalidRule(`The rule file gives ${quote(key)} twice`);
+      if (names.has(key)) throw invalidRule(phrase`The rule file gives ${quote(key)} twice`);
       names.add(key);
     }
   }

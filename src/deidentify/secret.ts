@@ -1,13 +1,13 @@
 // Everything that is made from the key. Stored files depend on each step here, which docs/deidentification.md
 // specifies: none may ever change.
+
 import { hmac } from '@noble/hashes/hmac.js';
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { uidName } from '../standard/uid-name.js';
+import { DicomError } from '../base/dicom-error.js';
+import { STANDARD_ROOT, uidName } from '../standard/uid-name.js';
 
 const BASE32 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ234567';
-const STANDARD_ROOT = '1.2.840.10008.';
 const LEAST_SHIFT = 30;
 const GREATEST_SHIFT = 3650;
 /** Files of a series come together and repeat its values, so a small memory saves most of the hashing. */

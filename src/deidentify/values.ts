@@ -1,8 +1,9 @@
 // The values that take the place of the originals.
-import { elementFromBytes, elementFromValue, encodeText, invalidValue } from '../dataset/assign.js';
+
 import type { Dataset } from '../dataset/dataset.js';
-import { formatDate, parseDate, parseDateTime, parseTime } from '../dataset/date-time.js';
 import { DataElement } from '../dataset/element.js';
+import { elementFromBytes, elementFromValue, encodeText, invalidValue } from '../dataset/values/assign.js';
+import { formatDate, parseDate, parseDateTime, parseTime } from '../dataset/values/date-time.js';
 import type { DictionaryEntry } from '../standard/dictionary.js';
 import { type VR, VR_RULES } from '../standard/vr.js';
 import type { ReplacementValue } from './rules.js';

@@ -12,7 +12,7 @@ export interface Ramp {
   readonly padding?: Range;
 }
 
-/** Maps each sample of grey or RGB pixels through the ramp. */
+/** Maps each sample of gray or RGB pixels through the ramp. */
 export function paintRamp(samples: PixelArray, ramp: Ramp, target: AnyPicture): void {
   const pixels = target.width * target.height;
   const channels = samples.length / pixels;

@@ -3,7 +3,7 @@ import { bitsOf, checkPicture, convertChannels, newPicture, type Picture } from 
 
 /** The options of `drawOverlay`. */
 export interface DrawOverlayOptions {
-  /** Red, green and blue from 0 to 255. Default white. A grey picture takes the luma. */
+  /** Red, green and blue from 0 to 255. Default white. A gray picture takes the luma. */
   color?: readonly [number, number, number];
 }
 

@@ -1,14 +1,14 @@
 // Where a frame's attributes are: in an enhanced multi-frame file, in functional groups (PS3.3 section C.7.6.16).
 import type { Dataset } from '../dataset/dataset.js';
 import { warnAbout } from '../dataset/report.js';
-import type { ValueOf } from '../dataset/value-types.js';
+import type { ValueOf } from '../dataset/values/value-types.js';
 import { checkFrameIndex, datasetOfFrame, frameCount } from '../pixels/image.js';
 import type { Keyword } from '../standard/dictionary.js';
 import { isPrivateTag } from '../standard/tag.js';
 
-/** Where a frame lies in the patient, in millimetres. What the file leaves out, or has wrong, is undefined. */
+/** Where a frame lies in the patient, in millimeters. What the file leaves out, or has wrong, is undefined. */
 export interface FrameGeometry {
-  /** The centre of the top left pixel. */
+  /** The center of the top left pixel. */
   readonly position?: readonly [number, number, number];
   /** The direction along a row, then the direction down a column. */
   readonly orientation?: readonly [number, number, number, number, number, number];

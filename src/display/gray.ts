@@ -1,5 +1,5 @@
-// The grey pipeline: modality, VOI and presentation (PS3.3 section C.11, PS3.4 section N.2).
-import { DicomError } from '../errors/dicom-error.js';
+// The gray pipeline: modality, VOI and presentation (PS3.3 section C.11, PS3.4 section N.2).
+import { DicomError } from '../base/dicom-error.js';
 import type { Frame, PixelArray } from '../pixels/frame.js';
 import { paintRamp, paletteTableFor, type Ramp, tableFor } from './color.js';
 import { entryFor, type LookupTable } from './lookup-table.js';
@@ -108,7 +108,7 @@ export function paintGray(
   const voi = chooseVoi(frame, settings, window);
   const inverse = settings.inverse !== invert;
   const white = whiteOf(target);
-  // A grey display shows the whole range as grey (PS3.3 section C.8.16.2.1.1.1).
+  // A gray display shows the whole range as gray (PS3.3 section C.8.16.2.1.1.1).
   const palette = target.channels > 1 ? settings.palette : undefined;
   const hasTables = settings.modalityLut || settings.presentationLut || palette;
   if (!hasTables && !('entries' in voi) && voi.function !== 'SIGMOID') {

@@ -1,10 +1,11 @@
-// The descriptor and data that palettes and the grey lookup tables share (PS3.3 sections C.7.6.3.1.5 and C.11.1.1.1).
+// The descriptor and data that palettes and the gray lookup tables share (PS3.3 sections C.7.6.3.1.5 and C.11.1.1.1).
+
+import { DicomError } from '../base/dicom-error.js';
+import type { TaskOptions } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { littleEndianBytes, readArray } from '../dataset/read-binary.js';
 import { warnAbout } from '../dataset/report.js';
-import { DicomError } from '../errors/dicom-error.js';
-import type { TaskOptions } from '../errors/task.js';
+import { littleEndianBytes, readArray } from '../dataset/values/read-binary.js';
 import { describeTag } from '../standard/dictionary.js';
 import { rangeOf } from './strips.js';
 

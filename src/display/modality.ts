@@ -1,5 +1,5 @@
 // From stored values to the modality's own, such as Hounsfield units (PS3.3 section C.11.1).
-import { DicomError } from '../errors/dicom-error.js';
+import { DicomError } from '../base/dicom-error.js';
 import type { Frame } from '../pixels/frame.js';
 import { entryFor } from './lookup-table.js';
 import type { DisplaySettings, VoiWindow } from './settings.js';

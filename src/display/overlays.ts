@@ -2,8 +2,8 @@
 
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { littleEndianBytes } from '../dataset/read-binary.js';
 import { warnAbout } from '../dataset/report.js';
+import { littleEndianBytes } from '../dataset/values/read-binary.js';
 import { decodeImageFrame } from '../pixels/decode.js';
 import { checkFrameIndex, datasetOfFrame, frameCount, pixelElementOf } from '../pixels/image.js';
 import { unpackBits } from '../pixels/samples.js';

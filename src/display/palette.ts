@@ -1,15 +1,17 @@
-// Palette colour (PS3.3 sections C.7.6.3.1.5 and C.7.9).
+// Palette color (PS3.3 sections C.7.6.3.1.5 and C.7.9).
+
+import { DicomError } from '../base/dicom-error.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
-import { DicomError } from '../errors/dicom-error.js';
 import type { Frame } from '../pixels/frame.js';
 import { describeTag } from '../standard/dictionary.js';
+import { RED_PALETTE_DATA, RED_PALETTE_DESCRIPTOR, SEGMENTED_RED_PALETTE_DATA } from '../standard/tag.js';
 import { type Descriptor, loadValue, readDescriptor, readEntries, type SignalOptions } from './lookup-table.js';
 import { expandSegments } from './segmented.js';
 import { lookUp, rangeOf } from './strips.js';
 
-/** A colour table. Values outside it take the entry at the nearer end. */
+/** A color table. Values outside it take the entry at the nearer end. */
 export interface Palette {
   /** The stored value that the first entry is for. */
   readonly firstValue: number;
@@ -23,22 +25,17 @@ interface Channel extends Descriptor {
   readonly entries: Uint8Array | Uint16Array;
 }
 
-/** The tags of red. Those of green and blue follow each. */
-const DESCRIPTOR = 0x00281101;
-const PLAIN_DATA = 0x00281201;
-const SEGMENTED_DATA = 0x00281221;
-
 function filled(dataset: Dataset, tag: number): DataElement | undefined {
   const element = dataset.element(tag);
   return element?.length ? element : undefined;
 }
 
 async function readChannel(dataset: Dataset, channel: number, options: SignalOptions): Promise<Channel> {
-  const described = filled(dataset, DESCRIPTOR + channel);
-  const plain = filled(dataset, PLAIN_DATA + channel);
-  const data = plain ?? filled(dataset, SEGMENTED_DATA + channel);
+  const described = filled(dataset, RED_PALETTE_DESCRIPTOR + channel);
+  const plain = filled(dataset, RED_PALETTE_DATA + channel);
+  const data = plain ?? filled(dataset, SEGMENTED_RED_PALETTE_DATA + channel);
   if (!described || !data) {
-    const tag = (described ? PLAIN_DATA : DESCRIPTOR) + channel;
+    const tag = (described ? RED_PALETTE_DATA : RED_PALETTE_DESCRIPTOR) + channel;
     throw new DicomError('missing-attribute', `The palette has no ${describeTag(tag)}`, { path: [tag] });
   }
   await loadValue(data, options);
@@ -58,7 +55,7 @@ function depthOf(channels: readonly Channel[]): 8 | 16 {
 
 /** The dataset's palette, plain or segmented, or undefined if it has none. */
 export async function readPalette(dataset: Dataset, options: SignalOptions = {}): Promise<Palette | undefined> {
-  if (!filled(dataset, PLAIN_DATA) && !filled(dataset, SEGMENTED_DATA)) return undefined;
+  if (!filled(dataset, RED_PALETTE_DATA) && !filled(dataset, SEGMENTED_RED_PALETTE_DATA)) return undefined;
   const channels = await Promise.all([0, 1, 2].map((channel) => readChannel(dataset, channel, options)));
   const bits = depthOf(channels);
   // The three descriptors should agree. Where they do not, the table spans them all.

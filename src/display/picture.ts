@@ -1,6 +1,7 @@
 // Pixels that are ready to show, and conversions between their channels.
-import { bytesOf } from '../dataset/byte-store.js';
-import { DicomError } from '../errors/dicom-error.js';
+
+import { bytesOf } from '../base/bytes.js';
+import { DicomError } from '../base/dicom-error.js';
 import type { DisplayExports } from '../wasm/display.js';
 import { mapStrips, type Strip } from './strips.js';
 
@@ -9,12 +10,12 @@ export type PictureData<Bits extends 8 | 16 = 8> = Bits extends 16
   ? Uint16Array
   : ReturnType<Uint8ClampedArray['slice']>;
 
-/** Grey levels or colours, from black at 0 to white at the greatest value of the array's type. */
+/** Gray levels or colors, from black at 0 to white at the greatest value of the array's type. */
 export interface Picture<Bits extends 8 | 16 = 8> {
   readonly data: PictureData<Bits>;
   readonly width: number;
   readonly height: number;
-  /** Grey, RGB or RGBA, interleaved. */
+  /** Gray, RGB or RGBA, interleaved. */
   readonly channels: 1 | 3 | 4;
 }
 

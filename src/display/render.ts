@@ -1,6 +1,6 @@
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
 import { decodeFrame } from '../pixels/decode.js';
 import type { DecodeOptions, Frame } from '../pixels/frame.js';
 import { pixelElementOf } from '../pixels/image.js';
@@ -15,17 +15,17 @@ import { isFloat } from './strips.js';
 
 /** The options of `renderPixels`. */
 export interface RenderOptions<Bits extends 8 | 16 = 8> {
-  /** Grey, RGB or RGBA. Default 4, which fits `ImageData`. With 1, a colour image gives its luma. */
+  /** Gray, RGB or RGBA. Default 4, which fits `ImageData`. With 1, a color image gives its luma. */
   channels?: 1 | 3 | 4;
   /** Default 8. */
   bits?: Bits;
-  /** For grey images. Default: the file's first VOI LUT or window; without one, `'full'` up to 8 bits, else `'auto'`. */
+  /** For gray images. Default: the file's first VOI LUT or window; without one, `'full'` up to 8 bits, else `'auto'`. */
   window?: WindowChoice;
   /** Give the negative of the picture that the file asks for. */
   invert?: boolean;
   /** Whether to draw the overlays, in white. Default true. */
   overlays?: boolean;
-  /** Resize to this, keeping the physical aspect ratio, centred on black. */
+  /** Resize to this, keeping the physical aspect ratio, centered on black. */
   size?: Size;
   /** An array of at least the picture's length to render into, such as the `data` of an `ImageData`. */
   into?: Bits extends 16 ? Uint16Array : Uint8ClampedArray | Uint8Array;
@@ -46,8 +46,8 @@ function paint(frame: Frame, settings: DisplaySettings, options: RenderOptions<8
   else if (samplesPerPixel === 3 && photometric === 'RGB' && !isFloat(data)) {
     paintRgb(data, frame.bitsStored, invert, target);
   } else {
-    const pixels = `${quote(photometric)} pixels of ${samplesPerPixel} samples in a ${data[Symbol.toStringTag]}`;
-    throw new DicomError('unsupported', `Cannot show ${pixels}; only grey, palette and integer RGB can be shown`);
+    const pixels = phrase`${quote(photometric)} pixels of ${samplesPerPixel} samples in a ${data[Symbol.toStringTag]}`;
+    throw new DicomError('unsupported', phrase`Cannot show ${pixels}; only gray, palette and integer RGB can be shown`);
   }
 }
 

@@ -1,6 +1,7 @@
 // Resizes with a triangle filter that widens as the picture shrinks, so that every source pixel counts.
-import { bytesOf } from '../dataset/byte-store.js';
-import { DicomError } from '../errors/dicom-error.js';
+
+import { bytesOf } from '../base/bytes.js';
+import { DicomError } from '../base/dicom-error.js';
 import type { Rectangle } from '../pixels/frame.js';
 import { SLACK } from '../pixels/kernel.js';
 import { displayKernel } from '../wasm/display.js';
@@ -82,7 +83,7 @@ function resample(source: AnyPicture, target: AnyPicture, content: Rectangle): v
   });
 }
 
-/** The picture at a given size: as large as fits with its physical aspect ratio, centred on black. */
+/** The picture at a given size: as large as fits with its physical aspect ratio, centered on black. */
 export function resizePicture<Bits extends 8 | 16>(
   picture: Picture<Bits>,
   size: Size,

@@ -1,8 +1,9 @@
 // Gathers what a file says about showing a frame (PS3.3 section C.11).
+
+import { phrase, quote } from '../base/phrase.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
-import { quote } from '../errors/printable.js';
 import { holderOf, type Scopes, scopesOf, spacingIn, valueIn } from './functional-groups.js';
 import { type LookupTable, readLookupTable, type SignalOptions } from './lookup-table.js';
 import { type Overlay, readOverlays } from './overlays.js';
@@ -30,7 +31,7 @@ export interface DisplaySettings {
   readonly inverse: boolean;
   /** The first and last stored value that are padding, not image. */
   readonly padding?: readonly [number, number];
-  /** Of a PALETTE COLOR image; or of a grey one, whose values from the palette's first upward are colours. */
+  /** Of a PALETTE COLOR image; or of a gray one, whose values from the palette's first upward are colors. */
   readonly palette?: Palette;
   readonly overlays: readonly Overlay[];
   /** A pixel's height over its width. */
@@ -103,7 +104,7 @@ function windowFunctionOf(holder: Dataset): NonNullable<VoiWindow['function']> {
   const stated = holder.get('VOILUTFunction')?.toUpperCase() ?? 'LINEAR';
   const known = WINDOW_FUNCTIONS.find((name) => name === stated);
   const element = holder.element('VOILUTFunction');
-  if (!known && element) warnAbout(element, 'invalid-window', `${quote(stated)} is unknown; LINEAR was assumed`);
+  if (!known && element) warnAbout(element, 'invalid-window', phrase`${quote(stated)} is unknown; LINEAR was assumed`);
   return known ?? 'LINEAR';
 }
 
@@ -117,7 +118,7 @@ function readWindows(holder: Dataset | undefined): VoiWindow[] {
   for (let i = 0; i < Math.max(centers.length, widths.length); i++) {
     const [center, width] = [centers[i], widths[i]];
     if (!Number.isFinite(center) || !Number.isFinite(width) || width <= 0) {
-      warnAbout(element, 'invalid-window', `the window of centre ${center} and width ${width} was ignored`);
+      warnAbout(element, 'invalid-window', `the window of center ${center} and width ${width} was ignored`);
       continue;
     }
     // PET and parametric maps have such widths, and seldom name the function that allows them.

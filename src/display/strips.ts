@@ -1,6 +1,7 @@
 // Runs the display kernels over whole arrays, a cache-sized strip at a time.
-import { bytesOf } from '../dataset/byte-store.js';
-import { DicomError } from '../errors/dicom-error.js';
+
+import { bytesOf } from '../base/bytes.js';
+import { DicomError } from '../base/dicom-error.js';
 import type { PixelArray } from '../pixels/frame.js';
 import { SLACK, STRIP_PIXELS } from '../pixels/kernel.js';
 import { type DisplayExports, displayKernel } from '../wasm/display.js';

@@ -1,11 +1,12 @@
 // Waveforms, such as ECGs and audio (PS3.3 section C.10.9).
+
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { isCutOff } from '../dataset/load.js';
-import { littleEndianBytes } from '../dataset/read-binary.js';
 import { warnAbout } from '../dataset/report.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
+import { isCutOff } from '../dataset/store/load.js';
+import { littleEndianBytes } from '../dataset/values/read-binary.js';
 import { loadValue, malformed, type SignalOptions } from './lookup-table.js';
 
 /** One signal of a waveform. */
@@ -72,7 +73,7 @@ function viewOf(element: DataElement): DataView {
 function encodingOf(item: Dataset, data: DataElement): Encoding {
   const name = required(item.get('WaveformSampleInterpretation'), 'WaveformSampleInterpretation');
   if (!Object.hasOwn(ENCODINGS, name)) {
-    throw new DicomError('unsupported', `The waveform's sample interpretation ${quote(name)} is unknown`);
+    throw new DicomError('unsupported', phrase`The waveform's sample interpretation ${quote(name)} is unknown`);
   }
   const [bits] = ENCODINGS[name];
   const allocated = item.get('WaveformBitsAllocated') ?? bits;

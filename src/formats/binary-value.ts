@@ -1,15 +1,16 @@
 // Binary values as DICOM JSON and XML hold them: little endian, and encapsulated pixel data as its run of items.
-import { ByteStore, type Span } from '../dataset/byte-store.js';
+
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { littleEndianBytes } from '../dataset/read-binary.js';
+import { ByteStore, type Span } from '../dataset/store/byte-store.js';
+import { littleEndianBytes } from '../dataset/values/read-binary.js';
 import { ITEM, makeTag, PIXEL_DATA, SEQUENCE_DELIMITER } from '../standard/tag.js';
 import { isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
 import { flipBytes } from '../wasm/swap.js';
-import { assemble } from '../write/emit.js';
-import { ITEM_HEADER_SIZE } from '../write/fragments.js';
-import { Layout } from '../write/layout.js';
-import { isPixelElement, sampleBitsIn, storedPixelFlip } from '../write/native-pixels.js';
+import { assemble } from '../write/encoding/emit.js';
+import { ITEM_HEADER_SIZE } from '../write/encoding/fragments.js';
+import { Layout } from '../write/encoding/layout.js';
+import { isPixelElement, sampleBitsIn, storedPixelFlip } from '../write/encoding/native-pixels.js';
 
 /** The items of encapsulated pixel data, without the closing delimiter. */
 function joinFragments(fragments: readonly Span[], pads: boolean): Uint8Array {

@@ -1,17 +1,18 @@
 // Fills in the values that DICOM JSON or XML gave as URIs.
-import { spanOf } from '../dataset/byte-store.js';
+
+import { type BytesInput, bytesOf } from '../base/bytes.js';
+import { DicomError, phraseOf } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
+import { type TaskOptions, throwIfAborted } from '../base/task.js';
 import type { Dataset, WalkStep } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { DicomError, messageOf } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
-import { type TaskOptions, throwIfAborted } from '../errors/task.js';
-import { type BytesInput, isBytesInput } from '../read/parse.js';
+import { spanOf } from '../dataset/store/byte-store.js';
+import { isBytesInput } from '../read/parse.js';
 import { PIXEL_DATA } from '../standard/tag.js';
-import { setFragments } from '../write/fragments.js';
-import { isNativeSyntax } from '../write/syntax.js';
+import { isNativeSyntax } from '../standard/transfer-syntax.js';
+import { setFragments } from '../write/encoding/fragments.js';
 import { elementFromModelBytes, requireSyntax } from './model-bytes.js';
 import { describePath } from './model-reader.js';
-import { bytesOfInput } from './text-file.js';
 
 type Resolved = BytesInput | readonly BytesInput[] | undefined;
 
@@ -27,7 +28,7 @@ export type BulkDataResolver = (
 
 function setValue(dataset: Dataset, { tag, vr }: DataElement, resolved: Resolved): void {
   if (isBytesInput(resolved)) {
-    dataset.edit(tag, elementFromModelBytes(dataset, tag, vr, bytesOfInput(resolved)));
+    dataset.edit(tag, elementFromModelBytes(dataset, tag, vr, bytesOf(resolved)));
     return;
   }
   if (tag !== PIXEL_DATA || !Array.isArray(resolved) || !resolved.every(isBytesInput)) {
@@ -37,7 +38,7 @@ function setValue(dataset: Dataset, { tag, vr }: DataElement, resolved: Resolved
   if (isNativeSyntax(dataset.transferSyntax)) {
     throw new DicomError('invalid-argument', 'the pixel data is not compressed, so its frames must be joined');
   }
-  setFragments(dataset, resolved.map(bytesOfInput).map(spanOf));
+  setFragments(dataset, resolved.map(bytesOf).map(spanOf));
 }
 
 async function resolveOne({ element, dataset, path }: WalkStep, resolve: BulkDataResolver): Promise<void> {
@@ -46,7 +47,7 @@ async function resolveOne({ element, dataset, path }: WalkStep, resolve: BulkDat
     const resolved = await resolve(uri, element, path);
     if (resolved !== undefined) setValue(dataset, element, resolved);
   } catch (cause) {
-    const message = `Cannot load ${describePath(path)} from ${quote(uri)}: ${messageOf(cause)}`;
+    const message = phrase`Cannot load ${describePath(path)} from ${quote(uri)}: ${phraseOf(cause)}`;
     throw new DicomError(cause instanceof DicomError ? cause.code : 'source-failed', message, { path, cause });
   }
 }

@@ -1,7 +1,8 @@
 // A dataset as text for people.
+
+import { printable } from '../base/printable.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { printable } from '../errors/printable.js';
 import { formatTag } from '../standard/tag.js';
 import { uidName } from '../standard/uid-name.js';
 
@@ -54,7 +55,7 @@ function addLines(lines: string[], elements: Iterable<DataElement>, indent: stri
   }
 }
 
-/** One line for each element, with items indented. Control characters are spelt out, so it is safe to print. */
+/** One line for each element, with items indented. Control characters are spelled out, so it is safe to print. */
 export function dump(elements: Dataset | Iterable<DataElement>, options: DumpOptions = {}): string {
   const lines: string[] = [];
   addLines(lines, elements, '', options.maxValueLength ?? 80);

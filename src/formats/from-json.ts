@@ -1,8 +1,12 @@
 // Reads the DICOM JSON model of PS3.18 Annex F.
+
+import type { BytesInput } from '../base/bytes.js';
+import { DicomError } from '../base/dicom-error.js';
+import { isJsonObject, type JsonObject } from '../base/fields.js';
+import { phrase, quote } from '../base/phrase.js';
+import { decodeTextFile, parseJsonFile } from '../base/text-file.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
-import { type BytesInput, isBytesInput } from '../read/parse.js';
+import { isBytesInput } from '../read/parse.js';
 import type { VR } from '../standard/vr.js';
 import {
   type Attribute,
@@ -14,7 +18,6 @@ import {
 } from './model-reader.js';
 import { type ModelValue, tagOfHex } from './model-values.js';
 import { NAME_GROUPS } from './person-name.js';
-import { decodeTextFile, isJsonObject, type JsonObject, parseJsonFile } from './text-file.js';
 import type { DicomJson } from './to-json.js';
 
 const FORMAT = 'DICOM JSON';
@@ -28,7 +31,8 @@ function kindOf(value: unknown): string {
 
 function nameOf(name: JsonObject): string {
   const unknown = Object.keys(name).find((key) => !NAME_GROUPS.includes(key));
-  if (unknown !== undefined) throw malformed(`a name has Alphabetic, Ideographic and Phonetic, not ${quote(unknown)}`);
+  if (unknown !== undefined)
+    throw malformed(phrase`a name has Alphabetic, Ideographic and Phonetic, not ${quote(unknown)}`);
   const groups = NAME_GROUPS.map((key) => name[key] ?? '');
   if (groups.some((group) => typeof group !== 'string')) throw malformed('the groups of a name must be strings');
   return groups.slice(0, groups.findLastIndex(Boolean) + 1).join('=');
@@ -54,9 +58,9 @@ function contentOf(attribute: unknown, vr: VR): Content {
   const [key, second] = CONTENT_KEYS.filter((name) => attribute[name] !== undefined && attribute[name] !== null);
   if (second) throw malformed(`it has both ${key} and ${second}`);
   if (key === undefined) {
-    // A misspelt key would otherwise read as an empty value.
+    // A misspelled key would otherwise read as an empty value.
     const unknown = Object.keys(attribute).find((name) => !KNOWN_KEYS.includes(name) && !name.startsWith('_'));
-    if (unknown !== undefined) throw malformed(`${quote(unknown)} is none of ${CONTENT_KEYS.join(', ')}`);
+    if (unknown !== undefined) throw malformed(phrase`${quote(unknown)} is none of ${CONTENT_KEYS.join(', ')}`);
     return { values: [] };
   }
   const given = attribute[key];
@@ -71,7 +75,7 @@ function attributesOf(json: unknown): Attribute[] {
   if (!isJsonObject(json)) throw malformed(`a dataset is an object keyed by tags, not ${kindOf(json)}`);
   return Object.entries(json).map(([key, attribute]) => {
     const tag = tagOfHex(key);
-    if (tag === undefined) throw malformed(`the key ${quote(key)} is not a tag of eight hex digits`);
+    if (tag === undefined) throw malformed(phrase`the key ${quote(key)} is not a tag of eight hex digits`);
     return { tag, vr: isJsonObject(attribute) ? attribute.vr : undefined, read: (vr) => contentOf(attribute, vr) };
   });
 }

@@ -1,9 +1,11 @@
 // Reads the Native DICOM Model of PS3.19 section A.1.
+
 import type { XmlElement } from '@rgrove/parse-xml';
+import type { BytesInput } from '../base/bytes.js';
+import { phrase, quote } from '../base/phrase.js';
+import { describePosition } from '../base/text-file.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { warnAbout } from '../dataset/report.js';
-import { quote } from '../errors/printable.js';
-import type { BytesInput } from '../read/parse.js';
 import { PIXEL_DATA } from '../standard/tag.js';
 import { type VR, VR_RULES } from '../standard/vr.js';
 import { flipBytes } from '../wasm/swap.js';
@@ -17,7 +19,6 @@ import {
 } from './model-reader.js';
 import { tagOfHex } from './model-values.js';
 import { NAME_COMPONENTS, NAME_GROUPS } from './person-name.js';
-import { describePosition } from './text-file.js';
 import { childrenOf, localName, parseXmlFile, textOf, XML_FORMAT } from './xml-document.js';
 import { placePrivateAttributes } from './xml-private.js';
 
@@ -46,7 +47,7 @@ function inNumberOrder(elements: readonly XmlElement[], mostSkipped: number): (X
     const { number = String(index + 1) } = element.attributes;
     const place = /^\s*\d+\s*$/.test(number) ? Number(number) - 1 : -1;
     if (place < 0 || place >= elements.length + mostSkipped || ordered[place]) {
-      throw malformed(`${localName(element)} number ${quote(number)} is out of sequence; they count from 1`);
+      throw malformed(phrase`${localName(element)} number ${quote(number)} is out of sequence; they count from 1`);
     }
     ordered[place] = element;
   });
@@ -103,13 +104,13 @@ function attributesOf(parent: XmlElement, source: XmlSource): Attribute[] {
     const { tag: hex = '', vr, privateCreator: creator } = element.attributes;
     const position = (): string => describePosition(source.text, element.start);
     const tag = tagOfHex(hex.trim());
-    if (tag === undefined) throw malformed(`the tag ${quote(hex)} at ${position()} is not eight hex digits`);
+    if (tag === undefined) throw malformed(phrase`the tag ${quote(hex)} at ${position()} is not eight hex digits`);
     return { tag, vr, creator, position, read: (known: VR) => contentOf(element, known, source) };
   });
   return placePrivateAttributes(attributes);
 }
 
-/** Nothing in a document gives its byte order, but neighbouring pixels differ far more in their low byte. */
+/** Nothing in a document gives its byte order, but neighboring pixels differ far more in their low byte. */
 function checkByteOrder(dataset: Dataset, bigEndian: boolean): void {
   const pixels = dataset.element(PIXEL_DATA);
   if (pixels?.vr !== 'OW' || pixels.length === 0 || pixels.fragments || dataset.get('BitsAllocated') !== 16) return;
@@ -139,7 +140,7 @@ export async function fromDicomXml(input: string | BytesInput, options: FromXmlO
   };
   const listAttributes = (): Attribute[] => {
     if (localName(root) === 'NativeDicomModel') return attributesOf(root, source);
-    throw malformed(`the root element is ${quote(root.name)}, not NativeDicomModel`);
+    throw malformed(phrase`the root element is ${quote(root.name)}, not NativeDicomModel`);
   };
   const dataset = readModel(XML_FORMAT, listAttributes, options);
   checkByteOrder(dataset, source.bigEndian);

@@ -1,21 +1,21 @@
 // Makes elements from the bytes that DICOM JSON and XML give inline or behind a URI.
 
-import { elementFromBytes, encodeText } from '../dataset/assign.js';
-import { type Span, spanOf } from '../dataset/byte-store.js';
-import { parseCharacterSet } from '../dataset/character-set.js';
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { decodeText, REPLACEMENT } from '../dataset/decode-text.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
-import { impliedVr } from '../dataset/resolve-vr.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
+import { type Span, spanOf } from '../dataset/store/byte-store.js';
+import { parseCharacterSet } from '../dataset/text/character-set.js';
+import { decodeText, REPLACEMENT } from '../dataset/text/decode-text.js';
+import { elementFromBytes, encodeText } from '../dataset/values/assign.js';
+import { impliedVr } from '../dataset/values/resolve-vr.js';
 import { entryOfTag } from '../standard/dictionary.js';
-import { PIXEL_DATA, SPECIFIC_CHARACTER_SET } from '../standard/tag.js';
+import { PIXEL_DATA, SPECIFIC_CHARACTER_SET, TRANSFER_SYNTAX_UID } from '../standard/tag.js';
 import { isEncapsulatedSyntax, TransferSyntax } from '../standard/transfer-syntax.js';
 import { type VR, VR_RULES } from '../standard/vr.js';
-import { ESCAPE } from '../write/encode-text.js';
-import { syntaxUid, TRANSFER_SYNTAX_UID } from '../write/syntax.js';
+import { ESCAPE } from '../write/encoding/encode-text.js';
+import { syntaxUid } from '../write/syntax.js';
 import { splitFragments } from './binary-value.js';
 
 const ITEM_TAG_BYTES = [0xfe, 0xff, 0x00, 0xe0];
@@ -38,7 +38,10 @@ export function requireSyntax(dataset: Dataset): void {
   const available = root.element('AvailableTransferSyntaxUID')?.text ?? '';
   if (!isEncapsulatedSyntax(available)) {
     const remedy = 'add TransferSyntaxUID (0002,0010), or pass the transferSyntax option';
-    throw new DicomError('missing-attribute', `it is compressed, but nothing says how; ${remedy}`);
+    throw new DicomError('missing-attribute', 'it is compressed, but nothing says how', {
+      option: 'transferSyntax',
+      remedy,
+    });
   }
   declareSyntax(dataset, available);
 }
@@ -67,7 +70,7 @@ function textElement(dataset: Dataset, tag: number, vr: VR, bytes: Uint8Array): 
   const characterSet = parseCharacterSet(declaredCharacterSet(dataset));
   const text = decodeText(bytes, characterSet, vr);
   if (text.includes(REPLACEMENT)) {
-    warnAbout(asGiven, 'invalid-text', `some bytes are not text in ${quote(characterSet.terms)}`);
+    warnAbout(asGiven, 'invalid-text', phrase`some bytes are not text in ${quote(characterSet.terms)}`);
   }
   return elementFromBytes(dataset, tag, vr, encodeText(vr, text));
 }

@@ -1,18 +1,20 @@
 // What reading DICOM JSON and reading XML have in common: a dataset is built, and a fault is given its place.
-import { elementFromBytes } from '../dataset/assign.js';
+
+import { decodeBase64, isBase64 } from '../base/base64.js';
+import { amendError, DicomError, raiseLimit } from '../base/dicom-error.js';
+import { phrase, quote, type Wording } from '../base/phrase.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
-import { impliedVr } from '../dataset/resolve-vr.js';
-import { blankTape, Tape } from '../dataset/tape.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
+import { blankTape, Tape } from '../dataset/store/tape.js';
+import { elementFromBytes } from '../dataset/values/assign.js';
+import { impliedVr } from '../dataset/values/resolve-vr.js';
 import { limitOf } from '../read/options.js';
 import { DEFAULT_PLAN } from '../read/scanner.js';
 import { describeTag, entryOfTag } from '../standard/dictionary.js';
+import { isMetaTag } from '../standard/tag.js';
 import { isVr, type VR, VR_RULES } from '../standard/vr.js';
 import type { TransferSyntaxKey } from '../write/options.js';
-import { decodeBase64 } from './base64.js';
 import { declareSyntax, elementFromModelBytes } from './model-bytes.js';
 import { encodeValues, type ModelValue } from './model-values.js';
 
@@ -44,14 +46,13 @@ export interface Attribute {
 const SHOWN_STEPS = 9;
 
 /** A fault whose place `readModel` adds. */
-export function malformed(problem: string): DicomError {
+export function malformed(problem: Wording): DicomError {
   return new DicomError('malformed', problem);
 }
 
 export function inlineBytes(base64: string): Uint8Array {
-  const bytes = decodeBase64(base64);
-  if (bytes === undefined) throw malformed(`InlineBinary ${quote(base64)} is not base64`);
-  return bytes;
+  if (!isBase64(base64)) throw malformed(phrase`InlineBinary ${quote(base64)} is not base64`);
+  return decodeBase64(base64);
 }
 
 /** A tag path for a message, with the middle of a long one left out. */
@@ -89,7 +90,7 @@ class ModelReader {
       this.current = attribute;
       if (attributes[i - 1]?.tag === tag) throw malformed('the tag occurs twice');
       if (tag >>> 16 === 0xfffe) throw malformed('items and delimiters are not attributes');
-      this.add(dataset === this.root && tag >>> 16 === 2 ? dataset.meta : dataset, attribute);
+      this.add(dataset === this.root && isMetaTag(tag) ? dataset.meta : dataset, attribute);
       this.path.pop();
     });
     this.current = undefined;
@@ -105,7 +106,8 @@ class ModelReader {
 
   private elementOf(dataset: Dataset, { tag, vr: stated, read }: Attribute): DataElement {
     const vr = stated ?? impliedVr(dataset, tag, entryOfTag(tag));
-    if (!isVr(vr)) throw malformed(typeof vr === 'string' ? `${quote(vr)} is not a VR` : 'the VR is not a string');
+    if (!isVr(vr))
+      throw malformed(typeof vr === 'string' ? phrase`${quote(vr)} is not a VR` : 'the VR is not a string');
     const content = read(vr);
     if ('uri' in content) return elementFromBytes(dataset, tag, vr, undefined, { bulkDataUri: content.uri });
     if ('bytes' in content) return elementFromModelBytes(dataset, tag, vr, content.bytes);
@@ -122,8 +124,8 @@ class ModelReader {
 
   private sequenceOf(dataset: Dataset, tag: number, sources: readonly (() => Attribute[])[]): DataElement {
     if (this.path.length >= 2 * this.maxDepth) {
-      const problem = `sequences are nested more than ${this.maxDepth} deep; raise maxDepth to read them`;
-      throw new DicomError('limit-exceeded', problem);
+      const problem = `sequences are nested more than ${this.maxDepth} deep`;
+      throw new DicomError('limit-exceeded', problem, raiseLimit('maxDepth', 'read them'));
     }
     const items = sources.map((listAttributes, index) => {
       const item = new Dataset(undefined, this.root.tape, 0);
@@ -148,6 +150,6 @@ export function readModel(format: string, listAttributes: () => Attribute[], opt
     if (!(error instanceof DicomError)) throw error;
     const { path, current } = reader;
     const place = [format, current?.position?.(), describePath(path)].filter(Boolean).join(', ');
-    throw new DicomError(error.code, `${place}: ${error.message.replace(/^Cannot set .*?: /, '')}`, { path, cause });
+    throw amendError(error, { context: place, path, cause });
   }
 }

@@ -1,9 +1,10 @@
 // Encodes the values that DICOM JSON and XML list. They are not checked against their VR, since a file held them.
-import { encodeNumbers, encodeText } from '../dataset/assign.js';
-import { formatDecimal } from '../dataset/check-value.js';
-import { DECIMAL_SYNTAX } from '../dataset/read-decimals.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
+
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
+import { encodeNumbers, encodeText } from '../dataset/values/assign.js';
+import { formatDecimal } from '../dataset/values/check-value.js';
+import { DECIMAL_SYNTAX } from '../dataset/values/read-decimals.js';
 import { type VR, VR_RULES } from '../standard/vr.js';
 
 /** One value; an empty one is `''`. */
@@ -12,7 +13,7 @@ export type ModelValue = string | number;
 const SPECIAL_FLOATS: Readonly<Record<string, number>> = { nan: Number.NaN, inf: Infinity, infinity: Infinity };
 
 function notA(value: ModelValue, expected: string): DicomError {
-  return new DicomError('invalid-value', `${quote(String(value))} is not ${expected}`);
+  return new DicomError('invalid-value', phrase`${quote(String(value))} is not ${expected}`);
 }
 
 /** The tag in `00100020` or, as some writers have it, `(0010,0020)`. */

@@ -1,14 +1,14 @@
 // The DICOM JSON model of PS3.18 Annex F.
 
+import { encodeBase64 } from '../base/base64.js';
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { splitText } from '../dataset/read-text.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
-import { tagToHex } from '../standard/tag.js';
+import { splitText } from '../dataset/text/read-text.js';
+import { isGroupLength, tagToHex } from '../standard/tag.js';
 import type { VR } from '../standard/vr.js';
-import { encodeBase64 } from './base64.js';
 import { bulkDataBytes, neededSyntaxOf } from './binary-value.js';
 
 /** A person name in DICOM JSON. */
@@ -40,10 +40,13 @@ export interface BulkDataOptions {
   bulkData?: 'inline' | 'omit' | ((element: DataElement, path: readonly number[]) => string | undefined);
 }
 
-/** A misspelt choice would otherwise put the pixels in a document that was meant to have none. */
+/** A misspelled choice would otherwise put the pixels in a document that was meant to have none. */
 export function checkBulkData({ bulkData = 'inline' }: BulkDataOptions): void {
   if (bulkData === 'inline' || bulkData === 'omit' || typeof bulkData === 'function') return;
-  throw new DicomError('invalid-argument', `bulkData is inline, omit or a function, not ${quote(String(bulkData))}`);
+  throw new DicomError(
+    'invalid-argument',
+    phrase`bulkData is inline, omit or a function, not ${quote(String(bulkData))}`,
+  );
 }
 
 const MOST_CACHED_KEYS = 16384;
@@ -118,7 +121,7 @@ function convertDataset(dataset: Dataset, options: BulkDataOptions, path: number
   const json: DicomJson = {};
   for (const element of dataset.list()) {
     // Group lengths are not part of the model (PS3.18 section F.2.2).
-    if ((element.tag & 0xffff) !== 0) json[keyOf(element.tag)] = convertElement(element, options, path);
+    if (!isGroupLength(element.tag)) json[keyOf(element.tag)] = convertElement(element, options, path);
   }
   return json;
 }

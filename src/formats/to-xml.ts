@@ -1,14 +1,14 @@
 // Writes the Native DICOM Model of PS3.19 section A.1.
 
-import { encodeText } from '../dataset/assign.js';
+import { encodeBase64 } from '../base/base64.js';
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { splitText } from '../dataset/read-text.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
-import { creatorTagOf, isPrivateCreator, tagToHex } from '../standard/tag.js';
-import { encodeBase64 } from './base64.js';
+import { splitText } from '../dataset/text/read-text.js';
+import { encodeText } from '../dataset/values/assign.js';
+import { creatorTagOf, isGroupLength, isPrivateCreator, tagToHex } from '../standard/tag.js';
 import { bulkDataBytes, neededSyntaxOf } from './binary-value.js';
 import { NAME_COMPONENTS, NAME_GROUPS } from './person-name.js';
 import { type BulkDataOptions, checkBulkData } from './to-json.js';
@@ -66,7 +66,7 @@ function inlineBinary(bytes: Uint8Array): string[] {
 }
 
 function bulkData(uri: string): string[] {
-  if (NOT_XML.test(uri)) throw new DicomError('invalid-value', `XML cannot hold the URI ${quote(uri)}`);
+  if (NOT_XML.test(uri)) throw new DicomError('invalid-value', phrase`XML cannot hold the URI ${quote(uri)}`);
   return [`<BulkData uri="${escaped(uri)}"/>`];
 }
 
@@ -111,7 +111,7 @@ function openingOf({ tag, vr, keyword }: DataElement, creator: string | undefine
 
 function* linesOf(dataset: Dataset, options: BulkDataOptions, path: readonly number[]): Generator<string> {
   const indent = '  '.repeat(path.length + 1);
-  const elements = dataset.list().filter(({ tag }) => (tag & 0xffff) !== 0);
+  const elements = dataset.list().filter(({ tag }) => !isGroupLength(tag));
   const blocks = namedBlocks(elements);
   for (const element of elements) {
     const { tag, items } = element;
@@ -152,6 +152,10 @@ export function toDicomXml(dataset: Dataset, options: BulkDataOptions = {}): str
   try {
     return lines.join('');
   } catch (cause) {
-    throw new DicomError('limit-exceeded', 'The XML is too long for a string; use bulk data URIs', { cause });
+    throw new DicomError('limit-exceeded', 'The XML is too long for a string', {
+      option: 'bulkData',
+      remedy: 'use bulk data URIs',
+      cause,
+    });
   }
 }

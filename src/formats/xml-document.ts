@@ -1,11 +1,14 @@
 // Parses an XML file. The parser reads no DTD, so no entity is ever expanded and nothing is fetched.
+
 import type { XmlElement, XmlNode, XmlText } from '@rgrove/parse-xml';
-import { decodeAs } from '../dataset/decode-text.js';
-import { DicomError, messageOf } from '../errors/dicom-error.js';
-import { printable, quote } from '../errors/printable.js';
-import { type BytesInput, isBytesInput } from '../read/parse.js';
+import { type BytesInput, bytesOf } from '../base/bytes.js';
+import { DicomError, messageOf } from '../base/dicom-error.js';
+import { foreign, phrase, quote } from '../base/phrase.js';
+import { printable } from '../base/printable.js';
+import { decodeTextFile, describePosition } from '../base/text-file.js';
+import { decodeAs } from '../dataset/text/decode-text.js';
+import { isBytesInput } from '../read/parse.js';
 import { isStackOverflow, malformed } from './model-reader.js';
-import { bytesOfInput, decodeTextFile, describePosition } from './text-file.js';
 
 export const XML_FORMAT = 'DICOM XML';
 
@@ -32,7 +35,7 @@ export async function parseXmlFile(input: string | BytesInput): Promise<{ root: 
   if (typeof input !== 'string' && !isBytesInput(input)) {
     throw new DicomError('invalid-argument', 'Expected XML as a string, Uint8Array or ArrayBuffer');
   }
-  const encoding = typeof input === 'string' ? undefined : declaredEncoding(bytesOfInput(input));
+  const encoding = typeof input === 'string' ? undefined : declaredEncoding(bytesOf(input));
   const text = decodeTextFile(input, XML_FORMAT, encoding);
   if (!/\S/.test(text)) throw new DicomError('empty-input', `${XML_FORMAT} is empty`);
   const library = await import('@rgrove/parse-xml');
@@ -46,7 +49,7 @@ export async function parseXmlFile(input: string | BytesInput): Promise<{ root: 
       throw new DicomError('limit-exceeded', `${XML_FORMAT}, ${place}: elements are nested too deep`, { cause });
     }
     const problem = printable(messageOf(cause).split('\n')[0].slice(0, 200));
-    throw new DicomError('malformed', `${XML_FORMAT} is not well-formed: ${problem}`, { cause });
+    throw new DicomError('malformed', phrase`${XML_FORMAT} is not well-formed: ${foreign(problem)}`, { cause });
   }
 }
 
@@ -61,15 +64,17 @@ const isElement = (node: XmlNode): node is XmlElement => node.type === 'element'
 export function childrenOf(parent: XmlElement, names: readonly string[]): XmlElement[] {
   for (const node of parent.children) {
     const stray = isElement(node)
-      ? !names.includes(localName(node)) && `the element ${quote(node.name)}`
-      : node.type === 'text' && /\S/.test((node as XmlText).text) && `the text ${quote((node as XmlText).text.trim())}`;
-    if (stray) throw malformed(`${localName(parent)} cannot hold ${stray}`);
+      ? !names.includes(localName(node)) && phrase`the element ${quote(node.name)}`
+      : node.type === 'text' &&
+        /\S/.test((node as XmlText).text) &&
+        phrase`the text ${quote((node as XmlText).text.trim())}`;
+    if (stray) throw malformed(phrase`${localName(parent)} cannot hold ${stray}`);
   }
   return parent.children.filter(isElement);
 }
 
 export function textOf(element: XmlElement): string {
   const child = element.children.find(isElement);
-  if (child) throw malformed(`${localName(element)} cannot hold the element ${quote(child.name)}`);
+  if (child) throw malformed(phrase`${localName(element)} cannot hold the element ${quote(child.name)}`);
   return element.text;
 }

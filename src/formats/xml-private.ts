@@ -1,5 +1,5 @@
 // XML names a private element by its creator and the low byte of its tag. This finds each a block again.
-import { quote } from '../errors/printable.js';
+import { phrase, quote } from '../base/phrase.js';
 import { creatorTagOf, isPrivateCreator, isPrivateTag, makeTag } from '../standard/tag.js';
 import { type Attribute, malformed } from './model-reader.js';
 
@@ -43,7 +43,7 @@ export function placePrivateAttributes(attributes: readonly XmlAttribute[]): Att
     if (block < FIRST_BLOCK || !isFree(block)) {
       for (block = FIRST_BLOCK; !isFree(block) || occupied.has(makeTag(tag >>> 16, block)); ) block++;
     }
-    if (block > LAST_BLOCK) throw malformed(`no private block is left for ${quote(creator)}`);
+    if (block > LAST_BLOCK) throw malformed(phrase`no private block is left for ${quote(creator)}`);
     const creatorTag = makeTag(tag >>> 16, block);
     claim(creatorTag, keyOf(tag, creator));
     placed.push({ tag: creatorTag, vr: 'LO', read: () => ({ values: [creator] }) });

@@ -1,6 +1,6 @@
 import type { FileHandle } from 'node:fs/promises';
+import { toDicomError } from '../base/dicom-error.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { toDicomError } from '../errors/dicom-error.js';
 import { type OpenOptions, open as openAnywhere, type Source } from '../read/open.js';
 
 function isFile(source: Source, options: OpenOptions): boolean {
@@ -17,7 +17,7 @@ function isFile(source: Source, options: OpenOptions): boolean {
 export async function open(source: Source, options: OpenOptions = {}): Promise<Dataset> {
   if (!isFile(source, options)) return openAnywhere(source, options);
   // Loaded here, so that a program that only parses buffers starts without the file system's modules.
-  const { sourceOfFile } = await import('./file-source.js');
+  const { sourceOfFile } = await import('./fs/file-source.js');
   const file = await sourceOfFile(source as string | URL | FileHandle).catch((error) => {
     throw toDicomError(error, 'source-failed', 'Cannot open the file');
   });

@@ -1,6 +1,6 @@
+import { DicomError, inContext, toDicomError } from '../base/dicom-error.js';
+import { type TaskOptions, throwIfAborted } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { DicomError, messageOf } from '../errors/dicom-error.js';
-import { type TaskOptions, throwIfAborted } from '../errors/task.js';
 import { isVideoSyntax } from '../standard/transfer-syntax.js';
 import type { DecodeContext, DecodedSamples } from './codecs/codec.js';
 import { chooseDecoder } from './codecs/registry.js';
@@ -70,13 +70,9 @@ function fromNative({ image, bytes, native }: Required<StoredFrame>, options: De
 
 /** Names the frame in whatever went wrong with it. */
 function frameError(thrown: unknown, { element }: Image, frame: number): DicomError {
-  const known = thrown instanceof DicomError ? thrown : undefined;
-  const code = known?.code ?? (thrown instanceof RangeError ? 'limit-exceeded' : 'codec-failed');
-  const details = { offset: known?.offset ?? element.offset, path: known?.path ?? [element.tag], frame };
-  return new DicomError(code, `Frame ${frame}: ${messageOf(thrown)}`, {
-    ...details,
-    cause: known ? known.cause : thrown,
-  });
+  const error = toDicomError(thrown, thrown instanceof RangeError ? 'limit-exceeded' : 'codec-failed');
+  const details = { offset: error.offset ?? element.offset, path: error.path ?? [element.tag], frame };
+  return inContext(error, `Frame ${frame}`, details);
 }
 
 function refuseVideo({ dataset, element }: Image): void {

@@ -1,8 +1,10 @@
 // Which fragments make up each frame of encapsulated pixel data (PS3.5 Annex A.4).
-import type { Span } from '../dataset/byte-store.js';
-import { isCutOff } from '../dataset/load.js';
-import { littleEndianBytes } from '../dataset/read-binary.js';
-import { DicomError } from '../errors/dicom-error.js';
+
+import { DicomError } from '../base/dicom-error.js';
+import type { Span } from '../dataset/store/byte-store.js';
+import { isCutOff } from '../dataset/store/load.js';
+import { littleEndianBytes } from '../dataset/values/read-binary.js';
+import { syntaxOf } from '../standard/transfer-syntax.js';
 import { type Image, warnAboutPixels } from './image.js';
 import type { Reading } from './reading.js';
 
@@ -101,7 +103,7 @@ function* groupWithoutTable(image: Image, all: readonly Span[]): Reading<Span[][
   let starts = yield* startsByMarkers(fragments, image.frames);
   if (image.frames === 1 && starts.length === 1) return [fragments];
   // Deflated and uncompressed frames have no markers, and always one fragment each.
-  if (starts.length === 1 && !/\.2\.(4\.|5$)/.test(image.dataset.transferSyntax)) starts = fragments.map((_, i) => i);
+  if (starts.length === 1 && !syntaxOf(image.dataset.transferSyntax).marksFrames) starts = fragments.map((_, i) => i);
   if (starts.length > image.frames || (starts.length < image.frames && !isCut)) {
     warnAboutPixels(
       image,

@@ -1,5 +1,5 @@
-import { bytesOf } from '../dataset/byte-store.js';
-import { DicomError } from '../errors/dicom-error.js';
+import { bytesOf } from '../base/bytes.js';
+import { DicomError, raiseLimit } from '../base/dicom-error.js';
 import { limitOf } from '../read/options.js';
 
 /** The typed array that fits Bits Allocated and Pixel Representation. */
@@ -69,7 +69,8 @@ export function checkFrameSize(byteLength: number, options: DecodeOptions): void
   if (byteLength <= limit) return;
   throw new DicomError(
     'limit-exceeded',
-    `it needs ${byteLength} bytes, more than ${limit}; raise maxFrameSize to decode it`,
+    `it needs ${byteLength} bytes, more than ${limit}`,
+    raiseLimit('maxFrameSize', 'decode it'),
   );
 }
 

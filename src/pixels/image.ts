@@ -1,12 +1,13 @@
 // What a dataset says about its pixels, checked and with the gaps of old files filled.
+
+import type { WarningCode } from '../base/codes.js';
+import { DicomError, FETCH_BULK_DATA } from '../base/dicom-error.js';
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { papyrusImages } from '../dataset/file-kind.js';
-import { isTruncated } from '../dataset/load.js';
 import { warnAbout } from '../dataset/report.js';
-import type { WarningCode } from '../errors/codes.js';
-import { DicomError } from '../errors/dicom-error.js';
+import { isTruncated } from '../dataset/store/load.js';
 import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, makeTag, PIXEL_DATA } from '../standard/tag.js';
 import type { PixelFormat } from './codecs/codec.js';
 
@@ -89,7 +90,7 @@ function formatOf(dataset: Dataset, element: DataElement, floatBits: number): Re
   const columns = required(dataset, element, 'Columns');
   const statedBits = floatBits || required(dataset, element, 'BitsAllocated');
   const statedSamples = dataset.get('SamplesPerPixel');
-  // ACR-NEMA counts the three bytes of a colour pixel as one sample.
+  // ACR-NEMA counts the three bytes of a color pixel as one sample.
   const isWholePixel = statedBits === 24;
   const bitsAllocated = isWholePixel ? assume(element, 'BitsAllocated', 8) : statedBits;
   const samplesPerPixel = isWholePixel ? 3 : statedSamples || assume(element, 'SamplesPerPixel', 1);
@@ -127,7 +128,7 @@ export function imageOf(dataset: Dataset): Image {
   if (element === undefined || (element.length === 0 && !element.fragments && !element.bulkDataUri))
     throw noPixels(dataset);
   if (element.bulkDataUri !== undefined) {
-    throw new DicomError('not-loaded', 'The pixel data is not in memory; fetch its bulkDataUri and set it');
+    throw new DicomError('not-loaded', 'The pixel data is not in memory', FETCH_BULK_DATA);
   }
   const floatBits = element.tag === FLOAT_PIXEL_DATA ? 32 : element.tag === DOUBLE_FLOAT_PIXEL_DATA ? 64 : 0;
   return {

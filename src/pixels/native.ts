@@ -1,7 +1,8 @@
 // Uncompressed frames: where their bytes are, and how they become samples.
-import type { Span } from '../dataset/byte-store.js';
-import { isCutOff } from '../dataset/load.js';
-import { DicomError } from '../errors/dicom-error.js';
+
+import { DicomError } from '../base/dicom-error.js';
+import type { Span } from '../dataset/store/byte-store.js';
+import { isCutOff } from '../dataset/store/load.js';
 import { GE_BIG_ENDIAN_PIXELS } from '../standard/transfer-syntax.js';
 import { flipBytes } from '../wasm/swap.js';
 import { FILE_EXCHANGED_HALVES, INFO_BIG_ENDIAN } from '../wasm/tape-layout.js';
@@ -62,7 +63,7 @@ function isSubsampled(image: Image): boolean {
   if (!claimsSubsampling(image.format)) return false;
   if (image.element.length < (storedBitsOf(image.format, false) * image.frames) / 8) return true;
   const doubt = 'the header cannot tell whether they are RGB; they were read as YBR_FULL';
-  warnAboutPixels(image, 'not-subsampled', `labelled ${image.format.photometric}, but the pixels are whole; ${doubt}`);
+  warnAboutPixels(image, 'not-subsampled', `labeled ${image.format.photometric}, but the pixels are whole; ${doubt}`);
   return false;
 }
 

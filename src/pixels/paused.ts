@@ -1,8 +1,9 @@
 // Finds frames in encapsulated pixel data that `open` has not walked, since that would cost a request for each
 // fragment or the whole of a stream. It knows only well-formed data; anything else takes a full scan.
-import { ByteStore, type Span } from '../dataset/byte-store.js';
+
+import { DicomError } from '../base/dicom-error.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { DicomError } from '../errors/dicom-error.js';
+import { ByteStore, type Span } from '../dataset/store/byte-store.js';
 import { ITEM, makeTag, SEQUENCE_DELIMITER, UNDEFINED_LENGTH } from '../standard/tag.js';
 import { HEAD_LENGTH, ITEM_HEADER, startsFrame, tableEntries } from './fragments.js';
 import type { Image } from './image.js';

@@ -1,6 +1,6 @@
 // Finding a frame is written once, as a generator that yields the spans it needs and is handed their bytes.
 // One driver serves it from memory, the other from the source.
-import type { Span } from '../dataset/byte-store.js';
+import type { Span } from '../dataset/store/byte-store.js';
 
 export type Reading<Result> = Generator<readonly Span[], Result, Uint8Array[]>;
 

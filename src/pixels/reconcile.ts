@@ -1,11 +1,10 @@
 // Squares what a codec decoded with what the header says. Where they disagree the stream wins, with a warning.
-import { DicomError } from '../errors/dicom-error.js';
+
+import { DicomError } from '../base/dicom-error.js';
+import { syntaxOf } from '../standard/transfer-syntax.js';
 import { FOUND_CHANGE, FOUND_EXCESS } from '../wasm/pixel-protocol.js';
 import type { DecodeContext, DecodedSamples } from './codecs/codec.js';
 import { copySamples, inspectSamples, resizeSamples, sampleCountOf, sampleSizeOf } from './samples.js';
-
-/** Lossless JPEG, JPEG-LS and JPEG 2000, whose encoders often store whole words, unused bits and all. */
-const EXACT_SYNTAXES = /\.4\.(57|70|80|90|92|110|201|202)$/;
 
 function checkShape(decoded: DecodedSamples, { format, warn }: DecodeContext): void {
   const { rows, columns, samplesPerPixel, bytesPerSample, precision } = decoded;
@@ -24,7 +23,7 @@ function significantBits(
 ): number {
   if (precision === format.bitsStored) return precision;
   const isWholeWord = precision === bytesPerSample * 8 && precision === Math.max(format.bitsAllocated, 8);
-  if (isWholeWord && EXACT_SYNTAXES.test(transferSyntax)) return format.bitsStored;
+  if (isWholeWord && syntaxOf(transferSyntax).wholeWords) return format.bitsStored;
   warn('stream-precision', `the stream has ${precision} bits a sample, and the header says ${format.bitsStored}`);
   return precision;
 }

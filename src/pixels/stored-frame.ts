@@ -1,8 +1,10 @@
 // Gets the bytes of a frame, from memory or from the source.
-import { type Backing, joinBytes } from '../dataset/byte-store.js';
+
+import { joinBytes } from '../base/bytes.js';
+import { DicomError } from '../base/dicom-error.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { completeScan, isCutOff, isPaused } from '../dataset/load.js';
-import { DicomError } from '../errors/dicom-error.js';
+import type { Backing } from '../dataset/store/byte-store.js';
+import { completeScan, isCutOff, isPaused } from '../dataset/store/load.js';
 import { UNDEFINED_LENGTH } from '../standard/tag.js';
 import { isEncapsulatedSyntax, isVideoSyntax } from '../standard/transfer-syntax.js';
 import { fragmentsOfFrame, separateTable } from './fragments.js';

@@ -1,7 +1,7 @@
 import loadInflate from '../../build/inflate.js';
-import { joinBytes } from '../dataset/byte-store.js';
-import type { ErrorCode } from '../errors/codes.js';
-import { toDicomError } from '../errors/dicom-error.js';
+import { joinBytes } from '../base/bytes.js';
+import type { ErrorCode } from '../base/codes.js';
+import { toDicomError } from '../base/dicom-error.js';
 
 /** Deflate expands at most 1,032 times, so one step of this size gives at most 17 MB. */
 const STEP = 16384;

@@ -1,11 +1,12 @@
+import type { BytesInput } from '../base/bytes.js';
+import { DicomError, toDicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
+import { type TaskOptions, throwIfAborted } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { isPaused } from '../dataset/load.js';
-import { DicomError, toDicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
-import { type TaskOptions, throwIfAborted } from '../errors/task.js';
+import { isPaused } from '../dataset/store/load.js';
 import { OPTION_PAUSE_AT_FRAGMENTS, OPTION_PAUSE_AT_PIXELS } from '../wasm/scan-protocol.js';
 import { limitOf, type ParseOptions, planScan } from './options.js';
-import { type BytesInput, isBytesInput, parse } from './parse.js';
+import { isBytesInput, parse } from './parse.js';
 import { SourceScan } from './source-scan.js';
 import { type HttpOptions, HttpReader } from './sources/http.js';
 import { type ByteSource, type Reader, readerOfSource, sourceOfBlob } from './sources/reader.js';
@@ -33,7 +34,7 @@ function readerOf(source: Source, options: OpenOptions): Reader {
   if (typeof source === 'string' || source instanceof URL) {
     const url = String(source);
     if (options.fetch || /^(https?|blob|data):/i.test(url) || globalThis.location) return new HttpReader(url, options);
-    throw new DicomError('invalid-argument', `${quote(url)} is not a URL, and this build cannot open paths`);
+    throw new DicomError('invalid-argument', phrase`${quote(url)} is not a URL, and this build cannot open paths`);
   }
   if (typeof source === 'object' && source !== null) {
     if ('slice' in source && 'arrayBuffer' in source) return readerOfSource(sourceOfBlob(source));

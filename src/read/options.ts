@@ -1,7 +1,7 @@
-import { parseCharacterSet } from '../dataset/character-set.js';
-import type { ValueOptions } from '../dataset/tape.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
+import type { ValueOptions } from '../dataset/store/tape.js';
+import { parseCharacterSet } from '../dataset/text/character-set.js';
 import { type AttributeKey, tagOfKey } from '../standard/dictionary.js';
 import {
   creatorTagOf,
@@ -48,7 +48,10 @@ function tagsToKeep(keys: readonly AttributeKey[]): Uint32Array {
 export function planScan(options: ParseOptions): ScanPlan {
   const { characterSet } = options;
   if (characterSet !== undefined && parseCharacterSet(characterSet).fault === 'unknown-character-set') {
-    throw new DicomError('invalid-argument', `${quote(characterSet)} is not a DICOM character set, such as ISO_IR 192`);
+    throw new DicomError(
+      'invalid-argument',
+      phrase`${quote(characterSet)} is not a DICOM character set, such as ISO_IR 192`,
+    );
   }
   const tags = options.tags && tagsToKeep(options.tags);
   const stopTag = Math.min(

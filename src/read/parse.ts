@@ -1,9 +1,10 @@
-import { bytesOf } from '../dataset/byte-store.js';
+import { type BytesInput, bytesOf } from '../base/bytes.js';
+import { DicomError, raiseLimit } from '../base/dicom-error.js';
 import { Dataset } from '../dataset/dataset.js';
 import { isLibido } from '../dataset/file-kind.js';
 import { report } from '../dataset/report.js';
-import type { Tape } from '../dataset/tape.js';
-import { DicomError } from '../errors/dicom-error.js';
+import type { Tape } from '../dataset/store/tape.js';
+import { COLUMNS, ROWS } from '../standard/tag.js';
 import { OPTION_INFLATED, STATUS_DEFLATED } from '../wasm/scan-protocol.js';
 import {
   ENTRY_INFO,
@@ -18,12 +19,7 @@ import { type ParseOptions, planScan } from './options.js';
 import { DEFAULT_PLAN, reportedOffset, type ScanPlan, scanBuffer } from './scanner.js';
 import { takeTape } from './take-tape.js';
 
-/** A file in memory. */
-export type BytesInput = ArrayBufferView | ArrayBufferLike;
-
 const NO_OPTIONS: ParseOptions = {};
-const ROWS = 0x00280010;
-const COLUMNS = 0x00280011;
 
 export function isBytesInput(input: unknown): input is BytesInput {
   return ArrayBuffer.isView(input) || /^\[object (Shared)?ArrayBuffer]$/.test(Object.prototype.toString.call(input));
@@ -41,8 +37,8 @@ export function emptyInput(): DicomError {
 }
 
 export function inflatesTooFar({ maxInflatedSize }: ScanPlan, offset: number): DicomError {
-  const message = `The data set inflates to more than ${maxInflatedSize} bytes; raise maxInflatedSize to read it`;
-  return new DicomError('limit-exceeded', message, { offset });
+  const message = `The data set inflates to more than ${maxInflatedSize} bytes`;
+  return new DicomError('limit-exceeded', message, { ...raiseLimit('maxInflatedSize', 'read it'), offset });
 }
 
 /** Scans a file whose data set, from `bodyOffset` on, is deflated. */

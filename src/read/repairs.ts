@@ -1,6 +1,7 @@
 // Words for the repairs that the scanner reports as numbers.
+
+import type { StructureWarningCode } from '../base/codes.js';
 import type { DicomWarning } from '../dataset/warning.js';
-import type { StructureWarningCode } from '../errors/codes.js';
 import { describeTag } from '../standard/dictionary.js';
 import * as protocol from '../wasm/scan-protocol.js';
 import type { Repair } from './scanner.js';

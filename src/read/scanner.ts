@@ -1,8 +1,9 @@
 // Drives the scanning kernel. There is one instance; a scan that waits for bytes is parked if another needs it.
 // It knows nothing of the dictionary, so that the dicom-parser entry can do without one.
+
 import base64 from '../../build/scan.js';
-import { joinBytes } from '../dataset/byte-store.js';
-import { DicomError } from '../errors/dicom-error.js';
+import { joinBytes } from '../base/bytes.js';
+import { DicomError, raiseLimit } from '../base/dicom-error.js';
 import { Kernel, type KernelExports, type Scratch } from '../wasm/kernel.js';
 import * as protocol from '../wasm/scan-protocol.js';
 
@@ -147,11 +148,11 @@ function refusal(status: number, plan: ScanPlan): DicomError {
       offset: 0,
     });
   }
-  const message =
+  const [message, option] =
     status === protocol.STATUS_TOO_DEEP
-      ? `Sequences are nested more than ${plan.maxDepth} deep; raise maxDepth to read them`
-      : `The file has more than ${plan.maxElements} elements; raise maxElements to read it`;
-  return new DicomError('limit-exceeded', message, { offset: reportedOffset() });
+      ? [`Sequences are nested more than ${plan.maxDepth} deep`, 'maxDepth']
+      : [`The file has more than ${plan.maxElements} elements`, 'maxElements'];
+  return new DicomError('limit-exceeded', message, { ...raiseLimit(option, 'read it'), offset: reportedOffset() });
 }
 
 /**

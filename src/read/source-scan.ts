@@ -1,9 +1,11 @@
 // Scans a file through a reader, and builds the dataset that keeps the reader for its large values.
-import { type Backing, joinBytes } from '../dataset/byte-store.js';
+
+import { joinBytes } from '../base/bytes.js';
+import { DicomError } from '../base/dicom-error.js';
+import { type TaskOptions, throwIfAborted } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
-import type { Tape } from '../dataset/tape.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { type TaskOptions, throwIfAborted } from '../errors/task.js';
+import type { Backing } from '../dataset/store/byte-store.js';
+import type { Tape } from '../dataset/store/tape.js';
 import { PEEK_SIZE, STATUS_DEFLATED, STATUS_NEED_BYTES, WINDOW_CAPACITY } from '../wasm/scan-protocol.js';
 import { FILE_PAUSED } from '../wasm/tape-layout.js';
 import type { ParseOptions } from './options.js';

@@ -1,6 +1,6 @@
-import type { Backing } from '../dataset/byte-store.js';
 import { report } from '../dataset/report.js';
-import { Tape, type ValueOptions } from '../dataset/tape.js';
+import type { Backing } from '../dataset/store/byte-store.js';
+import { Tape, type ValueOptions } from '../dataset/store/tape.js';
 import { describeRepair } from './repairs.js';
 import { endScan } from './scanner.js';
 

@@ -1,9 +1,9 @@
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import { FORM_INDICES, FORMS, KEYWORDS, NAME_CHANGES, PAGE_SIZE, TAG_STEPS } from './dictionary.generated.js';
 import { nameFromKeyword } from './keyword-words.js';
 import type { KeywordShapes } from './keywords.generated.js';
-import { formatTag, isPrivateTag } from './tag.js';
+import { formatTag, isGroupLength, isPrivateTag } from './tag.js';
 import type { VR } from './vr.js';
 
 /** A keyword of PS3.6, such as `PatientName`. */
@@ -103,7 +103,7 @@ function firstOfRange(tag: number): number {
   if (tag >>> 8 === 0x002031) return 0x00203100;
   if (tag >>> 8 === 0x002804) return (tag & 0xffffff0f) | 0x10;
   if (tag >>> 8 === 0x002808) return tag & 0xffffff0f;
-  if ((tag & 0xffff) === 0) return tag;
+  if (isGroupLength(tag)) return tag;
   if (tag >>> 16 === 0x1000) return (tag & 0xffff000f) | 0x10;
   return tag >>> 16 === 0x1010 ? 0x10100004 : tag;
 }
@@ -135,11 +135,11 @@ function refuseKeyword(keyword: unknown): never {
   const near = KEYWORDS.split(/[ ,]/).find((known) => known.toLowerCase() === folded);
   throw new DicomError(
     'unknown-keyword',
-    `${quote(text)} is not a DICOM keyword${near ? `; did you mean ${near}?` : ''}`,
+    phrase`${quote(text)} is not a DICOM keyword${near ? `; did you mean ${near}?` : ''}`,
   );
 }
 
-/** Throws for a misspelt keyword. */
+/** Throws for a misspelled keyword. */
 export function entryOfKeyword(keyword: string): DictionaryEntry {
   return entriesByKeyword.get(keyword) ?? findKeyword(keyword) ?? refuseKeyword(keyword);
 }

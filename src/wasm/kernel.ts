@@ -1,4 +1,5 @@
-import { DicomError, messageOf, toDicomError } from '../errors/dicom-error.js';
+import { decodeBase64 } from '../base/base64.js';
+import { DicomError, messageOf, toDicomError } from '../base/dicom-error.js';
 
 const PAGE_SIZE = 65536;
 /** An instance whose memory has grown past this is dropped after use, since Wasm memory never shrinks. */
@@ -32,16 +33,6 @@ let precompiled: KernelModules = {};
  */
 export function init(modules: KernelModules): void {
   precompiled = { ...precompiled, ...modules };
-}
-
-export function decodeBase64(base64: string): Uint8Array<ArrayBuffer> {
-  // Node's atob is written in JavaScript, and would be a third of the time to the first parse.
-  const { Buffer: NodeBuffer } = globalThis;
-  if (NodeBuffer) return new Uint8Array(NodeBuffer.from(base64, 'base64'));
-  const text = atob(base64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
-  return bytes;
 }
 
 /** Rounds a size or pointer up to a multiple of 64. */

@@ -1,14 +1,15 @@
 // Refuses to write a file that would look whole and lack part of what was read.
+
+import { DicomError } from '../base/dicom-error.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { isPaused, isTruncated } from '../dataset/load.js';
+import { isPaused, isTruncated } from '../dataset/store/load.js';
 import type { DicomWarning } from '../dataset/warning.js';
-import { DicomError } from '../errors/dicom-error.js';
 import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../standard/tag.js';
 import type { FileLayoutOptions } from './options.js';
 
 /** Philips follows this tag with twelve bytes that are known to mean nothing. */
 const PHILIPS_FILLER = 0xfffe0000;
-const REMEDY = 'set allowIncomplete to write what was read';
+const REMEDY = { option: 'allowIncomplete', remedy: 'set allowIncomplete to write what was read' };
 
 /** Whether all the pixels lie ahead of an offset. Where their length is too small, the junk is the rest of them. */
 function pixelsEndBefore(dataset: Dataset, offset: number): boolean {
@@ -39,10 +40,10 @@ export function checkComplete(dataset: Dataset, { allowIncomplete }: Pick<FileLa
   }
   if (allowIncomplete) return;
   if (dataset.tape.partial) {
-    throw new DicomError('not-loaded', `The options of the read left elements out, which would be lost; ${REMEDY}`);
+    throw new DicomError('not-loaded', 'The options of the read left elements out, which would be lost', REMEDY);
   }
   const junk = dataset.warnings.find((warning) => hidesData(dataset, warning));
   if (junk === undefined) return;
-  const message = `The bytes at offset ${junk.offset} could not be read, and would be lost; ${REMEDY}`;
-  throw new DicomError('malformed', message, { offset: junk.offset });
+  const message = `The bytes at offset ${junk.offset} could not be read, and would be lost`;
+  throw new DicomError('malformed', message, { ...REMEDY, offset: junk.offset });
 }

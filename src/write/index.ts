@@ -1,4 +1,3 @@
-export { createFrameWriter, type FrameDestination, type FrameWriter } from './frame-writer.js';
 export { copyImage, replacePixels } from './images/copy.js';
 export { createImage, deriveImage } from './images/create.js';
 export type { ImagePixels } from './images/pixels.js';
@@ -12,6 +11,7 @@ export type {
   TransferSyntaxKey,
   WriteOptions,
 } from './options.js';
-export { transcode } from './transcode.js';
+export { createFrameWriter, type FrameDestination, type FrameWriter } from './streaming/frame-writer.js';
+export { transcode } from './transcode/transcode.js';
 export { generateUid } from './uid.js';
 export { write, writeStream } from './write.js';

@@ -1,4 +1,4 @@
-import type { TaskOptions } from '../errors/task.js';
+import type { TaskOptions } from '../base/task.js';
 import type { LossOptions } from '../pixels/codecs/codec.js';
 import type { TransferSyntaxName } from '../standard/transfer-syntax.js';
 

@@ -1,30 +1,28 @@
 // Keeps the Image Pixel module true to the pixels (PS3.3 section C.7.6.3).
 
-import { elementFromBytes, elementFromValue, encodeText } from '../dataset/assign.js';
+import { DicomError } from '../base/dicom-error.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { DicomError } from '../errors/dicom-error.js';
+import { elementFromBytes, elementFromValue, encodeText } from '../dataset/values/assign.js';
 import type { PixelFormat } from '../pixels/codecs/codec.js';
 import { imageOf, pixelElementOf } from '../pixels/image.js';
 import { claimsSubsampling, storedBitsOf } from '../pixels/native.js';
 import { type Keyword, lookUpAttribute, tagOfKey } from '../standard/dictionary.js';
-import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../standard/tag.js';
-import { isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
+import {
+  DOUBLE_FLOAT_PIXEL_DATA,
+  FLOAT_PIXEL_DATA,
+  LOSSY_IMAGE_COMPRESSION,
+  PHOTOMETRIC_INTERPRETATION,
+  PIXEL_DATA,
+  PIXEL_GROUP,
+  TRANSFER_SYNTAX_UID,
+} from '../standard/tag.js';
+import { isDctSyntax, isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
 import type { VR } from '../standard/vr.js';
-import type { Overrides } from './fragments.js';
-import { TRANSFER_SYNTAX_UID } from './syntax.js';
-
-export const PIXEL_GROUP = 0x7fe0;
-const PHOTOMETRIC_INTERPRETATION = 0x00280004;
-const LOSSY_IMAGE_COMPRESSION = 0x00282110;
+import type { Overrides } from './encoding/fragments.js';
 
 /** Frames as `decodeFrame` gives them: interleaved, at full resolution, with the lowest bits in use. */
 export interface FrameFormat extends PixelFormat {
   readonly float: boolean;
-}
-
-/** Whether a syntax is DCT JPEG, which always loses. */
-export function isDctSyntax(syntax: string): boolean {
-  return /^1\.2\.840\.10008\.1\.2\.4\.(5[0-6]|111)$/.test(syntax);
 }
 
 export function pixelTagOf({ float, bitsAllocated }: FrameFormat): number {
@@ -36,7 +34,7 @@ export function nativeLengthOf(format: PixelFormat, frames: number): number {
   return Math.ceil((storedBitsOf(format, false) * frames) / 8);
 }
 
-/** Sets values unchecked, for lists that carry on what a file already had, however it spelt them. */
+/** Sets values unchecked, for lists that carry on what a file already had, however it spelled them. */
 export function putTexts(dataset: Dataset, keyword: Keyword, values: readonly string[]): void {
   const tag = tagOfKey(keyword);
   const vr = lookUpAttribute(tag)?.vr as VR;

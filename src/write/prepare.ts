@@ -1,13 +1,15 @@
 // The steps that every asynchronous way of writing starts with.
+
+import { DicomError } from '../base/dicom-error.js';
+import { throwIfAborted } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { papyrusImages } from '../dataset/file-kind.js';
-import { completeScan } from '../dataset/load.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { throwIfAborted } from '../errors/task.js';
+import { completeScan } from '../dataset/store/load.js';
 import { PIXEL_DATA } from '../standard/tag.js';
+import { isNativeSyntax } from '../standard/transfer-syntax.js';
 import { checkComplete } from './completeness.js';
 import type { WriteOptions } from './options.js';
-import { isNativeSyntax, targetSyntax } from './syntax.js';
+import { targetSyntax } from './syntax.js';
 
 /** Brings in what a layout depends on: every element, and the offset tables, which are checked. */
 export async function readStructure(dataset: Dataset, signal: AbortSignal | undefined): Promise<void> {

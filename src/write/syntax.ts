@@ -1,45 +1,39 @@
 // Which transfer syntax a dataset is written in, and how that syntax encodes elements.
+
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
 import { imageOf } from '../pixels/image.js';
 import { storedBitsOf } from '../pixels/native.js';
-import { PIXEL_DATA } from '../standard/tag.js';
+import { PIXEL_DATA, TRANSFER_SYNTAX_UID } from '../standard/tag.js';
 import {
-  GE_BIG_ENDIAN_PIXELS,
   isEncapsulatedSyntax,
-  PAPYRUS_IMPLICIT,
+  isNativeSyntax,
+  syntaxOf,
   TransferSyntax,
   type TransferSyntaxName,
 } from '../standard/transfer-syntax.js';
+import { hasUidForm } from '../standard/uid-name.js';
 import { INFO_BIG_ENDIAN, INFO_IMPLICIT } from '../wasm/tape-layout.js';
 import type { FileFormat, FileLayoutOptions, TransferSyntaxKey } from './options.js';
 
-export const TRANSFER_SYNTAX_UID = 0x00020010;
 const FORMATS: readonly FileFormat[] = ['part10', 'raw', 'acr-nema', 'libido'];
 
 export function syntaxUid(key: TransferSyntaxKey): string {
   if (Object.hasOwn(TransferSyntax, key)) return TransferSyntax[key as TransferSyntaxName];
-  if (typeof key === 'string' && key.length <= 64 && /^\d+(\.\d+)+$/.test(key)) return key;
+  if (typeof key === 'string' && key.length <= 64 && key.includes('.') && hasUidForm(key)) return key;
   const names = Object.keys(TransferSyntax).join(', ');
   throw new DicomError(
     'invalid-argument',
-    `${quote(String(key))} is no transfer syntax; give a UID or one of ${names}`,
+    phrase`${quote(String(key))} is no transfer syntax; give a UID or one of ${names}`,
   );
 }
 
 /** INFO_IMPLICIT and INFO_BIG_ENDIAN, as a tape has them. */
 export function encodingOf(syntax: string): number {
-  if (syntax === TransferSyntax['big-endian']) return INFO_BIG_ENDIAN;
-  const isImplicit =
-    syntax === TransferSyntax.implicit || syntax === GE_BIG_ENDIAN_PIXELS || syntax === PAPYRUS_IMPLICIT;
-  return isImplicit ? INFO_IMPLICIT : 0;
-}
-
-/** Whether this syntax is known to hold uncompressed pixels as one plain value. */
-export function isNativeSyntax(syntax: string): boolean {
-  return encodingOf(syntax) !== 0 || syntax === TransferSyntax.explicit || syntax === TransferSyntax.deflated;
+  const { implicit, bigEndian } = syntaxOf(syntax);
+  return (implicit ? INFO_IMPLICIT : 0) | (bigEndian ? INFO_BIG_ENDIAN : 0);
 }
 
 export function isAcrNema(format: FileFormat | undefined): boolean {
@@ -73,7 +67,10 @@ function syntaxSetByCaller(dataset: Dataset): string | undefined {
 /** The syntax to write: the option, else one that was set in the meta group, else the present one. */
 export function targetSyntax(dataset: Dataset, { transferSyntax, format = 'part10' }: FileLayoutOptions): string {
   if (!FORMATS.includes(format)) {
-    throw new DicomError('invalid-argument', `${quote(String(format))} is no format; there are ${FORMATS.join(', ')}`);
+    throw new DicomError(
+      'invalid-argument',
+      phrase`${quote(String(format))} is no format; there are ${FORMATS.join(', ')}`,
+    );
   }
   const asked = transferSyntax === undefined ? undefined : syntaxUid(transferSyntax);
   const syntax = asked ?? syntaxSetByCaller(dataset) ?? presentSyntax(dataset);

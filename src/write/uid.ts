@@ -1,5 +1,5 @@
-import { DicomError } from '../errors/dicom-error.js';
-import { quote } from '../errors/printable.js';
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 
 const LONGEST_UID = 64;
 /** Leaves 24 random digits, about 80 bits. */
@@ -17,7 +17,7 @@ export function generateUid(root?: string): string {
   const uuid = (view.getBigUint64(0) << 64n) | view.getBigUint64(8);
   if (root === undefined) return `2.25.${uuid}`;
   if (!/^[0-2](\.(0|[1-9]\d*))+$/.test(root) || root.length > LONGEST_ROOT) {
-    const message = `${quote(String(root))} is not a UID root of at most ${LONGEST_ROOT} characters`;
+    const message = phrase`${quote(String(root))} is not a UID root of at most ${LONGEST_ROOT} characters`;
     throw new DicomError('invalid-argument', message);
   }
   return `${root}.${uuid % 10n ** BigInt(LONGEST_UID - root.length - 1)}`;

@@ -1,14 +1,14 @@
-import { spanOf } from '../dataset/byte-store.js';
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { allocate, assemble, readFile } from './emit.js';
-import { type FileLayout, layOutFile } from './file-layout.js';
-import { snapshotOf } from './frame-source.js';
-import { Layout } from './layout.js';
+import { spanOf } from '../dataset/store/byte-store.js';
+import { isNativeSyntax } from '../standard/transfer-syntax.js';
+import { allocate, assemble, readFile } from './encoding/emit.js';
+import { type FileLayout, layOutFile } from './encoding/file-layout.js';
+import { Layout } from './encoding/layout.js';
 import type { WriteOptions } from './options.js';
 import { checkedSyntax, hasSource, readStructure } from './prepare.js';
-import { decompressIcons, needsRecoding, recode } from './recode.js';
-import { isNativeSyntax } from './syntax.js';
+import { snapshotOf } from './transcode/frame-source.js';
+import { decompressIcons, needsRecoding, recode } from './transcode/recode.js';
 
 interface PlannedFile {
   readonly layout: FileLayout;

@@ -17,7 +17,7 @@ test.each([
   [withEntry(null), /texts\[1\] must be an object/],
   [withEntry({}), /texts\[1\] needs either/],
   [withEntry({ text: 'A', random: 'id' }), /needs either/],
-  [withEntry({ text: 'A', colour: 1 }), /unknown key "colour"/],
+  [withEntry({ text: 'A', color: 1 }), /unknown key "color"/],
   [withEntry({ text: ' ' }), /not blank/],
   [withEntry({ text: [] }), /"text" of texts\[1\]/],
   [withEntry({ random: 'address' }), /one of "name"/],

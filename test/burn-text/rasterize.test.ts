@@ -18,8 +18,8 @@ test('coverage is the share of each pixel that lies inside', () => {
 });
 
 test('a reversed contour makes a hole, and an overlapping one does not', () => {
-  const centre = (inner) => rasterize([square(0, 0, 3), inner], true).coverage[4];
-  expect([centre(square(1, 1, 1).reverse()), centre(square(1, 1, 1))]).toEqual([0, 255]);
+  const center = (inner) => rasterize([square(0, 0, 3), inner], true).coverage[4];
+  expect([center(square(1, 1, 1).reverse()), center(square(1, 1, 1))]).toEqual([0, 255]);
 });
 
 test("a triangle's ink is its area", () => {

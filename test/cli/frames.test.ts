@@ -65,12 +65,12 @@ test('a VOI LUT by its index, with or without overlays', () => {
   expect([...firstPng(frames(file, '--no-overlays')).data]).toEqual([9, 7]);
 });
 
-test('a palette gives RGB, or grey if asked', () => {
+test('a palette gives RGB, or gray if asked', () => {
   const palette = paletteOf([2, 0, 8], [Uint8Array.of(255, 0), Uint8Array.of(0, 255), Uint8Array.of(0, 0)]);
   const file = fileOf(Uint8Array.of(0, 1), palette, { photometric: 'PALETTE COLOR' });
   expect([...firstPng(frames(file)).data]).toEqual([255, 0, 0, 0, 255, 0]);
   expect([...firstPng(frames(file, '--gray')).data]).toEqual([76, 150]);
-  expect(frames(file, '--window', 'auto').stderr).toMatch(/for grey images/);
+  expect(frames(file, '--window', 'auto').stderr).toMatch(/for gray images/);
 });
 
 test('raw files hold the stored values of the chosen frames, each once', () => {

@@ -148,7 +148,7 @@ describe('scan', () => {
     expect(patients[0].studies[0].series[0].attributes.SeriesDescription).toBe('one | two');
   });
 
-  test('reports progress, and can be cancelled', async () => {
+  test('reports progress, and can be canceled', async () => {
     const folder = temporaryFolder();
     generateArchive(folder, 400);
     const seen = [];

@@ -27,11 +27,11 @@ describe('splitSeries', () => {
         const column = [-Math.sin(a) * Math.cos(b), Math.cos(a) * Math.cos(b), Math.sin(b)];
         const normal = [Math.sin(a) * Math.sin(b), -Math.cos(a) * Math.sin(b), Math.cos(b)];
         const corner = (z) => normal.map((n, i) => 10 * i + z * (3 * n + shear * column[i]));
-        const spelt = (vector) => vector.map((value) => value.toFixed(6));
+        const spelled = (vector) => vector.map((value) => value.toFixed(6));
         const files = indices.map((z, number) => ({
           number,
-          position: spelt(corner(z)),
-          orientation: spelt([...row, ...column]),
+          position: spelled(corner(z)),
+          orientation: spelled([...row, ...column]),
         }));
         const [{ origin, spacing, direction, tilt, warnings }, ...others] = splitSeries(series(...files));
         expect([others.length, warnings.length]).toEqual([0, shear ? 1 : 0]);
@@ -222,7 +222,7 @@ describe('loadVolume', () => {
     await expect(loadVolume([...blobs, new File([cut], 'IM3')])).rejects.toThrow(/^IM3: /);
   });
 
-  test('honours strict, the size limit and the signal', async () => {
+  test('honors strict, the size limit and the signal', async () => {
     const failure = (options, datasets = series(0, 1, 2, 5)) => loadVolume(datasets, options).catch(({ code }) => code);
     expect(await failure({ strict: true })).toBe('series-geometry');
     expect(await failure({ maxVolumeSize: 47 })).toBe('limit-exceeded');

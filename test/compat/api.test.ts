@@ -239,12 +239,15 @@ describe('values', () => {
     for (const tag of ['x00091001', 'x000b0010', 'x00100010', 'x']) agree((library) => library.isPrivateTag(tag));
   });
 
-  it.each([undefined, { omitPrivateAttibutes: false, maxElementLength: 9 }])('are spelt alike, with %o', (options) => {
-    for (const encoding of Object.values(ENCODINGS)) {
-      const result = agree((library) =>
-        library.explicitDataSetToJS(library.parseDicom(part10(COMPRESSED, encoding)), options),
-      );
-      expect(result === 'threw').toBe(encoding.implicit === true);
-    }
-  });
+  it.each([undefined, { omitPrivateAttibutes: false, maxElementLength: 9 }])(
+    'are spelled alike, with %o',
+    (options) => {
+      for (const encoding of Object.values(ENCODINGS)) {
+        const result = agree((library) =>
+          library.explicitDataSetToJS(library.parseDicom(part10(COMPRESSED, encoding)), options),
+        );
+        expect(result === 'threw').toBe(encoding.implicit === true);
+      }
+    },
+  );
 });

@@ -39,7 +39,7 @@ describe('reading', () => {
     ]);
   });
 
-  test.each(['get', 'has', 'delete', 'element', 'set'])('%s refuses a misspelt keyword and a bad tag', (method) => {
+  test.each(['get', 'has', 'delete', 'element', 'set'])('%s refuses a misspelled keyword and a bad tag', (method) => {
     expect(errorOf(() => sample()[method]('patientId', 'x'))).toMatchObject({
       code: 'unknown-keyword',
       message: expect.stringContaining('PatientID'),

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { textProblem } from '../../src/dataset/check-value.js';
+import { textProblem } from '../../src/dataset/values/check-value.js';
 import { PROFILE_ROWS } from '../../src/deidentify/profile.generated.js';
 import { decodeFrame, lookUpAttribute } from '../../src/index.js';
 import {

@@ -36,7 +36,7 @@ const FIRST = ['+Wi', '1'];
 const RGB = { channels: 3 };
 const checks = Array.from({ length: 70 }, (_, i) => Number(i % 3 === 0));
 
-describe.runIf(hasTools('dcm2pnm'))('within one grey level of dcm2pnm', () => {
+describe.runIf(hasTools('dcm2pnm'))('within one gray level of dcm2pnm', () => {
   test.each([
     ['a CT window', SIGNED, [...rescaleOf(1, -1024), ...windowOf(40, 400)], TWELVE, FIRST],
     ['a fractional slope', UNSIGNED, [...rescaleOf(0.37, 12), ...windowOf(700, 1200)], TWELVE, FIRST],

@@ -88,7 +88,7 @@ test('drawing clips at every edge, and outlines a region', async () => {
   expect(await sketch({ type: 'R' })).toBe('###.#.#.###.....');
 });
 
-test('an overlay is drawn in a colour', async () => {
+test('an overlay is drawn in a color', async () => {
   const dataset = datasetOf(new Uint8Array(2), overlayOf({ rows: 1, columns: 2, bits: [0, 1] }));
   const picture = await renderFrame(dataset, 0, { overlays: false, bits: 16 });
   drawOverlay(picture, (await readOverlays(dataset))[0], { color: [255, 1, 0] });

@@ -182,7 +182,7 @@ describe('tables, shapes and padding', () => {
     expect([await gray(dataset), await gray(dataset, {}, 1)]).toEqual([[51], [204]]);
   });
 
-  test('a supplemental palette colours the values from its first upward', async () => {
+  test('a supplemental palette colors the values from its first upward', async () => {
     const palette = paletteOf([2, 200, 8], [Uint8Array.of(1, 2), Uint8Array.of(3, 4), Uint8Array.of(5, 6)]);
     const dataset = datasetOf(Uint8Array.of(199, 200, 201, 250), palette).set('PixelPresentation', 'COLOR');
     expect(await gray(dataset, { channels: 3 })).toEqual([199, 199, 199, 1, 3, 5, 2, 4, 6, 2, 4, 6]);
@@ -250,7 +250,7 @@ describe('pictures', () => {
     return fc.assert(property);
   });
 
-  test('colour turns to grey', async () => {
+  test('color turns to gray', async () => {
     const picture = await renderFrame(datasetOf(Uint8Array.of(255, 0, 0, 0, 255, 0, 0, 0, 255), [], RGB));
     expect([...toGray(picture).data]).toEqual([76, 150, 29]);
   });

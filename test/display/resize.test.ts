@@ -7,7 +7,7 @@ import { datasetOf, largestDifference } from './support.js';
 const side = fc.integer({ min: 1, max: 40 });
 const size = fc.record({ width: side, height: side });
 
-test('a flat picture stays flat, centred on opaque black, whatever the array held', () => {
+test('a flat picture stays flat, centered on opaque black, whatever the array held', () => {
   const formats = fc.tuple(fc.constantFrom(1, 3, 4), fc.constantFrom(Uint8ClampedArray, Uint16Array));
   fc.assert(
     fc.property(size, size, formats, (from, to, [channels, Type]) => {
@@ -34,7 +34,7 @@ test('the same size changes nothing', () => {
   expect(resizePicture(picture, picture).data).toEqual(picture.data);
 });
 
-test('enlarging interpolates between pixel centres, and shrinking averages', () => {
+test('enlarging interpolates between pixel centers, and shrinking averages', () => {
   const row = (...levels) => ({ width: levels.length, height: 1, channels: 1, data: Uint8ClampedArray.from(levels) });
   expect([...resizePicture(row(0, 200), { width: 4, height: 2 }).data]).toEqual([0, 50, 150, 200, 0, 50, 150, 200]);
   const stripes = row(...Array.from({ length: 64 }, (_, i) => (i % 2) * 200));

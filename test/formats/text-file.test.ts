@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { decodeTextFile, parseJsonFile } from '../../src/formats/text-file.js';
+import { decodeTextFile, parseJsonFile } from '../../src/base/text-file.js';
 import { hex, latin1 } from '../builders/file.mjs';
 
 const littleEndian = (text) => Buffer.from(text, 'utf16le');

@@ -1,7 +1,7 @@
 import { chmodSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { systemPath, walkFolder } from '../../src/node/walk-folder.js';
+import { systemPath, walkFolder } from '../../src/node/fs/walk-folder.js';
 import { run, temporaryFolder } from '../support/outside.js';
 
 function tree(...names) {

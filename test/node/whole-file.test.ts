@@ -1,7 +1,7 @@
 import { chmodSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { writeWholeFile, writeWholeFileSync } from '../../src/node/whole-file.js';
+import { writeWholeFile, writeWholeFileSync } from '../../src/node/fs/whole-file.js';
 import { rejectionOf } from '../support/expect.js';
 import { temporaryFolder } from '../support/outside.js';
 

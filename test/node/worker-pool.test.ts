@@ -5,9 +5,9 @@ import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
 import { describe, expect, test } from 'vitest';
 import { generateArchive } from '../../bench/scale/archive.mjs';
-import { DicomError } from '../../src/errors/dicom-error.js';
-import { runOnWorkers } from '../../src/node/worker-pool.js';
-import { fromPlainError, toPlainError } from '../../src/node/worker-protocol.js';
+import { DicomError } from '../../src/base/dicom-error.js';
+import { runOnWorkers } from '../../src/node/workers/pool.js';
+import { fromPlainError, toPlainError } from '../../src/node/workers/protocol.js';
 import { all, folderOf, rleFile, rleFrame } from '../collection/support.js';
 import { findRuntime, scriptCommand } from '../runtimes/launch.mjs';
 

@@ -26,12 +26,12 @@ function packed(values, bits) {
 }
 
 describe.each([EXPLICIT, IMPLICIT, BIG_ENDIAN])('in $uid', (encoding) => {
-  test.each(INTEGERS)('%o, grey and planar colour', (Type) => {
+  test.each(INTEGERS)('%o, gray and planar color', (Type) => {
     const [rows, columns] = [101, 93];
     const length = rows * columns;
     const samples = noise(Type, length * 6);
-    const grey = imageFile({ rows, columns, frames: 6, ...formatOf(Type) }, samples, encoding);
-    expectSamples(decoded(grey, 3).data, samples.slice(3 * length, 4 * length));
+    const gray = imageFile({ rows, columns, frames: 6, ...formatOf(Type) }, samples, encoding);
+    expectSamples(decoded(gray, 3).data, samples.slice(3 * length, 4 * length));
     const color = imageFile(
       { rows, columns, frames: 2, samplesPerPixel: 3, planar: 1, ...formatOf(Type) },
       samples,

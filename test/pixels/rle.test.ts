@@ -45,7 +45,7 @@ test('decodes 64-bit samples, and masks unused bits', () => {
   expect([...decoded(file, 0).data]).toEqual([-1, 5]);
 });
 
-test('reports the colour space that it returns', () => {
+test('reports the color space that it returns', () => {
   const file = rleFile(
     { rows: 1, columns: 1, samplesPerPixel: 3, bitsAllocated: 8, photometric: 'YBR_FULL', planar: 1 },
     [rleFrame(hex('4c55ff'), 3)],

@@ -28,10 +28,10 @@ test.each(browserNames())('Cornerstone shows images through the drop-in in %s', 
   const url = await serve(site.folder, { mounts: { '/files/': consumer } });
   const shown = await pageResult(await startBrowser(name), url);
   expect(Object.keys(shown)).toEqual(['rle', 'jpeg-lossless', 'jpeg-2000']);
-  for (const { isOurs, pixels, greys } of Object.values(shown)) {
+  for (const { isOurs, pixels, grays } of Object.values(shown)) {
     expect(isOurs).toBe(true);
     expect(pixels).toBe(PIXELS.join());
-    const errors = Array.from(PIXELS, (value, i) => Math.abs((value * 255) / 4095 - greys[i]));
+    const errors = Array.from(PIXELS, (value, i) => Math.abs((value * 255) / 4095 - grays[i]));
     expect(Math.max(...errors)).toBeLessThan(1.5);
   }
 });

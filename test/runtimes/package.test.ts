@@ -66,9 +66,9 @@ describe('a consumer project', () => {
     expect(compile('types-bundler', options, { 'a.ts': source + imports })).toBe('');
   });
 
-  test('is told of a misspelt keyword', () => {
+  test('is told of a misspelled keyword', () => {
     const files = { 'a.ts': "import { Dataset } from 'dicomet'; new Dataset().get('PatientNmae');" };
-    expect(() => compile('types-misspelt', { module: 'node16' }, files)).toThrow(/"PatientNmae"' is not assignable/);
+    expect(() => compile('types-misspelled', { module: 'node16' }, files)).toThrow(/"PatientNmae"' is not assignable/);
   });
 });
 

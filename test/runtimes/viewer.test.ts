@@ -12,7 +12,7 @@ import { hasRuntime, installed, project } from './support.js';
 const MARKUP = '<img src=x onerror=alert(1)>';
 const poll = (read) => expect.poll(read, { timeout: 30_000, interval: 50 });
 
-/** A file whose frames are flat, at these levels; its window maps a level to the same grey. */
+/** A file whose frames are flat, at these levels; its window maps a level to the same gray. */
 function fileOf({ series = 1, number = 1, levels = [100], name = 'Doe^Jane', description = `Series ${series}` }) {
   return part10([
     element(0x00080016, 'UI', SECONDARY_CAPTURE),
@@ -85,7 +85,7 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
   // biome-ignore lint/performance/useDomNodeTextContent: only what is rendered counts.
   const text = (selector) => at.page.$eval(selector, (node) => node.innerText);
   const texts = (selector) => at.page.$$eval(selector, (nodes) => nodes.map((node) => node.textContent));
-  const grey = () =>
+  const gray = () =>
     at.page.$eval('#stage canvas', (canvas) =>
       canvas.hidden
         ? 'hidden'
@@ -104,18 +104,18 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     await drop(study);
     expect(await text('#status')).toBe('121 files in 2 series · 1 skipped');
     expect(await texts('nav b')).toEqual(['Series 1', 'Series 2']);
-    expect([await text('#position'), await grey()]).toEqual(['61 / 120', 60]);
+    expect([await text('#position'), await gray()]).toEqual(['61 / 120', 60]);
     await at.page.hover('#stage');
     await at.page.mouse.wheel({ deltaY: 100 });
-    await poll(grey).toBe(61);
+    await poll(gray).toBe(61);
     for (let i = 0; i < 11; i++) await at.page.keyboard.press('ArrowUp');
-    await poll(grey).toBe(50);
+    await poll(gray).toBe(50);
     expect(await text('#tags')).toMatch(/Instance Number\s+51\n/);
     await at.page.click('nav button:last-of-type');
-    await poll(grey).toBe(20);
+    await poll(gray).toBe(20);
     await at.page.focus('#slice');
     await at.page.keyboard.press('End');
-    await poll(grey).toBe(30);
+    await poll(gray).toBe(30);
   });
 
   test.each([
@@ -135,12 +135,12 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     await at.page.mouse.move(x + width / 2 + 200, y + height / 2);
     await at.page.mouse.up();
     // PS3.3 section C.11.2.1.2: ((100 - 127.5) / 511 + 0.5) * 255.
-    await poll(grey).toBe(114);
+    await poll(gray).toBe(114);
     await at.page.click('#center', { count: 3 });
     await at.page.keyboard.type('-28\n');
-    await poll(grey).toBe(192);
+    await poll(gray).toBe(192);
     await at.page.select('#preset', '1: As stored');
-    await poll(grey).toBe(100);
+    await poll(gray).toBe(100);
   });
 
   test('opens sequences, and searches by name, keyword, tag and nested value', async () => {
@@ -167,7 +167,7 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     await drop(...['Doe.dcm', 'cut.dcm', 'header.dcm'].map((name) => join(singles, name)));
     expect(await text('#status')).toBe('2 files in 2 series · 1 unreadable');
     await at.page.click('nav button:last-of-type');
-    await poll(grey).toBe('hidden');
+    await poll(gray).toBe('hidden');
     expect(await text('#no-image')).toMatch(/cut off|ends/);
     await at.page.click('[aria-controls=warnings-panel]');
     expect(await text('#warnings-panel')).toMatch(/In this file\s+truncated.*could not be read.*header\.dcm/s);
@@ -178,7 +178,7 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
   test('forgets the last file when the next drop holds no DICOM', async () => {
     await drop(join(singles, 'Doe.dcm'));
     await drop(join(singles, 'notes.txt'));
-    await poll(grey).toBe('hidden');
+    await poll(gray).toBe('hidden');
     expect(await text('body')).not.toContain('Doe');
   });
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { load, open, write, writeStream } from '../../src/index.js';
-import { encodeFile } from '../../src/write/encode.js';
+import { encodeFile } from '../../src/write/encoding/encode.js';
 import { concat, EXPLICIT, element, encapsulated, imageFile, part10 } from '../builders/file.mjs';
 import { bytesOfStream, failure } from './support.js';
 

@@ -72,7 +72,7 @@ describe('text that is set', () => {
   });
 
   it.each([[[]], [[declared('ISO IR 192')]], [[declared('ISO-IR 100')]], [[declared('KLINGON')]]])(
-    'is never put under an absent, misspelt or unknown term (%#)',
+    'is never put under an absent, misspelled or unknown term (%#)',
     async (parts) => {
       expect(await write(parse(part10(parts)).set('PatientName', 'AB'))).toEqual(part10([...parts, name('AB')]));
       expect(await write(parse(part10(parts)).set('PatientName', 'é'))).toEqual(

@@ -231,8 +231,8 @@ describe('what comes with the pixels', () => {
   });
 
   it('never leaves compressed data under a plain label, or outside items', async () => {
-    const mislabelled = await rewrite(parse(imageFile(tiny, encapsulated([rleFrame(1, 2)]))));
-    expect(mislabelled.get('PixelData')).toEqual(Uint8Array.of(1, 2));
+    const mislabeled = await rewrite(parse(imageFile(tiny, encapsulated([rleFrame(1, 2)]))));
+    expect(mislabeled.get('PixelData')).toEqual(Uint8Array.of(1, 2));
     const wide = { ...tiny, columns: 100 };
     const frame = concat([hex('01000000 40000000'), new Uint8Array(56), hex('9d07')]);
     expect(await write(parse(imageFile(wide, frame, RLE)))).toEqual(imageFile(wide, encapsulated([frame]), RLE));

@@ -11,7 +11,7 @@ import {
   write,
   writeStream,
 } from '../../src/index.js';
-import { encodeDataset, encodeFile } from '../../src/write/encode.js';
+import { encodeDataset, encodeFile } from '../../src/write/encoding/encode.js';
 import {
   BIG_ENDIAN,
   concat,
@@ -280,8 +280,8 @@ describe('repaired files come out conformant', () => {
 
   it('a missing meta group length, and a syntax that the body contradicts', async () => {
     expect(await write(parse(concat([PREAMBLE, encode([...metaElements(EXPLICIT.uid), id])])))).toEqual(part10([id]));
-    const mislabelled = parse(part10([name('AB'), id], EXPLICIT, metaElements(IMPLICIT.uid)));
-    expect((await rewrite(mislabelled)).meta.get('TransferSyntaxUID')).toBe(EXPLICIT.uid);
+    const mislabeled = parse(part10([name('AB'), id], EXPLICIT, metaElements(IMPLICIT.uid)));
+    expect((await rewrite(mislabeled)).meta.get('TransferSyntaxUID')).toBe(EXPLICIT.uid);
   });
 
   const [a, b] = [hex('010203'), hex('04050607')];

@@ -1,16 +1,17 @@
 import { readFile } from 'node:fs/promises';
 import type { Command } from 'commander';
+import { DicomError } from '../../base/dicom-error.js';
+import { printable, terminalSafeJson } from '../../base/printable.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { renderFrame } from '../../display/render.js';
-import { DicomError, messageOf } from '../../errors/dicom-error.js';
-import { printable, terminalSafeJson } from '../../errors/printable.js';
 import { toDicomJson } from '../../formats/to-json.js';
-import { type FoundFile, systemPath, walkFolder } from '../../node/walk-folder.js';
+import { type FoundFile, systemPath, walkFolder } from '../../node/fs/walk-folder.js';
 import { decodeFrame } from '../../pixels/decode.js';
 import { pixelElementOf } from '../../pixels/image.js';
 import { parse } from '../../read/parse.js';
-import { addExamples, wholeNumberArgument } from '../arguments.js';
-import { note, noteWarnings, print } from '../terminal.js';
+import { addExamples, wholeNumberArgument } from '../shared/arguments.js';
+import { noteFailure } from '../shared/failure.js';
+import { noteWarnings, print } from '../shared/terminal.js';
 
 interface BenchFlags {
   time: number;
@@ -97,11 +98,6 @@ async function time(run: () => unknown, milliseconds: number): Promise<Timing> {
   return { median: times[SAMPLES >> 1], least: times[0], most: times[SAMPLES - 1] };
 }
 
-function noteFailure(what: string, error: unknown): void {
-  note(`dicomet: ${what}: ${messageOf(error)}${error instanceof DicomError ? ` [${error.code}]` : ''}`);
-  process.exitCode = 1;
-}
-
 /** The steps up to the first that fails. */
 async function timeFile({ path, error }: FoundFile, milliseconds: number): Promise<Timings> {
   if (error) throw error;
@@ -112,7 +108,7 @@ async function timeFile({ path, error }: FoundFile, milliseconds: number): Promi
     for (const [step, run] of Object.entries(stepsFor(bytes, dataset)))
       timings[step as Step] = await time(run, milliseconds);
   } catch (failure) {
-    noteFailure(path, failure);
+    noteFailure(failure, path);
   }
   noteWarnings(dataset.warnings, path);
   return timings;
@@ -131,7 +127,7 @@ function* filesOf(input: string): Generator<FoundFile> {
   try {
     yield* walkFolder(input);
   } catch (error) {
-    noteFailure(input, error);
+    noteFailure(error, input);
   }
 }
 
@@ -144,7 +140,7 @@ async function run(inputs: string[], flags: BenchFlags): Promise<void> {
         // A folder may hold other files, but a file that is named should be DICOM.
         const isStray =
           path !== input && error instanceof DicomError && ['not-dicom', 'empty-input'].includes(error.code);
-        if (!isStray) noteFailure(path, error);
+        if (!isStray) noteFailure(error, path);
       });
       if (!timings) continue;
       if (timed++ === 0 && !flags.json) await print(line(STEPS, 'file'));

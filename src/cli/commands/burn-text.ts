@@ -1,13 +1,13 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
+import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import { printable, terminalSafeJson } from '../../base/printable.js';
 import type { DrawTextOptions, TextBox } from '../../burn-text/layout.js';
 import { parseTextPlan, type TextEntry, type TextPlan } from '../../burn-text/plan.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { Size } from '../../display/picture.js';
-import { DicomError, toDicomError } from '../../errors/dicom-error.js';
-import { printable, terminalSafeJson } from '../../errors/printable.js';
-import { writeWholeFile } from '../../node/whole-file.js';
+import { writeWholeFile } from '../../node/fs/whole-file.js';
 import { decodeFrame } from '../../pixels/decode.js';
 import { imageOf } from '../../pixels/image.js';
 import { writeStream } from '../../write/write.js';
@@ -19,10 +19,10 @@ import {
   openInput,
   type ReadFlags,
   wholeNumberArgument,
-} from '../arguments.js';
-import { checkNotInput, makeFolder } from '../frames/output.js';
-import { addPictureFlags, encodePng, type PictureFlags, renderAsFlagged } from '../frames/picture.js';
-import { noteWarnings, print, showProgress } from '../terminal.js';
+} from '../shared/arguments.js';
+import { noteWarnings, print, showProgress } from '../shared/terminal.js';
+import { checkNotInput, makeFolder } from './frames/output.js';
+import { addPictureFlags, encodePng, type PictureFlags, renderAsFlagged } from './frames/picture.js';
 
 interface BurnTextFlags extends ReadFlags, PictureFlags {
   plan?: string;

@@ -1,12 +1,13 @@
 import { dirname, relative } from 'node:path';
 import type { Command } from 'commander';
+import { DicomError } from '../../base/dicom-error.js';
+import { phrase, quote } from '../../base/phrase.js';
+import { printable, terminalSafeJson } from '../../base/printable.js';
 import { inBatches } from '../../collection/batches.js';
 import type { Dicomdir } from '../../collection/dicomdir/dicomdir.js';
 import { foldPath, storedPath } from '../../collection/dicomdir/file-id.js';
 import type { DirectoryRecord } from '../../collection/dicomdir/record.js';
 import { counted } from '../../collection/scan/outline.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { printable, quote, terminalSafeJson } from '../../errors/printable.js';
 import {
   addFiles,
   type CreateDicomdirOptions,
@@ -16,10 +17,10 @@ import {
 } from '../../node/collection/create-dicomdir.js';
 import { FileSetFolder } from '../../node/collection/file-set.js';
 import { type OpenedDicomdir, openDicomdir } from '../../node/collection/open-dicomdir.js';
-import { type FoundFile, walkFolder } from '../../node/walk-folder.js';
+import { type FoundFile, walkFolder } from '../../node/fs/walk-folder.js';
 import type { Keyword } from '../../standard/dictionary.js';
-import { addExamples } from '../arguments.js';
-import { note, noteWarnings, print, showProgress } from '../terminal.js';
+import { addExamples } from '../shared/arguments.js';
+import { note, noteWarnings, print, showProgress } from '../shared/terminal.js';
 
 interface ListFlags {
   json?: boolean;
@@ -126,7 +127,7 @@ async function remove(target: string, names: string[], flags: { missing?: boolea
     if (matches.length > 0 || (flags.missing && fileId !== '' && !present.has(record))) doomed.add(record);
   }
   for (const name of unmatched)
-    throw new DicomError('invalid-argument', `No record has the path or identifier ${quote(name)}`);
+    throw new DicomError('invalid-argument', phrase`No record has the path or identifier ${quote(name)}`);
   const count = dicomdir.remove((record) => doomed.has(record));
   await writeDicomdirFile(path, dicomdir, { overwrite: true });
   noteWarnings(dicomdir.warnings.filter(({ code }) => code !== 'file-id'));

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { DicomError } from '../../base/dicom-error.js';
 import { Dataset } from '../../dataset/dataset.js';
-import { completeScan, isTruncated, load } from '../../dataset/load.js';
-import { DicomError } from '../../errors/dicom-error.js';
+import { completeScan, isTruncated, load } from '../../dataset/store/load.js';
 import { dump } from '../../formats/dump.js';
 import { toDicomJson } from '../../formats/to-json.js';
 import { describeTag } from '../../standard/dictionary.js';
@@ -13,9 +13,9 @@ import {
   openInput,
   type ReadFlags,
   tagArgument,
-} from '../arguments.js';
-import { jsonText } from '../json-text.js';
-import { note, noteWarnings, print } from '../terminal.js';
+} from '../shared/arguments.js';
+import { jsonText } from '../shared/json-text.js';
+import { note, noteWarnings, print } from '../shared/terminal.js';
 
 interface DumpFlags extends ReadFlags {
   json?: boolean;

@@ -1,13 +1,13 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { DicomError, messageOf } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { completeScan } from '../../dataset/load.js';
-import { DicomError, messageOf } from '../../errors/dicom-error.js';
+import { completeScan } from '../../dataset/store/load.js';
 import { fileChunks } from '../../write/write.js';
-import { addExamples, addReadFlags, INPUT_HELP, openInput, type ReadFlags } from '../arguments.js';
-import { applyChange, type Change, parseAssignment, parseDeletion } from '../convert/changes.js';
-import { isUrl } from '../convert/input.js';
-import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from '../convert/output.js';
-import { note, noteWarnings, showProgress } from '../terminal.js';
+import { addExamples, addReadFlags, INPUT_HELP, openInput, type ReadFlags } from '../shared/arguments.js';
+import { note, noteWarnings, showProgress } from '../shared/terminal.js';
+import { applyChange, type Change, parseAssignment, parseDeletion } from './convert/changes.js';
+import { isUrl } from './convert/input.js';
+import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './convert/output.js';
 
 interface EditFlags extends ReadFlags {
   out?: string;

@@ -1,27 +1,21 @@
+import type { BytesInput } from '../../base/bytes.js';
+import { DicomError } from '../../base/dicom-error.js';
+import { phrase, quote, type Wording } from '../../base/phrase.js';
 import { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
-import { isTruncated } from '../../dataset/load.js';
 import { report } from '../../dataset/report.js';
+import { isTruncated } from '../../dataset/store/load.js';
 import type { DicomWarning } from '../../dataset/warning.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { quote } from '../../errors/printable.js';
 import type { ParseOptions } from '../../read/options.js';
-import { type BytesInput, parse } from '../../read/parse.js';
+import { parse } from '../../read/parse.js';
 import type { Keyword } from '../../standard/dictionary.js';
-import { DIRECTORY_RECORD_SEQUENCE } from '../../write/record-offsets.js';
+import { DIRECTORY_RECORD_SEQUENCE, FIRST_ROOT_OFFSET } from '../../standard/tag.js';
 import { generateUid } from '../../write/uid.js';
 import { comparableName } from '../scan/tree.js';
 import { fileIdOf, foldPath, staysInside, storedPath } from './file-id.js';
 import { linkRecords } from './link.js';
 import { makeRecord } from './make-record.js';
-import {
-  DICOMDIR_SOP_CLASS,
-  type DirectoryRecord,
-  descend,
-  FIRST_ROOT_OFFSET,
-  nodeOf,
-  type RecordNode,
-} from './record.js';
+import { DICOMDIR_SOP_CLASS, type DirectoryRecord, descend, nodeOf, type RecordNode } from './record.js';
 import { RECORD_TYPES, recordTypeOf } from './record-types.js';
 import { ValuePool } from './value-pool.js';
 
@@ -122,7 +116,7 @@ export class Dicomdir {
       if (staysInside(path)) files.push({ path, record });
       else {
         const { tag, offset = 0 } = record.dataset.element('ReferencedFileID') as DataElement;
-        const message = `The File ID ${quote(path)} does not name a file inside the file set`;
+        const message = phrase`The File ID ${quote(path)} does not name a file inside the file set`;
         report(this.dataset.tape, { code: 'file-id', message, offset, tag });
       }
     }
@@ -142,7 +136,10 @@ export class Dicomdir {
     if (sopClass === DICOMDIR_SOP_CLASS) throw new DicomError('invalid-argument', 'A DICOMDIR cannot list a DICOMDIR');
     const twin = this.find(`FILE ${fileId}`) ?? this.find(`INSTANCE ${uid}`);
     if (twin)
-      throw new DicomError('invalid-argument', `The file is listed already, as ${quote(storedPath(twin.dataset))}`);
+      throw new DicomError(
+        'invalid-argument',
+        phrase`The file is listed already, as ${quote(storedPath(twin.dataset))}`,
+      );
     const type = recordTypeOf(sopClass);
     const levels = RECORD_TYPES[type].isRoot ? [] : Object.keys(UNIQUE_KEYS);
     const present = this.presentLevels(levels, file);
@@ -201,7 +198,8 @@ export class Dicomdir {
 
   private checkName(patient: RecordNode, file: Dataset, fileId: string): void {
     const [listed, own] = [patient.dataset, file].map((dataset) => comparableName(textIn(dataset, 'PatientName')));
-    if (listed !== own) this.warn(`${fileId} is of ${quote(own)}, but its Patient ID is listed for ${quote(listed)}`);
+    if (listed !== own)
+      this.warn(phrase`${fileId} is of ${quote(own)}, but its Patient ID is listed for ${quote(listed)}`);
   }
 
   private unusedPatientId(): string {
@@ -210,7 +208,7 @@ export class Dicomdir {
     return `UNKNOWN${number}`;
   }
 
-  private warn(message: string): void {
+  private warn(message: Wording): void {
     if (this.options.strict) throw new DicomError('assumed-attribute', message);
     report(this.dataset.tape, { code: 'assumed-attribute', message, offset: 0 });
   }

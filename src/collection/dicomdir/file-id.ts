@@ -1,7 +1,8 @@
 // File IDs: the paths of a file set (PS3.10 section 8.2).
+
+import { DicomError } from '../../base/dicom-error.js';
+import { phrase, quote } from '../../base/phrase.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { quote } from '../../errors/printable.js';
 
 const CONFORMING = /^[A-Z\d_]{1,8}(\/[A-Z\d_]{1,8}){0,7}$/;
 /** Windows drops trailing dots and spaces, reads a colon as a drive or a stream, and keeps some names for devices. */
@@ -40,5 +41,5 @@ export function fileIdOf(path: string): string {
   const id = path.replaceAll('\\', '/').replace(/[a-z]/g, (letter) => letter.toUpperCase());
   if (isFileId(id)) return id;
   const rule = 'at most 8 names, each of 1 to 8 letters, digits or underscores';
-  throw new DicomError('file-id', `${quote(path)} cannot be a File ID, which is ${rule}`);
+  throw new DicomError('file-id', phrase`${quote(path)} cannot be a File ID, which is ${rule}`);
 }

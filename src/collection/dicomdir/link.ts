@@ -1,9 +1,11 @@
 // Follows the offsets by which a DICOMDIR's records name each other (PS3.3 section F.3.2.2).
+
+import { phrase, quote, toPhrase, type Wording } from '../../base/phrase.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { report } from '../../dataset/report.js';
 import type { DicomWarning } from '../../dataset/warning.js';
-import { quote } from '../../errors/printable.js';
-import { FIRST_ROOT_OFFSET, LOWER_OFFSET, NEXT_OFFSET, nodeOf, type RecordNode, recordPositions } from './record.js';
+import { FIRST_ROOT_OFFSET, LOWER_OFFSET, NEXT_OFFSET } from '../../standard/tag.js';
+import { nodeOf, type RecordNode, recordPositions } from './record.js';
 
 interface StoredRecord {
   readonly dataset: Dataset;
@@ -52,8 +54,8 @@ class Tree {
     }
   }
 
-  private fault(offset: number, message: string): void {
-    this.faults.push({ code: 'record-link', message, offset });
+  private fault(offset: number, message: Wording): void {
+    this.faults.push({ code: 'record-link', message: toPhrase(message).text, offset });
   }
 
   private target(offset: number, from: number): StoredRecord | undefined {
@@ -89,7 +91,7 @@ class Tree {
     if (PARENT_TYPES.has(type) && PARENT_TYPES.get(type) !== parent?.type)
       this.fault(
         position,
-        `A record of type ${type} lies ${parent ? `under ${quote(parent.type)}` : 'at the top level'}`,
+        phrase`A record of type ${type} lies ${parent ? phrase`under ${quote(parent.type)}` : 'at the top level'}`,
       );
   }
 }

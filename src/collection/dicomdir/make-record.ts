@@ -1,10 +1,11 @@
 // Makes records from a file's attributes. They are copies, so a DICOMDIR keeps no file in memory.
-import { elementFromBytes, encodeNumbers } from '../../dataset/assign.js';
+
+import { DicomError } from '../../base/dicom-error.js';
 import { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
-import { DicomError } from '../../errors/dicom-error.js';
+import { elementFromBytes, encodeNumbers } from '../../dataset/values/assign.js';
 import { entryOfKeyword, type Keyword, tagOfKey } from '../../standard/dictionary.js';
-import { isPrivateTag } from '../../standard/tag.js';
+import { isGroupLength, isPrivateTag } from '../../standard/tag.js';
 import type { VR } from '../../standard/vr.js';
 import { RECORD_TYPES } from './record-types.js';
 import type { ValuePool } from './value-pool.js';
@@ -102,7 +103,7 @@ class RecordMaker {
     const copy = new Dataset();
     for (const element of item) {
       const { tag } = element;
-      const isKey = !isPrivateTag(tag) && (tag & 0xffff) !== 0 && element.keyword !== 'SpecificCharacterSet';
+      const isKey = !isPrivateTag(tag) && !isGroupLength(tag) && element.keyword !== 'SpecificCharacterSet';
       if (wanted ? wanted.includes(tag) : isKey) this.copy(element, copy);
     }
     return copy;

@@ -1,5 +1,5 @@
 import type { Dataset } from '../../dataset/dataset.js';
-import { storedPositions } from '../../write/record-offsets.js';
+import { storedPositions } from '../../write/encoding/record-offsets.js';
 
 /** A patient, study, series or file in a DICOMDIR. */
 export interface DirectoryRecord {
@@ -17,10 +17,6 @@ export interface RecordNode extends DirectoryRecord {
   children: RecordNode[];
 }
 
-export const FIRST_ROOT_OFFSET = 0x00041200;
-export const LAST_ROOT_OFFSET = 0x00041202;
-export const NEXT_OFFSET = 0x00041400;
-export const LOWER_OFFSET = 0x00041420;
 export const DICOMDIR_SOP_CLASS = '1.2.840.10008.1.3.10';
 
 export function nodeOf(dataset: Dataset, parent: RecordNode | undefined): RecordNode {

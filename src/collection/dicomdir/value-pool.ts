@@ -1,6 +1,6 @@
-import { ByteStore } from '../../dataset/byte-store.js';
 import { Dataset } from '../../dataset/dataset.js';
 import { ASSIGNED, DataElement } from '../../dataset/element.js';
+import { ByteStore } from '../../dataset/store/byte-store.js';
 import { entryOfKeyword, type Keyword } from '../../standard/dictionary.js';
 import { type VR, VR_RULES } from '../../standard/vr.js';
 

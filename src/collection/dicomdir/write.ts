@@ -1,24 +1,23 @@
-import { elementFromBytes } from '../../dataset/assign.js';
-import { joinBytes } from '../../dataset/byte-store.js';
+import { joinBytes } from '../../base/bytes.js';
+import { DicomError } from '../../base/dicom-error.js';
+import { phrase, quote } from '../../base/phrase.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { quote } from '../../errors/printable.js';
+import { elementFromBytes } from '../../dataset/values/assign.js';
 import { parse } from '../../read/parse.js';
-import { encodeFile } from '../../write/encode.js';
-import { DIRECTORY_RECORD_SEQUENCE } from '../../write/record-offsets.js';
-import type { Dicomdir } from './dicomdir.js';
-import { staysInside, storedPath } from './file-id.js';
 import {
-  type DirectoryRecord,
+  DIRECTORY_RECORD_SEQUENCE,
+  FILE_SET_CONSISTENCY_FLAG,
   FIRST_ROOT_OFFSET,
   LAST_ROOT_OFFSET,
   LOWER_OFFSET,
   NEXT_OFFSET,
-  recordPositions,
-} from './record.js';
+  RECORD_IN_USE_FLAG,
+} from '../../standard/tag.js';
+import { encodeFile } from '../../write/encoding/encode.js';
+import type { Dicomdir } from './dicomdir.js';
+import { staysInside, storedPath } from './file-id.js';
+import { type DirectoryRecord, recordPositions } from './record.js';
 
-const CONSISTENCY_FLAG = 0x00041212;
-const IN_USE_FLAG = 0x00041410;
 const LARGEST_OFFSET = 0xffffffff;
 
 function checkRecord({ dataset }: DirectoryRecord): void {
@@ -26,7 +25,7 @@ function checkRecord({ dataset }: DirectoryRecord): void {
   if (path !== '' && !staysInside(path))
     throw new DicomError(
       'file-id',
-      `The File ID ${quote(path)} does not name a file inside the file set; remove its record`,
+      phrase`The File ID ${quote(path)} does not name a file inside the file set; remove its record`,
     );
   if (dataset.get('MRDRDirectoryRecordOffset'))
     throw new DicomError('unsupported', 'The DICOMDIR has retired multi-referenced records; create it afresh');
@@ -35,13 +34,13 @@ function checkRecord({ dataset }: DirectoryRecord): void {
 /** The file with all its offsets zero. */
 function encodeUnlinked(directory: Dataset, records: readonly DirectoryRecord[]): Uint8Array {
   const zero = (tag: number) => elementFromBytes(directory, tag, 'UL', new Uint8Array(4));
-  const inUse = elementFromBytes(directory, IN_USE_FLAG, 'US', Uint8Array.of(0xff, 0xff));
+  const inUse = elementFromBytes(directory, RECORD_IN_USE_FLAG, 'US', Uint8Array.of(0xff, 0xff));
   const links = [zero(NEXT_OFFSET), inUse, zero(LOWER_OFFSET)];
   const items = records.map(({ dataset }) => dataset);
   for (const item of items) for (const link of links) item.edit(link.tag, link);
   for (const tag of [FIRST_ROOT_OFFSET, LAST_ROOT_OFFSET]) directory.edit(tag, zero(tag));
   if (!directory.has('FileSetID')) directory.set('FileSetID', null);
-  directory.set(CONSISTENCY_FLAG, 0);
+  directory.set(FILE_SET_CONSISTENCY_FLAG, 0);
   directory.edit(
     DIRECTORY_RECORD_SEQUENCE,
     elementFromBytes(directory, DIRECTORY_RECORD_SEQUENCE, 'SQ', undefined, { items }),

@@ -1,10 +1,11 @@
 // The attributes that an index holds, and how each is read as text.
+
+import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { decodeAs } from '../../dataset/decode-text.js';
 import type { DataElement } from '../../dataset/element.js';
-import { DicomError } from '../../errors/dicom-error.js';
+import { decodeAs } from '../../dataset/text/decode-text.js';
 import { type AttributeKey, describeTag, entryOfTag, type Keyword, tagOfKey } from '../../standard/dictionary.js';
-import { tagToHex } from '../../standard/tag.js';
+import { isMetaTag, TRANSFER_SYNTAX_UID, tagToHex } from '../../standard/tag.js';
 
 /** What a row stands for. */
 export type IndexLevel = 'study' | 'series' | 'instance';
@@ -32,7 +33,6 @@ export interface Column {
   readonly isExtra: boolean;
 }
 
-const TRANSFER_SYNTAX_UID = 0x00020010;
 const LONGEST_VALUE = 1 << 24;
 const PLAIN_TEXT = /^[ -~]*\0?$/;
 
@@ -70,6 +70,6 @@ function textOf(element: DataElement): string {
 /** The value as the file spells it; empty where it is absent. */
 export function readCell(dataset: Dataset, tag: number): string {
   if (tag === TRANSFER_SYNTAX_UID) return dataset.transferSyntax;
-  const element = (tag >>> 16 === 2 ? dataset.meta : dataset).storedElement(tag);
+  const element = (isMetaTag(tag) ? dataset.meta : dataset).storedElement(tag);
   return element === undefined ? '' : textOf(element);
 }

@@ -1,13 +1,13 @@
 // What a scan says about one file.
+
+import type { WarningCode } from '../../base/codes.js';
+import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import type { TaskOptions } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { isTruncated } from '../../dataset/load.js';
-import type { WarningCode } from '../../errors/codes.js';
-import { DicomError, toDicomError } from '../../errors/dicom-error.js';
-import type { TaskOptions } from '../../errors/task.js';
+import { isTruncated } from '../../dataset/store/load.js';
 import type { ParseOptions } from '../../read/options.js';
 import type { AttributeKey } from '../../standard/dictionary.js';
-import { PIXEL_DATA } from '../../standard/tag.js';
-import { FIRST_ROOT_OFFSET } from '../dicomdir/record.js';
+import { FIRST_ROOT_OFFSET, isMetaTag, PIXEL_DATA } from '../../standard/tag.js';
 import { type Column, readCell } from './columns.js';
 
 /** Progress counts files. */
@@ -67,7 +67,7 @@ export function findingOf(dataset: Dataset, size: number, columns: readonly Colu
   let isBlank = true;
   for (const { tag } of columns) {
     const cell = readCell(dataset, tag);
-    if (cell !== '' && tag >>> 16 !== 2) isBlank = false;
+    if (cell !== '' && !isMetaTag(tag)) isBlank = false;
     finding.push(cell);
   }
   const { warnings } = dataset;

@@ -1,5 +1,5 @@
-import { joinBytes } from '../../dataset/byte-store.js';
-import { DicomError } from '../../errors/dicom-error.js';
+import { joinBytes } from '../../base/bytes.js';
+import { DicomError } from '../../base/dicom-error.js';
 import { inBatches } from '../batches.js';
 import type { IndexLevel } from './columns.js';
 import { outline } from './outline.js';

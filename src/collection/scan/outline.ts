@@ -1,5 +1,5 @@
 // An index as text for people.
-import { printable } from '../../errors/printable.js';
+import { printable } from '../../base/printable.js';
 import type { IndexLevel } from './columns.js';
 import type { InstanceEntry, ScanEntry } from './entry.js';
 import { instancesOf, rowOf } from './rows.js';

@@ -1,5 +1,5 @@
 // An index as a table.
-import { DicomError } from '../../errors/dicom-error.js';
+import { DicomError } from '../../base/dicom-error.js';
 import { DEFAULT_COLUMNS, defaultColumnNames, type IndexLevel } from './columns.js';
 import type { IndexAttributes, InstanceEntry } from './entry.js';
 import { commonAttributes, type FileIndex, type IndexedSeries, type IndexedStudy } from './tree.js';

@@ -1,6 +1,6 @@
 // Scans Files, in any runtime.
-import { DicomError } from '../../errors/dicom-error.js';
-import { throwIfAborted } from '../../errors/task.js';
+import { DicomError } from '../../base/dicom-error.js';
+import { throwIfAborted } from '../../base/task.js';
 import { open } from '../../read/open.js';
 import { planScan } from '../../read/options.js';
 import { inBatches } from '../batches.js';

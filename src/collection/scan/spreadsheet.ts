@@ -1,6 +1,6 @@
 // Tables for spreadsheets, in which text from a file must stay text.
-import { DicomError } from '../../errors/dicom-error.js';
-import { printable } from '../../errors/printable.js';
+import { DicomError } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
 import type { Cell } from './rows.js';
 
 interface Sheet {

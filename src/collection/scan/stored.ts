@@ -1,6 +1,6 @@
 // The JSON and JSON Lines forms of an index, which docs/folders.md specifies.
-import { DicomError, messageOf } from '../../errors/dicom-error.js';
-import { printable, terminalSafeJson as toJson } from '../../errors/printable.js';
+import { DicomError, messageOf } from '../../base/dicom-error.js';
+import { printable, terminalSafeJson as toJson } from '../../base/printable.js';
 import { DEFAULT_COLUMNS, type IndexLevel } from './columns.js';
 import type { InstanceEntry, ScanEntry } from './entry.js';
 import { type GroupRow, instancesOf, rowOf } from './rows.js';
@@ -11,7 +11,7 @@ const VERSION = 1;
 
 /** Each line has the version, so that files can be joined and split freely. */
 export function jsonLines(rows: readonly (ScanEntry | GroupRow)[]): string {
-  // Neighbours share most values, and quoting them again would be a fifth of a scan's work.
+  // Neighbors share most values, and quoting them again would be a fifth of a scan's work.
   const lastNames: string[] = [];
   const lastValues: unknown[] = [];
   const members: string[] = [];

@@ -1,8 +1,9 @@
 // Decodes many frames, of one dataset or of several, on other threads.
+
+import { DicomError } from '../../base/dicom-error.js';
+import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import { Dataset } from '../../dataset/dataset.js';
 import { report } from '../../dataset/report.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
 import { decodeFrame, type IndexedFrame } from '../../pixels/decode.js';
 import type { DecodeOptions } from '../../pixels/frame.js';
 import { imageOfFrame, isNative, readFrameLater } from '../../pixels/stored-frame.js';

@@ -1,7 +1,8 @@
 // A compressed frame with all that another thread needs to decode it.
-import { elementFromFragments } from '../../dataset/assign.js';
-import { spanOf } from '../../dataset/byte-store.js';
+
 import { Dataset } from '../../dataset/dataset.js';
+import { spanOf } from '../../dataset/store/byte-store.js';
+import { elementFromFragments } from '../../dataset/values/assign.js';
 import type { DicomWarning } from '../../dataset/warning.js';
 import { decodeImageFrame } from '../../pixels/decode.js';
 import type { DecodeOptions, Frame } from '../../pixels/frame.js';

@@ -1,8 +1,9 @@
 // What sorting needs to know of one frame.
+
+import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { papyrusImages } from '../../dataset/file-kind.js';
 import { type FrameGeometry, frameGeometry, holderOf, type Scopes, scopesOf } from '../../display/functional-groups.js';
-import { DicomError } from '../../errors/dicom-error.js';
 import { frameCount } from '../../pixels/image.js';
 import type { Keyword } from '../../standard/dictionary.js';
 import { cross, dot, norm, unit, type Vector3 } from './vector.js';
@@ -12,7 +13,7 @@ export interface Slice {
   readonly dataset: Dataset;
   /** The frame's index, from 0. */
   readonly index: number;
-  /** The centre of its top left pixel, if the file says. */
+  /** The center of its top left pixel, if the file says. */
   readonly position?: Vector3;
 }
 
@@ -92,7 +93,7 @@ export function byNumber(planes: readonly Plane[]): Plane[] {
   );
 }
 
-/** Slices nearer than this, in millimetres, are at one position. */
+/** Slices nearer than this, in millimeters, are at one position. */
 export const SAME_POSITION = 0.005;
 
 /** The planes at each position, in order along the normal; undefined unless every plane has a position. */

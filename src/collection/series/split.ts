@@ -1,6 +1,7 @@
 // Separates frames that do not belong in one volume.
+
+import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { DicomError } from '../../errors/dicom-error.js';
 import type { Keyword } from '../../standard/dictionary.js';
 import { groupBy } from '../scan/tree.js';
 import { byNumber, byPosition, framesIn, type Plane, planesOf, textIn } from './plane.js';

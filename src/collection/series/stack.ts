@@ -5,7 +5,7 @@ import { type Axes, byPosition, type Plane, SAME_POSITION, type Slice, textIn } 
 import { dot, minus, norm, scaled, unit, type Vector3 } from './vector.js';
 
 /**
- * Frames that make one volume. The centre of voxel (x, y, z) is at
+ * Frames that make one volume. The center of voxel (x, y, z) is at
  * `origin + x * spacing[0] * direction[0] + y * spacing[1] * direction[1] + z * spacing[2] * direction[2]`,
  * unless `warnings` says otherwise.
  */

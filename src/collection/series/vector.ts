@@ -1,4 +1,4 @@
-/** A point or a direction in the patient's coordinates (LPS), in millimetres. */
+/** A point or a direction in the patient's coordinates (LPS), in millimeters. */
 export type Vector3 = readonly [number, number, number];
 
 export const dot = (a: Vector3, b: Vector3): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];

@@ -1,11 +1,12 @@
 // Loads a stack of frames into one array.
+
+import { DicomError, inContext, raiseLimit } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
 import { Dataset } from '../../dataset/dataset.js';
-import { isTruncated } from '../../dataset/load.js';
+import { isTruncated } from '../../dataset/store/load.js';
 import type { DicomWarning } from '../../dataset/warning.js';
 import { applyModality } from '../../display/modality.js';
 import { readDisplaySettings } from '../../display/settings.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { printable } from '../../errors/printable.js';
 import type { Frame, PixelArray } from '../../pixels/frame.js';
 import { open, type Source } from '../../read/open.js';
 import { limitOf, type ParseOptions } from '../../read/options.js';
@@ -70,7 +71,7 @@ async function openAll(sources: VolumeSource[], opener: Opener, options: VolumeO
       return dataset;
     } catch (error) {
       if (!(error instanceof DicomError) || !name) throw error;
-      throw new DicomError(error.code, `${printable(name)}: ${error.message}`, error);
+      throw inContext(error, printable(name));
     }
   };
   const datasets: Dataset[] = [];
@@ -113,7 +114,7 @@ function commonType(a: PixelArray, b: PixelArray): ArrayType {
 function allocate(Type: ArrayType, length: number, limit: number): PixelArray {
   const size = length * Type.BYTES_PER_ELEMENT;
   if (size > limit)
-    throw new DicomError('limit-exceeded', `The volume needs ${size} bytes; raise maxVolumeSize to load it`);
+    throw new DicomError('limit-exceeded', `The volume needs ${size} bytes`, raiseLimit('maxVolumeSize', 'load it'));
   try {
     return new Type(length);
   } catch (cause) {

@@ -1,5 +1,5 @@
 // Frame tasks on Web Workers. A page makes the workers itself, since only its bundler knows where their script is.
-import { DicomError } from '../../errors/dicom-error.js';
+import { DicomError } from '../../base/dicom-error.js';
 import { abortable } from '../../read/sources/reader.js';
 import { buffersOf, type FrameResult, type FrameTask, runFrameTask, type TaskRunner } from './frame-task.js';
 

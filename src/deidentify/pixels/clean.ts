@@ -1,16 +1,24 @@
 // Leaves nothing in the pixel data but the samples of its frames.
+
+import { DicomError } from '../../base/dicom-error.js';
+import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { DataElement } from '../../dataset/element.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
 import { fragmentsByFrame } from '../../pixels/fragments.js';
 import { frameCount, type Image, imageOf, pixelElementOf } from '../../pixels/image.js';
 import { planNativeRead, storedBitsOf } from '../../pixels/native.js';
 import { readLater } from '../../pixels/reading.js';
 import { sampleBitsOf } from '../../pixels/samples.js';
 import { isNative } from '../../pixels/stored-frame.js';
-import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../../standard/tag.js';
-import { EXTENDED_OFFSET_TABLE, EXTENDED_OFFSET_TABLE_LENGTHS, evenLength } from '../../write/fragments.js';
+import {
+  DOUBLE_FLOAT_PIXEL_DATA,
+  EXTENDED_OFFSET_TABLE,
+  EXTENDED_OFFSET_TABLE_LENGTHS,
+  FLOAT_PIXEL_DATA,
+  PIXEL_DATA,
+  TOTAL_LENGTH,
+} from '../../standard/tag.js';
+import { evenLength } from '../../write/encoding/fragments.js';
 import type { Policy } from '../policy.js';
 import type { DeidentifyChange } from '../report.js';
 import { cleanCompressed } from './compressed.js';
@@ -20,7 +28,6 @@ import { clearUnusedBits, hasUnusedBitsSet } from './unused-bits.js';
 
 /** A multiple of every sample size. */
 const PIECE_LENGTH = 1 << 20;
-const TOTAL_LENGTH = 0x7fe00003;
 /** They describe the stored fragments, and the tables have room for anything. */
 const FRAGMENT_DESCRIPTIONS = [EXTENDED_OFFSET_TABLE, EXTENDED_OFFSET_TABLE_LENGTHS, TOTAL_LENGTH];
 const PIXEL_TAGS = [FLOAT_PIXEL_DATA, DOUBLE_FLOAT_PIXEL_DATA, PIXEL_DATA];

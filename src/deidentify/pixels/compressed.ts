@@ -1,8 +1,10 @@
 // Cleans encapsulated pixel data a frame at a time, without decoding where the headers show that there is no need.
-import { joinBytes, type Span } from '../../dataset/byte-store.js';
+
+import { joinBytes } from '../../base/bytes.js';
+import { DicomError } from '../../base/dicom-error.js';
+import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
+import type { Span } from '../../dataset/store/byte-store.js';
 import type { DecodeContext } from '../../pixels/codecs/codec.js';
 import { chooseDecoder, describeSyntax } from '../../pixels/codecs/registry.js';
 import { rleCodec } from '../../pixels/codecs/rle.js';
@@ -12,10 +14,10 @@ import { allocateFrame, checkFrameSize } from '../../pixels/frame.js';
 import type { Image } from '../../pixels/image.js';
 import { readLater, readSpans } from '../../pixels/reading.js';
 import { sampleBitsOf } from '../../pixels/samples.js';
-import { isVideoSyntax, TransferSyntax } from '../../standard/transfer-syntax.js';
-import { setFragments } from '../../write/fragments.js';
+import { isVideoSyntax, syntaxOf, TransferSyntax } from '../../standard/transfer-syntax.js';
+import { setFragments } from '../../write/encoding/fragments.js';
 import { derivedFragment, type PieceMaker } from './derived.js';
-import { LOSSLESS_SYNTAXES, redraw } from './redraw.js';
+import { redraw } from './redraw.js';
 import { changedStream, cleanStream } from './streams.js';
 import { hasUnusedBitsSet } from './unused-bits.js';
 
@@ -62,7 +64,7 @@ async function cleanFrame(stream: Uint8Array, image: Image): Promise<Uint8Array 
   }
   const { precision = format.bitsAllocated } = cleaned;
   const isWholeWord = precision === format.bitsAllocated && format.bitsStored < precision;
-  if (isWholeWord && LOSSLESS_SYNTAXES.test(syntax) && (await holdsMoreThanPixels(stream, image))) return 'redraw';
+  if (isWholeWord && syntaxOf(syntax).wholeWords && (await holdsMoreThanPixels(stream, image))) return 'redraw';
   return changedStream(stream, cleaned);
 }
 

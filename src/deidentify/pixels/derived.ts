@@ -1,5 +1,6 @@
 // Pixel data that is made from the source's as it is read, so that a file of any size passes in little memory.
-import { type Backing, ByteStore, joinBytes, type Span } from '../../dataset/byte-store.js';
+import { joinBytes } from '../../base/bytes.js';
+import { type Backing, ByteStore, type Span } from '../../dataset/store/byte-store.js';
 
 /** Makes one piece: a frame, or a run of samples. It must give the same bytes each time. */
 export type PieceMaker = (index: number, signal?: AbortSignal) => Promise<Uint8Array>;

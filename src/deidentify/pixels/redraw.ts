@@ -1,26 +1,24 @@
 // Decodes and stores frames again, which leaves nothing but their samples, and paints out rectangles on the way.
-import { joinBytes, type Span } from '../../dataset/byte-store.js';
+
+import { joinBytes } from '../../base/bytes.js';
+import { DicomError } from '../../base/dicom-error.js';
+import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { ASSIGNED, DataElement } from '../../dataset/element.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
+import type { Span } from '../../dataset/store/byte-store.js';
 import type { Rectangle } from '../../pixels/frame.js';
 import type { Image } from '../../pixels/image.js';
 import { packBits } from '../../pixels/pack-bits.js';
-import { TransferSyntax } from '../../standard/transfer-syntax.js';
+import { isEncapsulatedSyntax, isNativeSyntax, syntaxOf, TransferSyntax } from '../../standard/transfer-syntax.js';
 import { VR_RULES } from '../../standard/vr.js';
-import { Compressor } from '../../write/compressor.js';
-import { embeddedOverlayGroups } from '../../write/embedded-overlays.js';
-import { lengthOf } from '../../write/emit.js';
-import { setFragments } from '../../write/fragments.js';
-import { type FrameSource, openFrames, snapshotOf } from '../../write/frame-source.js';
-import { pixelVr } from '../../write/native-pixels.js';
+import { lengthOf } from '../../write/encoding/emit.js';
+import { setFragments } from '../../write/encoding/fragments.js';
+import { pixelVr } from '../../write/encoding/native-pixels.js';
 import { describePixels, type FrameFormat, nativeLengthOf, relabel } from '../../write/pixel-description.js';
-import { isNativeSyntax } from '../../write/syntax.js';
+import { Compressor } from '../../write/transcode/compressor.js';
+import { embeddedOverlayGroups } from '../../write/transcode/embedded-overlays.js';
+import { type FrameSource, openFrames, snapshotOf } from '../../write/transcode/frame-source.js';
 import { derivedFragment, derivedSpan } from './derived.js';
-
-/** The syntaxes that promise every sample back. */
-export const LOSSLESS_SYNTAXES = /^1\.2\.840\.10008\.1\.2\.(5|1\.98|8\.1|4\.(57|70|80|90|110|201|202))$/;
 
 /** The darkest value of each sample of a pixel. */
 function blackOf({ photometric, bitsStored, samplesPerPixel, signed, float }: FrameFormat): bigint[] {
@@ -110,7 +108,12 @@ export async function redraw(
   const syntax = image.dataset.transferSyntax;
   const frames = await paintedFrames(image.dataset, rectangles, task.signal);
   describePixels(output, frames.format);
-  if (LOSSLESS_SYNTAXES.test(syntax) && (await storeCompressed(image, frames, output, task))) return;
+  if (
+    isEncapsulatedSyntax(syntax) &&
+    syntaxOf(syntax).loss === 'never' &&
+    (await storeCompressed(image, frames, output, task))
+  )
+    return;
   await storeNative(image, frames, output);
   if (!isNativeSyntax(syntax)) relabel(output, TransferSyntax.explicit);
 }

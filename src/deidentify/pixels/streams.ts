@@ -1,6 +1,7 @@
 // Takes out of a compressed frame all that decoding does not need: comments, Exif, XMP, thumbnails and trailing bytes.
-import { joinBytes } from '../../dataset/byte-store.js';
-import { DicomError } from '../../errors/dicom-error.js';
+
+import { joinBytes } from '../../base/bytes.js';
+import { DicomError } from '../../base/dicom-error.js';
 import { Marker, readHeader, type Segment, scanEnd, segments } from '../../pixels/codecs/jpeg/markers.js';
 import {
   Marker as J2kMarker,
@@ -34,13 +35,13 @@ const segmentOf = (marker: number, body: Iterable<number>): Uint8Array => {
   return Uint8Array.of(0xff, marker, 0, bytes.length + 2, ...bytes);
 };
 
-/** The part of an application segment that decides colour. */
+/** The part of an application segment that decides color. */
 function essenceOf({ marker, body }: Segment): Uint8Array | undefined {
   const name = nameAt(body, 0, 5);
   // Its last two bytes give the size of a thumbnail.
   if (marker === Marker.APP0 && name === 'JFIF\0') return segmentOf(marker, [...body.subarray(0, 12), 0, 0]);
   if (marker === Marker.APP14 && name === 'Adobe') return segmentOf(marker, body.subarray(0, 12));
-  // HP's reversible colour transforms for JPEG-LS.
+  // HP's reversible color transforms for JPEG-LS.
   return marker === APP8 && name.startsWith('mrfx') ? segmentOf(marker, body.subarray(0, 5)) : undefined;
 }
 

@@ -1,22 +1,22 @@
 // Lists files on disk in a DICOMDIR.
+
 import { closeSync, existsSync, mkdirSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
+import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import { Dicomdir, type DicomdirOptions } from '../../collection/dicomdir/dicomdir.js';
 import { tagsForRecords } from '../../collection/dicomdir/make-record.js';
-import { FIRST_ROOT_OFFSET } from '../../collection/dicomdir/record.js';
 import { writeDicomdir } from '../../collection/dicomdir/write.js';
 import { findingOfFailure, type UnreadableEntry } from '../../collection/scan/entry.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { isTruncated } from '../../dataset/load.js';
 import { report } from '../../dataset/report.js';
-import { DicomError, toDicomError } from '../../errors/dicom-error.js';
-import { printable } from '../../errors/printable.js';
-import { type TaskOptions, throwIfAborted } from '../../errors/task.js';
+import { isTruncated } from '../../dataset/store/load.js';
 import type { ParseOptions } from '../../read/options.js';
-import { PIXEL_DATA } from '../../standard/tag.js';
-import { type FoundFile, systemPath, walkFolder } from '../walk-folder.js';
-import { fileExists, writeWholeFile, writeWholeFileSync } from '../whole-file.js';
+import { FIRST_ROOT_OFFSET, PIXEL_DATA } from '../../standard/tag.js';
+import { type FoundFile, systemPath, walkFolder } from '../fs/walk-folder.js';
+import { fileExists, writeWholeFile, writeWholeFileSync } from '../fs/whole-file.js';
 import { FileSetFolder } from './file-set.js';
 import { HeaderReader } from './read-header.js';
 

@@ -2,7 +2,7 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { foldPath } from '../../collection/dicomdir/file-id.js';
-import { isWithin, realPath } from '../walk-folder.js';
+import { isWithin, realPath } from '../fs/walk-folder.js';
 
 interface Listing {
   readonly exact: Set<string>;

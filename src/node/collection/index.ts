@@ -1,4 +1,4 @@
-export type { ThreadOptions } from '../worker-pool.js';
+export type { ThreadOptions } from '../workers/pool.js';
 export {
   type CreateDicomdirOptions,
   type CreatedDicomdir,

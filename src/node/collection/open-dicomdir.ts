@@ -1,10 +1,11 @@
 import { statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import { phrase, quote } from '../../base/phrase.js';
+import { printable } from '../../base/printable.js';
 import { type Dicomdir, type DicomdirFile, parseDicomdir } from '../../collection/dicomdir/dicomdir.js';
 import { report } from '../../dataset/report.js';
-import { DicomError, toDicomError } from '../../errors/dicom-error.js';
-import { printable, quote } from '../../errors/printable.js';
 import type { ParseOptions } from '../../read/options.js';
 import { FileSetFolder } from './file-set.js';
 
@@ -37,7 +38,7 @@ export async function openDicomdir(
     const files = dicomdir.files().map((entry) => {
       const file = folder.find(entry.path);
       if (file !== undefined && folder.holds(file)) return { ...entry, file };
-      const message = `${quote(entry.path)} is ${file === undefined ? 'missing' : 'a link that leads out of the file set'}`;
+      const message = phrase`${quote(entry.path)} is ${file === undefined ? 'missing' : 'a link that leads out of the file set'}`;
       const offset = entry.record.dataset.element('ReferencedFileID')?.offset ?? 0;
       report(dicomdir.dataset.tape, { code: 'file-id', message, offset });
       return { ...entry, file: undefined };

@@ -1,14 +1,14 @@
 // Reads headers with blocking calls into one buffer: for small reads, a trip through the thread pool costs the most.
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
-import type { Backing } from '../../dataset/byte-store.js';
+import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { DicomError } from '../../errors/dicom-error.js';
+import type { Backing } from '../../dataset/store/byte-store.js';
 import { type ParseOptions, planScan } from '../../read/options.js';
 import { datasetOf, emptyInput, inflatesTooFar, scanDeflated } from '../../read/parse.js';
 import { beginScan, feedScan, reportedOffset, type ScanPlan } from '../../read/scanner.js';
 import { takeTape } from '../../read/take-tape.js';
 import { OPTION_PAUSE_AT_FRAGMENTS, STATUS_DEFLATED, STATUS_NEED_BYTES } from '../../wasm/scan-protocol.js';
-import { systemPath } from '../walk-folder.js';
+import { systemPath } from '../fs/walk-folder.js';
 
 const WINDOW = 16384;
 /** Opening a pipe that was listed by mistake would otherwise wait for a writer. */

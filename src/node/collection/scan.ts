@@ -1,12 +1,13 @@
 // Scans folders and paths on worker threads.
+
+import { DicomError } from '../../base/dicom-error.js';
 import { inBatches } from '../../collection/batches.js';
 import { columnsFor } from '../../collection/scan/columns.js';
 import { entryOf, findingOfFailure, type ScanEntry, type ScanOptions } from '../../collection/scan/entry.js';
 import { eachEntry, fileScanner, indexOfBatches, isList, lengthOf } from '../../collection/scan/scan.js';
 import type { FileIndex } from '../../collection/scan/tree.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { type FoundFile, walkFolder } from '../walk-folder.js';
-import { runOnWorkers, type ThreadOptions } from '../worker-pool.js';
+import { type FoundFile, walkFolder } from '../fs/walk-folder.js';
+import { runOnWorkers, type ThreadOptions } from '../workers/pool.js';
 import { readHeaders, restoreRepeats } from './header-job.js';
 
 /** A folder or a file, or a list of folders, files and Files. */

@@ -1,4 +1,7 @@
 // Volumes from paths, decoded on worker threads.
+
+import { DicomError } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
 import type { InstanceEntry } from '../../collection/scan/entry.js';
 import {
   type DecodedSlice,
@@ -8,12 +11,10 @@ import {
 } from '../../collection/series/decode-slices.js';
 import type { FrameTask, TaskRunner } from '../../collection/series/frame-task.js';
 import { loadVolumeWith, type Volume, type VolumeInput, type VolumeOptions } from '../../collection/series/volume.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { printable } from '../../errors/printable.js';
+import { isFolder } from '../fs/walk-folder.js';
 import { open } from '../open.js';
-import { isFolder } from '../walk-folder.js';
-import { runOnWorkers } from '../worker-pool.js';
-import { transferring } from '../worker-protocol.js';
+import { runOnWorkers } from '../workers/pool.js';
+import { transferring } from '../workers/protocol.js';
 import { decodeTask } from './frame-job.js';
 import { scanEntries } from './scan.js';
 

@@ -1,16 +1,16 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
+import type { TaskOptions } from '../../base/task.js';
 import { inBatches } from '../../collection/batches.js';
 import type { DeidentifierOptions } from '../../deidentify/deidentify.js';
 import type { ReidentifyOptions } from '../../deidentify/originals.js';
 import { randomKey } from '../../deidentify/secret.js';
-import { DicomError, toDicomError } from '../../errors/dicom-error.js';
-import { printable } from '../../errors/printable.js';
-import type { TaskOptions } from '../../errors/task.js';
 import { planScan } from '../../read/options.js';
 import { type CreatedDicomdir, createDicomdir } from '../collection/create-dicomdir.js';
-import { type FoundFile, isFolder, isWithin, realPath, systemPath, walkFolder } from '../walk-folder.js';
-import { runOnWorkers, type ThreadOptions } from '../worker-pool.js';
+import { type FoundFile, isFolder, isWithin, realPath, systemPath, walkFolder } from '../fs/walk-folder.js';
+import { runOnWorkers, type ThreadOptions } from '../workers/pool.js';
 import { type FolderSettings, makeFolder, passFiles, prepare } from './jobs.js';
 import type { FileOutcome } from './outcome.js';
 

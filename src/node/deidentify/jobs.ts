@@ -1,7 +1,10 @@
 // The part of a run over a folder that is done on worker threads.
+
 import { closeSync, mkdirSync, openSync, readSync } from 'node:fs';
 import { open as openHandle } from 'node:fs/promises';
 import { basename, join, sep } from 'node:path';
+import { toDicomError } from '../../base/dicom-error.js';
+import { throwIfAborted } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { patientOf } from '../../deidentify/attributes.js';
 import { type Deidentified, type DeidentifierOptions, Run } from '../../deidentify/deidentify.js';
@@ -9,15 +12,13 @@ import { BLOCK_SIZE, type CipherMaker, createOpener } from '../../deidentify/env
 import { type ReidentifyOptions, restoreOriginals } from '../../deidentify/originals.js';
 import { textOf } from '../../deidentify/report.js';
 import type { Secret } from '../../deidentify/secret.js';
-import { toDicomError } from '../../errors/dicom-error.js';
-import { throwIfAborted } from '../../errors/task.js';
 import type { ParseOptions } from '../../read/options.js';
 import { parse } from '../../read/parse.js';
-import { encodeFile } from '../../write/encode.js';
-import { DIRECTORY_RECORD_SEQUENCE } from '../../write/record-offsets.js';
+import { DIRECTORY_RECORD_SEQUENCE } from '../../standard/tag.js';
+import { encodeFile } from '../../write/encoding/encode.js';
+import { type FoundFile, systemPath } from '../fs/walk-folder.js';
+import { writeWholeFileSync } from '../fs/whole-file.js';
 import { open } from '../open.js';
-import { type FoundFile, systemPath } from '../walk-folder.js';
-import { writeWholeFileSync } from '../whole-file.js';
 import { writeFile } from '../write/write-file.js';
 import { type FileOutcome, NO_REPORT, outcomeOfError } from './outcome.js';
 

@@ -1,5 +1,5 @@
+import { DicomError, phraseOf } from '../../base/dicom-error.js';
 import type { DeidentifyReport } from '../../deidentify/report.js';
-import { DicomError, messageOf } from '../../errors/dicom-error.js';
 
 /** What became of one input. Its `path` may hold a name, so a list of these must not travel with the output. */
 export type FileOutcome =
@@ -10,13 +10,8 @@ export type FileOutcome =
 /** That of a file whose originals were restored. */
 export const NO_REPORT: DeidentifyReport = { changes: [], flags: [], repairs: [] };
 
-/** A message without the text that it quotes from a file, since messages end up in logs. */
-export function withoutValues(message: string): string {
-  return message.replace(/".*"/, '"…"');
-}
-
 export function outcomeOfError(path: string, error: unknown): FileOutcome {
   const code = error instanceof DicomError ? error.code : 'source-failed';
   if (code === 'not-dicom' || code === 'empty-input') return { kind: 'skipped', path, reason: 'not-dicom' };
-  return { kind: 'failed', path, code, message: withoutValues(messageOf(error)) };
+  return { kind: 'failed', path, code, message: phraseOf(error).redacted };
 }

@@ -1,10 +1,10 @@
 // Sinks on the file system. Each file keeps its hidden name until the whole series is complete.
 import type { FileHandle } from 'node:fs/promises';
 import { extname } from 'node:path';
-import { toDicomError } from '../../errors/dicom-error.js';
-import { printable } from '../../errors/printable.js';
-import type { Sink, SinkOpener } from '../../write/sink.js';
-import { fillWholeFile, type WholeFileOptions } from '../whole-file.js';
+import { toDicomError } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
+import type { Sink, SinkOpener } from '../../write/streaming/sink.js';
+import { fillWholeFile, type WholeFileOptions } from '../fs/whole-file.js';
 
 /** A path, or a function that gives the path of each instance, from 0. */
 export type PathDestination = string | ((index: number) => string);

@@ -1,19 +1,19 @@
+import { DicomError } from '../../base/dicom-error.js';
 import { checkDataset } from '../../dataset/check-dataset.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { DicomError } from '../../errors/dicom-error.js';
 import { imageOf, pixelElementOf } from '../../pixels/image.js';
-import { isLossy } from '../../write/compressor.js';
-import { openFrames, snapshotOf } from '../../write/frame-source.js';
-import { type FrameWriter, openFrameWriter } from '../../write/frame-writer.js';
-import { pixelLimitOf } from '../../write/instances.js';
+import { isNativeSyntax } from '../../standard/transfer-syntax.js';
 import type { FrameWriterOptions, OversizeOptions, WriteOptions } from '../../write/options.js';
 import { nativeLengthOf } from '../../write/pixel-description.js';
 import { checkedSyntax, hasSource, readStructure } from '../../write/prepare.js';
-import { HELD_WHILE_STREAMING, needsRecoding } from '../../write/recode.js';
-import { SeriesWriter } from '../../write/series-writer.js';
-import { isNativeSyntax } from '../../write/syntax.js';
+import { type FrameWriter, openFrameWriter } from '../../write/streaming/frame-writer.js';
+import { pixelLimitOf } from '../../write/streaming/instances.js';
+import { SeriesWriter } from '../../write/streaming/series-writer.js';
+import { isLossy } from '../../write/transcode/compressor.js';
+import { openFrames, snapshotOf } from '../../write/transcode/frame-source.js';
+import { HELD_WHILE_STREAMING, needsRecoding } from '../../write/transcode/recode.js';
 import { fileChunks } from '../../write/write.js';
-import { writeWholeFile } from '../whole-file.js';
+import { writeWholeFile } from '../fs/whole-file.js';
 import { fileSinks, type PathDestination } from './file-sink.js';
 
 /** The options of `createFileWriter`. */

@@ -1,4 +1,4 @@
-import type { WarningCode } from '../../errors/codes.js';
+import type { WarningCode } from '../../base/codes.js';
 
 /** What a dataset's header says about each of its frames. */
 export interface PixelFormat {
@@ -45,7 +45,7 @@ export interface DecodedSamples {
   readonly signed?: boolean;
   /** Set by a codec that has itself masked and sign-extended the samples as the header says. */
   readonly masked?: boolean;
-  /** The colour space of `bytes`: YBR_FULL for luma and chroma, which dicomet turns to RGB unless `raw` is set. */
+  /** The color space of `bytes`: YBR_FULL for luma and chroma, which dicomet turns to RGB unless `raw` is set. */
   readonly photometric: string;
 }
 
@@ -80,7 +80,7 @@ export interface Codec {
   readonly decodes?: readonly string[];
   /** Transfer syntax UIDs that `encode` makes. */
   readonly encodes?: readonly string[];
-  /** Whether a stream's first markers are this codec's, so that a mislabelled frame still finds its decoder. */
+  /** Whether a stream's first markers are this codec's, so that a mislabeled frame still finds its decoder. */
   recognizes?(stream: Uint8Array): boolean;
   /** Awaited before every asynchronous decode or encode. A codec that has it cannot serve `decodeFrameSync`. */
   load?(purpose: 'decode' | 'encode'): Promise<void>;

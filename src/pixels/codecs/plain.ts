@@ -1,6 +1,6 @@
 // The two syntaxes whose fragments hold native frames: as they are, and deflated (PS3.5 sections A.4.11, A.4.13).
 import { deflateSync } from 'fflate';
-import { DicomError } from '../../errors/dicom-error.js';
+import { DicomError } from '../../base/dicom-error.js';
 import { hasZlibHeader, inflate } from '../../read/inflate.js';
 import { TransferSyntax } from '../../standard/transfer-syntax.js';
 import { claimsSubsampling, convertNative, storedBitsOf } from '../native.js';

@@ -1,7 +1,7 @@
-import { DicomError } from '../../errors/dicom-error.js';
-import { quote } from '../../errors/printable.js';
+import { DicomError } from '../../base/dicom-error.js';
+import { phrase, quote } from '../../base/phrase.js';
 import { isEncapsulatedSyntax, TransferSyntax } from '../../standard/transfer-syntax.js';
-import { listUids, uidName } from '../../standard/uid-name.js';
+import { hasUidForm, listUids, uidName } from '../../standard/uid-name.js';
 import type { DecodeOptions } from '../frame.js';
 import type { Codec, DecodeContext } from './codec.js';
 import { extendedJpegCodec } from './jpeg/extended.js';
@@ -61,14 +61,14 @@ export function codecSupport(): SyntaxSupport[] {
 
 /** A transfer syntax for a message. */
 export function describeSyntax(uid: string): string {
-  return uidName(uid) ?? quote(uid);
+  return uidName(uid) ?? (hasUidForm(uid) ? `"${uid.slice(0, 64)}"` : 'a transfer syntax whose UID is malformed');
 }
 
 function byName<Kind extends Codec>(codecs: Kind[], name: string, role: string): Kind {
   const codec = codecs.find((candidate) => candidate.name === name);
   if (codec) return codec;
   const names = codecs.map((candidate) => candidate.name).join(', ');
-  throw new DicomError('codec-unavailable', `no ${role} is named ${quote(name)}; there are ${names}`);
+  throw new DicomError('codec-unavailable', phrase`no ${role} is named ${quote(name)}; there are ${names}`);
 }
 
 function findDecoder(stream: Uint8Array, context: DecodeContext, decoders: Decoder[]): Decoder {
@@ -81,7 +81,7 @@ function findDecoder(stream: Uint8Array, context: DecodeContext, decoders: Decod
     const loss = other.decodes?.includes(TransferSyntax['jpeg-baseline']) ? ', which is lossy' : '';
     context.warn(
       'stream-format',
-      `labelled ${describeSyntax(transferSyntax)}, but the stream is one for ${other.name}${loss}`,
+      `labeled ${describeSyntax(transferSyntax)}, but the stream is one for ${other.name}${loss}`,
     );
     return other;
   }

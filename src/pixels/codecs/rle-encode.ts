@@ -1,4 +1,4 @@
-import { DicomError } from '../../errors/dicom-error.js';
+import { DicomError } from '../../base/dicom-error.js';
 import { align } from '../../wasm/kernel.js';
 import { pixelKernel, SLACK, STRIP_PIXELS } from '../kernel.js';
 import { packBits } from '../pack-bits.js';

@@ -1,5 +1,5 @@
 // RLE Lossless (PS3.5 Annex G). There is one segment for each byte of each sample, the high byte first.
-import { DicomError } from '../../errors/dicom-error.js';
+import { DicomError } from '../../base/dicom-error.js';
 import { TransferSyntax } from '../../standard/transfer-syntax.js';
 import { align, type Scratch } from '../../wasm/kernel.js';
 import { SEGMENT_SIZE } from '../../wasm/pixel-protocol.js';

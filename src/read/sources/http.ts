@@ -1,7 +1,7 @@
-import { joinBytes } from '../../dataset/byte-store.js';
-import { DicomError, messageOf } from '../../errors/dicom-error.js';
-import { printable } from '../../errors/printable.js';
-import { throwIfAborted } from '../../errors/task.js';
+import { joinBytes } from '../../base/bytes.js';
+import { DicomError, messageOf } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
+import { throwIfAborted } from '../../base/task.js';
 import { abortable, type Reader } from './reader.js';
 import { StreamReader } from './stream.js';
 

@@ -1,6 +1,6 @@
-import type { Backing } from '../../dataset/byte-store.js';
-import { DicomError, toDicomError } from '../../errors/dicom-error.js';
-import { throwIfAborted } from '../../errors/task.js';
+import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import { throwIfAborted } from '../../base/task.js';
+import type { Backing } from '../../dataset/store/byte-store.js';
 
 /** A caller's own random-access source. */
 export interface ByteSource {

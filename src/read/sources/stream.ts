@@ -1,5 +1,5 @@
-import { bytesOf } from '../../dataset/byte-store.js';
-import { DicomError, toDicomError } from '../../errors/dicom-error.js';
+import { bytesOf } from '../../base/bytes.js';
+import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { abortable, type Reader } from './reader.js';
 
 /** A web stream, a Node stream, or any other asynchronous iterable of bytes. */

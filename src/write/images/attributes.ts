@@ -1,6 +1,6 @@
+import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import type { Attributes, Input } from '../../dataset/value-types.js';
-import { DicomError } from '../../errors/dicom-error.js';
+import type { Attributes, Input } from '../../dataset/values/value-types.js';
 import { type Keyword, tagOfKey } from '../../standard/dictionary.js';
 
 /** These follow from the pixels; any other value would misdescribe them. */

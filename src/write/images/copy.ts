@@ -1,15 +1,15 @@
 // Images that start from another, whose class and attributes they keep.
+
+import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { formatDate, formatTime } from '../../dataset/date-time.js';
-import type { Attributes } from '../../dataset/value-types.js';
-import { DicomError } from '../../errors/dicom-error.js';
+import { formatDate, formatTime } from '../../dataset/values/date-time.js';
+import type { Attributes } from '../../dataset/values/value-types.js';
 import { type Image, imageOf } from '../../pixels/image.js';
-import { TransferSyntax } from '../../standard/transfer-syntax.js';
-import { embeddedOverlayGroups } from '../embedded-overlays.js';
+import { isNativeSyntax, TransferSyntax } from '../../standard/transfer-syntax.js';
 import { markDerived, renewInstance } from '../identity.js';
 import { relabel, removeExtremes, removePalette } from '../pixel-description.js';
-import { fitsBitsStored } from '../samples.js';
-import { isNativeSyntax } from '../syntax.js';
+import { fitsBitsStored } from '../streaming/samples.js';
+import { embeddedOverlayGroups } from '../transcode/embedded-overlays.js';
 import { generateUid } from '../uid.js';
 import { assignAttributes, referenceTo } from './attributes.js';
 import { type CheckedPixels, checkPixels, type ImagePixels, setPixels } from './pixels.js';

@@ -1,10 +1,12 @@
 // Images that start from pixels: on their own, or computed from other images.
+
+import { DicomError } from '../../base/dicom-error.js';
 import { Dataset } from '../../dataset/dataset.js';
-import { formatDate, formatTime } from '../../dataset/date-time.js';
-import type { Attributes } from '../../dataset/value-types.js';
-import { DicomError } from '../../errors/dicom-error.js';
+import { formatDate, formatTime } from '../../dataset/values/date-time.js';
+import type { Attributes } from '../../dataset/values/value-types.js';
 import type { Keyword } from '../../standard/dictionary.js';
-import { isDctSyntax } from '../pixel-description.js';
+import { isGroupLength } from '../../standard/tag.js';
+import { isDctSyntax } from '../../standard/transfer-syntax.js';
 import { generateUid } from '../uid.js';
 import { assignAttributes, referenceTo } from './attributes.js';
 import { parametricMap } from './parametric-map.js';
@@ -107,7 +109,7 @@ function inheritFrom(image: Dataset, sources: readonly Dataset[]): void {
   ];
   image.set('StudyDate', null).set('StudyTime', null);
   for (const element of elements) {
-    const isUseful = element && (element.length > 0 || element.items?.length) && (element.tag & 0xffff) !== 0;
+    const isUseful = element && (element.length > 0 || element.items?.length) && !isGroupLength(element.tag);
     if (isUseful) image.setElement(element);
   }
   if (!image.has('ImageType')) image.set('ImageType', ['DERIVED', 'SECONDARY']);

@@ -1,7 +1,7 @@
 // What Parametric Map demands (PS3.3 section A.75). It is the general class for floats and for signed volumes.
 
 import { Dataset } from '../../dataset/dataset.js';
-import type { Attributes } from '../../dataset/value-types.js';
+import type { Attributes } from '../../dataset/values/value-types.js';
 import { edgesOf } from '../../display/gray.js';
 import { tagOfKey } from '../../standard/dictionary.js';
 import type { FrameFormat } from '../pixel-description.js';

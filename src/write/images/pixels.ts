@@ -1,16 +1,17 @@
 // A caller's typed array as an image's pixels.
-import { elementFromBytes } from '../../dataset/assign.js';
+
+import { DicomError } from '../../base/dicom-error.js';
+import { phrase, quote } from '../../base/phrase.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import type { Attributes } from '../../dataset/value-types.js';
-import { DicomError } from '../../errors/dicom-error.js';
-import { quote } from '../../errors/printable.js';
+import { elementFromBytes } from '../../dataset/values/assign.js';
+import type { Attributes } from '../../dataset/values/value-types.js';
 import type { PixelArray } from '../../pixels/frame.js';
 import { packBits } from '../../pixels/pack-bits.js';
 import { sampleCountOf } from '../../pixels/samples.js';
 import type { Keyword } from '../../standard/dictionary.js';
-import { pixelVr } from '../native-pixels.js';
+import { pixelVr } from '../encoding/native-pixels.js';
 import { describePixels, type FrameFormat, pixelTagOf, removePixels } from '../pixel-description.js';
-import { checkedSamples, typeNameOf } from '../samples.js';
+import { checkedSamples, typeNameOf } from '../streaming/samples.js';
 
 /** The pixels of a new image. A `Frame` is one. */
 export interface ImagePixels {
@@ -59,7 +60,7 @@ function formatOf(pixels: ImagePixels): FrameFormat {
   const float = type.startsWith('Float');
   const allowed = float ? { 1: /^MONOCHROME2$/ } : { 1: /^(MONOCHROME[12]|PALETTE COLOR)$/, 3: /^(RGB|YBR_FULL)$/ };
   if (!allowed[samplesPerPixel as 1 | 3]?.test(photometric)) {
-    const message = `A ${type} of ${samplesPerPixel} samples per pixel cannot be ${quote(String(photometric))}`;
+    const message = phrase`A ${type} of ${samplesPerPixel} samples per pixel cannot be ${quote(String(photometric))}`;
     throw new DicomError('invalid-argument', message);
   }
   const bits = data.BYTES_PER_ELEMENT * 8;

@@ -1,5 +1,5 @@
 // What the Secondary Capture classes demand (PS3.3 section A.8).
-import type { Attributes } from '../../dataset/value-types.js';
+import type { Attributes } from '../../dataset/values/value-types.js';
 import { tagOfKey } from '../../standard/dictionary.js';
 import type { FrameFormat } from '../pixel-description.js';
 import type { CheckedPixels, ImageClass } from './pixels.js';

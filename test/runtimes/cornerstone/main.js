@@ -12,7 +12,7 @@ async function show(name) {
   return {
     isOurs: image.data instanceof DataSet,
     pixels: image.getPixelData().join(),
-    greys: [...data.filter((_, i) => i % 4 === 0)],
+    grays: [...data.filter((_, i) => i % 4 === 0)],
   };
 }
 

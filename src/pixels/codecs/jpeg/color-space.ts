@@ -5,7 +5,7 @@ type ColorContext = Pick<DecodeContext, 'format' | 'warn'>;
 
 const ONE_SAMPLE = ['MONOCHROME1', 'MONOCHROME2', 'PALETTE COLOR'];
 
-/** The colour space that the stream names and what names it, the most deliberate sign first. */
+/** The color space that the stream names and what names it, the most deliberate sign first. */
 function evidence({ components, adobeTransform, jfif }: JpegHeader): [space: string, sign: string] | undefined {
   const ids = String.fromCharCode(...components.map(({ id }) => id));
   if (ids === 'RGB' || ids === 'rgb') return ['RGB', 'component identifiers'];
@@ -39,7 +39,7 @@ function threeSampleSpace(header: JpegHeader, { format: { photometric }, warn }:
 }
 
 /**
- * The colour space of a stream's samples, upsampled but not converted: RGB or YBR_FULL for three components.
+ * The color space of a stream's samples, upsampled but not converted: RGB or YBR_FULL for three components.
  * What the stream says of itself outranks Photometric Interpretation, with a 'stream-color' warning.
  */
 export function streamColorSpace(header: JpegHeader, context: ColorContext): string {

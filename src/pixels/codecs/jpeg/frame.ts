@@ -1,5 +1,5 @@
 // Which frames our decoders take, and the checks that come before any memory is set aside.
-import { DicomError } from '../../../errors/dicom-error.js';
+import { DicomError } from '../../../base/dicom-error.js';
 import type { DecodeContext, DecodedSamples } from '../codec.js';
 import { corrupt, type JpegHeader, Marker, peekHeader, readHeader, segments, uint16At } from './markers.js';
 

@@ -1,4 +1,4 @@
-import { DicomError } from '../../../errors/dicom-error.js';
+import { DicomError } from '../../../base/dicom-error.js';
 import { BufferPlan, losslessKernel } from '../../../wasm/jpeg.js';
 import { CATEGORIES } from '../../../wasm/jpeg-layout.js';
 import type { EncodeContext, EncodedFrame, PixelFormat } from '../codec.js';

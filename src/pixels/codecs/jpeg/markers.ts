@@ -1,5 +1,5 @@
 // The marker syntax that JPEG (ITU-T T.81 annex B) and JPEG-LS (T.87 annex C) share.
-import { DicomError } from '../../../errors/dicom-error.js';
+import { DicomError } from '../../../base/dicom-error.js';
 
 /** The byte that follows FF. */
 export const Marker = {

@@ -1,5 +1,5 @@
 // What the lossless and DCT decoders share: the walk from scan to scan, with the tables in force at each.
-import { DicomError } from '../../../errors/dicom-error.js';
+import { DicomError } from '../../../base/dicom-error.js';
 import type { BufferPlan, JpegExports } from '../../../wasm/jpeg.js';
 import {
   ENDS_EARLY,

@@ -1,4 +1,4 @@
-import { DicomError } from '../../../errors/dicom-error.js';
+import { DicomError } from '../../../base/dicom-error.js';
 import { interleavePlanes } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
 import { streamColorSpace } from '../jpeg/color-space.js';
@@ -74,7 +74,7 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   }
   const bytesPerSample = bytesFor(precision);
   context.checkSize(rows * columns * components.length * bytesPerSample);
-  // JPEG-LS has no colour transform of its own, so the rules are those of lossless JPEG.
+  // JPEG-LS has no color transform of its own, so the rules are those of lossless JPEG.
   const photometric = streamColorSpace({ ...header, marker: Marker.SOF3 }, context);
   const end = findEnd(stream);
   const bytes = decodeDespitePadding(end < 0 ? stream : stream.subarray(0, end), header, context);
@@ -98,7 +98,7 @@ function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
   const precision = Math.max(2, format.bitsStored);
   const maxError = maxErrorOf(context, format.bitsStored);
   const { values, lowest, highest } = prepareSamples(samples, format, precision);
-  // The stream has no sign, so the two ends of a signed range are neighbours in it, and a small error could cross.
+  // The stream has no sign, so the two ends of a signed range are neighbors in it, and a small error could cross.
   if (format.signed && Math.max(highest + 1, -lowest) + maxError > 2 ** (precision - 1)) {
     throw unsupported(NAME, `loss in signed samples that come within ${maxError} of the end of their range`);
   }

@@ -1,5 +1,5 @@
 // The marker syntax of JPEG 2000 (ITU-T T.800 annex A) and HTJ2K (T.814 annex A).
-import { DicomError } from '../../../errors/dicom-error.js';
+import { DicomError } from '../../../base/dicom-error.js';
 
 export const Marker = {
   CAP: 0xff50,

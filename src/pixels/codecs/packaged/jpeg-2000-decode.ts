@@ -76,11 +76,11 @@ function colorSpace(hasTransform: boolean, hasSubsampledChroma: boolean, { forma
   const isYbr = photometric === 'YBR_FULL' || photometric === 'YBR_FULL_422';
   // OpenJPEG's wrapper takes subsampled components for YCbCr, and converts them.
   if (hasSubsampledChroma) return isYbr ? 'RGB' : choose('RGB', 'is subsampled; it was read as YCbCr');
-  if (hasTransform) return namesTransform ? 'RGB' : choose('RGB', 'has a colour transform, which gives RGB');
-  if (photometric === 'YBR_ICT') return choose('YBR_FULL', 'has no colour transform; it was read as luma and chroma');
+  if (hasTransform) return namesTransform ? 'RGB' : choose('RGB', 'has a color transform, which gives RGB');
+  if (photometric === 'YBR_ICT') return choose('YBR_FULL', 'has no color transform; it was read as luma and chroma');
   if (isYbr) return 'YBR_FULL';
   // The reversible transform's chroma needs an extra bit, so such samples cannot have been stored as they are.
-  if (photometric === 'YBR_RCT') return choose('RGB', 'has no colour transform; it was read as RGB');
+  if (photometric === 'YBR_RCT') return choose('RGB', 'has no color transform; it was read as RGB');
   return format.samplesPerPixel === 3 ? photometric : choose('RGB', 'has three components');
 }
 

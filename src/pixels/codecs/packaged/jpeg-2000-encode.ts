@@ -36,7 +36,7 @@ function plane(values: Samples, index: number, count: number): Uint8Array {
   return bytesOf(result);
 }
 
-/** The reversible colour transform (T.800 G.2), in place, of samples that are centred on `middle`. */
+/** The reversible color transform (T.800 G.2), in place, of samples that are centered on `middle`. */
 function toRct(values: Samples, middle: number): void {
   for (let i = 0; i < values.length; i += 3) {
     const red = values[i];

@@ -1,4 +1,4 @@
-import { messageOf } from '../../../errors/dicom-error.js';
+import { messageOf } from '../../../base/dicom-error.js';
 import { ybrToRgb } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame, PixelFormat } from '../codec.js';
 import { streamColorSpace } from '../jpeg/color-space.js';
@@ -148,7 +148,7 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   return { bytes, rows, columns, samplesPerPixel, bytesPerSample: 1, precision, photometric };
 }
 
-/** The wrapper takes colour only as RGB. */
+/** The wrapper takes color only as RGB. */
 function toRgb(ybr: Uint8Array): Uint8Array {
   const pixels = new Uint8Array(ybr);
   ybrToRgb(pixels, { size: 1, bits: 8, highBit: 7, signed: false }, false);

@@ -132,7 +132,7 @@ function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
   // PS3.5 Table 8.2.15-1.
   if (/^(YBR_FULL|PALETTE)/.test(format.photometric)) throw unsupported(NAME, format.photometric);
   const prepared = prepareSamples(samples, format, format.bitsStored);
-  // The lossy mode models the eye's view of RGB. On grey it errs by a hundredth of the whole range, and it would blur
+  // The lossy mode models the eye's view of RGB. On gray it errs by a hundredth of the whole range, and it would blur
   // 0 into -1, which a stream without a sign holds as white. Such samples are rounded here, then coded exactly.
   const isPerceptual = lossy && format.photometric === 'RGB' && !format.signed;
   if (lossy && !isPerceptual) {

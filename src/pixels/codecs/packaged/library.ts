@@ -1,7 +1,8 @@
 import { inflateSync } from 'fflate';
-import { DicomError, messageOf, toDicomError } from '../../../errors/dicom-error.js';
-import { printable } from '../../../errors/printable.js';
-import { decodeBase64, KEPT_MEMORY } from '../../../wasm/kernel.js';
+import { decodeBase64 } from '../../../base/base64.js';
+import { DicomError, messageOf, toDicomError } from '../../../base/dicom-error.js';
+import { printable } from '../../../base/printable.js';
+import { KEPT_MEMORY } from '../../../wasm/kernel.js';
 
 const KEPT_LINES = 16;
 const LONGEST_MESSAGE = 200;

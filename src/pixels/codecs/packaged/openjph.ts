@@ -32,7 +32,7 @@ const build = () => import('../../../../build/codec-openjph.js');
 const decoding = /* @__PURE__ */ new Library<HtDecoder>({ format: NAME, className: 'HTJ2KDecoder', build });
 const encoding = /* @__PURE__ */ new Library<HtEncoder>({ format: NAME, className: 'HTJ2KEncoder', build });
 
-/** Without a colour transform OpenJPH gives plane after plane, but the wrapper stores the lines as if they took turns. */
+/** Without a color transform OpenJPH gives plane after plane, but the wrapper stores the lines as if they took turns. */
 function unshuffle(decoded: Uint8Array, { frame }: Codestream, context: DecodeContext): Uint8Array {
   const { rows, columns, samplesPerPixel, bytesPerSample } = frame;
   const bytes = context.allocate(decoded.length);
@@ -95,7 +95,7 @@ function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
   const thumbnailLevels = isProgressive ? Math.ceil(Math.log2(side / THUMBNAIL_SIDE)) : 0;
   return encodeCodestream(samples, context, (task) => {
     if (isProgressive && task.isPlane && side > PRECINCT_SIDE) {
-      throw unsupported(NAME, `RPCL order in colour with a side longer than ${PRECINCT_SIDE} pixels`);
+      throw unsupported(NAME, `RPCL order in color with a side longer than ${PRECINCT_SIDE} pixels`);
     }
     return encoding.use((encoder) => {
       // With no level at all, OpenJPH leaves no room for the lowest value, and loses it.

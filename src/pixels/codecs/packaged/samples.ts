@@ -1,5 +1,5 @@
 // Moves samples between dicomet's layout and what the wrappers take and give.
-import { DicomError } from '../../../errors/dicom-error.js';
+import { DicomError } from '../../../base/dicom-error.js';
 import type { DecodeContext, EncodeContext, PixelFormat } from '../codec.js';
 import type { FrameInfo } from './library.js';
 
@@ -30,7 +30,7 @@ export function copyOut(decoded: Uint8Array, context: DecodeContext): Uint8Array
   return bytes;
 }
 
-/** The colour space of a stream that does not have three components. */
+/** The color space of a stream that does not have three components. */
 export function plainColorSpace(count: number, { format, warn }: DecodeContext): string {
   if (count > 1 || !/^(RGB|YBR|XYB)/.test(format.photometric)) return format.photometric;
   warn('stream-color', `Photometric Interpretation is ${format.photometric}, but the stream has one component`);

@@ -6,9 +6,9 @@ import { seededRandom } from '../../../builders/file.mjs';
 import { dctJpeg, jpegSegment, losslessJpeg } from '../../../builders/jpeg.mjs';
 import { decodeWith, failure, findSegment, formatOf, patched, spliced, testImage } from './support.js';
 
-const grey = testImage({ rows: 48, columns: 48 });
+const gray = testImage({ rows: 48, columns: 48 });
 const color = testImage({ samplesPerPixel: 3, precision: 8 });
-const format = formatOf(grey);
+const format = formatOf(gray);
 const sampling = [2, 1, 1].map((factor) => [factor, factor]);
 const MUTATIONS = Number(process.env.DICOMET_JPEG_MUTATIONS ?? 1500);
 
@@ -25,8 +25,8 @@ describe.each([
   ['progressive', extendedJpegCodec, Marker.SOF2, (image, more) => dctJpeg(image, { ...more, progressive: true })],
 ])('a %s stream', (_, codec, frameMarker, build) => {
   const decode = (bytes) => decodeWith(codec, bytes, format);
-  const stream = build(grey);
-  const restarted = build(grey, { restartRows: 8, restartInterval: 6 });
+  const stream = build(gray);
+  const restarted = build(gray, { restartRows: 8, restartInterval: 6 });
   const valid = decode(stream);
   const end = stream.length - 2;
   const restartAt = Buffer.from(restarted).indexOf('ffd1', 0, 'hex');
@@ -112,11 +112,11 @@ describe.each([
 });
 
 test.each([
-  ['predictor 0', patched(losslessJpeg(grey), Marker.SOS, 3, 0), /predictor 0/],
-  ['a point transform of every bit', patched(losslessJpeg(grey), Marker.SOS, 5, 12), /point transform of 12/],
+  ['predictor 0', patched(losslessJpeg(gray), Marker.SOS, 3, 0), /predictor 0/],
+  ['a point transform of every bit', patched(losslessJpeg(gray), Marker.SOS, 5, 12), /point transform of 12/],
   [
     'a restart inside a row',
-    patched(losslessJpeg(grey, { restartRows: 1 }), Marker.DRI, 1, 47),
+    patched(losslessJpeg(gray, { restartRows: 1 }), Marker.DRI, 1, 47),
     /whole number of rows/,
   ],
   ['a missing component', losslessJpeg(color, { scans: [[0], [1]] }), /every component/],
@@ -126,6 +126,6 @@ test.each([
 });
 
 test("neither codec recognizes the other's streams", () => {
-  expect(losslessJpegCodec.recognizes(dctJpeg(grey))).toBe(false);
-  expect(extendedJpegCodec.recognizes(losslessJpeg(grey))).toBe(false);
+  expect(losslessJpegCodec.recognizes(dctJpeg(gray))).toBe(false);
+  expect(extendedJpegCodec.recognizes(losslessJpeg(gray))).toBe(false);
 });

@@ -36,7 +36,7 @@ describe.skipIf(!hasTools('dcmcjpeg', 'dcmdjpeg'))('gives the very samples of DC
   }
 
   describe.each([8, 12])('at %i bits', (precision) => {
-    const grey = testImage({ precision, noiseBits: precision - 2 });
+    const gray = testImage({ precision, noiseBits: precision - 2 });
     const color = testImage({ precision, samplesPerPixel: 3, rows: 38, columns: 45 });
 
     test.each([
@@ -45,7 +45,7 @@ describe.skipIf(!hasTools('dcmcjpeg', 'dcmdjpeg'))('gives the very samples of DC
       ['+ep', 55],
     ])('for dcmcjpeg %s', (flag, process) => {
       const command = ['dcmcjpeg', flag, precision === 8 ? '+be' : '+bt'];
-      for (const image of [grey, color]) expectAsDcmtk(encodedBy(command, image), image, process);
+      for (const image of [gray, color]) expectAsDcmtk(encodedBy(command, image), image, process);
     });
 
     test.each([

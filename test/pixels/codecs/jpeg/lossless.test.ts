@@ -88,9 +88,9 @@ describe('decoding', () => {
 
   test.skipIf(!hasToolkits).each([1, 2, 3, 4, 5, 6, 7])("DCMTK's streams with predictor %i", (predictor) => {
     const command = ['dcmcjpeg', '+el', '+sv', String(predictor)];
-    const grey = testImage({ precision: 16, noiseBits: 16 });
+    const gray = testImage({ precision: 16, noiseBits: 16 });
     const color = testImage({ precision: 8, samplesPerPixel: 3 });
-    expectExact(encodedBy(command, grey), grey);
+    expectExact(encodedBy(command, gray), gray);
     expectExact(encodedBy([...command, '+pt', '2'], color), color, 2);
   });
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
-import { DicomError } from '../../../../src/errors/dicom-error.js';
+import { DicomError } from '../../../../src/base/dicom-error.js';
 import { packagedCodecs } from '../../../../src/pixels/codecs/packaged/index.js';
 import { codecFor, decode, encode, formatOf, largestError, picture } from './helpers.js';
 

@@ -16,7 +16,7 @@ import {
   splice,
 } from './helpers.js';
 
-const GREY = formatOf();
+const GRAY = formatOf();
 const RGB = formatOf({ photometric: 'RGB' });
 const CORRUPT = { code: 'corrupt-frame' };
 const hasToolkits = hasTools('dcmcjpeg', 'dcmdjpeg', 'dcmcjpls', 'gdcmconv', 'pydicom');
@@ -29,8 +29,8 @@ async function expectFrame(suffix, format, stream, values, warnings = []) {
 }
 
 describe.runIf(hasToolkits)('8-bit JPEG', () => {
-  const baseline = () => compressWith(['dcmcjpeg', '+eb'], GREY, picture(GREY));
-  const byDcmtk = (stream, format = GREY) => decompressWith(['dcmdjpeg', '+cn'], 50, format, stream);
+  const baseline = () => compressWith(['dcmcjpeg', '+eb'], GRAY, picture(GRAY));
+  const byDcmtk = (stream, format = GRAY) => decompressWith(['dcmdjpeg', '+cn'], 50, format, stream);
 
   test.each([
     [50, '+eb'],
@@ -38,15 +38,15 @@ describe.runIf(hasToolkits)('8-bit JPEG', () => {
     [53, '+es'],
     [55, '+ep'],
   ])('syntax .%i decodes as in DCMTK', async (suffix, option) => {
-    const stream = compressWith(['dcmcjpeg', option, '+be'], GREY, picture(GREY));
+    const stream = compressWith(['dcmcjpeg', option, '+be'], GRAY, picture(GRAY));
     expect(codecFor(50).recognizes(stream)).toBe(true);
-    await expectFrame(suffix, GREY, stream, decompressWith(['dcmdjpeg'], suffix, GREY, stream));
+    await expectFrame(suffix, GRAY, stream, decompressWith(['dcmdjpeg'], suffix, GRAY, stream));
   });
 
   test('12-bit and lossless streams are left to other codecs', () => {
     const deep = formatOf({ bitsStored: 12 });
     expect(codecFor(50).recognizes(compressWith(['dcmcjpeg', '+ee'], deep, picture(deep)))).toBe(false);
-    expect(codecFor(50).recognizes(compressWith(['dcmcjpeg', '+e1'], GREY, picture(GREY)))).toBe(false);
+    expect(codecFor(50).recognizes(compressWith(['dcmcjpeg', '+e1'], GRAY, picture(GRAY)))).toBe(false);
   });
 
   test('YCbCr is left unconverted, whatever the header calls it', async () => {
@@ -92,23 +92,23 @@ describe.runIf(hasToolkits)('8-bit JPEG', () => {
     ],
   ])('a stream with %s decodes', async (_, change, warnings) => {
     const stream = baseline();
-    await expectFrame(50, GREY, change(stream), byDcmtk(stream), warnings);
+    await expectFrame(50, GRAY, change(stream), byDcmtk(stream), warnings);
   });
 
   test('a scan that stops early is refused, with the cause', async () => {
     const stream = baseline();
-    await expect(decode(50, GREY, splice(stream, stream.length - 42, 40))).rejects.toThrow(/premature end/);
+    await expect(decode(50, GRAY, splice(stream, stream.length - 42, 40))).rejects.toThrow(/premature end/);
   });
 
   test('a progressive stream cut between scans is refused', async () => {
-    const stream = saveWithPillow('jpg', GREY, picture(GREY), 'progressive=True');
+    const stream = saveWithPillow('jpg', GRAY, picture(GRAY), 'progressive=True');
     const cut = stream.subarray(0, Buffer.from(stream).lastIndexOf('ffda', 'hex'));
-    await expect(decode(55, GREY, cut)).rejects.toThrow(/before its last scan/);
+    await expect(decode(55, GRAY, cut)).rejects.toThrow(/before its last scan/);
   });
 });
 
 describe.runIf(hasToolkits)('JPEG-LS', () => {
-  describe.each([8, 16])('%i-bit colour', (bitsStored) => {
+  describe.each([8, 16])('%i-bit color', (bitsStored) => {
     test.each(['+il', '+is'])('interleaved by %s', async (option) => {
       const format = formatOf({ photometric: 'RGB', bitsStored });
       await expectFrame(80, format, compressWith(['dcmcjpls', option], format, picture(format)), picture(format));
@@ -133,11 +133,11 @@ describe.runIf(hasToolkits)('JPEG-LS', () => {
 
   test('a missing end marker, a stray zero and fill bytes lose nothing', async () => {
     for (let seed = 1; seed <= 12; seed++) {
-      const values = picture(GREY, 'smooth', seed);
-      const stream = compressWith(['dcmcjpls'], GREY, values);
-      await expectFrame(80, GREY, stream.subarray(0, -2), values, ['stream-markers']);
-      await expectFrame(80, GREY, splice(stream, 2, 0, 0xff), values);
-      const padded = await decode(80, GREY, splice(stream, stream.length - 2, 0, 0));
+      const values = picture(GRAY, 'smooth', seed);
+      const stream = compressWith(['dcmcjpls'], GRAY, values);
+      await expectFrame(80, GRAY, stream.subarray(0, -2), values, ['stream-markers']);
+      await expectFrame(80, GRAY, splice(stream, 2, 0, 0xff), values);
+      const padded = await decode(80, GRAY, splice(stream, stream.length - 2, 0, 0));
       expect(largestError(padded.values, values)).toBe(0);
     }
   });
@@ -159,18 +159,18 @@ describe.runIf(hasToolkits)('JPEG 2000 from other toolkits', () => {
   );
 
   test('a JP2 wrapper is skipped', async () => {
-    await expectFrame(90, GREY, saveWithPillow('jp2', GREY, picture(GREY)), picture(GREY), ['stream-format']);
+    await expectFrame(90, GRAY, saveWithPillow('jp2', GRAY, picture(GRAY)), picture(GRAY), ['stream-format']);
   });
 
   test('tiles decode, and a missing one is refused', async () => {
-    const stream = saveWithPillow('j2k', GREY, picture(GREY), 'tile_size=(32, 32)');
-    await expectFrame(90, GREY, stream, picture(GREY));
+    const stream = saveWithPillow('j2k', GRAY, picture(GRAY), 'tile_size=(32, 32)');
+    await expectFrame(90, GRAY, stream, picture(GRAY));
     const last = Buffer.from(stream).lastIndexOf('ff90000a', 'hex');
-    await expect(decode(90, GREY, splice(stream, last, stream.length - 2 - last))).rejects.toThrow(/3 of its 4 tiles/);
+    await expect(decode(90, GRAY, splice(stream, last, stream.length - 2 - last))).rejects.toThrow(/3 of its 4 tiles/);
   });
 
   test('a Part 1 stream decodes under an HTJ2K syntax', async () => {
-    await expectFrame(201, GREY, saveWithPillow('j2k', GREY, picture(GREY)), picture(GREY));
+    await expectFrame(201, GRAY, saveWithPillow('j2k', GRAY, picture(GRAY)), picture(GRAY));
   });
 });
 
@@ -194,7 +194,7 @@ describe.each([90, 201])('codestreams of syntax .%i', (suffix) => {
     ['YBR_FULL', 'RGB', 'RGB', []],
     ['YBR_FULL', 'YBR_ICT', 'YBR_FULL', ['stream-color']],
     ['YBR_FULL', 'YBR_RCT', 'RGB', ['stream-color']],
-  ])('made from %s and labelled %s are %s', async (source, label, expected, warnings) => {
+  ])('made from %s and labeled %s are %s', async (source, label, expected, warnings) => {
     const stream = await streamOf(formatOf({ photometric: source }));
     expect(stream[find(stream, 0xff, 0x52) + 8]).toBe(source === 'RGB' ? 1 : 0);
     const frame = await expectFrame(suffix, formatOf({ photometric: label }), stream, picture(RGB), warnings);
@@ -204,7 +204,7 @@ describe.each([90, 201])('codestreams of syntax .%i', (suffix) => {
   test.each([{ scale: 2 }, { origin: 4096 }, { scale: 3, origin: 4096 }])(
     'on the grid %j have the size of their samples',
     async (grid) => {
-      const frame = await expectFrame(suffix, GREY, setGrid(await streamOf(GREY), grid), picture(GREY));
+      const frame = await expectFrame(suffix, GRAY, setGrid(await streamOf(GRAY), grid), picture(GRAY));
       expect(frame).toMatchObject({ rows: 40, columns: 56 });
     },
   );
@@ -232,17 +232,17 @@ describe.each([90, 201])('codestreams of syntax .%i', (suffix) => {
   });
 
   test('need no end marker, unless the last tile-part has no length', async () => {
-    const stream = await streamOf(GREY);
-    await expectFrame(suffix, GREY, stream.subarray(0, -2), picture(GREY), ['stream-markers']);
+    const stream = await streamOf(GRAY);
+    await expectFrame(suffix, GRAY, stream.subarray(0, -2), picture(GRAY), ['stream-markers']);
     stream.writeUint32BE(0, find(stream, 0xff, 0x90) + 6);
-    await expectFrame(suffix, GREY, stream, picture(GREY));
-    await expect(decode(suffix, GREY, stream.subarray(0, -20))).rejects.toMatchObject(CORRUPT);
+    await expectFrame(suffix, GRAY, stream, picture(GRAY));
+    await expect(decode(suffix, GRAY, stream.subarray(0, -20))).rejects.toMatchObject(CORRUPT);
   });
 
   test('with 24-bit samples or a Part 2 transform are refused', async () => {
-    const stream = await streamOf(GREY);
+    const stream = await streamOf(GRAY);
     for (const changed of [splice(stream, 42, 1, 23), splice(stream, 45, 0, 0xff, 0x77, 0, 4, 1, 0)]) {
-      await expect(decode(suffix, GREY, changed)).rejects.toMatchObject({ code: 'unsupported' });
+      await expect(decode(suffix, GRAY, changed)).rejects.toMatchObject({ code: 'unsupported' });
     }
   });
 

@@ -116,7 +116,7 @@ test.each(['MONOCHROME2', 'RGB', 'YBR_FULL'])(
 );
 
 describe('loss', () => {
-  const grey = [{}, { bitsStored: 12 }, { bitsStored: 16 }];
+  const gray = [{}, { bitsStored: 12 }, { bitsStored: 16 }];
   const more = [
     { bitsStored: 12, signed: true },
     { signed: true },
@@ -125,7 +125,7 @@ describe('loss', () => {
   ];
   const cases = [
     [50, {}],
-    ...[91, 112, 203].flatMap((suffix) => [...grey, { photometric: 'RGB' }].map((options) => [suffix, options])),
+    ...[91, 112, 203].flatMap((suffix) => [...gray, { photometric: 'RGB' }].map((options) => [suffix, options])),
     ...[91, 112, 203].flatMap((suffix) => more.map((options) => [suffix, options])),
   ].filter(([suffix, { photometric }]) => suffix !== 112 || !NOT_IN_JPEG_XL.includes(photometric));
 

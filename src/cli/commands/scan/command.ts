@@ -1,0 +1,143 @@
+import { statSync } from 'node:fs';
+import { extname } from 'node:path';
+import { type Command, Option } from 'commander';
+import { DicomError, toDicomError } from '../../../base/dicom-error.js';
+import type { Progress } from '../../../base/task.js';
+import { columnName, type IndexLevel } from '../../../collection/scan/columns.js';
+import type { ScanEntry } from '../../../collection/scan/entry.js';
+import { type ExportIndexOptions, INDEX_FORMATS, indexChunks } from '../../../collection/scan/export.js';
+import { problemOf, summaryOf } from '../../../collection/scan/outline.js';
+import { tableOf } from '../../../collection/scan/rows.js';
+import { indexOfBatches } from '../../../collection/scan/scan.js';
+import { csvLine } from '../../../collection/scan/spreadsheet.js';
+import { jsonLines } from '../../../collection/scan/stored.js';
+import { COUNT_OF_KIND, noCounts } from '../../../collection/scan/tree.js';
+import { scanTargets } from '../../../node/collection/scan.js';
+import { type FoundFile, walkFolder } from '../../../node/fs/walk-folder.js';
+import { writeWholeFile } from '../../../node/fs/whole-file.js';
+import { addExamples, collect, tagArgument, wholeNumberArgument } from '../../shared/arguments.js';
+import { clearProgress, note, print, showProgress } from '../../shared/terminal.js';
+import { readPathList, readShards } from './lists.js';
+
+interface ScanFlags extends ExportIndexOptions {
+  tag?: number[];
+  out?: string;
+  overwrite?: boolean;
+  filesFrom?: string;
+  merge?: boolean;
+  workers?: number;
+  strict?: boolean;
+  characterSet?: string;
+}
+
+type Batches = AsyncIterable<ScanEntry[]>;
+
+const LEVELS: IndexLevel[] = ['study', 'series', 'instance'];
+/** How many names are counted ahead for each batch that is read, until the total is known. */
+const COUNTED_PER_BATCH = 2048;
+
+function* filesOf(roots: readonly string[], listed: readonly string[]): Generator<FoundFile> {
+  for (const root of roots) yield* walkFolder(root);
+  for (const path of listed) yield { path };
+}
+
+/** A bar needs the total, which a second walk finds while the first files are being read. */
+function progressBar(files: Iterator<FoundFile>): (progress: Progress) => void {
+  let count = 0;
+  let isCounted = false;
+  return ({ done }) => {
+    for (const goal = count + COUNTED_PER_BATCH; !isCounted && count < goal; ) {
+      if (files.next().done) isCounted = true;
+      else count++;
+    }
+    showProgress({ done, total: isCounted ? count : undefined });
+  };
+}
+
+async function* batchesOf(paths: string[], flags: ScanFlags): Batches {
+  const { tag: tags, workers, strict, characterSet } = flags;
+  if (flags.merge) return yield* readShards(paths, tags);
+  const listed = flags.filesFrom === undefined ? [] : await readPathList(flags.filesFrom);
+  const onProgress = process.stderr.isTTY ? progressBar(filesOf(paths, listed)) : undefined;
+  yield* scanTargets(filesOf(paths, listed), { tags, workers, strict, characterSet, onProgress });
+}
+
+async function* reported(batches: Batches): Batches {
+  const counts = noCounts();
+  for await (const batch of batches) {
+    for (const entry of batch) {
+      counts[COUNT_OF_KIND[entry.kind]]++;
+      const problem = problemOf(entry);
+      if (problem) note(problem);
+    }
+    yield batch;
+  }
+  note(summaryOf(counts));
+}
+
+async function* chunksOf(
+  batches: Batches,
+  { format, level, tag: tags }: ScanFlags,
+): AsyncGenerator<string | Uint8Array> {
+  const isRowPerFile = (level ?? 'instance') === 'instance';
+  if (isRowPerFile && format === 'jsonl') {
+    for await (const batch of batches) yield jsonLines(batch);
+  } else if (isRowPerFile && format === 'csv') {
+    const { names, cellsOf } = tableOf('instance', tags?.map(columnName) ?? []);
+    yield csvLine(names);
+    for await (const batch of batches)
+      yield batch.map((entry) => (entry.kind === 'instance' ? csvLine(cellsOf(entry)) : '')).join('');
+  } else yield* indexChunks(await indexOfBatches(batches, { tags }), { format, level });
+}
+
+function checkUsage(paths: string[], { filesFrom, merge, format, out }: ScanFlags): void {
+  if (paths.length === 0 && filesFrom === undefined)
+    throw new DicomError('invalid-argument', merge ? 'Name the files to merge' : 'Name a folder, or pass --files-from');
+  if (format === 'xlsx' && out === undefined && process.stdout.isTTY)
+    throw new DicomError('invalid-argument', 'An xlsx file cannot be shown on a terminal; pass --out');
+  try {
+    if (!merge) for (const path of paths) statSync(path);
+  } catch (error) {
+    throw toDicomError(error, 'source-failed', 'Cannot scan');
+  }
+}
+
+async function run(paths: string[], given: ScanFlags): Promise<void> {
+  const { out, overwrite } = given;
+  const extension = extname(out ?? '')
+    .slice(1)
+    .toLowerCase()
+    .replace('ndjson', 'jsonl');
+  const flags = { ...given, format: given.format ?? INDEX_FORMATS.find((format) => format === extension) ?? 'tree' };
+  checkUsage(paths, flags);
+  const batches = batchesOf(paths, flags);
+  // The tree ends with the same report.
+  const chunks = chunksOf(flags.format === 'tree' && out === undefined ? batches : reported(batches), flags);
+  if (out !== undefined) await writeWholeFile(out, chunks, { overwrite });
+  else for await (const chunk of chunks) await print(chunk);
+  clearProgress();
+}
+
+export function addScanCommand(program: Command): void {
+  const command = program
+    .command('scan')
+    .description('list the patients, studies, series and instances in folders')
+    .argument('[paths...]', 'folders or files')
+    .addOption(new Option('--format <format>', 'default: the extension of --out, or else tree').choices(INDEX_FORMATS))
+    .addOption(new Option('--level <level>', 'what a row is; default: series in a tree, else instance').choices(LEVELS))
+    .option('--tag <tag>', 'add a column for this keyword or tag (repeatable)', collect(tagArgument))
+    .option('--out <file>', 'write to this file, not to standard output')
+    .option('--overwrite', 'replace the output file if it exists')
+    .option('--files-from <list>', 'scan the files in this list, one to a line; - for standard input')
+    .addOption(new Option('--merge', 'the paths are the JSON Lines of earlier scans; join them').conflicts('filesFrom'))
+    .option('--workers <count>', 'worker threads; 0 for none', wholeNumberArgument)
+    .option('--strict', 'list a file as unreadable if it would need a repair')
+    .option('--character-set <term>', 'read text in this character set, such as GB18030')
+    .action(run);
+  addExamples(command, [
+    'scan archive',
+    'scan archive --level series --tag SliceThickness --out series.xlsx',
+    'scan --files-from shard-1.txt --out shard-1.jsonl',
+    'scan --merge shard-*.jsonl --level study --format csv',
+  ]);
+}

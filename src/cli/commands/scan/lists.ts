@@ -1,0 +1,73 @@
+// The text files that `scan` reads: lists of paths, and the JSON Lines of earlier scans.
+import { existsSync, readFileSync } from 'node:fs';
+import { buffer } from 'node:stream/consumers';
+import { DicomError, toDicomError } from '../../../base/dicom-error.js';
+import { printable } from '../../../base/printable.js';
+import { decodeTextFile } from '../../../base/text-file.js';
+import { columnsFor } from '../../../collection/scan/columns.js';
+import type { ScanEntry } from '../../../collection/scan/entry.js';
+import { parseEntry } from '../../../collection/scan/stored.js';
+import { pathOfBytes, systemPath } from '../../../node/fs/walk-folder.js';
+import { note } from '../../shared/terminal.js';
+
+const LINE_END = /\r\n|\r|\n/;
+
+const nameOf = (input: string): string => (input === '-' ? 'Standard input' : printable(input));
+const exists = (path: string): boolean => existsSync(systemPath(path));
+
+async function readInput(input: string): Promise<Buffer> {
+  try {
+    return input === '-' ? await buffer(process.stdin) : readFileSync(input);
+  } catch (error) {
+    throw toDicomError(error, 'source-failed', `Cannot read ${nameOf(input)}`);
+  }
+}
+
+/** Editors, spreadsheets and "Copy as path" add spaces and quotes. A file that really has such a name comes first. */
+function pathOnLine(line: string): string {
+  const bare = line.trim().replace(/^"(.*)"$/, '$1');
+  return bare === line || exists(line) ? line : bare;
+}
+
+/** `find` prints names as they are stored, which need not be UTF-8, and with -print0 ends each with a zero byte. */
+function rawPaths(bytes: Buffer): string[] | undefined {
+  const lines = bytes.toString('latin1').split(bytes.includes(0) ? '\0' : '\n');
+  const paths = lines.filter(Boolean).map((line) => pathOfBytes(Buffer.from(line, 'latin1')));
+  const isZeroEnded = bytes.at(-1) === 0 && paths.some((path) => path.length > 1 && exists(path));
+  return isZeroEnded || paths.every(exists) ? paths : undefined;
+}
+
+export async function readPathList(input: string): Promise<string[]> {
+  const bytes = await readInput(input);
+  const separated = bytes.at(-1) === 0 ? rawPaths(bytes) : undefined;
+  if (separated) return separated;
+  try {
+    return decodeTextFile(bytes, nameOf(input)).split(LINE_END).map(pathOnLine).filter(Boolean);
+  } catch (error) {
+    const paths = rawPaths(bytes);
+    if (paths === undefined) throw error;
+    return paths;
+  }
+}
+
+/** The entries of earlier scans. A path that two of them share counts once. */
+export async function* readShards(
+  inputs: readonly string[],
+  tags: readonly number[] = [],
+): AsyncGenerator<ScanEntry[]> {
+  const extra = columnsFor(tags).filter(({ isExtra }) => isExtra);
+  const seen = new Set<string>();
+  for (const input of inputs) {
+    const lines = decodeTextFile(await readInput(input), nameOf(input)).split(LINE_END);
+    // A job that failed behind a shell's redirection leaves an empty file.
+    if (!lines.some(Boolean)) note(`warning: ${nameOf(input)} is empty`);
+    yield lines.flatMap((line, i) => {
+      if (line.trim() === '') return [];
+      const place = `${nameOf(input)}, line ${i + 1},`;
+      const entry = parseEntry(line.trim(), place);
+      const absent = entry.kind === 'instance' && extra.find(({ name }) => entry.attributes[name] === undefined);
+      if (absent) throw new DicomError('missing-attribute', `${place} was scanned without --tag ${absent.name}`);
+      return seen.size < seen.add(entry.path).size ? entry : [];
+    });
+  }
+}

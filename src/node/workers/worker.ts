@@ -1,0 +1,35 @@
+// The entry of a worker thread. It runs one job on each input that the pool sends.
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { type Assignment, type Job, type Reply, type Request, toPlainError, transferListOf } from './protocol.js';
+
+type Jobs = Partial<Record<string, Job>>;
+
+/** A thread loads only what its job needs, and so starts sooner. */
+function loadJobs(name: string): Promise<Jobs> {
+  if (name === 'readHeaders') return import('../collection/header-job.js').then(({ readHeaders }) => ({ readHeaders }));
+  if (name === 'decodeTask') return import('../collection/frame-job.js').then(({ decodeTask }) => ({ decodeTask }));
+  return import('../deidentify/jobs.js').then(({ deidentifyJobs }) => deidentifyJobs);
+}
+
+async function serve(port: MessagePort, { name, settings }: Assignment): Promise<void> {
+  const job = (await loadJobs(name))[name];
+  if (job === undefined) throw new Error(`No job is named ${name}`);
+  const controller = new AbortController();
+  const reply = (message: Reply, transfer?: ArrayBuffer[]): void => port.postMessage(message, transfer ?? []);
+  const answer = async (input: unknown): Promise<void> => {
+    try {
+      const output = await job(input as never, settings as never, controller.signal);
+      reply({ output }, transferListOf(output));
+    } catch (error) {
+      reply({ error: toPlainError(error) });
+    }
+  };
+  let last = Promise.resolve();
+  port.on('message', (request: Request) => {
+    if (request === 'abort') controller.abort();
+    else last = last.then(() => answer(request.input));
+  });
+  reply('ready');
+}
+
+if (parentPort) void serve(parentPort, workerData);
