@@ -109,7 +109,7 @@ test.each(examples.filter(({ runs }) => runs))('$name runs', ({ source }) => {
 test.each(['README.md', 'docs/command.md'])('the commands in %s run', (page) => {
   const lines = textOf(page).match(/^(npx )?dicomet (?!.*https:).*$/gm);
   const script = ['set -eo pipefail', 'dicomet() { "$NODE" "$CLI" "$@"; }', 'npx() { "$@"; }', ...lines].join('\n');
-  const env = { ...process.env, NODE: process.execPath, CLI: resolve('dist/cli.js') };
+  const env = { ...process.env, NODE: process.execPath, CLI: resolve('dist/cli.cjs') };
   const { status, stderr } = spawnSync('bash', ['-c', script], { cwd: userFolder(), env, encoding: 'utf8' });
   expect(status, stderr).toBe(0);
 });

@@ -2,10 +2,9 @@
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { isDicom } from 'dicomet';
-import { locate } from '../paths.mjs';
 import { ctFile, generateFiles } from './generate.mjs';
 
-const CORPUS = resolve(process.env.DICOMET_CORPUS ?? locate('../shared/corpus'), 'files');
+const CORPUS = process.env.DICOMET_CORPUS && resolve(process.env.DICOMET_CORPUS, 'files');
 /** Every runtime holds all the files in memory, and a run should take minutes. */
 const MOST_FILES = 400;
 const MOST_BYTES = 256 * 2 ** 20;
@@ -45,8 +44,8 @@ export async function chooseFiles(folder, wantsCorpus) {
     const { files, count } = readFolder(folder);
     return { files, description: `${folder} (${count})` };
   }
-  if (wantsCorpus && existsSync(CORPUS)) return readCorpus();
-  if (wantsCorpus) console.error(`There is no corpus at ${CORPUS}; measuring generated files instead.`);
+  if (wantsCorpus && CORPUS && existsSync(CORPUS)) return readCorpus();
+  if (wantsCorpus) console.error('DICOMET_CORPUS names no corpus; measuring generated files instead.');
   const files = await generateFiles();
   return { files, description: `${files.length} generated files` };
 }

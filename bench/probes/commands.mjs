@@ -33,7 +33,7 @@ async function decompress(syntax, dcmtkCommand, { folder, effort, versions }) {
   if (Object.keys(peers).length === 0) return [];
   writeFileSync(input, await ctFile(syntax, Math.ceil(FRAMES * effort)));
   const ours = contender('dicomet', process.execPath, [
-    locate('dist/cli.js'),
+    locate('dist/cli.cjs'),
     'convert',
     '--syntax',
     'explicit',

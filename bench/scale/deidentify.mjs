@@ -13,7 +13,7 @@ import { generateArchive } from './archive.mjs';
 
 const TARGET = 2;
 const RESTORED_FILES = 10;
-const COMMAND = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
+const COMMAND = fileURLToPath(new URL('../../dist/cli.cjs', import.meta.url));
 const { values: flags } = parseArgs({
   options: {
     files: { type: 'string', default: '20000' },

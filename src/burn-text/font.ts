@@ -1,6 +1,6 @@
 // Fonts, and the outlines of a text.
 
-import { type Font, type Glyph, type PathCommand, parse } from 'opentype.js';
+import type { Font, Glyph, PathCommand } from 'opentype.js';
 import { decodeBase64 } from '../base/base64.js';
 import { type BytesInput, bytesOf } from '../base/bytes.js';
 import { DicomError, toDicomError } from '../base/dicom-error.js';
@@ -14,7 +14,7 @@ const parsedFonts = /* @__PURE__ */ new WeakMap<object, Font>();
 let builtInBytes: Uint8Array | undefined;
 
 export async function defaultFontBytes(): Promise<Uint8Array> {
-  builtInBytes ??= decodeBase64((await import('../../build/default-font.js')).default);
+  builtInBytes ??= decodeBase64((await import('../../build/assets/default-font.js')).default);
   return builtInBytes;
 }
 
@@ -49,14 +49,17 @@ function flatten(commands: readonly PathCommand[], steps: number): Contour[] {
 }
 
 export class Typeface {
-  private readonly font: Font;
-
-  constructor(
+  private constructor(
     readonly name: string,
-    bytes: BytesInput,
-  ) {
+    private readonly font: Font,
+  ) {}
+
+  static async load(name: string, bytes: BytesInput): Promise<Typeface> {
+    const { parse } = await import('../libraries/opentype.js');
     try {
-      this.font = parsedFonts.get(bytes) ?? parse(bytesOf(bytes).slice().buffer);
+      const font = parsedFonts.get(bytes) ?? parse(bytesOf(bytes).slice().buffer);
+      parsedFonts.set(bytes, font);
+      return new Typeface(name, font);
     } catch (error) {
       throw toDicomError(
         error,
@@ -64,7 +67,6 @@ export class Typeface {
         phrase`The font ${quote(name)} is not TrueType, OpenType or WOFF 1`,
       );
     }
-    parsedFonts.set(bytes, this.font);
   }
 
   /** The outlines of a text, in pixels. Characters go from left to right, with kerning and no other shaping. */

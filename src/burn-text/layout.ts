@@ -40,11 +40,11 @@ const ATTEMPTS = 30;
 
 async function loadTypeface(name: string, { fonts = {} }: TextPlan, { readFont }: DrawTextOptions): Promise<Typeface> {
   const source = Object.hasOwn(fonts, name) ? fonts[name] : await defaultFontBytes();
-  if (typeof source !== 'string') return new Typeface(name, source);
+  if (typeof source !== 'string') return Typeface.load(name, source);
   if (!readFont)
     throw new DicomError('invalid-argument', phrase`Pass readFont, or the bytes of the font ${quote(name)}`);
   try {
-    return new Typeface(name, await readFont(source));
+    return await Typeface.load(name, await readFont(source));
   } catch (error) {
     throw toDicomError(error, 'source-failed', phrase`Cannot read the font ${quote(name)}`);
   }

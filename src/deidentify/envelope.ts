@@ -34,7 +34,7 @@ function binaryOf(bytes: Uint8Array): string {
 
 const randomBytes = (count: number): Uint8Array<ArrayBuffer> => crypto.getRandomValues(new Uint8Array(count));
 
-const loadForge = async (): Promise<typeof Forge> => (await import('node-forge')).default;
+const loadForge = async (): Promise<typeof Forge> => (await import('../libraries/forge.js')).forge;
 
 const textOf = (material: KeyMaterial): string => (typeof material === 'string' ? material : binaryOf(material));
 

@@ -1,4 +1,4 @@
-import loadInflate from '../../build/inflate.js';
+import { Inflate } from 'fflate';
 import { joinBytes } from '../base/bytes.js';
 import type { ErrorCode } from '../base/codes.js';
 import { toDicomError } from '../base/dicom-error.js';
@@ -7,8 +7,6 @@ import { toDicomError } from '../base/dicom-error.js';
 const STEP = 16384;
 /** Past this much output, the rest is first only counted, so that a bomb is refused before it is held. */
 const HELD_UNCOUNTED = 32 * 1024 * 1024;
-
-let Inflate: ReturnType<typeof loadInflate> | undefined;
 
 export interface Inflated {
   /** The prefix, then what inflated. */
@@ -24,7 +22,6 @@ export function hasZlibHeader(stream: Uint8Array): boolean {
 
 /** Returns whether the stream was whole. */
 function inflateInSteps(stream: Uint8Array, take: (part: Uint8Array) => void): boolean {
-  Inflate ??= loadInflate();
   const inflater = new Inflate(take);
   for (let start = 0; start < stream.length; start += STEP) inflater.push(stream.subarray(start, start + STEP));
   try {

@@ -11,7 +11,7 @@ import { RLE, RLE_FILE, VALID, VALID_FILE } from '../formats/support.js';
 import { dicomet, hasTools, python, run, temporaryFolder } from '../support/outside.js';
 import { serveFile } from '../support/server.js';
 
-const CLI = resolve('dist/cli.js');
+const CLI = resolve('dist/cli.cjs');
 const SAMPLES = Uint8Array.from({ length: 1024 }, (_, i) => (i % 32) * 4 + (i >> 5));
 const IMAGE = imageFile({ rows: 32, columns: 32, bitsAllocated: 8 }, SAMPLES);
 

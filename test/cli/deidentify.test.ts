@@ -11,7 +11,7 @@ import { holds, KEY, makeCertificate } from '../deidentify/support.js';
 import { contentsOf, folderOf, instance, SMALL_ARCHIVE } from '../node/deidentify/support.js';
 import { dicomet, hasTools } from '../support/outside.js';
 
-const COMMAND = [resolve('dist/cli.js'), 'deidentify'];
+const COMMAND = [resolve('dist/cli.cjs'), 'deidentify'];
 const env = { ...process.env, DICOMET_KEY: KEY };
 const deidentify = (...args) => dicomet(['deidentify', ...args], { env });
 const many = (count, side?) =>

@@ -29,7 +29,7 @@ test('--tag chooses attributes at any depth, and --json prints DICOM JSON', () =
 test('reads a URL', async () => {
   const served = await serveFile(FILE);
   const { stdout } = await promisify(execFile)(process.execPath, [
-    'dist/cli.js',
+    'dist/cli.cjs',
     'dump',
     served.url,
     '--header',
@@ -66,7 +66,7 @@ test.each([[[]], [['--json']]])('text cannot drive the terminal, with flags %j',
 test('is quiet on a closed pipe', () => {
   const path = join(temporaryFolder(), 'long.dcm');
   writeFileSync(path, part10([sequence(PROCEDURES, Array(20_000).fill(encode([item([CODE])])))]));
-  const script = 'set -o pipefail; "$0" dist/cli.js dump "$1" | head -c 1';
+  const script = 'set -o pipefail; "$0" dist/cli.cjs dump "$1" | head -c 1';
   expect(spawnSync('bash', ['-c', script, process.execPath, path], { encoding: 'utf8' })).toMatchObject({
     status: 0,
     stdout: '(',

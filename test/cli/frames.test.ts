@@ -109,7 +109,7 @@ test('a URL', async () => {
   onTestFinished(() => void server.close());
   const out = temporaryFolder();
   const url = `http://127.0.0.1:${server.address().port}/studies/1.2.3?token=x`;
-  await promisify(execFile)(process.execPath, ['dist/cli.js', 'frames', url, '--out', out, '--frame', '1']);
+  await promisify(execFile)(process.execPath, ['dist/cli.cjs', 'frames', url, '--out', out, '--frame', '1']);
   expect(readdirSync(out)).toEqual(['1.2.3-0001.png']);
 });
 

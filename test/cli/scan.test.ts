@@ -105,7 +105,7 @@ test('leaves no output when it is interrupted', async () => {
   writeFileSync(join(cwd, 'list'), 'in/cut\n'.concat('in/a\n'.repeat(500_000)));
   const child = spawn(
     process.execPath,
-    [resolve('dist/cli.js'), 'scan', '--files-from', 'list', '--out', 'out.jsonl'],
+    [resolve('dist/cli.cjs'), 'scan', '--files-from', 'list', '--out', 'out.jsonl'],
     { cwd },
   );
   await once(child.stderr, 'data');
@@ -117,7 +117,7 @@ test('leaves no output when it is interrupted', async () => {
 test.skipIf(process.platform !== 'linux' || !hasTools('script'))('draws a bar on a terminal', () => {
   const folder = temporaryFolder();
   generateArchive(folder, 300);
-  const command = `"${process.execPath}" dist/cli.js scan "${folder}"`;
+  const command = `"${process.execPath}" dist/cli.cjs scan "${folder}"`;
   expect(spawnSync('script', ['-qec', command, '/dev/null'], { encoding: 'utf8' }).stdout).toMatch(
     /\[#+\.+\] \d+\/300/,
   );

@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { buildSync } from 'esbuild';
@@ -75,14 +74,13 @@ main(process.argv.at(-1));`;
   const imports = (entry) =>
     `import * as dicomet from ${JSON.stringify(entry)}; import threads from 'node:worker_threads';`;
   const SCRIPTS = {
-    'main.mjs': imports(pathToFileURL(resolve('dist/node.js')).href) + BODY,
+    'main.mjs': imports(pathToFileURL(resolve('dist/node.cjs')).href) + BODY,
     'main.cjs': `const dicomet = require(${JSON.stringify(resolve('dist/node.cjs'))}), threads = require('node:worker_threads');${BODY}`,
   };
 
   function outcome(runtime, script, content) {
     const folder = folderOf({ [script]: content, rle: rleFile([4, 5, 6].map((value) => rleFrame(value))) });
     generateArchive(join(folder, 'archive'), 600);
-    writeFileSync(join(folder, 'node-worker.mjs'), 'process.stdout.write("not ours");');
     const { command, args, env } = scriptCommand(runtime, join(folder, script), [folder]);
     return JSON.parse(execFileSync(command, args, { env, encoding: 'utf8', timeout: 100_000 }));
   }

@@ -27,7 +27,7 @@ describe.each(['node', 'bun', 'deno'].filter(hasRuntime))('%s', (runtime) => {
   });
 
   test('runs the command', () => {
-    const json = JSON.parse(run(join(installed, 'dist/cli.js'), 'dump', '--json', 'rle.dcm'));
+    const json = JSON.parse(run(join(installed, 'dist/cli.cjs'), 'dump', '--json', 'rle.dcm'));
     expect(json['00100010'].Value).toEqual([{ Alphabetic: DECODED.name }]);
   });
 });

@@ -2,36 +2,60 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
 
-export const corpusFolder = resolve(process.env.DICOMET_CORPUS ?? '../shared/corpus', 'files');
-
-function notice(what) {
+/** CI demands everything, so that nothing is skipped there. */
+function absent(what) {
+  if (process.env.DICOMET_REQUIRE_TOOLS) throw new Error(`Absent: ${what}`);
   process.stderr.write(`Skipping tests that need ${what}, which is absent.\n`);
   return false;
 }
 
-export const hasCorpus = () => existsSync(corpusFolder) || notice('the corpus');
-export const corpusFile = (name) => new Uint8Array(readFileSync(join(corpusFolder, name)));
+/** The folder of public data that a variable such as DICOMET_SERIES names, or false. */
+export function dataFolder(variable) {
+  const folder = process.env[variable];
+  return folder && existsSync(folder) ? resolve(folder) : absent(`the folder ${variable}`);
+}
+
+/** Without the whole corpus, its pydicom/ folder comes from Debian's python3-pydicom. */
+const DEBIAN_FILES = '/usr/lib/python3/dist-packages/pydicom/data/test_files';
+export const isWholeCorpus = Boolean(process.env.DICOMET_CORPUS);
+export const corpusFolder = isWholeCorpus ? resolve(process.env.DICOMET_CORPUS, 'files') : DEBIAN_FILES;
+
+/** The path of a corpus file, whose name is such as `pydicom/CT_small.dcm`. */
+export const corpusPath = (name) => join(corpusFolder, isWholeCorpus ? name : relative('pydicom', name));
+export const corpusFile = (name) => new Uint8Array(readFileSync(corpusPath(name)));
+
+/** Whether there is a corpus, and it has these files. */
+export const hasCorpus = (...names) =>
+  [corpusFolder, ...names.map(corpusPath)].every(existsSync) || absent(names.join(', ') || 'the corpus');
+export const hasWholeCorpus = () => Boolean(dataFolder('DICOMET_CORPUS'));
+
 export const corpusNames = () =>
   readdirSync(corpusFolder, { recursive: true })
     .filter((name) => statSync(join(corpusFolder, name)).isFile())
+    .filter((name) => isWholeCorpus || /\.dcm$|DICOMDIR[^/]*$|\/\d+$/.test(name))
+    .map((name) => (isWholeCorpus ? name : `pydicom/${name}`))
     .sort();
+
+/** Whether `sh`, pipes, signals and links are there. Tests that need them are skipped on Windows. */
+export const isPosix = process.platform !== 'win32';
 
 // Debian's python3-* packages install for this interpreter, whatever comes first on PATH.
 const PYTHON = process.env.DICOMET_PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
 
+const PYTHON_MODULES = ['pydicom', 'nibabel', 'openpyxl'];
+
 function isPresent(tool) {
-  if (tool === 'pydicom') return spawnSync(PYTHON, ['-c', 'import pydicom, numpy']).status === 0;
-  return spawnSync('which', [tool]).status === 0;
+  if (PYTHON_MODULES.includes(tool)) return spawnSync(PYTHON, ['-c', `import ${tool}, numpy`]).status === 0;
+  return spawnSync(isPosix ? 'which' : 'where', [tool]).status === 0;
 }
 
-/** Whether these commands (or 'pydicom') are installed. CI demands them, so that nothing is skipped there. */
+/** Whether these commands or Python modules are installed. */
 export function hasTools(...tools) {
-  const absent = tools.filter((tool) => !isPresent(tool)).join(', ');
-  if (absent && process.env.DICOMET_REQUIRE_TOOLS) throw new Error(`Not installed: ${absent}`);
-  return !absent || notice(absent);
+  const missing = tools.filter((tool) => !isPresent(tool)).join(', ');
+  return !missing || absent(missing);
 }
 
 /** Runs a command and returns its output; throws if it fails. */
@@ -50,4 +74,4 @@ export function temporaryFolder() {
 
 /** Runs the built command. */
 export const dicomet = (args, options = {}) =>
-  spawnSync(process.execPath, [resolve('dist/cli.js'), ...args], { encoding: 'utf8', maxBuffer: 2 ** 28, ...options });
+  spawnSync(process.execPath, [resolve('dist/cli.cjs'), ...args], { encoding: 'utf8', maxBuffer: 2 ** 28, ...options });

@@ -1,38 +1,15 @@
 // One worker thread, as the pool sees it.
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, extname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { DicomError, messageOf } from '../../base/dicom-error.js';
 import { type Assignment, fromPlainError, type Reply, type Request, transferListOf } from './protocol.js';
 
-/**
- * Asked of the call stack, which alone names the file that is running in every build. `import.meta` is a syntax error
- * in CommonJS, and the bundlers of programs that use this package warn about it or replace it with a path of their own.
- */
-function ownPath(): string {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  try {
-    Error.stackTraceLimit = 1;
-    Error.prepareStackTrace = (_, sites) => sites[0].getFileName();
-    const name = String(new Error().stack);
-    return name.startsWith('file:') ? fileURLToPath(name) : name;
-  } finally {
-    Object.assign(Error, { prepareStackTrace, stackTraceLimit });
-  }
-}
-
 /** The built worker. There is none beside the sources, nor in a program that has bundled this package. */
 export function findWorkerFile(): string | undefined {
-  try {
-    const path = ownPath();
-    const file = join(dirname(path), `node-worker${extname(path)}`);
-    // A file of that name in another package is not ours to run.
-    const { name } = JSON.parse(readFileSync(join(dirname(path), '..', 'package.json'), 'utf8'));
-    return name === 'dicomet' && existsSync(file) ? file : undefined;
-  } catch {
-    return undefined;
-  }
+  if (typeof __dirname !== 'string') return undefined;
+  const file = join(__dirname, 'dicomet-worker.cjs');
+  return existsSync(file) ? file : undefined;
 }
 
 export class WorkerThread {

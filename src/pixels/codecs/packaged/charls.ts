@@ -33,13 +33,13 @@ const DEFAULT_MAX_ERROR = 2;
 const decoding = /* @__PURE__ */ new Library<JpegLsDecoder>({
   format: NAME,
   className: 'JpegLSDecoder',
-  build: () => import('../../../../build/codec-charls-decode.js'),
+  build: () => import('../../../../build/assets/codec-charls-decode.js'),
 });
 
 const encoding = /* @__PURE__ */ new Library<JpegLsEncoder>({
   format: NAME,
   className: 'JpegLSEncoder',
-  build: () => import('../../../../build/codec-charls-encode.js'),
+  build: () => import('../../../../build/assets/codec-charls-encode.js'),
 });
 
 function decodeUpToEnd(data: Uint8Array, { components, precision }: JpegHeader, context: DecodeContext): Uint8Array {

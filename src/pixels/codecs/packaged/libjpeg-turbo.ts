@@ -27,13 +27,13 @@ const MOST_STRAY_BYTES = 2;
 const decoding = /* @__PURE__ */ new Library<Decoder>({
   format: 'JPEG',
   className: 'JPEGDecoder',
-  build: () => import('../../../../build/codec-libjpeg-turbo-decode.js'),
+  build: () => import('../../../../build/assets/codec-libjpeg-turbo-decode.js'),
 });
 
 const encoding = /* @__PURE__ */ new Library<JpegEncoder>({
   format: 'JPEG',
   className: 'JPEGEncoder',
-  build: () => import('../../../../build/codec-libjpeg-turbo-encode.js'),
+  build: () => import('../../../../build/assets/codec-libjpeg-turbo-encode.js'),
 });
 
 const isEightBitDct = (header: JpegHeader | undefined): boolean =>

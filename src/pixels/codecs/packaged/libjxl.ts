@@ -46,13 +46,13 @@ const RATIOS = [
 const decoding = /* @__PURE__ */ new Library<Decoder>({
   format: NAME,
   className: 'JpegXLDecoder',
-  build: () => import('../../../../build/codec-libjxl-decode.js'),
+  build: () => import('../../../../build/assets/codec-libjxl-decode.js'),
 });
 
 const encoding = /* @__PURE__ */ new Library<JxlEncoder>({
   format: NAME,
   className: 'JpegXLEncoder',
-  build: () => import('../../../../build/codec-libjxl-encode.js'),
+  build: () => import('../../../../build/assets/codec-libjxl-encode.js'),
 });
 
 const isContainer = (stream: Uint8Array): boolean =>

@@ -7,7 +7,7 @@ import { KEPT_MEMORY } from '../../../wasm/kernel.js';
 const KEPT_LINES = 16;
 const LONGEST_MESSAGE = 200;
 
-/** A module that scripts/build-codecs.mjs writes. */
+/** A module that scripts/build/codecs.mjs writes. */
 interface Build {
   readBinary(): Promise<string>;
   instantiate(options: {

@@ -19,13 +19,13 @@ const FEWEST_BYTES = 1024;
 const decoding = /* @__PURE__ */ new Library<Decoder>({
   format: NAME,
   className: 'J2KDecoder',
-  build: () => import('../../../../build/codec-openjpeg-decode.js'),
+  build: () => import('../../../../build/assets/codec-openjpeg-decode.js'),
 });
 
 const encoding = /* @__PURE__ */ new Library<J2kEncoder>({
   format: NAME,
   className: 'J2KEncoder',
-  build: () => import('../../../../build/codec-openjpeg-encode.js'),
+  build: () => import('../../../../build/assets/codec-openjpeg-encode.js'),
 });
 
 /** Decodes a codestream of either kind, once `openjpeg` is loaded. */

@@ -28,7 +28,7 @@ const REVERSIBLE_WAVELET = 1;
 const THUMBNAIL_SIDE = 64;
 const PRECINCT_SIDE = 32768;
 
-const build = () => import('../../../../build/codec-openjph.js');
+const build = () => import('../../../../build/assets/codec-openjph.js');
 const decoding = /* @__PURE__ */ new Library<HtDecoder>({ format: NAME, className: 'HTJ2KDecoder', build });
 const encoding = /* @__PURE__ */ new Library<HtEncoder>({ format: NAME, className: 'HTJ2KEncoder', build });
 

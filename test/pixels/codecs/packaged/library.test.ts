@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import * as charls from '../../../../build/codec-charls-decode.js';
+import * as charls from '../../../../build/assets/codec-charls-decode.js';
 import { Library } from '../../../../src/pixels/codecs/packaged/library.js';
 import { run } from '../../../support/outside.js';
 

@@ -1,11 +1,9 @@
-// Turns each @cornerstonejs/codec-* build into build/codec-NAME.js, an ES module that needs no file, URL or Node
-// built-in, and writes their licenses to build/codec-notices.txt.
-// usage: node scripts/build-codecs.mjs
-import { createHash } from 'node:crypto';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { fileURLToPath } from 'node:url';
+// Turns each @cornerstonejs/codec-* build into build/assets/codec-NAME.js, an ES module that needs no file, URL or
+// Node built-in, and writes their licenses to build/codec-notices.txt.
+import { readFileSync, writeFileSync } from 'node:fs';
 import { deflateRawSync } from 'node:zlib';
 import { joinNotices, libraryNotices, packageNotice } from './notices.mjs';
+import { unlessCurrent } from './stamp.mjs';
 
 const PACKAGES = {
   'libjpeg-turbo-8bit': {
@@ -73,7 +71,7 @@ const PART_SIZE = 200_000;
 const folderOf = (name) => `node_modules/@cornerstonejs/codec-${name}`;
 
 function fail(path, problem) {
-  throw new Error(`${path} no longer looks as scripts/build-codecs.mjs expects: ${problem}`);
+  throw new Error(`${path} no longer looks as scripts/build/codecs.mjs expects: ${problem}`);
 }
 
 function rewriteBinary(path, edit) {
@@ -103,7 +101,7 @@ function splitBinary(name, binary) {
   const imports = [];
   for (let start = PART_SIZE; start < binary.length; start += PART_SIZE) {
     const file = `${name}-part-${start / PART_SIZE}.js`;
-    writeFileSync(`build/${file}`, `export const part = '${binary.slice(start, start + PART_SIZE)}';\n`);
+    writeFileSync(`build/assets/${file}`, `export const part = '${binary.slice(start, start + PART_SIZE)}';\n`);
     imports.push(`import('./${file}')`);
   }
   return `export async function readBinary() {
@@ -115,22 +113,18 @@ function splitBinary(name, binary) {
 function writeModule(name, source) {
   const binary = deflateRawSync(rewriteBinary(`${source}.wasm`, BINARY_EDITS[name]), { level: 9 }).toString('base64');
   const factory = `export function instantiate(moduleArg) {\n${rewriteGlue(`${source}.js`)}\n}\n`;
-  writeFileSync(`build/codec-${name}.js`, splitBinary(name, binary) + factory);
-  writeFileSync(`build/codec-${name}.d.ts`, TYPES);
+  writeFileSync(`build/assets/codec-${name}.js`, splitBinary(name, binary) + factory);
+  writeFileSync(`build/assets/codec-${name}.d.ts`, TYPES);
 }
 
-const builds = Object.entries(PACKAGES).flatMap(([name, builds]) =>
-  Object.entries(builds).map(([output, file]) => [output, `${folderOf(name)}/dist/${file}`]),
-);
-const inputs = [fileURLToPath(import.meta.url), ...builds.flatMap(([, source]) => [`${source}.js`, `${source}.wasm`])];
-const outputs = builds.map(([name]) => `build/codec-${name}.js`);
-const digest = inputs.reduce((hash, path) => hash.update(readFileSync(path)), createHash('sha256')).digest('hex');
-const STAMP = 'build/codecs.stamp';
-
-if (![STAMP, ...outputs].every(existsSync) || readFileSync(STAMP, 'utf8') !== digest) {
-  for (const [name, source] of builds) writeModule(name, source);
-  writeFileSync(STAMP, digest);
+export async function buildCodecs() {
+  for (const [packageName, builds] of Object.entries(PACKAGES)) {
+    for (const [name, file] of Object.entries(builds)) {
+      const source = `${folderOf(packageName)}/dist/${file}`;
+      const inputs = ['scripts/build/codecs.mjs', `${source}.js`, `${source}.wasm`];
+      await unlessCurrent(name, `build/assets/codec-${name}.js`, inputs, () => writeModule(name, source));
+    }
+  }
+  const wrappers = Object.keys(PACKAGES).map((name) => packageNotice(folderOf(name)));
+  writeFileSync('build/codec-notices.txt', joinNotices([...wrappers, ...libraryNotices]));
 }
-
-const wrappers = Object.keys(PACKAGES).map((name) => packageNotice(folderOf(name)));
-writeFileSync('build/codec-notices.txt', joinNotices([...wrappers, ...libraryNotices]));

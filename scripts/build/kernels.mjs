@@ -1,0 +1,31 @@
+// Compiles each assembly/modules/NAME.ts to build/NAME.wasm, and to build/NAME.js, which embeds it.
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { unlessCurrent } from './stamp.mjs';
+
+export const kernelNames = () => readdirSync('assembly/modules').map((file) => basename(file, '.ts'));
+
+/** Writes a module whose default export is a file's bytes in base64. */
+export function embed(file, module) {
+  writeFileSync(`${module}.js`, `export default '${readFileSync(file).toString('base64')}';\n`);
+  writeFileSync(`${module}.d.ts`, 'declare const base64: string;\nexport default base64;\n');
+}
+
+async function compile(name, inputs) {
+  const { default: asc } = await import('assemblyscript/asc');
+  const readFile = (path) => {
+    if (!existsSync(path)) return null;
+    inputs.push(path);
+    return readFileSync(path, 'utf8');
+  };
+  const args = [`assembly/modules/${name}.ts`, '--outFile', `build/${name}.wasm`];
+  const { error } = await asc.main(args, { readFile, stderr: process.stderr });
+  if (error) throw new Error(`The ${name} kernel does not compile`);
+  embed(`build/${name}.wasm`, `build/${name}`);
+}
+
+export async function buildKernels() {
+  for (const name of kernelNames()) {
+    await unlessCurrent(name, `build/${name}.js`, ['asconfig.json'], (inputs) => compile(name, inputs));
+  }
+}

@@ -1,0 +1,83 @@
+// ES modules for bundlers and pages, CommonJS for Node, and declarations for both. scripts/build.mjs runs these.
+import { readFile } from 'node:fs/promises';
+import { basename, resolve } from 'node:path';
+
+const publicEntries = {
+  index: 'src/index.ts',
+  node: 'src/node/index.ts',
+  'dicom-parser': 'src/compat/index.ts',
+  'burn-text': 'src/burn-text/index.ts',
+};
+
+/** The codecs, the font and large libraries stay out of both bundles, which import the one copy in dist/assets. */
+const shareAssets = {
+  name: 'share-assets',
+  setup(build) {
+    build.onResolve({ filter: /\.\.\/(build\/assets|libraries)\// }, ({ path }) => ({
+      path: `./assets/${basename(path)}`,
+      external: true,
+    }));
+  },
+};
+
+/**
+ * esbuild makes a chunk for each set of entries that reach a file, and loading thirty chunks triples the time to the
+ * first parse. If whatever lies above the main entry reaches all of it, it stays in one piece.
+ */
+const keepMainEntryWhole = {
+  name: 'keep-main-entry-whole',
+  setup(build) {
+    const filter = /src[\\/](node|cli|burn-text|compat|vendors|nifti|dicomweb|cornerstone)[\\/].*\.ts$/;
+    build.onLoad({ filter }, async ({ path }) => ({
+      contents: `${await readFile(path, 'utf8')}\nimport ${JSON.stringify(resolve(publicEntries.index))};`,
+      loader: 'ts',
+    }));
+  },
+};
+
+/** `import()` would start Node's ES module loader for a CommonJS chunk, and Jest forbids it. */
+const requireChunks = {
+  name: 'require-chunks',
+  renderChunk: (code) => ({
+    code: code.replace(/\bimport\((['"]\.\/[\w-]+\.cjs['"])\)/g, 'Promise.resolve().then(() => require($1))'),
+  }),
+};
+
+const common = {
+  // One copy of each class and of the codec registry, whichever entries a program loads.
+  splitting: true,
+  platform: 'neutral',
+  external: [/^node:/],
+  removeNodeProtocol: false,
+  target: 'es2022',
+  metafile: true,
+  silent: true,
+  esbuildOptions(options) {
+    options.mainFields = ['browser', 'module', 'main'];
+    options.conditions = ['browser'];
+    // opentype.js prints about odd fonts; a library has no business on its user's terminal.
+    options.drop = ['console'];
+    // node-forge requires Node's crypto, which browsers lack.
+    options.alias = { crypto: './src/libraries/crypto.ts' };
+  },
+};
+
+const entry = { ...publicEntries, 'main-node': 'src/node/main.ts' };
+
+const libraries = ['forge', 'opentype'].map((name) => `src/libraries/${name}.ts`);
+
+export const code = [
+  { ...common, entry: libraries, format: 'esm', outDir: 'dist/assets', minify: true },
+  { ...common, entry, format: 'esm', esbuildPlugins: [shareAssets] },
+  {
+    ...common,
+    entry: { ...entry, 'dicomet-worker': 'src/node/workers/worker.ts', cli: 'src/cli/main.ts' },
+    format: 'cjs',
+    // Without this, tsup's conversion to CommonJS rewrites `?.` and `??` into calls, which slows the hot paths.
+    treeshake: true,
+    esbuildPlugins: [shareAssets, keepMainEntryWhole],
+    plugins: [requireChunks],
+  },
+];
+
+export const types = [{ entry: publicEntries, format: ['esm', 'cjs'], dts: { only: true }, silent: true }];
