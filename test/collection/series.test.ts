@@ -187,7 +187,7 @@ describe('loadVolume', () => {
       [0, 2, 100],
       [0, 1, 1],
     ]);
-    await expect(loadVolume(bytes)).rejects.toThrow(/1: 2 slices, TemporalPositionIdentifier 2/);
+    await expect(loadVolume(bytes)).rejects.toThrow(/1: 2 slices, TemporalPositionIdentifier "2"/);
     const volume = await loadVolume(bytes, { stack: 1 });
     expect([firstVoxels(volume), volume.origin, volume.spacing]).toEqual([
       [200, 10],

@@ -17,10 +17,11 @@ export type SliceInput = Dataset | Iterable<Dataset | Slice>;
 
 /** A frame from `decodeSlices`. */
 export interface DecodedSlice extends IndexedFrame {
+  /** The file that the frame is from. */
   readonly dataset: Dataset;
 }
 
-/** Progress counts frames. */
+/** The options of `decodeSlices`: those of `decodeFrame`, and where to decode. `onProgress` counts frames. */
 export interface DecodeSlicesOptions<Workers = readonly FramePort[]> extends Omit<DecodeOptions, 'into'>, TaskOptions {
   /** Where compressed frames are decoded. In a browser, Workers that call `serveFrames`; in Node, a number of threads. */
   workers?: Workers;
@@ -49,14 +50,8 @@ async function taskOf({ dataset, index }: Slice, options: DecodeOptions): Promis
     const [image, indexInImage] = imageOfFrame(dataset, index);
     if (isNative(image)) return undefined;
     const bytes = new Uint8Array((await readFrameLater(image, indexInImage, options)).bytes);
-    const { format, float } = image;
-    return {
-      bytes,
-      format,
-      float,
-      transferSyntax: dataset.transferSyntax,
-      options: { raw, region, codec, maxFrameSize },
-    };
+    const [{ format, float }, { transferSyntax }] = [image, dataset];
+    return { bytes, format, float, transferSyntax, options: { raw, region, codec, maxFrameSize } };
   } catch {
     // decodeFrame meets the fault again, in the frame's turn, and names the frame.
     return undefined;

@@ -1,15 +1,16 @@
 // What sorting needs to know of one frame.
 
 import { DicomError } from '../../base/dicom-error.js';
+import { cross, dot, norm, unit, type Vector3 } from '../../base/vector.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { papyrusImages } from '../../dataset/file-kind.js';
 import { type FrameGeometry, frameGeometry, holderOf, type Scopes, scopesOf } from '../../display/functional-groups.js';
 import { frameCount } from '../../pixels/image.js';
 import type { Keyword } from '../../standard/dictionary.js';
-import { cross, dot, norm, unit, type Vector3 } from './vector.js';
 
 /** One frame of one dataset. */
 export interface Slice {
+  /** The file that holds it. */
   readonly dataset: Dataset;
   /** The frame's index, from 0. */
   readonly index: number;
@@ -67,17 +68,9 @@ export function planesOf(dataset: Dataset): Plane[] {
   const number = dataset.get('InstanceNumber');
   const instanceNumber = Number.isFinite(number) ? number : undefined;
   return Array.from({ length: count }, (_, index) => {
-    const geometry = frameGeometry(dataset, index);
+    const [scopes, geometry] = [scopesOf(dataset, index), frameGeometry(dataset, index)];
     const position = index === 0 || placesEachFrame ? geometry.position : undefined;
-    return {
-      dataset,
-      index,
-      position,
-      scopes: scopesOf(dataset, index),
-      geometry,
-      axes: axesOf(geometry),
-      instanceNumber,
-    };
+    return { dataset, index, position, scopes, geometry, axes: axesOf(geometry), instanceNumber };
   });
 }
 

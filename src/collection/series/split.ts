@@ -13,8 +13,10 @@ interface Part {
   readonly labels: Readonly<Record<string, string>>;
 }
 
+type VectorOf = (plane: Plane) => readonly number[] | undefined;
 type Criterion = readonly [name: string, valueOf: (plane: Plane) => string];
 
+const IDENTIFYING = ['SeriesInstanceUID', 'FrameOfReferenceUID', 'Rows', 'Columns', 'SamplesPerPixel'] as const;
 const ORIENTATION_TOLERANCE = 0.001;
 const SPACING_TOLERANCE = 0.0001;
 /** A rotating projection has a new orientation in every frame, so not all earlier ones can be compared. */
@@ -23,11 +25,7 @@ const REMEMBERED_VECTORS = 64;
 const attribute = (...keywords: Keyword[]): Criterion => [keywords[0], (plane) => textIn(plane, ...keywords)];
 
 /** Writers round differently from slice to slice, so a vector stands for those close to it. */
-function roughly(
-  name: string,
-  vectorOf: (plane: Plane) => readonly number[] | undefined,
-  tolerance: number,
-): Criterion {
+function roughly(name: string, vectorOf: VectorOf, tolerance: number): Criterion {
   const recent: (readonly number[])[] = [];
   const valueFor = (plane: Plane): string => {
     const vector = vectorOf(plane);
@@ -46,9 +44,7 @@ function gradientOf(plane: Plane): string {
 
 /** Frames that differ in these can never share a volume. */
 const alwaysSplitting = (): Criterion[] => [
-  ...(['SeriesInstanceUID', 'FrameOfReferenceUID', 'Rows', 'Columns', 'SamplesPerPixel'] as const).map((key) =>
-    attribute(key),
-  ),
+  ...IDENTIFYING.map((keyword) => attribute(keyword)),
   ['PhotometricInterpretation', (plane) => textIn(plane, 'PhotometricInterpretation').replace(/^YBR.*/, 'RGB')],
   roughly('ImageOrientationPatient', ({ axes, geometry }) => axes && geometry.orientation, ORIENTATION_TOLERANCE),
   roughly('PixelSpacing', ({ geometry }) => geometry.spacing, SPACING_TOLERANCE),
@@ -77,10 +73,8 @@ const explaining = (): Criterion[] => [
 ];
 
 function splitBy({ planes, labels }: Part, [name, valueFor]: Criterion): Part[] {
-  const groups = groupBy(
-    planes.map((plane) => ({ plane, value: valueFor(plane) })),
-    ({ value }) => value,
-  );
+  const valued = planes.map((plane) => ({ plane, value: valueFor(plane) }));
+  const groups = groupBy(valued, ({ value }) => value);
   if (groups.length === 1) return [{ planes, labels }];
   const parts = groups.map((group) => ({
     planes: group.map(({ plane }) => plane),

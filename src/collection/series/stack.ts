@@ -1,8 +1,9 @@
 // The order and geometry of frames that belong together.
+
+import { dot, minus, norm, scaled, unit, type Vector3 } from '../../base/vector.js';
 import type { DicomWarning } from '../../dataset/warning.js';
 import { spacingIn, valueIn } from '../../display/functional-groups.js';
 import { type Axes, byPosition, type Plane, SAME_POSITION, type Slice, textIn } from './plane.js';
-import { dot, minus, norm, scaled, unit, type Vector3 } from './vector.js';
 
 /**
  * Frames that make one volume. The center of voxel (x, y, z) is at
@@ -10,14 +11,19 @@ import { dot, minus, norm, scaled, unit, type Vector3 } from './vector.js';
  * unless `warnings` says otherwise.
  */
 export interface Stack {
+  /** Its frames, in the order of the volume. */
   readonly slices: readonly Slice[];
+  /** Slices are sorted along their normal or, where positions are absent or all the same, by their numbers. */
   readonly sortedBy: 'position' | 'instance-number';
   /** The attributes that set it apart from the other stacks, such as `{ EchoNumbers: '2' }`. */
   readonly labels: Readonly<Record<string, string>>;
+  /** The width of a slice, in pixels. */
   readonly columns: number;
+  /** The height of a slice, in pixels. */
   readonly rows: number;
+  /** The center of the first voxel, in the patient's coordinates. */
   readonly origin: Vector3;
-  /** From column to column, row to row, and slice to slice. */
+  /** Millimeters from column to column, row to row, and slice to slice. */
   readonly spacing: Vector3;
   /** Unit vectors along a row, down a column, and from slice to slice. With tilt, the last is not the normal. */
   readonly direction: readonly [Vector3, Vector3, Vector3];
@@ -27,6 +33,7 @@ export interface Stack {
   readonly gaps: readonly { readonly after: number; readonly missing: number }[];
   /** The slices that are at the position of the slice before them. */
   readonly duplicates: readonly number[];
+  /** What is doubtful about the geometry. */
   readonly warnings: readonly DicomWarning[];
 }
 
@@ -99,7 +106,7 @@ function spreadByNumber(planes: readonly Plane[], normal: Vector3, hasPositions:
   return spread;
 }
 
-/** `planes` are in order of their numbers. `found` says what was done to get them. */
+/** `planes` are in order of their numbers. `found` counts what was left out of them, and how often positions came. */
 export function stackOf(
   planes: readonly Plane[],
   labels: Stack['labels'],

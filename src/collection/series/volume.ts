@@ -1,6 +1,7 @@
 // Loads a stack of frames into one array.
 
 import { DicomError, inContext, raiseLimit } from '../../base/dicom-error.js';
+import { joinPhrases, type Phrase, phrase, quote } from '../../base/phrase.js';
 import { printable } from '../../base/printable.js';
 import { Dataset } from '../../dataset/dataset.js';
 import { isTruncated } from '../../dataset/store/load.js';
@@ -25,7 +26,7 @@ export type VolumeSource = Dataset | InstanceEntry | Source;
 /** A stack from `splitSeries`, the files of a series, or one multi-frame file. */
 export type VolumeInput = Stack | VolumeSource | Iterable<VolumeSource>;
 
-/** Progress counts frames. */
+/** The options of `loadVolume`. `onProgress` counts frames. */
 export interface VolumeOptions<Workers = readonly FramePort[]>
   extends Omit<DecodeSlicesOptions<Workers>, 'region'>,
     Pick<ParseOptions, 'strict' | 'characterSet'> {
@@ -50,6 +51,7 @@ const DEFAULT_MAX_VOLUME_SIZE = 2 ** 31;
 const OPENED_AT_ONCE = 8;
 const STACKS_NAMED = 8;
 
+const noImage = (): DicomError => new DicomError('no-pixel-data', 'There is no image to make a volume of');
 const isEntry = (source: unknown): source is InstanceEntry => (source as InstanceEntry | null)?.kind === 'instance';
 const isStack = (input: unknown): input is Stack => Array.isArray((input as Stack | null)?.slices);
 
@@ -81,13 +83,15 @@ async function openAll(sources: VolumeSource[], opener: Opener, options: VolumeO
 }
 
 function chooseStack(stacks: readonly Stack[], index: number | undefined): Stack {
-  if (stacks.length === 0) throw new DicomError('no-pixel-data', 'There is no image to make a volume of');
+  if (stacks.length === 0) throw noImage();
   const chosen = stacks[index ?? (stacks.length === 1 ? 0 : -1)];
   if (chosen) return chosen;
-  const describe = ({ slices, labels }: Stack, i: number): string =>
-    [`${i}: ${slices.length} slices`, ...Object.entries(labels).map((label) => label.join(' '))].join(', ');
-  const list = printable(stacks.slice(0, STACKS_NAMED).map(describe).join('; '));
-  throw new DicomError('invalid-argument', `Pass stack, a number below ${stacks.length}, to choose a volume (${list})`);
+  const label = ([name, value]: [string, string]): Phrase => phrase`, ${name} ${quote(value)}`;
+  const describe = ({ slices, labels }: Stack, i: number): Phrase =>
+    phrase`${i}: ${slices.length} slices${joinPhrases(Object.entries(labels).map(label))}`;
+  const list = joinPhrases(stacks.slice(0, STACKS_NAMED).map(describe), '; ');
+  const details = { option: 'stack', remedy: `pass stack, a number below ${stacks.length}` };
+  throw new DicomError('invalid-argument', phrase`A volume must be chosen (${list})`, details);
 }
 
 async function modalityValuesOf(slice: DecodedSlice, signal: AbortSignal | undefined): Promise<PixelArray> {
@@ -134,14 +138,10 @@ async function fill(stack: Stack, runner: TaskRunner | undefined, options: Volum
   let filled = 0;
   for await (const slice of decodeWith(runner, stack.slices, { ...options, region: undefined })) {
     first ??= slice;
-    const shapes = [first, slice].map(
-      ({ columns, rows, photometric }) => `${columns}x${rows} ${printable(photometric)}`,
-    );
-    if (shapes[0] !== shapes[1] || first.data.length !== slice.data.length)
-      throw new DicomError(
-        'malformed',
-        `Slice ${filled / first.data.length} is ${shapes[1]}, but the first is ${shapes[0]}`,
-      );
+    const [expected, found] = [first, slice].map((one) => phrase`${one.columns}x${one.rows} ${quote(one.photometric)}`);
+    const place = filled / first.data.length;
+    if (expected.text !== found.text || first.data.length !== slice.data.length)
+      throw new DicomError('malformed', phrase`Slice ${place} is ${found}, but the first is ${expected}`);
     const values = options.rescale === false ? slice.data : await modalityValuesOf(slice, options.signal);
     const Type = commonType(data ?? values, values);
     if (data?.constructor !== Type) {
@@ -152,7 +152,7 @@ async function fill(stack: Stack, runner: TaskRunner | undefined, options: Volum
     data.set(values as never, filled);
     filled += values.length;
   }
-  if (!first || !data) throw new DicomError('no-pixel-data', 'There is no image to make a volume of');
+  if (!first || !data) throw noImage();
   const { rows, columns, samplesPerPixel, photometric } = first;
   return { ...stack, rows, columns, samplesPerPixel, photometric, data, warnings: warningsOf(stack) };
 }

@@ -5,8 +5,11 @@ import { buffersOf, type FrameResult, type FrameTask, runFrameTask, type TaskRun
 
 /** A `Worker`, a started `MessagePort`, or the global scope of a worker. */
 export interface FramePort {
+  /** Sends a frame, or its result, to the other side. */
   postMessage(message: unknown, transfer: ArrayBuffer[]): void;
+  /** Starts listening to the other side. */
   addEventListener(type: 'message' | 'error', listener: (event: object) => void): void;
+  /** Stops listening. */
   removeEventListener(type: 'message' | 'error', listener: (event: object) => void): void;
 }
 
@@ -21,6 +24,8 @@ interface Message {
 const TASKS_PER_WORKER = 2;
 /** A worker that has not spoken by then failed to load before we listened, or does not call `serveFrames`. */
 const ANSWER_MILLISECONDS = 30_000;
+
+const COUNT_NEEDS_NODE = { option: 'workers', remedy: 'for a count, import from dicomet/node' };
 
 const messageIn = (event: object): Message => (event as MessageEvent<Message | null>).data ?? {};
 
@@ -56,11 +61,8 @@ function ask(
     };
     const fail = (cause?: object): void => {
       finish();
-      reject(
-        new DicomError('unsupported', 'A worker does not answer; its script must load and call serveFrames()', {
-          cause,
-        }),
-      );
+      const remedy = 'its script must load and call serveFrames()';
+      reject(new DicomError('unsupported', 'A worker does not answer', { cause, remedy }));
     };
     // Only the greeting is timed, since a frame may take any time.
     const timer = task === undefined ? setTimeout(fail, ANSWER_MILLISECONDS) : undefined;
@@ -73,10 +75,7 @@ function ask(
 
 export function runnerOfPorts(ports: readonly FramePort[], signal: AbortSignal | undefined): TaskRunner {
   if (!Array.isArray(ports) || ports.some((port) => typeof port?.postMessage !== 'function'))
-    throw new DicomError(
-      'invalid-argument',
-      'workers must be a list of Workers; for a count, import from dicomet/node',
-    );
+    throw new DicomError('invalid-argument', 'workers must be a list of Workers', COUNT_NEEDS_NODE);
   return async function* (tasks) {
     const cleanUps = new Set<() => void>();
     const waiting: Promise<FrameResult | undefined>[] = [];

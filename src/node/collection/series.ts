@@ -45,10 +45,6 @@ export function decodeSlices(
 
 /** Loads a folder, a series or a multi-frame file as one volume, with its origin, spacing and direction. */
 export async function loadVolume(input: VolumeInput, options: VolumeOptions<number> = {}): Promise<Volume> {
-  return loadVolumeWith(
-    open,
-    threadRunner(options),
-    typeof input === 'string' && isFolder(input) ? await instancesIn(input, options) : input,
-    options,
-  );
+  const sources = typeof input === 'string' && isFolder(input) ? await instancesIn(input, options) : input;
+  return loadVolumeWith(open, threadRunner(options), sources, options);
 }
