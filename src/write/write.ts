@@ -1,8 +1,9 @@
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { spanOf } from '../dataset/store/byte-store.js';
+import { allocateBytes } from '../dataset/store/computed-store.js';
 import { isNativeSyntax } from '../standard/transfer-syntax.js';
-import { allocate, assemble, readFile } from './encoding/emit.js';
+import { assemble, emitFile } from './encoding/emit.js';
 import { type FileLayout, layOutFile } from './encoding/file-layout.js';
 import { Layout } from './encoding/layout.js';
 import type { WriteOptions } from './options.js';
@@ -32,7 +33,7 @@ async function planFile(dataset: Dataset, options: WriteOptions, isStreamed: boo
 /** The file in new arrays of bounded size. */
 export async function* fileChunks(dataset: Dataset, options: WriteOptions): AsyncGenerator<Uint8Array> {
   const { layout, task } = await planFile(dataset, options, true);
-  yield* readFile(layout, task);
+  yield* emitFile(layout, task);
 }
 
 /**
@@ -45,14 +46,14 @@ export async function write(dataset: Dataset, options: WriteOptions = {}): Promi
   const { header, body, isDeflated } = layout;
   if (isDeflated) {
     const deflated = new Layout();
-    for await (const chunk of readFile(layout, task)) deflated.value(spanOf(chunk));
+    for await (const chunk of emitFile(layout, task)) deflated.value(spanOf(chunk));
     return assemble(deflated.pieces);
   }
   if (!task.onProgress && body.pieces.every(({ store }) => !store.backing))
     return assemble(header.pieces.concat(body.pieces));
-  const bytes = allocate(header.length + body.length);
+  const bytes = allocateBytes(header.length + body.length);
   let offset = 0;
-  for await (const chunk of readFile(layout, task)) {
+  for await (const chunk of emitFile(layout, task)) {
     bytes.set(chunk, offset);
     offset += chunk.length;
   }

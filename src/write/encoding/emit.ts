@@ -1,8 +1,8 @@
 // Turns pieces into bytes: all at once, or in chunks of bounded size.
 
-import { toDicomError } from '../../base/dicom-error.js';
 import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import type { Span } from '../../dataset/store/byte-store.js';
+import { allocateBytes } from '../../dataset/store/computed-store.js';
 import { readSpans } from '../../pixels/reading.js';
 import { flipBytes } from '../../wasm/swap.js';
 import { Deflater } from './deflate.js';
@@ -17,17 +17,9 @@ export const lengthOf = (parts: readonly { length: number }[]): number =>
 
 const inMemory = ({ store, start, length }: Span): Uint8Array => store.require(start, length);
 
-export function allocate(length: number): Uint8Array {
-  try {
-    return new Uint8Array(length);
-  } catch (error) {
-    throw toDicomError(error, 'limit-exceeded', `${length} bytes do not fit one array; use writeStream or writeFile`);
-  }
-}
-
 /** One new array of all the pieces, given their bytes as stored. */
 export function assemble(pieces: readonly Piece[], parts: readonly Uint8Array[] = pieces.map(inMemory)): Uint8Array {
-  const bytes = allocate(lengthOf(pieces));
+  const bytes = allocateBytes(lengthOf(pieces));
   let offset = 0;
   pieces.forEach(({ length, flip }, i) => {
     if (flip === 0) bytes.set(parts[i], offset);
@@ -75,7 +67,7 @@ export async function* readPieces(pieces: readonly Piece[], signal?: AbortSignal
 }
 
 /** The file in new arrays. Progress counts bytes, before any deflating. */
-export async function* readFile(
+export async function* emitFile(
   { header, body, isDeflated }: FileLayout,
   task: TaskOptions,
 ): AsyncGenerator<Uint8Array> {
@@ -91,7 +83,7 @@ export async function* readFile(
   yield* deflater?.end() ?? [];
 }
 
-/** The same bytes as `readFile` gives, for a file that is in memory. Long values are views, not copies. */
+/** The same bytes as `emitFile` gives, for a file that is in memory. Long values are views, not copies. */
 export function chunksOf({ header, body, isDeflated }: FileLayout): Uint8Array[] {
   const chunkOf = (batch: Piece[]): Uint8Array =>
     batch.length === 1 && batch[0].flip === 0 ? inMemory(batch[0]) : assemble(batch);

@@ -1,6 +1,7 @@
 // Old files keep overlays in the unused bits of their pixels. Decoding masks those, so they move to Overlay Data.
 
 import type { Dataset } from '../../dataset/dataset.js';
+import { allocateBytes } from '../../dataset/store/computed-store.js';
 import {
   BIT_POSITION,
   BITS_ALLOCATED,
@@ -12,7 +13,6 @@ import {
 } from '../../display/overlay-tags.js';
 import { readOverlays } from '../../display/overlays.js';
 import { makeTag } from '../../standard/tag.js';
-import { allocate } from '../encoding/emit.js';
 
 const evenBytes = (bits: number): number => 2 * Math.ceil(bits / 16);
 
@@ -40,7 +40,7 @@ async function readPlanes(source: Dataset, count: number, signal?: AbortSignal):
       const size = data.length;
       const plane = planes.get(group) ?? {
         firstFrame: frame,
-        bits: allocate(evenBytes(size * count)),
+        bits: allocateBytes(evenBytes(size * count)),
         frames: 0,
         size,
       };

@@ -2,18 +2,16 @@
 
 import { joinBytes } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
+import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { ASSIGNED, DataElement } from '../../dataset/element.js';
-import { type ByteStore, type Span, spanOf } from '../../dataset/store/byte-store.js';
-import { computedStore } from '../../dataset/store/computed-store.js';
-import { elementFromBytes } from '../../dataset/values/assign.js';
+import { type Span, spanOf } from '../../dataset/store/byte-store.js';
+import { computedSpan, heldSpan, type PartMaker, partLengths } from '../../dataset/store/computed-store.js';
 import { pixelElementOf } from '../../pixels/image.js';
-import { storedBitsOf } from '../../pixels/native.js';
 import { packBits } from '../../pixels/pack-bits.js';
 import { PIXEL_DATA, PIXEL_GROUP } from '../../standard/tag.js';
 import { isNativeSyntax } from '../../standard/transfer-syntax.js';
 import { VR_RULES } from '../../standard/vr.js';
-import { allocate, lengthOf } from '../encoding/emit.js';
 import { setFragments } from '../encoding/fragments.js';
 import { LONGEST_VALUE } from '../encoding/layout.js';
 import { pixelVr } from '../encoding/native-pixels.js';
@@ -23,7 +21,7 @@ import { isAcrNema, isBareStream, presentSyntax } from '../syntax.js';
 import { Compressor, isLossy } from './compressor.js';
 import { type FrameSource, openFrames } from './frame-source.js';
 
-/** The most compressed bytes that are held for a file that is being streamed. */
+/** The most bytes of frames that are held for a file that is being streamed. */
 export const HELD_WHILE_STREAMING = 32 << 20;
 
 /** Whether the frames must be decoded to be put in this syntax, rather than copied. */
@@ -44,74 +42,65 @@ export function needsRecoding(dataset: Dataset, syntax: string, options: WriteOp
   return options.transferSyntax !== undefined && !isAcrNema(options.format) && isAntique();
 }
 
-function nativeStore({ format, count, read }: FrameSource, { onProgress }: TranscodeOptions): ByteStore {
-  // Frames of one bit a pixel run on without padding, so only every eighth is sure to start a byte.
-  const step = storedBitsOf(format, false) % 8 ? 8 : 1;
-  const framesIn = (part: number): number => Math.min(step, count - part * step);
-  const lengths = Array.from({ length: Math.ceil(count / step) }, (_, part) => nativeLengthOf(format, framesIn(part)));
-  return computedStore(lengths, async (part) => {
-    const frames: Uint8Array[] = [];
-    for (let i = 0; i < framesIn(part); i++) frames.push(await read(part * step + i));
-    onProgress?.({ done: part * step + frames.length, total: count });
-    return format.bitsAllocated === 1 ? packBits(joinBytes(frames)) : frames[0];
-  });
-}
-
-async function setNative(source: FrameSource, options: TranscodeOptions, isStreamed: boolean): Promise<void> {
-  const { header, format, count } = source;
+async function storeNative(source: FrameSource, task: TaskOptions, room: number): Promise<void> {
+  const { header, format, count, read } = source;
   const length = nativeLengthOf(format, count);
   if (length > LONGEST_VALUE) {
-    const remedy = 'use the syntax encapsulated-uncompressed, or the oversize option of writeFile';
     throw new DicomError('limit-exceeded', `${length} bytes of pixels are more than one value can hold`, {
       option: 'oversize',
-      remedy,
+      remedy: 'use the syntax encapsulated-uncompressed, or the oversize option of writeFile',
     });
   }
-  const store = nativeStore(source, options);
+  // Frames of one bit a pixel run on without padding, so only every eighth is sure to start a byte.
+  const step = format.bitsAllocated === 1 ? 8 : 1;
+  const make = async (part: number): Promise<Uint8Array> => {
+    const frames: Uint8Array[] = [];
+    const end = Math.min((part + 1) * step, count);
+    for (let index = part * step; index < end; index++) frames.push(await read(index));
+    task.onProgress?.({ done: end, total: count });
+    return format.bitsAllocated === 1 ? packBits(joinBytes(frames)) : frames[0];
+  };
+  const lengths = partLengths(length, nativeLengthOf(format, step));
+  const { store } = length <= room ? await heldSpan(lengths, make) : computedSpan(lengths, make);
   const tag = pixelTagOf(format);
   const vr = pixelVr(tag, format.bitsAllocated, 0);
-  if (isStreamed) {
-    header.edit(tag, new DataElement(header, tag, vr, VR_RULES[vr], store, 0, length, ASSIGNED));
-    return;
-  }
-  const step = Math.min(nativeLengthOf(format, 1), length);
-  const bytes = step === length ? await store.read(0, length) : allocate(length);
-  for (let at = 0; step < length && at < length; at += step)
-    bytes.set(await store.read(at, Math.min(step, length - at)), at);
-  header.edit(tag, elementFromBytes(header, tag, vr, bytes));
+  header.edit(tag, new DataElement(header, tag, vr, VR_RULES[vr], store, 0, length, ASSIGNED));
 }
 
-/** The offset table goes ahead of the frames, so all are compressed first; those not held are compressed again. */
-async function setCompressed(
+/**
+ * Gives `source.header` the frames as its pixels, in a syntax; the caller relabels it. Up to `room` bytes of them are
+ * held in memory, and the rest are made again whenever they are read. If this fails, the header is unchanged.
+ */
+export async function storeFrames(
   source: FrameSource,
   syntax: string,
   options: TranscodeOptions,
   room: number,
 ): Promise<void> {
+  if (isNativeSyntax(syntax)) return storeNative(source, options, room);
   const { header, count } = source;
   const compressor = new Compressor(syntax, source.format, options);
   const compress = async (index: number): Promise<Uint8Array> => {
     const bytes = await compressor.compress(await source.read(index), index);
     return bytes.length % 2 ? joinBytes([bytes, new Uint8Array(1)]) : bytes;
   };
+  // The offset table goes ahead of the frames, so even those that are not held must be compressed now.
   const fragments: Span[] = [];
-  const dropped: number[] = [];
-  for (let index = 0, size = 0; index < count; index++) {
+  let size = 0;
+  for (let index = 0; index < count; index++) {
+    throwIfAborted(options.signal);
     const bytes = await compress(index);
     size += bytes.length;
-    if (size <= room || index === 0) fragments.push(spanOf(bytes));
-    else dropped.push(bytes.length);
+    fragments.push(size <= room || index === 0 ? spanOf(bytes) : droppedFrame(bytes.length, compress, index));
     options.onProgress?.({ done: index + 1, total: count });
   }
-  const held = fragments.length;
-  const store = computedStore(dropped, (index) => compress(held + index));
-  let start = 0;
-  for (const length of dropped) {
-    fragments.push({ store, start, length });
-    start += length;
-  }
-  compressor.describe(header, lengthOf(fragments) / count);
+  compressor.describe(header, size / count);
   setFragments(header, fragments, options.extendedOffsetTable);
+}
+
+/** A closure made in the loop above would keep each frame's bytes alive. */
+function droppedFrame(length: number, compress: PartMaker, index: number): Span {
+  return computedSpan([length], () => compress(index));
 }
 
 /** Decompresses the icons, and any other pixels in items, that a file in this syntax could not hold. */
@@ -120,12 +109,12 @@ export async function decompressIcons(dataset: Dataset, syntax: string, { signal
     if (item === dataset || element.tag !== PIXEL_DATA || !element.fragments) continue;
     if (element.owner.transferSyntax === syntax && !isNativeSyntax(syntax)) continue;
     const source = await openFrames(item, false, { signal });
-    await setNative(source, {}, false);
+    await storeNative(source, {}, Infinity);
     for (const [tag, edit] of source.header.edits ?? []) item.edit(tag, edit);
   }
 }
 
-/** A copy in another syntax. One that is streamed can only be written, and reads the original meanwhile. */
+/** A copy in another syntax. A streamed copy holds few frames, and makes the others from the original when read. */
 export async function recode(
   dataset: Dataset,
   syntax: string,
@@ -135,7 +124,6 @@ export async function recode(
   const source = await openFrames(dataset, isLossy(syntax, options), options);
   await decompressIcons(source.header, syntax, options);
   relabel(source.header, syntax);
-  if (isNativeSyntax(syntax)) await setNative(source, options, isStreamed);
-  else await setCompressed(source, syntax, options, isStreamed ? HELD_WHILE_STREAMING : Infinity);
+  await storeFrames(source, syntax, options, isStreamed ? HELD_WHILE_STREAMING : Infinity);
   return source.header;
 }
