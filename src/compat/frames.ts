@@ -1,11 +1,10 @@
 // Finds the bytes of frames in encapsulated pixel data.
 import { DicomError } from '../base/dicom-error.js';
+import { ITEM_HEADER_SIZE } from '../dataset/store/items.js';
 import { alloc, sharedCopy } from './bytes.js';
 import type { DataSet } from './data-set.js';
 import { PIXEL_DATA_KEY } from './tags.js';
 import type { ByteArray, Element, Fragment } from './types.js';
-
-const ITEM_HEADER_SIZE = 8;
 
 function fragmentsOf(element: Element | undefined, given: Fragment[] | undefined): Fragment[] {
   if (element?.tag !== PIXEL_DATA_KEY)

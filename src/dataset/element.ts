@@ -139,11 +139,15 @@ export class DataElement {
 
   /** @internal What `flipBytes` needs to make `bytes` little endian; 0 if they are. */
   get flip(): number {
-    const { info } = this;
     // UN is little endian in every transfer syntax (PS3.5 section 6.2.2).
-    if (info & ASSIGNED || (info & INFO_VR_MASK) === VR_UN || this.fragments) return 0;
-    const order = info & INFO_BIG_ENDIAN ? wordSize(this.vr) - 1 : 0;
-    return this.owner.tape.flags & FILE_EXCHANGED_HALVES && wordSize(this.vr) === 4 ? order ^ 2 : order;
+    return (this.info & INFO_VR_MASK) === VR_UN || this.fragments ? 0 : this.flipOfWords(wordSize(this.vr));
+  }
+
+  /** @internal What `flipBytes` needs to make words of this many bytes little endian, whatever the VR. */
+  flipOfWords(size: number): number {
+    const order = this.info & INFO_BIG_ENDIAN ? size - 1 : 0;
+    const hasExchangedHalves = size === 4 && !(this.info & ASSIGNED) && this.owner.tape.flags & FILE_EXCHANGED_HALVES;
+    return hasExchangedHalves ? order ^ 2 : order;
   }
 
   /** @internal The same bytes read as another VR. */

@@ -2,13 +2,12 @@
 
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { ByteStore, type Span } from '../dataset/store/byte-store.js';
+import type { Span } from '../dataset/store/byte-store.js';
 import { littleEndianBytes } from '../dataset/values/read-binary.js';
-import { ITEM, makeTag, PIXEL_DATA, SEQUENCE_DELIMITER } from '../standard/tag.js';
+import { ITEM, PIXEL_DATA } from '../standard/tag.js';
 import { isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
 import { flipBytes } from '../wasm/swap.js';
 import { assemble } from '../write/encoding/emit.js';
-import { ITEM_HEADER_SIZE } from '../write/encoding/fragments.js';
 import { Layout } from '../write/encoding/layout.js';
 import { isPixelElement, sampleBitsIn, storedPixelFlip } from '../write/encoding/native-pixels.js';
 
@@ -22,24 +21,6 @@ function joinFragments(fragments: readonly Span[], pads: boolean): Uint8Array {
     if (padding) layout.byte(0);
   }
   return assemble(layout.pieces);
-}
-
-/** The items in a value, or undefined unless it consists of items alone. A closing delimiter is allowed. */
-export function splitFragments(bytes: Uint8Array): Span[] | undefined {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const store = new ByteStore(bytes);
-  const fragments: Span[] = [];
-  for (let at = 0; at + ITEM_HEADER_SIZE <= bytes.length; ) {
-    const tag = makeTag(view.getUint16(at, true), view.getUint16(at + 2, true));
-    const start = at + ITEM_HEADER_SIZE;
-    if (tag === SEQUENCE_DELIMITER && start === bytes.length && at > 0) return fragments;
-    if (tag !== ITEM) break;
-    const length = view.getUint32(at + 4, true);
-    fragments.push({ store, start, length });
-    at = start + length;
-    if (at === bytes.length) return fragments;
-  }
-  return undefined;
 }
 
 /** The bytes that JSON and XML give for a binary element, inline or behind a URI. They must not be changed. */

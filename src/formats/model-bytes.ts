@@ -1,11 +1,13 @@
 // Makes elements from the bytes that DICOM JSON and XML give inline or behind a URI.
 
+import { startsWith } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
 import { type Span, spanOf } from '../dataset/store/byte-store.js';
+import { splitItems } from '../dataset/store/items.js';
 import { parseCharacterSet } from '../dataset/text/character-set.js';
 import { decodeText, REPLACEMENT } from '../dataset/text/decode-text.js';
 import { elementFromBytes, encodeText } from '../dataset/values/assign.js';
@@ -16,7 +18,6 @@ import { isEncapsulatedSyntax, TransferSyntax } from '../standard/transfer-synta
 import { type VR, VR_RULES } from '../standard/vr.js';
 import { ESCAPE } from '../write/encoding/encode-text.js';
 import { syntaxUid } from '../write/syntax.js';
-import { splitFragments } from './binary-value.js';
 
 const ITEM_TAG_BYTES = [0xfe, 0xff, 0x00, 0xe0];
 
@@ -85,10 +86,10 @@ function nativeSizeOf(dataset: Dataset): number {
 
 /** The items of pixel data that is compressed. Under a compressed syntax, DICOMweb may still send plain pixels. */
 function fragmentsIn(dataset: Dataset, bytes: Uint8Array): Span[] | undefined {
-  const fragments = splitFragments(bytes);
+  const fragments = splitItems(bytes);
   if (fragments) requireSyntax(dataset);
   if (fragments || bytes.length === 0 || !isEncapsulatedSyntax(dataset.transferSyntax)) return fragments;
-  if (ITEM_TAG_BYTES.every((byte, i) => bytes[i] === byte)) {
+  if (startsWith(bytes, ITEM_TAG_BYTES)) {
     throw new DicomError('malformed', "the fragments' lengths do not add up");
   }
   // Too few bytes for plain pixels are a compressed stream with no items around it.

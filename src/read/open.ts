@@ -67,11 +67,12 @@ export async function open(source: Source, options: OpenOptions = {}): Promise<D
   const reader = readerOf(source, options);
   try {
     const dataset = await openReader(reader, options);
-    reader.rest?.(isPaused(dataset));
+    // A paused stream is needed for its frames, but a URL can be asked for again.
+    if (!(reader instanceof StreamReader && isPaused(dataset))) reader.close?.();
     options.onProgress?.({ done: reader.size, total: reader.size });
     return dataset;
   } catch (error) {
-    reader.rest?.(false);
+    reader.close?.();
     throw error instanceof RangeError ? toDicomError(error, 'limit-exceeded', 'A value is too large to hold') : error;
   }
 }

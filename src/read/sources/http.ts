@@ -50,9 +50,15 @@ export class HttpReader implements Reader {
     this.download?.release(offset);
   }
 
+  /** @deprecated Use `close`. */
   rest(): void {
+    this.close();
+  }
+
+  /** Drops a whole-file response. A later read asks for it again. */
+  close(): void {
     clearTimeout(this.idleTimer);
-    this.download?.rest(false);
+    this.download?.close();
     this.download = undefined;
   }
 
@@ -134,7 +140,7 @@ export class HttpReader implements Reader {
         offset,
       });
     } finally {
-      body.rest(false);
+      body.close();
     }
   }
 
@@ -143,7 +149,7 @@ export class HttpReader implements Reader {
     // The length of a compressed response is not the file's, and across origins its encoding is hidden.
     const isExact = length !== null && !response.headers.has('Content-Encoding') && response.type !== 'cors';
     if (isExact) this.setSize(Number(length), response);
-    if (this.activeReads === 0) this.rest();
+    if (this.activeReads === 0) this.close();
     this.access = 'forward';
     this.download = new StreamReader(bodyOf(response));
     this.download.release(offset);
@@ -165,16 +171,16 @@ export class HttpReader implements Reader {
       else if (!this.sizeIsFinal) this.size = Math.max(this.size, download.size);
       return bytes;
     } catch (error) {
-      if (download === this.download && this.activeReads === 1) this.rest();
+      if (download === this.download && this.activeReads === 1) this.close();
       throw error;
     } finally {
-      if (download !== this.download) download.rest(false);
-      if (--this.activeReads === 0) this.restWhenIdle();
+      if (download !== this.download) download.close();
+      if (--this.activeReads === 0) this.closeWhenIdle();
     }
   }
 
-  private restWhenIdle(): void {
-    this.idleTimer = setTimeout(() => this.rest(), IDLE_MILLISECONDS);
+  private closeWhenIdle(): void {
+    this.idleTimer = setTimeout(() => this.close(), IDLE_MILLISECONDS);
     (this.idleTimer as { unref?(): void }).unref?.();
   }
 }

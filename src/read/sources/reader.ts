@@ -21,8 +21,8 @@ export interface Reader {
   /** Up to `length` bytes, and at least `least` of them unless the file ends first. */
   read(offset: number, length: number, signal?: AbortSignal, least?: number): Promise<Uint8Array>;
   release?(offset: number): void;
-  /** Says that `open` is over, and whether more may be read. */
-  rest?(mayReadOn: boolean): void;
+  /** Ends the stream or connection that it holds. */
+  close?(): void;
 }
 
 /** The outcome of `work`, or an `aborted` error as soon as the signal fires. */

@@ -71,8 +71,8 @@ export class StreamReader implements Reader {
     }
   }
 
-  rest(mayReadOn: boolean): void {
-    if (mayReadOn || this.sizeIsFinal) return;
+  close(): void {
+    if (this.sizeIsFinal) return;
     this.failure ??= new DicomError('source-consumed', 'The stream has been closed');
     // Nothing more is wanted from the stream, so its failure to close concerns nobody.
     Promise.resolve(this.puller.stop()).catch(() => undefined);
