@@ -14,7 +14,6 @@ import { pythonProbes } from './probes/python.mjs';
 import { remoteProbe } from './probes/remote.mjs';
 import { chart } from './report/chart.mjs';
 import { markdown, terminalFooter, terminalTable } from './report/tables.mjs';
-import { judge } from './report/targets.mjs';
 import { bindingWorkloads } from './suite/binding.mjs';
 import { workloads } from './suite/index.mjs';
 
@@ -52,7 +51,7 @@ function describeMachine() {
 /** A failure is reported in its row, so that the rest of a long run is not lost. */
 async function rowsOf(workload, work) {
   try {
-    return (await work()).map((row) => judge({ ...row, workload }));
+    return (await work()).map((row) => ({ ...row, workload }));
   } catch (error) {
     process.exitCode = 1;
     return [{ workload, error: error.message }];

@@ -18,11 +18,10 @@ const escaped = (words) =>
 const text = (x, y, words, more = '') => `<text x="${x}" y="${y}" ${more}>${escaped(words)}</text>`;
 const stroke = (path, color, width = 1) => `<path d="${path}" stroke="${color}" stroke-width="${width}"/>`;
 const mark = (name, x, y) => `<path transform="translate(${x} ${y})" fill="${MARKS[name][0]}" d="${MARKS[name][1]}"/>`;
-const targetMark = (x, y) => stroke(`M${x} ${y - 10}v20`, '#d00000', 2);
 const GRAY = 'fill="#666"';
 
 function axisFor(lines) {
-  const ratios = lines.flatMap(({ rows }) => rows.flatMap((row) => (row ? [row.ratio, row.target?.least ?? 1] : [])));
+  const ratios = lines.flatMap(({ rows }) => rows.flatMap((row) => (row ? [row.ratio] : [])));
   const [low, high] = [Math.min(0.7, ...ratios) / 1.2, Math.max(2, ...ratios) * 1.2];
   const xOf = (ratio) => {
     const share = Math.log(ratio / low) / Math.log(high / low);
@@ -36,7 +35,6 @@ function drawLine({ workload, peer, rows }, y, isFirstOfWorkload, xOf, runtimes)
   const present = rows.filter(Boolean);
   const ratios = present.map(({ ratio }) => ratio);
   const ends = new Set([Math.min(...ratios), Math.max(...ratios)].map(rounded));
-  const least = present[0].target?.least;
   const marks = rows.flatMap((row, i) => {
     if (!row) return [];
     const { name } = runtimes[i];
@@ -47,7 +45,6 @@ function drawLine({ workload, peer, rows }, y, isFirstOfWorkload, xOf, runtimes)
   return [
     ...(isFirstOfWorkload ? [stroke(`M16 ${y - LINE / 2}H${WIDTH - 16}`, '#ddd'), text(16, y + 4, workload)] : []),
     text(LEFT - 12, y + 4, peer, `text-anchor="end" ${GRAY}`),
-    ...(least ? [targetMark(xOf(least), y)] : []),
     ...marks,
     text(WIDTH - 16, y + 4, `${[...ends].join('–')}×`, 'text-anchor="end"'),
   ];
@@ -67,8 +64,6 @@ export function chart(results) {
       mark(name, legendX(i), 76),
       text(legendX(i) + 10, 80, `${name} ${version.split('.', 2).join('.')}`),
     ]),
-    targetMark(legendX(runtimes.length), 76),
-    text(legendX(runtimes.length) + 10, 80, 'target'),
     ...ticks.flatMap((tick) => [
       stroke(`M${xOf(tick)} ${TOP}V${bottom}`, tick === 1 ? '#555' : '#e8e8e8'),
       ...[TOP - 8, bottom + 16].map((y) => text(xOf(tick), y, `${tick}×`, `text-anchor="middle" ${GRAY}`)),

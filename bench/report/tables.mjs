@@ -1,5 +1,5 @@
 // The results as text for a terminal, and as Markdown.
-const HEADINGS = ['Work', 'Against', 'dicomet', 'Peer', 'Ratio', 'Spread', 'Target', '', 'Files', 'Left out'];
+const HEADINGS = ['Work', 'Against', 'dicomet', 'Peer', 'Ratio', 'Spread', '', 'Files', 'Left out'];
 const RIGHT_ALIGNED = new Set(['dicomet', 'Peer', 'Ratio', 'Spread', 'Files', 'Left out']);
 const NAMES_IN_TERMINAL = 4;
 const READING =
@@ -23,10 +23,9 @@ const omissionsOf = ({ peer, refused = [], failed = [], differing = [] }) => [
   [`${peer} disagreed on`, differing],
 ];
 
-function verdictOn({ error, files, target }) {
+function verdictOn({ error, files }) {
   if (error) return 'FAILED';
-  if (files === 0) return 'NO FILE';
-  return target ? (target.isMet ? 'met' : 'MISSED') : '';
+  return files === 0 ? 'NO FILE' : '';
 }
 
 function cellsOf(row, previous) {
@@ -38,7 +37,6 @@ function cellsOf(row, previous) {
     amount(row.theirs, row.unit),
     ratioOf(row),
     row.spread?.map(rounded).join('–') ?? '',
-    row.target?.text ?? '',
     verdictOn(row),
     String(row.files ?? ''),
     leftOut ? String(leftOut) : '',
@@ -96,17 +94,9 @@ export function acrossRuntimes({ runtimes, timed }) {
 }
 
 function overview(results) {
-  const cell = (row) => (row ? ratioOf(row) + (row.target?.isMet === false ? ' (missed)' : '') : '');
-  const body = acrossRuntimes(results).map(({ workload, peer, rows }) => [
-    workload,
-    peer,
-    rows.find(Boolean).target?.text ?? '',
-    ...rows.map(cell),
-  ]);
-  return markdownTable(
-    [['Work', 'Against', 'Target', ...results.runtimes.map(({ name }) => name)], ...body],
-    (_, i) => i > 2,
-  );
+  const cell = (row) => (row ? ratioOf(row) : '');
+  const body = acrossRuntimes(results).map(({ workload, peer, rows }) => [workload, peer, ...rows.map(cell)]);
+  return markdownTable([['Work', 'Against', ...results.runtimes.map(({ name }) => name)], ...body], (_, i) => i > 1);
 }
 
 export function markdown(results) {

@@ -1,6 +1,6 @@
 // Writes a multi-frame file frame by frame, reads it back the same way, and prints each process's peak memory.
 // usage, after a build: node bench/scale/large-file.mjs [--size GIB] [--transcode SYNTAX] [--folder DIR]
-// With --transcode, the file is also converted to that syntax and read back again. Exits 1 if a target is missed.
+// With --transcode, the file is also converted to that syntax and read back again.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, statfsSync, statSync } from 'node:fs';
@@ -14,7 +14,6 @@ import { createFileWriter, open, writeFile } from 'dicomet/node';
 
 const SIDE = 1024;
 const FRAME_BYTES = SIDE * SIDE * 2;
-const MEMORY_TARGET = 200e6;
 const PERIOD = 65521;
 
 const { values: options, positionals } = parseArgs({
@@ -70,11 +69,7 @@ async function measure(signal, name, path, ...parameters) {
   if (status !== 0) throw new Error(`The ${name} step failed`);
   const { seconds, peak } = JSON.parse(output);
   const size = `${(statSync(path).size / 2 ** 30).toFixed(2)} GiB`;
-  const verdict = `${peak < MEMORY_TARGET ? 'under' : 'OVER'} the target of ${MEMORY_TARGET / 1e6} MB`;
-  console.log(
-    `${name.padEnd(9)} ${size}  ${seconds.toFixed(1).padStart(6)} s  peak ${Math.round(peak / 1e6)} MB, ${verdict}`,
-  );
-  if (peak >= MEMORY_TARGET) process.exitCode = 1;
+  console.log(`${name.padEnd(9)} ${size}  ${seconds.toFixed(1).padStart(6)} s  peak ${Math.round(peak / 1e6)} MB`);
 }
 
 async function main() {

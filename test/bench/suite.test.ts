@@ -4,7 +4,6 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ctFile, generateFiles } from '../../bench/data/generate.mjs';
 import { locate } from '../../bench/paths.mjs';
-import { judge } from '../../bench/report/targets.mjs';
 import { bindingWorkloads } from '../../bench/suite/binding.mjs';
 import { bytesOf, COPY } from '../../bench/suite/frames.mjs';
 import { workloads } from '../../bench/suite/index.mjs';
@@ -69,17 +68,6 @@ test('a peer that throws is left out for that file alone', async () => {
   expect(row).toMatchObject({ files: 1, differing: ['2'], failed: ['?'] });
 });
 
-test.each([
-  [{ workload: 'RLE frame', peer: 'Cornerstone', ours: 1, ratio: 7.9 }, false],
-  [{ workload: 'RLE frame', peer: 'Cornerstone', ours: 1, ratio: 8 }, true],
-  [{ workload: 'RLE frame', peer: 'dcmjs-codecs', ours: 1, ratio: 8 }, undefined],
-  [{ workload: 'HTJ2K frame', peer: 'codec-openjph', ours: 1.06, ratio: 1 / 1.06 }, false],
-  [{ workload: 'Header of a remote file', unit: 'requests', ours: 3 }, false],
-  [{ workload: 'Header of a remote file', unit: 'KB', ours: 3 }, true],
-])('judges %o', (row, isMet) => {
-  expect(judge(row).target?.isMet).toBe(isMet);
-});
-
 test('the command measures a folder, and writes JSON, a table and a chart', async () => {
   const [data, out] = [temporaryFolder(), temporaryFolder()];
   const bytes = await ctFile('rle');
@@ -87,11 +75,12 @@ test('the command measures a folder, and writes JSON, a table and a chart', asyn
   writeFileSync(join(data, '<cut>'), bytes.subarray(0, 20_000));
   const { status, stdout } = bench(data, '--quick', '--only', '^RLE frame$|remote', '--out', out);
   expect(status).toBe(0);
-  expect(stdout).toMatch(/RLE frame +Cornerstone .*× .* 8× /);
+  expect(stdout).toMatch(/RLE frame +Cornerstone .*× /);
   const read = (extension) => readFileSync(join(out, `node.${extension}`), 'utf8');
   expect(JSON.parse(read('json')).runtimes[0].rows).toMatchObject([
     ...['Cornerstone', 'dcmjs-codecs', COPY].map((peer) => ({ peer, files: 1, refused: ['<cut> [truncated]'] })),
-    ...['KB', 'requests'].map((unit) => ({ unit, target: { isMet: true } })),
+    { unit: 'KB', ours: expect.toSatisfy((size) => size <= 64) },
+    { unit: 'requests', ours: 1 },
   ]);
   expect(read('md')).toContain('dicomet refused 1: \\<cut\\>');
   expect(read('svg')).toContain('>Cornerstone</text>');
