@@ -1,34 +1,11 @@
 // What must hold for any input. A check throws where it does not.
 import assert from 'node:assert/strict';
-import { createHash } from 'node:crypto';
 import * as dicomet from 'dicomet';
-import { bytesOf } from '../builders/file.mjs';
+import { digest, isRefusal, MARKERS, outcome } from './outcome.mjs';
 import { fillScratch } from './scratch.mjs';
 
-const { DicomError, parse } = dicomet;
+const { parse } = dicomet;
 const SMALL = { maxFrameSize: 1 << 18 };
-/** Two fillings: a result that holds old memory in any form differs between them. */
-const MARKERS = [0xa5, 0xda];
-
-/** The result, or the DicomError. Anything else that is thrown is a finding. */
-async function outcome(action) {
-  try {
-    return await action();
-  } catch (error) {
-    // The product wraps what a codec throws, but a trap or a failed allocation in there is still a fault.
-    const hidesFault = /^(codec-failed|limit-exceeded)$/.test(error?.code) && error.cause instanceof Error;
-    if (error instanceof DicomError && !hidesFault) return error;
-    throw error;
-  }
-}
-
-const isRefusal = (result) => result instanceof DicomError;
-
-function digest(result) {
-  if (isRefusal(result)) return result.code;
-  const data = result?.data ?? result;
-  return ArrayBuffer.isView(data) ? createHash('md5').update(bytesOf(data)).digest('hex') : JSON.stringify(data);
-}
 
 const structureOf = (dataset) =>
   isRefusal(dataset)
@@ -108,11 +85,19 @@ const CORRECTED =
 /** These groups do not exist. At the start of a data set, they are read as 0002 and 0008 in the other byte order. */
 const SWAPPED_GROUPS = [0x0200, 0x0800];
 
+/** Such bytes cannot follow a change of byte order, and the writer warns of it. */
+function endsInPartOfAWord(dataset) {
+  const warned = dataset.warnings.filter(({ code }) => code === 'value-length').map(({ offset }) => offset);
+  const wordSize = (vr) => (/^(FD|OD|OV|SV|UV)$/.test(vr) ? 8 : /^(FL|OF|OL|SL|UL)$/.test(vr) ? 4 : 2);
+  const isPartial = ({ offset, length, vr }) => warned.includes(offset) && length % wordSize(vr) > 1;
+  return [...dataset.walk()].some(({ element }) => isPartial(element));
+}
+
 async function checkRewrite(dataset) {
   const written = await outcome(() => dicomet.write(dataset, { allowIncomplete: true }));
   if (isRefusal(written)) return;
   if (SWAPPED_GROUPS.includes([...dataset][0]?.tag >>> 16)) return;
-  if (dataset.warnings.some(({ message }) => message.endsWith('their byte order was not changed'))) return;
+  if (endsInPartOfAWord(dataset)) return;
   const reread = parse(written);
   // A stream under a native label is written decompressed, and so as RGB.
   const raw = !dataset.element('PixelData')?.fragments || reread.element('PixelData')?.fragments !== undefined;

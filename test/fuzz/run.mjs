@@ -1,15 +1,23 @@
-// Fuzzes the built package.  npm run fuzz -- [--cases 20000] [--first 0] [--seed 1] [--save FOLDER]
-import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+// Fuzzes the built package.  npm run fuzz -- [--target NAME] [--cases 20000] [--first 0] [--seed 1] [--save FOLDER]
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { Worker } from 'node:worker_threads';
 
 const HANG_SECONDS = 20;
 const text = (fallback) => ({ type: 'string', default: fallback });
 const { values: flags } = parseArgs({
-  options: { cases: text('20000'), first: text('0'), seed: text('1'), save: { type: 'string' } },
+  options: {
+    cases: text('20000'),
+    first: text('0'),
+    seed: text('1'),
+    save: { type: 'string' },
+    target: { type: 'string' },
+  },
 });
 const [cases, first, seed] = [flags.cases, flags.first, flags.seed].map(Number);
+const modules = readdirSync(new URL('targets', import.meta.url)).filter((file) => file.endsWith('.mjs'));
+const targets = flags.target ? [flags.target] : modules.map((file) => basename(file, '.mjs'));
 
 const counts = new Map();
 
@@ -20,7 +28,7 @@ function record({ number, kind, bytes, problem }) {
   const key = `${kind} ${lines[0].replace(/\d+/g, '#')} ${place}`;
   counts.set(key, (counts.get(key) ?? 0) + 1);
   if (counts.get(key) === 1)
-    console.log(`Case ${number} (repeat with --seed ${seed} --first ${number} --cases 1), ${kind}:\n${problem}\n`);
+    console.log(`Case ${number} (repeat with the same flags and --first ${number} --cases 1), ${kind}:\n${problem}\n`);
   if (!flags.save || !bytes) return;
   mkdirSync(flags.save, { recursive: true });
   writeFileSync(join(flags.save, `${number}.${kind}`), bytes);
@@ -29,7 +37,7 @@ function record({ number, kind, bytes, problem }) {
 /** Runs cases until they end, hang or crash. Resolves to the next case to run. */
 function runFrom(start) {
   const current = new Int32Array(new SharedArrayBuffer(4)).fill(start);
-  const workerData = { first: start, end: first + cases, seed, current };
+  const workerData = { first: start, end: first + cases, seed, targets, current };
   const worker = new Worker(new URL('cases.mjs', import.meta.url), {
     workerData,
     resourceLimits: { maxOldGenerationSizeMb: 512 },

@@ -79,6 +79,8 @@ test('everything bundled has its copyright line and terms in the notices', () =>
     file.endsWith('.js') ? readFileSync(join(dist, file), 'utf8') : [],
   );
   const packages = code.join('\n').match(/(?<=^\/\/ .*node_modules\/)(@[^/]+\/)?[^/]+/gm);
+  // These are minified, and so are not named in the code.
+  packages.push('node-forge', 'opentype.js');
   expect(packages).toContain('fflate');
   const compiled = ['libjpeg-turbo', 'CharLS', 'OpenJPEG', 'OpenJPH', 'libjxl', 'Highway', 'skcms', 'Brotli', 'Arimo'];
   for (const name of new Set([...packages, ...compiled])) {
