@@ -8,7 +8,7 @@ import { describe, expect, it } from 'vitest';
 import { parse, toDicomJson } from '../../src/index.js';
 import { element, imageFile, part10, seededRandom } from '../builders/file.mjs';
 import { RLE, RLE_FILE, VALID, VALID_FILE } from '../formats/support.js';
-import { dicomet, hasTools, python, run, temporaryFolder } from '../support/outside.js';
+import { dicomet, hasTools, isPosix, python, run, temporaryFolder } from '../support/outside.js';
 import { serveFile } from '../support/server.js';
 
 const CLI = resolve('dist/cli.cjs');
@@ -124,7 +124,7 @@ it.each([
   expect(served.requests[0]['x-key']).toBe('a:b');
 });
 
-it('takes bulk data only from the folder that is named', () => {
+it.skipIf(!isPosix)('takes bulk data only from the folder that is named', () => {
   const { at, attempt, convert, read } = workspace();
   const refer = (uri) => writeFileSync(at('in.json'), JSON.stringify({ '00420011': { vr: 'OB', BulkDataURI: uri } }));
   mkdirSync(at('bulk'));
@@ -163,7 +163,7 @@ it.each([
   expect(readdirSync(cwd)).toEqual(['in.dcm']);
 });
 
-describe.skipIf(process.platform === 'win32')('an interrupted run', () => {
+describe.skipIf(!isPosix)('an interrupted run', () => {
   const random = seededRandom(1);
   const noise = Uint16Array.from({ length: 512 * 512 * 48 }, () => random() * 4096);
   const large = imageFile({ rows: 512, columns: 512, frames: 48 }, noise);

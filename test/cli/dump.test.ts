@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { element, encode, item, part10, sequence } from '../builders/file.mjs';
 import { CODE, ID, NAME, PROCEDURES } from '../read/samples.js';
-import { dicomet, temporaryFolder } from '../support/outside.js';
+import { dicomet, isPosix, temporaryFolder } from '../support/outside.js';
 import { serveFile } from '../support/server.js';
 
 const FILE = part10([sequence(PROCEDURES, [item([CODE])]), NAME, ID]);
@@ -63,7 +63,7 @@ test.each([[[]], [['--json']]])('text cannot drive the terminal, with flags %j',
   expect(stdout.replaceAll('\n', '')).not.toMatch(/[\p{Cc}\u202e]/u);
 });
 
-test('is quiet on a closed pipe', () => {
+test.skipIf(!isPosix)('is quiet on a closed pipe', () => {
   const path = join(temporaryFolder(), 'long.dcm');
   writeFileSync(path, part10([sequence(PROCEDURES, Array(20_000).fill(encode([item([CODE])])))]));
   const script = 'set -o pipefail; "$0" dist/cli.cjs dump "$1" | head -c 1';

@@ -2,7 +2,7 @@ import { chmodSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from '
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { systemPath, walkFolder } from '../../src/node/fs/walk-folder.js';
-import { run, temporaryFolder } from '../support/outside.js';
+import { isPosix, run, temporaryFolder } from '../support/outside.js';
 
 function tree(...names) {
   const root = temporaryFolder();
@@ -18,14 +18,14 @@ const listed = (root, options?) =>
     ({ path, error }) => path.slice(root.length + 1) + (error ? ` ${error.code}` : ''),
   );
 
-test('lists files in name order, and passes over pipes and skipped folders', () => {
+test.skipIf(!isPosix)('lists files in name order, and passes over pipes and skipped folders', () => {
   const root = tree('b', 'a/2', 'a/1', '.hidden', 'out/x', 'line\nbreak');
   run('mkfifo', join(root, 'pipe'));
   expect(listed(root, { skip: [join(root, 'out')] })).toEqual(['.hidden', 'a/1', 'a/2', 'b', 'line\nbreak']);
   expect([...walkFolder(join(root, 'b'))]).toEqual([{ path: join(root, 'b') }]);
 });
 
-test('walks each folder once, whatever the links', () => {
+test.skipIf(!isPosix)('walks each folder once, whatever the links', () => {
   const top = tree('root/a/1', 'root/b/2', 'other/deep/3', 'other/4', 'unrelated');
   const links = { 'a/up': '..', 'a/top': '../..', 'a/b': '../b', c: '../other/deep', d: '../other', e: '../other' };
   for (const [name, target] of Object.entries({ ...links, file: 'a/1', gone: 'nothing', self: 'self' }))
@@ -50,7 +50,7 @@ test.skipIf(process.platform !== 'linux')('reaches names that are not UTF-8', ()
   expect(contents.sort()).toEqual(['odd', 'é\ufffd']);
 });
 
-test.skipIf(process.getuid?.() === 0)('goes on after a folder that it may not read', () => {
+test.skipIf(!isPosix || process.getuid?.() === 0)('goes on after a folder that it may not read', () => {
   const root = tree('a/1', 'b/2');
   chmodSync(join(root, 'a'), 0);
   const found = listed(root);

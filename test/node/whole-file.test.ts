@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { writeWholeFile, writeWholeFileSync } from '../../src/node/fs/whole-file.js';
 import { rejectionOf } from '../support/expect.js';
-import { temporaryFolder } from '../support/outside.js';
+import { isPosix, temporaryFolder } from '../support/outside.js';
 
 describe.each([writeWholeFile, async (...args) => writeWholeFileSync(...args)])('writer %#', (write) => {
   test('leaves nothing where the content fails half way', async () => {
@@ -17,7 +17,7 @@ describe.each([writeWholeFile, async (...args) => writeWholeFileSync(...args)])(
     expect(readdirSync(folder)).toEqual([]);
   });
 
-  test('replaces a file only when asked, and keeps its permissions', async () => {
+  test.skipIf(!isPosix)('replaces a file only when asked, and keeps its permissions', async () => {
     const folder = temporaryFolder();
     const path = join(folder, 'out');
     await write(path, ['o', 'ld']);

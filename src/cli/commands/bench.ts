@@ -9,6 +9,7 @@ import { type FoundFile, systemPath, walkFolder } from '../../node/fs/walk-folde
 import { decodeFrame } from '../../pixels/decode.js';
 import { pixelElementOf } from '../../pixels/image.js';
 import { parse } from '../../read/parse.js';
+import type { Keyword } from '../../standard/dictionary.js';
 import { addExamples, wholeNumberArgument } from '../shared/arguments.js';
 import { noteFailure } from '../shared/failure.js';
 import { noteWarnings, print } from '../shared/terminal.js';
@@ -31,28 +32,9 @@ type Timings = Partial<Record<Step, Timing>>;
 
 const SAMPLES = 5;
 const COLUMN_WIDTH = 11;
-const KEYWORDS = [
-  'SOPClassUID',
-  'SOPInstanceUID',
-  'StudyDate',
-  'Modality',
-  'Manufacturer',
-  'PatientName',
-  'PatientID',
-  'SliceThickness',
-  'StudyInstanceUID',
-  'SeriesInstanceUID',
-  'SeriesNumber',
-  'InstanceNumber',
-  'ImagePositionPatient',
-  'ImageOrientationPatient',
-  'PhotometricInterpretation',
-  'Rows',
-  'Columns',
-  'PixelSpacing',
-  'BitsAllocated',
-  'PixelRepresentation',
-] as const;
+const KEYWORDS = `SOPClassUID SOPInstanceUID StudyDate Modality Manufacturer PatientName PatientID SliceThickness
+  StudyInstanceUID SeriesInstanceUID SeriesNumber InstanceNumber ImagePositionPatient ImageOrientationPatient
+  PhotometricInterpretation Rows Columns PixelSpacing BitsAllocated PixelRepresentation`.split(/\s+/) as Keyword[];
 
 const STEPS_HELP = `
 Each figure is the median time of one call, on a file that is already in memory:

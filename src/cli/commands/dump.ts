@@ -27,10 +27,8 @@ function asText(dataset: Dataset, { tag: tags, full }: DumpFlags): string {
   const options = { maxValueLength: full || tags ? Infinity : undefined };
   if (!tags) return dump([...dataset.meta, ...dataset], options);
   const everything = [...dataset.meta.walk(), ...dataset.walk()].map(({ element }) => element);
-  return dump(
-    everything.filter(({ tag }) => tags.includes(tag)),
-    options,
-  );
+  const chosen = everything.filter(({ tag }) => tags.includes(tag));
+  return dump(chosen, options);
 }
 
 function topLevel(dataset: Dataset, tags: number[]): Dataset {

@@ -1,12 +1,19 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { DicomError, messageOf } from '../../base/dicom-error.js';
+import { type Command, Option } from 'commander';
 import type { Dataset } from '../../dataset/dataset.js';
 import { completeScan } from '../../dataset/store/load.js';
 import { fileChunks } from '../../write/write.js';
-import { addExamples, addReadFlags, INPUT_HELP, openInput, type ReadFlags } from '../shared/arguments.js';
+import {
+  addExamples,
+  addReadFlags,
+  asArgument,
+  INPUT_HELP,
+  isUrl,
+  openInput,
+  type ReadFlags,
+  refuse,
+} from '../shared/arguments.js';
 import { note, noteWarnings, showProgress } from '../shared/terminal.js';
 import { applyChange, type Change, parseAssignment, parseDeletion } from './convert/changes.js';
-import { isUrl } from './convert/input.js';
 import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './convert/output.js';
 
 interface EditFlags extends ReadFlags {
@@ -18,8 +25,8 @@ interface EditFlags extends ReadFlags {
 
 function outputOf(input: string, { out, inPlace }: EditFlags): string {
   if (out !== undefined) return out;
-  if (!inPlace) throw new DicomError('invalid-argument', 'Pass --out FILE, or --in-place to replace the input');
-  if (input === '-' || isUrl(input)) throw new DicomError('invalid-argument', '--in-place needs a path');
+  if (!inPlace) refuse('Pass --out FILE, or --in-place to replace the input');
+  if (input === '-' || isUrl(input)) refuse('--in-place needs a path');
   return input;
 }
 
@@ -36,7 +43,7 @@ function noteNestedCopies(dataset: Dataset, changes: readonly Change[]): void {
 }
 
 async function run(input: string, flags: EditFlags, changes: readonly Change[]): Promise<void> {
-  if (changes.length === 0) throw new DicomError('invalid-argument', 'Pass at least one --set or --delete');
+  if (changes.length === 0) refuse('Pass at least one --set or --delete');
   const output = outputOf(input, flags);
   checkOutput(output, true);
   const dataset = await openInput(input, flags);
@@ -53,13 +60,7 @@ async function run(input: string, flags: EditFlags, changes: readonly Change[]):
 export function addEditCommand(program: Command): void {
   // One list for both flags, so that they take effect in the order typed.
   const changes: Change[] = [];
-  const listed = (parse: (text: string) => Change) => (text: string) => {
-    try {
-      changes.push(parse(text));
-    } catch (error) {
-      throw new InvalidArgumentError(messageOf(error));
-    }
-  };
+  const listed = (parse: (text: string) => Change) => asArgument((text) => changes.push(parse(text)));
   const command = program
     .command('edit')
     .description('set or delete attributes, and leave the rest of the file as it is')

@@ -1,6 +1,6 @@
 // Arguments and flags that several commands share.
 import { type Command, InvalidArgumentError } from 'commander';
-import { messageOf } from '../../base/dicom-error.js';
+import { DicomError, messageOf } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { open } from '../../node/open.js';
 import type { OpenOptions } from '../../read/open.js';
@@ -10,32 +10,45 @@ import { parseTag } from '../../standard/dictionary.js';
 export interface ReadFlags {
   strict?: boolean;
   characterSet?: string;
-  header?: string[];
+  header?: [name: string, value: string][];
 }
 
 export const INPUT_HELP = 'a path, an http(s) URL, or - for standard input';
+
+export const isUrl = (name: string): boolean => /^https?:/i.test(name);
+
+/** Throws for flags that cannot be obeyed. */
+export function refuse(message: string): never {
+  throw new DicomError('invalid-argument', message);
+}
 
 /** For a flag that can be given more than once. */
 export function collect<Value>(convert: (text: string) => Value): (text: string, earlier?: Value[]) => Value[] {
   return (text, earlier = []) => [...earlier, convert(text)];
 }
 
-/** A keyword, or a tag such as 00100020 or (0010,0020). */
-export function tagArgument(text: string): number {
-  try {
-    return parseTag(text);
-  } catch (error) {
-    throw new InvalidArgumentError(messageOf(error));
-  }
+/** Makes a parser's failure one that commander prints with the flag's name. */
+export function asArgument<Value>(parse: (text: string) => Value): (text: string) => Value {
+  return (text) => {
+    try {
+      return parse(text);
+    } catch (error) {
+      throw new InvalidArgumentError(messageOf(error));
+    }
+  };
 }
+
+/** A keyword, or a tag such as 00100020 or (0010,0020). */
+export const tagArgument = asArgument(parseTag);
 
 export function wholeNumberArgument(text: string): number {
   if (/^\d+$/.test(text)) return Number(text);
   throw new InvalidArgumentError('Expected a whole number.');
 }
 
-function headerArgument(text: string): string {
-  if (/^[\w-]+:/.test(text)) return text;
+function headerArgument(text: string): [string, string] {
+  const [, name, value] = /^([\w-]+):(.*)$/s.exec(text) ?? [];
+  if (name) return [name, value.trim()];
   throw new InvalidArgumentError('Expected "Name: value".');
 }
 
@@ -52,10 +65,6 @@ export function addExamples(command: Command, examples: readonly string[]): Comm
 
 /** Opens a path, a URL, or standard input for `-`. */
 export function openInput(input: string, flags: ReadFlags, options: OpenOptions = {}): Promise<Dataset> {
-  const { strict, characterSet, header = [] } = flags;
-  const headers = header.map((line): [string, string] => [
-    line.slice(0, line.indexOf(':')),
-    line.slice(line.indexOf(':') + 1).trim(),
-  ]);
+  const { strict, characterSet, header: headers } = flags;
   return open(input === '-' ? process.stdin : input, { strict, characterSet, headers, ...options });
 }

@@ -3,7 +3,7 @@ import { amendError, DicomError, messageOf } from '../../base/dicom-error.js';
 import { note } from './terminal.js';
 
 /** By the option that an error names. An option that is not listed has no flag, so its remedy is left out. */
-const FLAG_REMEDIES: Readonly<Record<string, string>> = {
+export const FLAG_REMEDIES: Readonly<Record<string, string>> = {
   allowIncomplete: 'pass --allow-incomplete to write what was read',
   bulkData: 'pass --omit-binary',
   bulkDataUri: 'it is behind a bulk data URI, so pass --bulk-data with its folder',

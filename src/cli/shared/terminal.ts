@@ -17,6 +17,9 @@ export async function print(output: string | Uint8Array): Promise<void> {
   if (!process.stdout.write(output)) await once(process.stdout, 'drain');
 }
 
+/** Such as `1 file` and `2 files`. */
+export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
 /** One line on standard error. */
 export function note(line: string): void {
   clearProgress();

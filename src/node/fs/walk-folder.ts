@@ -1,11 +1,10 @@
 // Lists the files under a folder without holding the list.
 import { isUtf8 } from 'node:buffer';
-import { type Dir, type Dirent, opendirSync, readdirSync, realpathSync, statSync } from 'node:fs';
-import { dirname, sep } from 'node:path';
+import { type Dir, type Dirent, existsSync, opendirSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { type DicomError, toDicomError } from '../../base/dicom-error.js';
-import { isDraftName } from './draft-name.js';
 
-/** A file or, with `error`, a folder or link that could not be followed. */
+/** A file that a walk found. With `error`, it is a folder or a link that could not be followed. */
 export interface FoundFile {
   /** Begins with the root as it was given. Pass it through `systemPath` to open it. */
   readonly path: string;
@@ -16,12 +15,14 @@ type Entry = Pick<Dirent, 'name' | 'isFile' | 'isDirectory' | 'isSymbolicLink'>;
 
 /** A larger folder is sorted in runs of this many names. */
 const SORTED_RUN = 32768;
+/** The hidden name under which an output file is written until it is whole. */
+const DRAFT_NAME = /^\.dicomet-[\da-f-]{36}\.tmp$/;
 const REPLACEMENT = '\ufffd';
 const ESCAPE_BASE = 0xdc00;
 const ESCAPED_BYTE = /([\udc80-\udcff])/u;
 
 /** A name that is not UTF-8 keeps its high bytes as lone surrogates, as Python's file names do. */
-function textOfName(name: Buffer): string {
+function decodeName(name: Buffer): string {
   if (isUtf8(name)) return name.toString();
   return Array.from(name, (byte) => String.fromCharCode(byte < 0x80 ? byte : ESCAPE_BASE + byte)).join('');
 }
@@ -37,12 +38,19 @@ export function systemPath(path: string): string | Buffer {
 export function pathOfBytes(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
   const names = bytes.toString('latin1').split(sep);
-  return names.map((name) => textOfName(Buffer.from(name, 'latin1'))).join(sep);
+  return names.map((name) => decodeName(Buffer.from(name, 'latin1'))).join(sep);
 }
 
 /** The path with every link resolved. */
 export function realPath(path: string): string {
   return pathOfBytes(Buffer.from(realpathSync.native(systemPath(path), 'buffer')));
+}
+
+/** The absolute path with links resolved, as far as it exists. */
+export function resolvedPath(path: string): string {
+  const absolute = resolve(path);
+  if (existsSync(systemPath(absolute))) return realPath(absolute);
+  return absolute === dirname(absolute) ? absolute : join(resolvedPath(dirname(absolute)), basename(absolute));
 }
 
 /** False for whatever cannot be reached; the attempt to read or write it then names the cause. */
@@ -69,15 +77,12 @@ function readRun(folder: Dir): Dirent[] {
 
 /** The entries whose names are damaged when read as text. They are rare, so they get a pass of their own. */
 function oddlyNamedEntries(path: string): Entry[] {
-  const entries = readdirSync(systemPath(path), { encoding: 'buffer' }).map((name) => Buffer.from(name));
-  return entries
+  const names = readdirSync(systemPath(path), { encoding: 'buffer' }).map((name) => Buffer.from(name));
+  // Their kind is not known, so they are followed like links.
+  const kind = { isFile: () => false, isDirectory: () => false, isSymbolicLink: () => true };
+  return names
     .filter((name) => name.toString().includes(REPLACEMENT))
-    .map((name) => ({
-      name: textOfName(name),
-      isFile: () => false,
-      isDirectory: () => false,
-      isSymbolicLink: () => true,
-    }));
+    .map((name) => ({ name: decodeName(name), ...kind }));
 }
 
 function* entriesOf(path: string): Generator<Entry> {
@@ -130,7 +135,7 @@ class Walk {
       const path = prefix + entry.name;
       if (entry.isFile()) {
         // An output may be growing in this folder, or a killed run may have left half of one.
-        if (!isDraftName(entry.name)) yield { path };
+        if (!DRAFT_NAME.test(entry.name)) yield { path };
         continue;
       }
       try {

@@ -1,16 +1,26 @@
 // Output files appear whole or not at all: each is written under a hidden name beside its place, then moved there.
-import { closeSync, existsSync, linkSync, openSync, renameSync, statSync, unlinkSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { throwIfAborted } from '../../base/task.js';
-import { newDraftName } from './draft-name.js';
 import { realPath, systemPath } from './walk-folder.js';
 
 export interface WholeFileOptions {
   /** Replace a file that is already there. Without it, that is a `file-exists` error. */
   overwrite?: boolean;
+  /** Stops the writing with an `aborted` error. */
   signal?: AbortSignal;
 }
 
@@ -31,11 +41,19 @@ export function discardDrafts(): void {
   for (const draft of drafts) remove(draft);
 }
 
+/** Makes a folder for output, and any that are missing above it. Returns the path. */
+export function makeFolder(path: string): string {
+  try {
+    mkdirSync(systemPath(path), { recursive: true });
+    return path;
+  } catch (error) {
+    throw toDicomError(error, 'write-failed', 'Cannot make the output folder');
+  }
+}
+
 export function fileExists(path: string): DicomError {
-  return new DicomError('file-exists', `${printable(path)} exists`, {
-    option: 'overwrite',
-    remedy: 'set overwrite to replace it',
-  });
+  const details = { option: 'overwrite', remedy: 'set overwrite to replace it' };
+  return new DicomError('file-exists', `${printable(path)} exists`, details);
 }
 
 /** The hidden file that becomes `path`. */
@@ -55,7 +73,7 @@ class Draft {
       throw new DicomError('write-failed', `${printable(target)} is not a regular file`);
     this.target = present ? realPath(target) : target;
     this.mode = present && present.mode & 0o777;
-    this.path = join(dirname(this.target), newDraftName());
+    this.path = join(dirname(this.target), `.dicomet-${crypto.randomUUID()}.tmp`);
     drafts.add(this.path);
   }
 

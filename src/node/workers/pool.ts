@@ -33,8 +33,7 @@ const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(reso
 class Pool<Input, Settings, Output> {
   private readonly size: number;
   private readonly file: string | undefined;
-  /** Each thread with the number of inputs that it has not answered. */
-  private readonly threads: { readonly thread: WorkerThread; load: number }[] = [];
+  private readonly threads: WorkerThread[] = [];
   private submitted = 0;
 
   constructor(
@@ -63,7 +62,7 @@ class Pool<Input, Settings, Output> {
       ticket.isSettled = true;
     };
     const settled = output.then(settle, settle);
-    // The turn lets replies, signals and the caller's other work in.
+    // Work on this thread blocks it, so give replies, signals and the caller's timers a turn.
     if (!chosen) await settled.then(nextTurn);
     return ticket;
   }
@@ -72,21 +71,20 @@ class Pool<Input, Settings, Output> {
   async close(tickets: readonly Ticket<Output>[]): Promise<void> {
     this.abort();
     await Promise.allSettled(tickets.map(({ output }) => output));
-    for (const { thread } of this.threads) thread.end();
+    for (const thread of this.threads) thread.end();
   }
 
   readonly abort = (): void => {
-    for (const { thread } of this.threads) thread.abort();
+    for (const thread of this.threads) thread.abort();
   };
 
-  private choose(): (typeof this.threads)[number] | undefined {
+  /** The thread for the next input, or none if the calling thread should do it. */
+  private choose(): WorkerThread | undefined {
     const sharesWork = this.options.workers === undefined;
     const isWanted = sharesWork ? this.submitted++ > 0 : this.threads.every(({ load }) => load > 0);
-    if (isWanted && this.threads.length < this.size) {
-      const thread = new WorkerThread(this.file as string, { name: this.name, settings: this.settings });
-      this.threads.push({ thread, load: 0 });
-    }
-    const free = this.threads.filter(({ thread, load }) => !sharesWork || (thread.isReady && load < INPUTS_PER_THREAD));
+    if (isWanted && this.threads.length < this.size)
+      this.threads.push(new WorkerThread(this.file as string, { name: this.name, settings: this.settings }));
+    const free = this.threads.filter(({ isReady, load }) => !sharesWork || (isReady && load < INPUTS_PER_THREAD));
     return free.sort((a, b) => a.load - b.load)[0];
   }
 
@@ -94,13 +92,12 @@ class Pool<Input, Settings, Output> {
     return this.job(input, this.settings, this.options.signal);
   }
 
-  private async runOn(chosen: (typeof this.threads)[number], input: Input): Promise<Output> {
-    const { thread } = chosen;
-    chosen.load++;
+  private async runOn(thread: WorkerThread, input: Input): Promise<Output> {
+    thread.load++;
     try {
       return (await (thread.isReady || (await thread.started) ? thread.run(input) : this.runHere(input))) as Output;
     } finally {
-      chosen.load--;
+      thread.load--;
     }
   }
 }

@@ -14,6 +14,8 @@ export function findWorkerFile(): string | undefined {
 
 export class WorkerThread {
   isReady = false;
+  /** How many inputs the pool has given it that it has not answered. */
+  load = 0;
   /** Whether the thread could be started. */
   readonly started: Promise<boolean>;
   private worker: Worker | undefined;

@@ -1,5 +1,4 @@
-import { type Command, InvalidArgumentError, Option } from 'commander';
-import { DicomError, messageOf } from '../../../base/dicom-error.js';
+import { type Command, Option } from 'commander';
 import type { Dataset } from '../../../dataset/dataset.js';
 import { completeScan, load } from '../../../dataset/store/load.js';
 import { toDicomJson } from '../../../formats/to-json.js';
@@ -10,7 +9,14 @@ import type { FileFormat, WriteOptions } from '../../../write/options.js';
 import { syntaxUid } from '../../../write/syntax.js';
 import { transcode } from '../../../write/transcode/transcode.js';
 import { fileChunks } from '../../../write/write.js';
-import { addExamples, addReadFlags, INPUT_HELP, wholeNumberArgument } from '../../shared/arguments.js';
+import {
+  addExamples,
+  addReadFlags,
+  asArgument,
+  INPUT_HELP,
+  refuse,
+  wholeNumberArgument,
+} from '../../shared/arguments.js';
 import { jsonText } from '../../shared/json-text.js';
 import { noteWarnings, showProgress } from '../../shared/terminal.js';
 import { formatOfName, type InputFlags, readInput, TEXT_FORMATS, type TextFormat } from './input.js';
@@ -34,19 +40,10 @@ const PICTURE_EXTENSION = /\.(png|jpe?g|tiff?|bmp|gif|webp|npy)$/i;
 
 const isText = (format: OutputFormat): format is TextFormat => format === 'json' || format === 'xml';
 
-function syntaxArgument(text: string): string {
-  try {
-    return syntaxUid(text.toLowerCase());
-  } catch (error) {
-    throw new InvalidArgumentError(messageOf(error));
-  }
-}
+const syntaxArgument = asArgument((text) => syntaxUid(text.toLowerCase()));
 
 /** A flag that would have no effect is refused, since whoever gave it expects one. */
 function checkFlags(format: OutputFormat, { syntax, lossy, quality, maxError, omitBinary }: ConvertFlags): void {
-  const refuse = (message: string): never => {
-    throw new DicomError('invalid-argument', message);
-  };
   if (!lossy && (quality !== undefined || maxError !== undefined)) refuse('--quality and --max-error need --lossy');
   if (lossy && syntax === undefined) refuse('--lossy needs --syntax');
   if (omitBinary && !isText(format)) refuse('--omit-binary is for JSON or XML output');
@@ -70,9 +67,8 @@ async function* textChunks(
 }
 
 async function run(input: string, output: string, flags: ConvertFlags): Promise<void> {
-  if (flags.to === undefined && PICTURE_EXTENSION.test(output)) {
-    throw new DicomError('invalid-argument', 'convert writes DICOM, JSON or XML; for pictures, use dicomet frames');
-  }
+  if (flags.to === undefined && PICTURE_EXTENSION.test(output))
+    refuse('convert writes DICOM, JSON or XML; for pictures, use dicomet frames');
   const format = flags.to ?? formatOfName(output) ?? 'dicom';
   checkFlags(format, flags);
   checkOutput(output, !isText(format));

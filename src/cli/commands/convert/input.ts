@@ -11,7 +11,7 @@ import { loadBulkData } from '../../../formats/bulk-data.js';
 import { fromDicomJson } from '../../../formats/from-json.js';
 import { fromDicomXml } from '../../../formats/from-xml.js';
 import { HttpReader } from '../../../read/sources/http.js';
-import { openInput, type ReadFlags } from '../../shared/arguments.js';
+import { isUrl, openInput, type ReadFlags, refuse } from '../../shared/arguments.js';
 
 export const TEXT_FORMATS = ['json', 'xml'] as const;
 export type TextFormat = (typeof TEXT_FORMATS)[number];
@@ -27,16 +27,13 @@ const DOWNLOAD_STEP = 16 * 1024 * 1024;
 /** No string is longer. */
 const LONGEST_TEXT = 2 ** 30;
 
-export const isUrl = (name: string): boolean => /^https?:/i.test(name);
-
 /** The text format that the extension of a path or URL names. */
 export function formatOfName(name: string): TextFormat | undefined {
   const path = (isUrl(name) ? name.replace(/[?#].*/s, '') : name).toLowerCase();
   return TEXT_FORMATS.find((format) => path.endsWith(`.${format}`));
 }
 
-async function download(url: string, { header = [] }: ReadFlags): Promise<Uint8Array> {
-  const headers = header.map((line) => line.split(/:(.*)/s, 2) as [string, string]);
+async function download(url: string, { header: headers }: ReadFlags): Promise<Uint8Array> {
   const reader = new HttpReader(url, { headers });
   const parts: Uint8Array[] = [];
   try {
@@ -47,7 +44,7 @@ async function download(url: string, { header = [] }: ReadFlags): Promise<Uint8A
     }
     throw new DicomError('limit-exceeded', 'The download is too long to be read as text');
   } finally {
-    reader.rest();
+    reader.close();
   }
 }
 
@@ -74,12 +71,8 @@ function bulkDataIn(folder: string): (uri: string) => Promise<Uint8Array> {
 }
 
 async function openDicom(input: string, flags: InputFlags): Promise<Dataset> {
-  if (flags.inputSyntax || flags.bulkData || flags.bigEndianXml) {
-    throw new DicomError(
-      'invalid-argument',
-      '--input-syntax, --bulk-data and --big-endian-xml are for JSON or XML input',
-    );
-  }
+  if (flags.inputSyntax || flags.bulkData || flags.bigEndianXml)
+    refuse('--input-syntax, --bulk-data and --big-endian-xml are for JSON or XML input');
   try {
     return await openInput(input, flags);
   } catch (cause) {
@@ -91,7 +84,7 @@ async function openDicom(input: string, flags: InputFlags): Promise<Dataset> {
 export async function readInput(input: string, flags: InputFlags): Promise<Dataset> {
   const format = flags.from ?? formatOfName(input) ?? 'dicom';
   if (format === 'dicom') return openDicom(input, flags);
-  if (flags.characterSet) throw new DicomError('invalid-argument', '--character-set is for DICOM input');
+  if (flags.characterSet) refuse('--character-set is for DICOM input');
   const bytes = await readWhole(input, flags);
   const options = { strict: flags.strict, transferSyntax: flags.inputSyntax, bigEndian: flags.bigEndianXml };
   const dataset = format === 'json' ? fromDicomJson(bytes, options) : await fromDicomXml(bytes, options);

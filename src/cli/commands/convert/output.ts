@@ -1,9 +1,8 @@
 // Where `convert` and `edit` put their result.
 
-import { DicomError } from '../../../base/dicom-error.js';
 import { writeWholeFile } from '../../../node/fs/whole-file.js';
+import { isUrl, refuse } from '../../shared/arguments.js';
 import { print } from '../../shared/terminal.js';
-import { isUrl } from './input.js';
 
 export const OUTPUT_HELP = 'a path, or - for standard output';
 export const INCOMPLETE_HELP = 'write a file although some of its bytes could not be read';
@@ -24,10 +23,9 @@ export function* joinPieces(pieces: Iterable<string>): Generator<string> {
 
 /** Called before any input is read. */
 export function checkOutput(output: string, isBinary: boolean): void {
-  if (isUrl(output)) throw new DicomError('invalid-argument', `The output must be ${OUTPUT_HELP}`);
-  if (output === '-' && isBinary && process.stdout.isTTY) {
-    throw new DicomError('invalid-argument', 'A DICOM file is not written to a terminal; redirect it, or name a file');
-  }
+  if (isUrl(output)) refuse(`The output must be ${OUTPUT_HELP}`);
+  if (output === '-' && isBinary && process.stdout.isTTY)
+    refuse('A DICOM file is not written to a terminal; redirect it, or name a file');
 }
 
 /** A file appears whole or not at all. */

@@ -3,16 +3,16 @@ import { type Command, Option } from 'commander';
 import { bytesOf } from '../../../base/bytes.js';
 import { printable } from '../../../base/printable.js';
 import type { Dataset } from '../../../dataset/dataset.js';
-import { writeWholeFileSync } from '../../../node/fs/whole-file.js';
+import { makeFolder, writeWholeFileSync } from '../../../node/fs/whole-file.js';
 import { decodeFrame } from '../../../pixels/decode.js';
 import { frameCount } from '../../../pixels/image.js';
 import { encodedFrame } from '../../../pixels/stored-frame.js';
 import { isVideoSyntax, syntaxOf } from '../../../standard/transfer-syntax.js';
 import { addExamples, addReadFlags, INPUT_HELP, openInput, type ReadFlags } from '../../shared/arguments.js';
-import { note, noteWarnings, print, showProgress } from '../../shared/terminal.js';
+import { counted, note, noteWarnings, print, showProgress } from '../../shared/terminal.js';
 import { chooseFrames, type FrameRange, frameArgument } from './flags.js';
 import { encodeNpy } from './npy.js';
-import { checkNotInput, makeFolder, stemOf } from './output.js';
+import { checkNotInput, stemOf } from './output.js';
 import { addPictureFlags, encodePng, type PictureFlags, renderAsFlagged } from './picture.js';
 
 interface FramesFlags extends ReadFlags, PictureFlags {
@@ -85,7 +85,7 @@ async function run(input: string, flags: FramesFlags): Promise<void> {
   } finally {
     noteWarnings(dataset.warnings);
   }
-  await print(`Wrote ${written} ${written === 1 ? 'file' : 'files'} to ${printable(flags.out)}\n`);
+  await print(`Wrote ${counted(written, 'file')} to ${printable(flags.out)}\n`);
 }
 
 export function addFramesCommand(program: Command): void {

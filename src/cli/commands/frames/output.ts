@@ -1,23 +1,17 @@
 // Where the commands that write pictures put them.
 
-import { existsSync, mkdirSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { DicomError, toDicomError } from '../../../base/dicom-error.js';
-import { isUrl } from '../convert/input.js';
+import { DicomError } from '../../../base/dicom-error.js';
+import { isUrl } from '../../shared/arguments.js';
+
+export { makeFolder } from '../../../node/fs/whole-file.js';
 
 /** The start of the names of an input's files. Only a DICOM extension is dropped: many files are named by a UID. */
 export function stemOf(input: string): string {
   if (input === '-') return 'frame';
   const name = isUrl(input) ? basename(new URL(input).pathname).replace(/[^\w.-]/g, '_') : basename(input);
   return name.replace(/\.(dcm|dicom|ima)$/i, '').slice(0, 200) || 'frame';
-}
-
-export function makeFolder(path: string): void {
-  try {
-    mkdirSync(path, { recursive: true });
-  } catch (error) {
-    throw toDicomError(error, 'write-failed', 'Cannot make the output folder');
-  }
 }
 
 /** `--overwrite` is for earlier output, never for the input. */

@@ -2,12 +2,12 @@
 
 import { type Command, Option } from 'commander';
 import { bytesOf } from '../../../base/bytes.js';
-import { DicomError } from '../../../base/dicom-error.js';
 import type { Dataset } from '../../../dataset/dataset.js';
 import type { AnyPicture, Size } from '../../../display/picture.js';
 import { renderPixels } from '../../../display/render.js';
 import { readDisplaySettings } from '../../../display/settings.js';
 import type { Frame } from '../../../pixels/frame.js';
+import { refuse } from '../../shared/arguments.js';
 import { sizeArgument, type WindowFlag, windowArgument } from './flags.js';
 
 /** The flags that `addPictureFlags` adds. */
@@ -46,9 +46,8 @@ export async function renderAsFlagged(
   { bits, window, size, gray, invert, overlays }: PictureFlags,
 ): Promise<AnyPicture> {
   const settings = await readDisplaySettings(dataset, index, { overlays });
-  if (window && !frame.photometric.startsWith('MONOCHROME')) {
-    throw new DicomError('invalid-argument', `--window is for gray images, and this one is ${frame.photometric}`);
-  }
+  if (window && !frame.photometric.startsWith('MONOCHROME'))
+    refuse(`--window is for gray images, and this one is ${frame.photometric}`);
   const channels = !gray && (frame.samplesPerPixel > 1 || settings.palette) ? 3 : 1;
   const options = { channels, bits: bits === '16' ? 16 : 8, window: window?.(settings), size, invert } as const;
   return renderPixels(frame, settings, options);
