@@ -1,3 +1,4 @@
+import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
 import { peekKind } from './codestream.js';
 import { type Codestream, finishFrame, openCodestream } from './jpeg-2000-decode.js';
@@ -70,8 +71,13 @@ function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
 /** JPEG 2000 Part 1, by OpenJPEG. The Part 2 syntaxes decode where their streams use nothing from Part 2. */
 export const openjpeg = {
   name: 'openjpeg',
-  decodes: ['1.2.840.10008.1.2.4.90', '1.2.840.10008.1.2.4.91', '1.2.840.10008.1.2.4.92', '1.2.840.10008.1.2.4.93'],
-  encodes: ['1.2.840.10008.1.2.4.90', '1.2.840.10008.1.2.4.91'],
+  decodes: [
+    TransferSyntax['jpeg-2000-lossless'],
+    TransferSyntax['jpeg-2000'],
+    TransferSyntax['jpeg-2000-multicomponent-lossless'],
+    TransferSyntax['jpeg-2000-multicomponent'],
+  ],
+  encodes: [TransferSyntax['jpeg-2000-lossless'], TransferSyntax['jpeg-2000']],
   recognizes: (stream) => peekKind(stream) === 'part-1',
   load: (purpose) => (purpose === 'decode' ? decoding : encoding).load(),
   decode: (stream, context) => decodeWithOpenjpeg(openCodestream(stream, context), context),

@@ -1,3 +1,4 @@
+import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import { FOUND_CHANGE } from '../../../wasm/pixel-protocol.js';
 import { inspectSamples } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
@@ -21,8 +22,6 @@ interface HtEncoder extends Encoder {
 }
 
 const NAME = 'HTJ2K';
-const LOSSLESS_RPCL = '1.2.840.10008.1.2.4.202';
-const LOSSY = '1.2.840.10008.1.2.4.203';
 const REVERSIBLE_WAVELET = 1;
 /** PS3.5 10.18.1 wants a lowest resolution no larger than this. */
 const THUMBNAIL_SIDE = 64;
@@ -69,7 +68,8 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples | Pr
   if (!header.isHighThroughput || codestream.hasSubsampledChroma || layers > 1) {
     return openjpeg.load('decode').then(() => decodeWithOpenjpeg(codestream, context));
   }
-  const mayBeLossy = context.transferSyntax === LOSSY || header.codingStyle[Cod.wavelet] !== REVERSIBLE_WAVELET;
+  const mayBeLossy =
+    context.transferSyntax === TransferSyntax.htj2k || header.codingStyle[Cod.wavelet] !== REVERSIBLE_WAVELET;
   const bytes = decoding.use((decoder, printed) => {
     // The wrapper swallows errors and has the library skip what is damaged: a printed line may be the only sign.
     const decoded = runDecoder(decoder, codestream.pieces);
@@ -90,7 +90,7 @@ function relativeStep(span: number, context: EncodeContext): number {
 }
 
 function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
-  const isProgressive = context.transferSyntax === LOSSLESS_RPCL;
+  const isProgressive = context.transferSyntax === TransferSyntax['htj2k-lossless-rpcl'];
   const side = Math.max(context.format.rows, context.format.columns);
   const thumbnailLevels = isProgressive ? Math.ceil(Math.log2(side / THUMBNAIL_SIDE)) : 0;
   return encodeCodestream(samples, context, (task) => {
@@ -109,7 +109,7 @@ function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
   });
 }
 
-const SYNTAXES = ['1.2.840.10008.1.2.4.201', LOSSLESS_RPCL, LOSSY];
+const SYNTAXES = [TransferSyntax['htj2k-lossless'], TransferSyntax['htj2k-lossless-rpcl'], TransferSyntax.htj2k];
 
 /** High-throughput JPEG 2000, by OpenJPH. */
 export const openjph: Codec = {
