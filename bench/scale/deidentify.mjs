@@ -11,7 +11,6 @@ import { parseArgs } from 'node:util';
 import { parse, reidentify } from '../../dist/index.js';
 import { generateArchive } from './archive.mjs';
 
-const TARGET = 2;
 const RESTORED_FILES = 10;
 const COMMAND = fileURLToPath(new URL('../../dist/cli.cjs', import.meta.url));
 const { values: flags } = parseArgs({
@@ -88,9 +87,9 @@ try {
   }
   const seconds = { gdcmanon: median(times.gdcmanon), dicomet: median(times.dicomet) };
   const ratio = seconds.gdcmanon / seconds.dicomet;
-  const result = { files: original.pixels.length, cores: availableParallelism(), seconds, ratio, target: TARGET };
+  const result = { files: original.pixels.length, cores: availableParallelism(), seconds, ratio };
   const summary = `gdcmanon ${seconds.gdcmanon.toFixed(2)} s, dicomet ${seconds.dicomet.toFixed(2)} s`;
-  const text = `${result.files} files on ${result.cores} cores: ${summary}: ${ratio.toFixed(2)}x (target ${TARGET}x)`;
+  const text = `${result.files} files on ${result.cores} cores: ${summary}: ${ratio.toFixed(2)}x`;
   console.log(flags.json ? JSON.stringify(result) : text);
 } finally {
   rmSync(scratch, { recursive: true, force: true });

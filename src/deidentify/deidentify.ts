@@ -2,19 +2,18 @@ import { DicomError } from '../base/dicom-error.js';
 import type { TaskOptions } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { DIRECTORY_RECORD_SEQUENCE } from '../standard/tag.js';
-import { AttributeCleaner } from './attributes.js';
-import { type CipherMaker, createSealer, type KeyMaterial, type Sealer } from './envelope.js';
-import { requireWhole } from './input.js';
-import { addMeta } from './meta.js';
-import { addOriginals } from './originals.js';
+import { AttributeCleaner } from './attributes/cleaner.js';
+import { type CipherMaker, createSealer, type KeyMaterial, type Sealer } from './reversible/envelope.js';
+import { addMeta, requireWhole } from './file.js';
+import { addOriginals } from './reversible/originals.js';
 import { cleanPixels } from './pixels/clean.js';
-import { Policy } from './policy.js';
-import { MethodRecord } from './record.js';
+import { Policy } from './rules/policy.js';
+import { MethodRecord } from './attributes/record.js';
 import { type DeidentifyReport, flagsOf } from './report.js';
-import type { DeidentifyRules } from './rules.js';
+import type { DeidentifyRules } from './rules/rules.js';
 import { Secret } from './secret.js';
 
-/** What stays the same for all the files of a run. */
+/** The rules, key and certificate of a de-identification, which are the same for all the files of a run. */
 export interface DeidentifierOptions extends DeidentifyRules {
   /** The secret that new UIDs, pseudonyms and date shifts are made from. Default: a random one, which is not kept. */
   key?: string | Uint8Array;
@@ -24,13 +23,14 @@ export interface DeidentifierOptions extends DeidentifyRules {
   allowIncomplete?: boolean;
 }
 
-/** Progress counts frames. */
+/** The options of `deidentify`: the rules, the key, a signal, and progress, which counts frames. */
 export interface DeidentifyOptions extends DeidentifierOptions, TaskOptions {}
 
 /** The new dataset, and the report on it. */
 export interface Deidentified {
-  /** Its large values may still be in the input's source, which must stay readable until it is written. */
+  /** The de-identified copy. Its large values may still be in the input's source, which must stay readable until it is written. */
   readonly dataset: Dataset;
+  /** What was changed, and what is left to check. It holds no value from the file. */
   readonly report: DeidentifyReport;
 }
 
@@ -63,7 +63,7 @@ export class Run {
 
   async apply(input: Dataset, task: TaskOptions): Promise<Deidentified> {
     const { policy } = this;
-    await requireWhole(input, this.options, task.signal);
+    await requireWhole(input, this.options.allowIncomplete, task.signal);
     if (input.has(DIRECTORY_RECORD_SEQUENCE))
       throw new DicomError('unsupported', 'A DICOMDIR is not de-identified; make a new one from the new files');
     const cleaner = new AttributeCleaner(input, policy, this.secret);

@@ -6,14 +6,14 @@ export {
   type DeidentifyOptions,
   deidentify,
 } from './deidentify.js';
-export type { KeyMaterial } from './envelope.js';
-export { type ReidentifyOptions, reidentify } from './originals.js';
+export type { RetainOption } from './profile/row.js';
+export type { KeyMaterial } from './reversible/envelope.js';
+export { type ReidentifyOptions, reidentify } from './reversible/originals.js';
 export type { ChangeAction, DeidentifyChange, DeidentifyFlag, DeidentifyReport } from './report.js';
 export {
   type DeidentifyRules,
   parseDeidentifyRules,
   type ReplacementValue,
-  type RetainOption,
   type RuleKey,
   type SafePrivateElement,
-} from './rules.js';
+} from './rules/rules.js';

@@ -3,7 +3,8 @@
 import type { WarningCode } from '../base/codes.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { isStandardUid } from '../standard/uid-name.js';
-import type { Policy } from './policy.js';
+import { storageClassOf, textAt } from './file.js';
+import type { Policy } from './rules/policy.js';
 
 /** What happened to an element. `cleaned` means that bytes outside its proper value were dropped. */
 export type ChangeAction = 'removed' | 'emptied' | 'replaced' | 'shifted' | 'cleaned' | 'blanked';
@@ -12,6 +13,7 @@ export type ChangeAction = 'removed' | 'emptied' | 'replaced' | 'shifted' | 'cle
 export interface DeidentifyChange {
   /** Tags from the top down, with the item index after each sequence: `[sequence, 0, tag]`. */
   readonly path: readonly number[];
+  /** What happened to the element. */
   readonly action: ChangeAction;
 }
 
@@ -29,53 +31,46 @@ const FLAG_MESSAGES = {
 
 /** Something that a person should look at before the output is shared. */
 export interface DeidentifyFlag {
+  /** The kind of doubt, for programs to test. */
   readonly code: keyof typeof FLAG_MESSAGES;
+  /** The doubt in words. It holds no value from the file. */
   readonly message: string;
 }
 
 /** What was done to one dataset, and what is left to check. */
 export interface DeidentifyReport {
-  /** The contents of a removed or emptied sequence are not listed. */
+  /** Each element that changed. The contents of a removed or emptied sequence are not listed. */
   readonly changes: readonly DeidentifyChange[];
+  /** What a person should look at before the output is shared. */
   readonly flags: readonly DeidentifyFlag[];
   /** The repairs that reading the input needed. Their messages, which may quote it, are in its `warnings`. */
   readonly repairs: readonly WarningCode[];
 }
 
-const STORAGE_ROOT = '1.2.840.10008.5.1.4.1.1.';
-/** Ultrasound, secondary capture, and visible light, by what follows the root. */
-const SCREEN_LIKE_CLASSES = /^(3|6|7|77)(\.|$)/;
-const SCREEN_LIKE_MODALITIES = /^(US|IVUS|OT|SC|DOC|XC|ES|HC)$/;
-const VOICE_CLASS = `${STORAGE_ROOT}9.4.1`;
-
-export const textOf = (dataset: Dataset, key: Parameters<Dataset['element']>[0]): string =>
-  dataset.element(key)?.text ?? '';
-
-/** What follows the root that the standard's storage classes share; empty for any other class. */
-export function storageClassOf(dataset: Dataset): string {
-  const uid = textOf(dataset, 'SOPClassUID');
-  return uid.startsWith(STORAGE_ROOT) ? uid.slice(STORAGE_ROOT.length) : '';
-}
+/** Ultrasound, secondary capture, and visible light, by the first number of `storageClassOf`. */
+const SCREEN_LIKE_CLASSES = ['3', '6', '7', '77'];
+const SCREEN_LIKE_MODALITIES = ['US', 'IVUS', 'OT', 'SC', 'DOC', 'XC', 'ES', 'HC'];
+const VOICE_CLASS = '9.4.1';
 
 /** Burned In Annotation is often NO on screen captures that show a name, so it is not believed. */
 function isScreenLike(dataset: Dataset): boolean {
   return (
-    SCREEN_LIKE_CLASSES.test(storageClassOf(dataset)) ||
-    SCREEN_LIKE_MODALITIES.test(textOf(dataset, 'Modality')) ||
+    SCREEN_LIKE_CLASSES.includes(storageClassOf(dataset).split('.')[0]) ||
+    SCREEN_LIKE_MODALITIES.includes(textAt(dataset, 'Modality')) ||
     dataset.has('ConversionType') ||
-    /SCREEN|DOSE|PROTOCOL/.test(textOf(dataset, 'ImageType'))
+    /SCREEN|DOSE|PROTOCOL/.test(textAt(dataset, 'ImageType'))
   );
 }
 
 export function flagsOf(input: Dataset, policy: Policy, hasUnreadableSequence: boolean): DeidentifyFlag[] {
-  const sopClass = textOf(input, 'SOPClassUID');
+  const sopClass = textAt(input, 'SOPClassUID');
   const isImage = input.has('Rows');
-  const isBurnedIn = isImage && textOf(input, 'BurnedInAnnotation').toUpperCase() === 'YES';
+  const isBurnedIn = isImage && textAt(input, 'BurnedInAnnotation').toUpperCase() === 'YES';
   const { appliesProfile } = policy;
   const found: Record<DeidentifyFlag['code'], boolean> = {
     'burned-in-text': isBurnedIn,
     'possible-burned-in-text': isImage && !isBurnedIn && isScreenLike(input),
-    'recognizable-features': textOf(input, 'RecognizableVisualFeatures') === 'YES' || sopClass === VOICE_CLASS,
+    'recognizable-features': textAt(input, 'RecognizableVisualFeatures') === 'YES' || storageClassOf(input) === VOICE_CLASS,
     'encapsulated-document': appliesProfile && input.has('EncapsulatedDocument'),
     'structured-content': appliesProfile && input.has('ContentSequence'),
     'unreadable-sequence': hasUnreadableSequence,

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { textProblem } from '../../src/dataset/values/check-value.js';
-import { PROFILE_ROWS } from '../../src/deidentify/profile.generated.js';
+import { PROFILE_ROWS } from '../../src/deidentify/profile/attributes.generated.js';
 import { decodeFrame, lookUpAttribute } from '../../src/index.js';
 import {
   BIG_ENDIAN,

@@ -19,7 +19,7 @@ import {
   TOTAL_LENGTH,
 } from '../../standard/tag.js';
 import { evenLength } from '../../write/encoding/fragments.js';
-import type { Policy } from '../policy.js';
+import type { Policy } from '../rules/policy.js';
 import type { DeidentifyChange } from '../report.js';
 import { cleanCompressed } from './compressed.js';
 import { derivedSpan } from './derived.js';

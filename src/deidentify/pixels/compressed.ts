@@ -48,7 +48,8 @@ const hasSpareOffsetsSet = (stream: Uint8Array): boolean =>
 
 function uncleanable({ dataset, element }: Image): DicomError {
   const problem = `The pixel data (${describeSyntax(dataset.transferSyntax)}) cannot be checked for comments or sound`;
-  return new DicomError('unsupported', `${problem}; to pass it as it is, keep PixelData`, { path: [element.tag] });
+  const remedy = 'to pass it as it is, keep PixelData';
+  return new DicomError('unsupported', problem, { path: [element.tag], option: 'keep', remedy });
 }
 
 /** A stream to take this one's place, undefined if it is clean, or `redraw` if its samples must be stored again. */

@@ -5,7 +5,7 @@ import { printable } from '../../base/printable.js';
 import type { TaskOptions } from '../../base/task.js';
 import { inBatches } from '../../collection/batches.js';
 import type { DeidentifierOptions } from '../../deidentify/deidentify.js';
-import type { ReidentifyOptions } from '../../deidentify/originals.js';
+import type { ReidentifyOptions } from '../../deidentify/reversible/originals.js';
 import { randomKey } from '../../deidentify/secret.js';
 import { planScan } from '../../read/options.js';
 import { type CreatedDicomdir, createDicomdir } from '../collection/create-dicomdir.js';

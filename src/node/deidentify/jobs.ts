@@ -6,11 +6,11 @@ import { basename, join, sep } from 'node:path';
 import { toDicomError } from '../../base/dicom-error.js';
 import { throwIfAborted } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { patientOf } from '../../deidentify/attributes.js';
+import { patientOf } from '../../deidentify/attributes/cleaner.js';
 import { type Deidentified, type DeidentifierOptions, Run } from '../../deidentify/deidentify.js';
-import { BLOCK_SIZE, type CipherMaker, createOpener } from '../../deidentify/envelope.js';
-import { type ReidentifyOptions, restoreOriginals } from '../../deidentify/originals.js';
-import { textOf } from '../../deidentify/report.js';
+import { BLOCK_SIZE, type CipherMaker, createOpener } from '../../deidentify/reversible/envelope.js';
+import { type ReidentifyOptions, restoreOriginals } from '../../deidentify/reversible/originals.js';
+import { textAt } from '../../deidentify/file.js';
 import type { Secret } from '../../deidentify/secret.js';
 import type { ParseOptions } from '../../read/options.js';
 import { parse } from '../../read/parse.js';
@@ -54,8 +54,8 @@ const blockingCipher: CipherMaker = async (key) => {
 
 /** Patient, study, series and instance. The input's path tells apart files that share a UID. */
 function newName(dataset: Dataset, relativePath: string, secret: Secret): string {
-  const instance = `${textOf(dataset, 'SOPInstanceUID')}\0${relativePath.replaceAll(sep, '/')}`;
-  const levels = [patientOf(dataset), textOf(dataset, 'StudyInstanceUID'), textOf(dataset, 'SeriesInstanceUID')];
+  const instance = `${textAt(dataset, 'SOPInstanceUID')}\0${relativePath.replaceAll(sep, '/')}`;
+  const levels = [patientOf(dataset), textAt(dataset, 'StudyInstanceUID'), textAt(dataset, 'SeriesInstanceUID')];
   return [...levels, instance].map((value) => secret.fileName(value)).join(sep);
 }
 

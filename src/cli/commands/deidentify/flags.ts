@@ -1,6 +1,7 @@
 // The flags of `dicomet deidentify`. The library is not imported here, so that other commands start without it.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { RetainOption, SafePrivateElement } from '../../../deidentify/rules.js';
+import { RETAIN_OPTIONS, type RetainOption } from '../../../deidentify/profile/row.js';
+import type { SafePrivateElement } from '../../../deidentify/rules/rules.js';
 import type { Rectangle } from '../../../pixels/frame.js';
 import { addReadFlags, collect, type ReadFlags, tagArgument, wholeNumberArgument } from '../../shared/arguments.js';
 
@@ -54,7 +55,7 @@ function blankArgument(text: string): Rectangle {
 }
 
 export function addDeidentifyFlags(command: Command): Command {
-  const options = 'uids, device, institution, patient-characteristics, full-dates, shifted-dates';
+  const options = RETAIN_OPTIONS.join(', ');
   const names = collect((text) => text.split(',').map((name) => name.trim()));
   const undo = new Option('--reidentify', 'restore the encrypted originals; needs --private-key');
   command

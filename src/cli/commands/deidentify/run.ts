@@ -4,7 +4,7 @@ import { sep } from 'node:path';
 import { DicomError } from '../../../base/dicom-error.js';
 import { terminalSafeJson } from '../../../base/printable.js';
 import { createDeidentifier, type Deidentifier } from '../../../deidentify/deidentify.js';
-import { reidentify } from '../../../deidentify/originals.js';
+import { reidentify } from '../../../deidentify/reversible/originals.js';
 import { deidentifyFolder, reidentifyFolder, resolvedPath } from '../../../node/deidentify/folder.js';
 import { type FileOutcome, NO_REPORT } from '../../../node/deidentify/outcome.js';
 import { isFolder, isWithin } from '../../../node/fs/walk-folder.js';

@@ -1,12 +1,12 @@
 // The values that take the place of the originals.
 
-import type { Dataset } from '../dataset/dataset.js';
-import { DataElement } from '../dataset/element.js';
-import { elementFromBytes, elementFromValue, encodeText, invalidValue } from '../dataset/values/assign.js';
-import { formatDate, parseDate, parseDateTime, parseTime } from '../dataset/values/date-time.js';
-import type { DictionaryEntry } from '../standard/dictionary.js';
-import { type VR, VR_RULES } from '../standard/vr.js';
-import type { ReplacementValue } from './rules.js';
+import type { Dataset } from '../../dataset/dataset.js';
+import { DataElement } from '../../dataset/element.js';
+import { elementFromBytes, elementFromValue, encodeText, invalidValue } from '../../dataset/values/assign.js';
+import { formatDate, parseDate, parseDateTime, parseTime } from '../../dataset/values/date-time.js';
+import type { DictionaryEntry } from '../../standard/dictionary.js';
+import { type VR, VR_RULES } from '../../standard/vr.js';
+import type { ReplacementValue } from '../rules/rules.js';
 
 const DUMMY_TEXT = 'ANONYMIZED';
 const DUMMIES: Partial<Record<VR, string>> = {

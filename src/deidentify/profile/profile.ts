@@ -1,14 +1,8 @@
 // What the Basic Profile (PS3.15 Annex E) asks for each attribute, with the attributes that its table leaves out.
 
-import { type DictionaryEntry, entryOfKeyword, type Keyword } from '../standard/dictionary.js';
-import { PROFILE_ROWS } from './profile.generated.js';
-import type { RetainOption } from './rules.js';
-
-/** The codes of Table E.1-1a. Where there are several, the first that the IOD allows applies. */
-type ActionCode = 'X' | 'Z' | 'D' | 'U' | 'Z/D' | 'X/Z' | 'X/D' | 'X/Z/D' | 'X/Z/U*';
-
-/** The basic action, whether each option keeps (K) or cleans (C), and the tags in hex that this holds for. */
-export type ProfileRow = readonly [basic: ActionCode, options: Partial<Record<RetainOption, 'K' | 'C'>>, tags?: string];
+import { type DictionaryEntry, entryOfKeyword, type Keyword } from '../../standard/dictionary.js';
+import { PROFILE_ROWS } from './attributes.generated.js';
+import type { ProfileRow } from './row.js';
 
 const DATE_OPTIONS = { 'full-dates': 'K', 'shifted-dates': 'C' } as const;
 

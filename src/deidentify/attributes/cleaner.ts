@@ -1,12 +1,13 @@
 // Builds the output element by element, so that nothing reaches it without a decision.
 
-import { DicomError, FETCH_BULK_DATA } from '../base/dicom-error.js';
-import { comparableName } from '../collection/scan/tree.js';
-import { Dataset } from '../dataset/dataset.js';
-import type { DataElement } from '../dataset/element.js';
-import { splitText } from '../dataset/text/read-text.js';
-import { elementFromBytes } from '../dataset/values/assign.js';
-import { type DictionaryEntry, describeTag } from '../standard/dictionary.js';
+import { startsWith } from '../../base/bytes.js';
+import { DicomError, FETCH_BULK_DATA } from '../../base/dicom-error.js';
+import { comparableName } from '../../collection/scan/tree.js';
+import { Dataset } from '../../dataset/dataset.js';
+import type { DataElement } from '../../dataset/element.js';
+import { splitText } from '../../dataset/text/read-text.js';
+import { elementFromBytes } from '../../dataset/values/assign.js';
+import { type DictionaryEntry, describeTag } from '../../standard/dictionary.js';
 import {
   creatorTagOf,
   FLOAT_PIXEL_DATA,
@@ -16,11 +17,12 @@ import {
   PATIENT_NAME,
   PIXEL_DATA,
   REFERENCED_STUDY_SEQUENCE,
-} from '../standard/tag.js';
-import { isVr } from '../standard/vr.js';
-import type { Action, Policy, Treatment } from './policy.js';
-import { type ChangeAction, type DeidentifyChange, storageClassOf, textOf } from './report.js';
-import type { Secret } from './secret.js';
+} from '../../standard/tag.js';
+import { isVr } from '../../standard/vr.js';
+import type { Action, Policy, Treatment } from '../rules/policy.js';
+import { storageClassOf, textAt } from '../file.js';
+import type { ChangeAction, DeidentifyChange } from '../report.js';
+import type { Secret } from '../secret.js';
 import { dummyOf, guessVr, replacementOf, shiftValue, textElement, withoutTail } from './values.js';
 
 /** Where an element is. */
@@ -33,11 +35,12 @@ interface Place {
 }
 
 /** CR, DX, mammography, CT, ultrasound, MR, secondary capture, XA, RF and NM: their top level needs no dummies. */
-const CLASSIC_IMAGES = /^(1|1\.[123](\.1)?|2|3\.1|4|6\.1|7|7\.[1-4]|12\.[12]|20)$/;
+const CLASSIC_IMAGES = '1 1.1 1.1.1 1.2 1.2.1 1.3 1.3.1 2 3.1 4 6.1 7 7.1 7.2 7.3 7.4 12.1 12.2 20'.split(' ');
 /** Terms and counts, which hold a dummy sequence's structure together. */
 const STRUCTURAL_VRS = new Set(['CS', 'UI', 'US', 'UL', 'IS', 'AT']);
 /** A report's date may be that of a birth, which no option retains (Table E.3.4-1). */
 const CONTENT_DATES = new Set([0x0040a120, 0x0040a121]);
+const ITEM_TAG_BYTES = [0xfe, 0xff, 0x00, 0xe0];
 
 const isPixelTag = (tag: number): boolean => tag >= FLOAT_PIXEL_DATA && tag <= PIXEL_DATA;
 
@@ -55,7 +58,7 @@ function isUnreadable(element: DataElement, entry: DictionaryEntry | undefined):
   if (entry) return entry.vr === 'SQ' || element.fragments !== undefined;
   if (element.vr !== 'UN') return false;
   const head = element.store.view(element.start, 4);
-  if (head) return head.join() === '254,255,0,224';
+  if (head) return startsWith(head, ITEM_TAG_BYTES);
   return element.owner.warnings.some(({ code, tag }) => code === 'opaque-sequence' && tag === element.tag);
 }
 
@@ -78,7 +81,7 @@ export class AttributeCleaner {
     private readonly secret: Secret,
   ) {
     // Intravascular ultrasound requires Acquisition DateTime.
-    this.isClassicImage = CLASSIC_IMAGES.test(storageClassOf(input)) && textOf(input, 'Modality') !== 'IVUS';
+    this.isClassicImage = CLASSIC_IMAGES.includes(storageClassOf(input)) && textAt(input, 'Modality') !== 'IVUS';
   }
 
   clean(): Dataset {

@@ -1,12 +1,12 @@
 // The reversible form: the originals of all that changed, in the Encrypted Attributes Sequence (PS3.15 E.1.1, E.1.2).
 
-import { joinBytes } from '../base/bytes.js';
-import { DicomError } from '../base/dicom-error.js';
-import { Dataset } from '../dataset/dataset.js';
-import type { DataElement } from '../dataset/element.js';
-import { load } from '../dataset/store/load.js';
-import { elementFromBytes } from '../dataset/values/assign.js';
-import { parse } from '../read/parse.js';
+import { joinBytes } from '../../base/bytes.js';
+import { DicomError } from '../../base/dicom-error.js';
+import { Dataset } from '../../dataset/dataset.js';
+import type { DataElement } from '../../dataset/element.js';
+import { load } from '../../dataset/store/load.js';
+import { elementFromBytes } from '../../dataset/values/assign.js';
+import { parse } from '../../read/parse.js';
 import {
   ENCRYPTED_ATTRIBUTES,
   ENCRYPTED_CONTENT,
@@ -18,26 +18,25 @@ import {
   PIXEL_GROUP,
   SOP_INSTANCE_UID,
   SPECIFIC_CHARACTER_SET,
-} from '../standard/tag.js';
-import { TransferSyntax } from '../standard/transfer-syntax.js';
-import { checkComplete } from '../write/completeness.js';
-import { assemble } from '../write/encoding/emit.js';
-import { encodeDataset } from '../write/encoding/encode.js';
-import { Layout } from '../write/encoding/layout.js';
-import { addFileHeader } from '../write/encoding/meta.js';
+} from '../../standard/tag.js';
+import { TransferSyntax } from '../../standard/transfer-syntax.js';
+import { checkComplete } from '../../write/completeness.js';
+import { assemble } from '../../write/encoding/emit.js';
+import { encodeDataset } from '../../write/encoding/encode.js';
+import { Layout } from '../../write/encoding/layout.js';
+import { addFileHeader } from '../../write/encoding/meta.js';
 import { createOpener, type KeyMaterial, type Opener, type Sealer } from './envelope.js';
-import { requireWhole } from './input.js';
-import { addMeta } from './meta.js';
-import { RECORD_TAGS } from './record.js';
-import { textOf } from './report.js';
-import { textElement } from './values.js';
+import { addMeta, requireWhole, textAt } from '../file.js';
+import { RECORD_TAGS } from '../attributes/record.js';
+import { textElement } from '../attributes/values.js';
 
 /** What opens the encrypted originals. */
 export interface ReidentifyOptions {
   /** The RSA key of the certificate that the originals were encrypted for, as PEM or DER. */
   privateKey: KeyMaterial;
-  /** For an encrypted PEM key. */
+  /** The passphrase of an encrypted PEM key. */
   passphrase?: string;
+  /** Stops the work with an `aborted` error. */
   signal?: AbortSignal;
 }
 
@@ -90,7 +89,7 @@ function readOriginals(content: Uint8Array, syntax: string, dataset: Dataset): D
 }
 
 export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: AbortSignal): Promise<Dataset> {
-  await requireWhole(dataset, {}, signal);
+  await requireWhole(dataset, false, signal);
   const items = dataset.element(ENCRYPTED_ATTRIBUTES)?.items ?? [];
   if (items.length === 0)
     throw new DicomError('missing-attribute', 'The file has no EncryptedAttributesSequence, so it cannot be restored');
@@ -98,7 +97,7 @@ export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: 
   const saved = items.flatMap((item) => {
     const envelope = item.element(ENCRYPTED_CONTENT)?.bytes;
     const content = envelope && open(envelope);
-    return (content && readOriginals(content, textOf(item, ENCRYPTED_CONTENT_SYNTAX), dataset)) ?? [];
+    return (content && readOriginals(content, textAt(item, ENCRYPTED_CONTENT_SYNTAX), dataset)) ?? [];
   });
   if (saved.length === 0)
     throw new DicomError('decryption-failed', 'The originals were encrypted for another key, or are damaged');

@@ -1,19 +1,19 @@
 // The attributes in which the output says what was done to it (PS3.15 E.1.1 step 6, E.2 and E.3.6).
 
-import { DicomError } from '../base/dicom-error.js';
-import { Dataset } from '../dataset/dataset.js';
-import type { DataElement } from '../dataset/element.js';
-import { elementFromBytes } from '../dataset/values/assign.js';
-import { describeTag } from '../standard/dictionary.js';
+import { DicomError } from '../../base/dicom-error.js';
+import { Dataset } from '../../dataset/dataset.js';
+import type { DataElement } from '../../dataset/element.js';
+import { elementFromBytes } from '../../dataset/values/assign.js';
+import { describeTag } from '../../standard/dictionary.js';
 import {
   DATES_MODIFIED,
   DEIDENTIFICATION_METHOD,
   DEIDENTIFICATION_METHOD_CODES,
   IDENTITY_REMOVED,
-} from '../standard/tag.js';
-import type { Policy } from './policy.js';
-import { textOf } from './report.js';
-import type { RetainOption } from './rules.js';
+} from '../../standard/tag.js';
+import type { Policy } from '../rules/policy.js';
+import { textAt } from '../file.js';
+import type { RetainOption } from '../profile/row.js';
 import { textElement } from './values.js';
 
 export const RECORD_TAGS = [IDENTITY_REMOVED, DEIDENTIFICATION_METHOD, DEIDENTIFICATION_METHOD_CODES, DATES_MODIFIED];
@@ -74,7 +74,7 @@ export class MethodRecord {
         elementFromBytes(output, DEIDENTIFICATION_METHOD_CODES, 'SQ', undefined, { items }),
       );
     }
-    const dates = this.stateOfDates(textOf(input, DATES_MODIFIED));
+    const dates = this.stateOfDates(textAt(input, DATES_MODIFIED));
     if (dates) output.edit(DATES_MODIFIED, textElement(output, DATES_MODIFIED, 'CS', dates));
   }
 

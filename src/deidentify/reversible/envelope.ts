@@ -1,8 +1,9 @@
 // CMS enveloped data (RFC 5652 section 6) with RSA key transport, as PS3.15 E.1.1 step 4 requires.
 
 import type Forge from 'node-forge';
-import { joinBytes } from '../base/bytes.js';
-import { DicomError, toDicomError } from '../base/dicom-error.js';
+import { joinBytes } from '../../base/bytes.js';
+import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import { decodeAs } from '../../dataset/text/decode-text.js';
 
 /** A certificate or a private key, as PEM or DER. */
 export type KeyMaterial = string | Uint8Array;
@@ -20,23 +21,16 @@ const OCTET_STRING = 0x04;
 const EXPLICIT_0 = 0xa0;
 const IMPLICIT_0 = 0x80;
 export const BLOCK_SIZE = 16;
-const TEXT_STEP = 8192;
-
-const bytesOfBinary = (text: string): Uint8Array => Uint8Array.from(text, (character) => character.charCodeAt(0));
 
 /** The library keeps bytes as strings of their codes. */
-function binaryOf(bytes: Uint8Array): string {
-  let text = '';
-  for (let at = 0; at < bytes.length; at += TEXT_STEP)
-    text += String.fromCharCode(...bytes.subarray(at, at + TEXT_STEP));
-  return text;
-}
+const binaryOf = (bytes: Uint8Array): string => decodeAs('latin1', bytes);
+const bytesOfBinary = (text: string): Uint8Array => Uint8Array.from(text, (character) => character.charCodeAt(0));
 
 const randomBytes = (count: number): Uint8Array<ArrayBuffer> => crypto.getRandomValues(new Uint8Array(count));
 
-const loadForge = async (): Promise<typeof Forge> => (await import('../libraries/forge.js')).forge;
+const loadForge = async (): Promise<typeof Forge> => (await import('../../libraries/forge.js')).forge;
 
-const textOf = (material: KeyMaterial): string => (typeof material === 'string' ? material : binaryOf(material));
+const materialText = (material: KeyMaterial): string => (typeof material === 'string' ? material : binaryOf(material));
 
 /** The PEM block of a kind, since one file may hold both a certificate and its key. */
 function pemBlock(text: string, kind: string): string | undefined {
@@ -88,7 +82,7 @@ export async function createSealer(certificate: KeyMaterial, makeCipher = webCip
   const rawKey = randomBytes(32);
   const model = pkcs7.createEnvelopedData();
   try {
-    const text = textOf(certificate);
+    const text = materialText(certificate);
     const pem = pemBlock(text, 'CERTIFICATE');
     model.addRecipient(pem ? pki.certificateFromPem(pem) : pki.certificateFromAsn1(asn1.fromDer(text)));
     model.content = util.createBuffer('');
@@ -124,7 +118,7 @@ function readPrivateKey(
   passphrase?: string,
 ): Forge.pki.rsa.PrivateKey {
   try {
-    const text = textOf(material);
+    const text = materialText(material);
     const pem = pemBlock(text, 'PRIVATE KEY');
     if (pem === undefined) return pki.privateKeyFromAsn1(asn1.fromDer(text));
     if (pem.includes('ENCRYPTED') && passphrase === undefined) throw new Error('it needs its passphrase');

@@ -1,32 +1,22 @@
 // What a caller asks for, and the checks that keep a mistake in it from passing as "nothing to do".
 
-import { DicomError } from '../base/dicom-error.js';
-import { BOOLEAN_FIELD, checkFields, type FieldCheck, isJsonObject } from '../base/fields.js';
-import { phrase, quote, type Wording } from '../base/phrase.js';
-import { decodeTextFile, parseJsonFile } from '../base/text-file.js';
-import type { Rectangle } from '../pixels/frame.js';
-import { type AttributeKey, describeTag, parseTag, tagOfKey } from '../standard/dictionary.js';
-import { isMetaTag, isPrivateTag } from '../standard/tag.js';
-import { isVr, type VR } from '../standard/vr.js';
-
-const RETAIN_OPTIONS = [
-  'uids',
-  'device',
-  'institution',
-  'patient-characteristics',
-  'full-dates',
-  'shifted-dates',
-] as const;
-
-/** An option of PS3.15 section E.3. */
-export type RetainOption = (typeof RETAIN_OPTIONS)[number];
+import { DicomError } from '../../base/dicom-error.js';
+import { BOOLEAN_FIELD, checkFields, type FieldCheck, isJsonObject } from '../../base/fields.js';
+import { phrase, quote, type Wording } from '../../base/phrase.js';
+import { decodeTextFile, parseJsonFile } from '../../base/text-file.js';
+import type { Rectangle } from '../../pixels/frame.js';
+import { type AttributeKey, describeTag, parseTag, tagOfKey } from '../../standard/dictionary.js';
+import { isMetaTag, isPrivateTag } from '../../standard/tag.js';
+import { isVr, type VR } from '../../standard/vr.js';
+import { RETAIN_OPTIONS, type RetainOption } from '../profile/row.js';
 
 /** A private element that the caller knows to hold no identity. */
 export interface SafePrivateElement {
+  /** The private creator that reserves the element's block, such as `SIEMENS MR HEADER`. */
   creator: string;
-  /** Such as `0019,xx0C` or `0x0019000c`. The block, `xx`, is whichever the creator has. */
+  /** The element's tag, such as `0019,xx0C` or `0x0019000c`. The block, `xx`, is whichever the creator has. */
   tag: string | number;
-  /** For files that state none. Dates and UIDs are changed as the standard ones are. */
+  /** The element's VR, for files that state none. Dates and UIDs are changed as the standard ones are. */
   vr?: VR;
 }
 
@@ -40,18 +30,25 @@ export type ReplacementValue = string | number | readonly (string | number)[];
 export interface DeidentifyRules {
   /** With `none`, only the other rules apply. Default `basic`. */
   profile?: 'basic' | 'none';
+  /** Options of the profile that keep what it would otherwise remove, such as `shifted-dates`. */
   retain?: readonly RetainOption[];
+  /** Private elements to keep. The profile removes all others. */
   safePrivate?: readonly SafePrivateElement[];
-  /** Leave these as they are. If the profile forbids that, the output does not claim the profile. */
+  /** Attributes to leave as they are. If the profile forbids that, the output does not claim the profile. */
   keep?: readonly RuleKey[];
+  /** Attributes to remove. */
   remove?: readonly RuleKey[];
+  /** Attributes to keep with no value. */
   empty?: readonly RuleKey[];
   /** New values, by keyword or tag, for attributes that are present. */
   replace?: Readonly<Record<string, ReplacementValue>>;
+  /** Remove private elements, as the profile does. */
   removePrivate?: boolean;
+  /** Remove the attributes that the standard has retired. */
   removeRetired?: boolean;
+  /** Remove group lengths, as the profile does. */
   removeGroupLengths?: boolean;
-  /** Painted black in every frame, as far as they lie in the image. */
+  /** Rectangles to paint black in every frame, as far as they lie in the image. */
   blank?: readonly Rectangle[];
 }
 

@@ -1,8 +1,8 @@
 // Turns the profile, its options and the caller's rules into one treatment for each tag.
 
-import { Dataset } from '../dataset/dataset.js';
-import type { DataElement } from '../dataset/element.js';
-import { type DictionaryEntry, entryOfTag } from '../standard/dictionary.js';
+import { Dataset } from '../../dataset/dataset.js';
+import type { DataElement } from '../../dataset/element.js';
+import { type DictionaryEntry, entryOfTag } from '../../standard/dictionary.js';
 import {
   creatorTagOf,
   ENCAPSULATED_DOCUMENT,
@@ -11,19 +11,19 @@ import {
   isGroupLength,
   OVERLAY_DATA,
   PIXEL_DATA,
-} from '../standard/tag.js';
-import { isVr, type VR } from '../standard/vr.js';
-import { isInTable, type ProfileRow, rowOf, rowOfVr } from './profile.js';
+} from '../../standard/tag.js';
+import { isVr, type VR } from '../../standard/vr.js';
+import { isInTable, rowOf, rowOfVr } from '../profile/profile.js';
+import type { ProfileRow, RetainOption } from '../profile/row.js';
 import {
   checkRules,
   type DeidentifyRules,
   type Operation,
   operationsOf,
   type ReplacementValue,
-  type RetainOption,
   safePrivateTagOf,
 } from './rules.js';
-import { replacementOf } from './values.js';
+import { replacementOf } from '../attributes/values.js';
 
 export type Action = Operation['action'] | 'dummy' | 'pseudonym' | 'uid';
 
