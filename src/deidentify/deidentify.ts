@@ -81,7 +81,17 @@ export class Run {
   }
 }
 
-/** Checks the options once, for many files. Even with no key, its outputs agree with each other. */
+/**
+ * A function that de-identifies many datasets under the same options, which are checked once. Even with no key, its
+ * outputs agree with each other: one UID or patient gets the same replacement in all.
+ *
+ * @example
+ * ```ts
+ * const deidentify = createDeidentifier({ retain: ['shifted-dates'] });
+ * for (const file of files) await upload(await write((await deidentify(await open(file))).dataset));
+ * ```
+ * @throws A `DicomError` for an unknown option or keyword, or rules that contradict each other.
+ */
 export function createDeidentifier(options: DeidentifierOptions = {}): Deidentifier {
   const run = new Run(options);
   return (dataset, task = {}) => run.apply(dataset, task);
@@ -90,6 +100,14 @@ export function createDeidentifier(options: DeidentifierOptions = {}): Deidentif
 /**
  * A new dataset under the Basic Profile of PS3.15, and a report. The input is not changed. Text that is burned into
  * the pixels is not found. For files that belong together, give a `key` or use `createDeidentifier`.
+ *
+ * @example
+ * ```ts
+ * const { dataset, report } = await deidentify(parse(bytes), { retain: ['patient-characteristics'] });
+ * for (const { message } of report.flags) console.warn(message);
+ * const shared = await write(dataset);
+ * ```
+ * @throws A `DicomError` for wrong options, a DICOMDIR, a file that is cut off, or pixel data that cannot be checked.
  */
 export async function deidentify(dataset: Dataset, options: DeidentifyOptions = {}): Promise<Deidentified> {
   const { signal, onProgress, ...others } = options;

@@ -9,7 +9,7 @@ import { parse } from '../../src/index.js';
 import { element, part10 } from '../builders/file.mjs';
 import { holds, KEY, makeCertificate } from '../deidentify/support.js';
 import { contentsOf, folderOf, instance, SMALL_ARCHIVE } from '../node/deidentify/support.js';
-import { dicomet, hasTools } from '../support/outside.js';
+import { dicomet, hasTools, isPosix } from '../support/outside.js';
 
 const COMMAND = [resolve('dist/cli.cjs'), 'deidentify'];
 const env = { ...process.env, DICOMET_KEY: KEY };
@@ -104,7 +104,7 @@ describe('dicomet deidentify', () => {
   });
 });
 
-describe.skipIf(process.platform === 'win32')('when it is cut short', () => {
+describe.skipIf(!isPosix)('when it is cut short', () => {
   const isDraft = (name) => /\.dicomet-[^/]*\.tmp$/.test(name);
 
   test.each(['SIGKILL', 'SIGINT'])('%s leaves only whole outputs, and the input as it was', async (signal) => {

@@ -13,7 +13,7 @@ import {
   write,
 } from '../../src/index.js';
 import { bytesOf } from '../builders/file.mjs';
-import { corpusFile, corpusFolder, corpusNames, hasCorpus, hasTools, temporaryFolder } from '../support/outside.js';
+import { corpusFile, corpusNames, corpusPath, hasCorpus, hasTools, isWholeCorpus, temporaryFolder } from '../support/outside.js';
 import { holds, KEY, makeCertificate } from './support.js';
 
 const MINUTES = 600_000;
@@ -36,7 +36,7 @@ async function* cleanedCorpus(options = {}) {
     count++;
     yield { name, input, bytes: await write(output) };
   }
-  expect(count).toBeGreaterThanOrEqual(369);
+  expect(count).toBeGreaterThanOrEqual(isWholeCorpus ? 369 : 60);
 }
 
 describe.skipIf(!hasCorpus())('the corpus', () => {
@@ -85,7 +85,7 @@ describe.skipIf(!hasCorpus())('the corpus', () => {
     };
     const added = [];
     for await (const { name, bytes } of cleanedCorpus()) {
-      const before = errorsOf(join(corpusFolder, name));
+      const before = errorsOf(corpusPath(name));
       writeFileSync(path, bytes);
       // Where it cannot read the input, it stops before the checks that the output then fails.
       if ([...before].some((line) => /failed|Information Object Not found|Seek/i.test(line))) continue;

@@ -118,6 +118,16 @@ describe('compressed pixels', () => {
     },
   );
 
+  test('JPEG 2000 under its multi-component label loses bit 15', async () => {
+    const marked = RAMP.map((value) => value | 0x8000);
+    const stream = await compress('jpeg-2000-lossless', marked);
+    const { output, report } = await clean(
+      compressedFile('jpeg-2000-multicomponent-lossless', [stream], { bitsStored: 12 }),
+    );
+    expect(await wordsOf(output)).toEqual(RAMP);
+    expect(pixelActions(report)).toEqual(['cleaned']);
+  });
+
   test.each(['rle', 'jpeg-lossless', 'jpeg-ls-lossless'])('a clean %s stream stays as it is', async (name) => {
     const stream = await compress(name, RAMP);
     const { output, report } = await clean(compressedFile(name, [stream], { bitsStored: 12 }));

@@ -53,7 +53,7 @@ describe('mistakes', () => {
     [{ remove: ['OperatorName'] }, /"OperatorName" is not a DICOM keyword/],
     [{ empty: ["Patient's Name"] }, /did you mean PatientName/],
     [{ replace: { PatientsName: 'x' } }, /not a DICOM keyword/],
-    [{ remov: ['PatientName'] }, /"remov" is not a rule/],
+    [{ remov: ['PatientName'] }, /unknown key "remov"/],
     [{ remove: 'PatientName' }, /must be a list/],
     [{ removePrivate: 'false' }, /true or false/],
     [{ retain: ['dates'] }, /a list from uids/],
@@ -78,7 +78,7 @@ describe('mistakes', () => {
     ['{}', /"version": 1/],
     ['{"version":2}', /"version": 1/],
     ['[]', /one JSON object/],
-    ['{"version":1,"key":"secret"}', /"key" is not a rule/],
+    ['{"version":1,"key":"secret"}', /unknown key "key"/],
     ['{"version":1,"remove":["PatientID"],"remove":["StudyID"]}', /"remove" twice/],
     ['{"version":1,"remove":[100020]}', /as text/],
   ])('the file %s is refused', (text, message) => {

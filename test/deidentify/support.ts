@@ -1,8 +1,8 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deidentify, parse, write } from '../../src/index.js';
 import { element, part10 } from '../builders/file.mjs';
-import { corpusFolder, run } from '../support/outside.js';
+import { dataFolder, run } from '../support/outside.js';
 
 export const KEY = 'correct horse battery staple';
 export const CT_IMAGE = '1.2.840.10008.5.1.4.1.1.2';
@@ -27,13 +27,11 @@ export async function clean(file, options = {}) {
   return { bytes, output: parse(bytes), report, flags };
 }
 
-/** The rows of PS3.15 Table E.1-1 for single tags, where a copy lies beside the corpus. */
+/** The rows of PS3.15 Table E.1-1 for single tags, from the folder that DICOMET_STANDARD names. */
 export function standardTable() {
-  const path = join(corpusFolder, '../../standard/confidentiality-profile.tsv');
-  if (!existsSync(path)) {
-    process.stderr.write('Skipping tests that need the table of PS3.15, which is absent.\n');
-    return undefined;
-  }
+  const folder = dataFolder('DICOMET_STANDARD');
+  if (!folder) return undefined;
+  const path = join(folder, 'confidentiality-profile.tsv');
   const [names, ...lines] = readFileSync(path, 'utf8')
     .trim()
     .split('\n')

@@ -4,6 +4,7 @@ import { DicomError } from '../../base/dicom-error.js';
 import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { DataElement } from '../../dataset/element.js';
+import { computedSpan, heldSpan, partLengths } from '../../dataset/store/computed-store.js';
 import { fragmentsByFrame } from '../../pixels/fragments.js';
 import { frameCount, type Image, imageOf, pixelElementOf } from '../../pixels/image.js';
 import { planNativeRead, storedBitsOf } from '../../pixels/native.js';
@@ -22,7 +23,6 @@ import { evenLength } from '../../write/encoding/fragments.js';
 import type { Policy } from '../rules/policy.js';
 import type { DeidentifyChange } from '../report.js';
 import { cleanCompressed } from './compressed.js';
-import { derivedSpan } from './derived.js';
 import { redraw } from './redraw.js';
 import { clearUnusedBits, hasUnusedBitsSet } from './unused-bits.js';
 
@@ -58,7 +58,8 @@ async function cleanNative(image: Image, output: Dataset, task: TaskOptions): Pr
   if (!isMarked && length === element.length) return false;
   const clear = async (index: number, signal?: AbortSignal): Promise<Uint8Array> =>
     clearUnusedBits(await read(index, signal), sample, order);
-  const { store, start } = isMarked ? await derivedSpan(element.store, length, PIECE_LENGTH, clear) : element;
+  const makeSpan = element.store.backing ? computedSpan : heldSpan;
+  const { store, start } = isMarked ? await makeSpan(partLengths(length, PIECE_LENGTH), clear) : element;
   const { owner, tag, vr, rule, info } = element;
   output.edit(tag, new DataElement(owner, tag, vr, rule, store, start, length, info));
   return true;

@@ -4,7 +4,8 @@ import { joinBytes } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import type { Span } from '../../dataset/store/byte-store.js';
+import { type Span, spanOf } from '../../dataset/store/byte-store.js';
+import { computedSpan, type PartMaker } from '../../dataset/store/computed-store.js';
 import type { DecodeContext } from '../../pixels/codecs/codec.js';
 import { chooseDecoder, describeSyntax } from '../../pixels/codecs/registry.js';
 import { rleCodec } from '../../pixels/codecs/rle.js';
@@ -16,7 +17,6 @@ import { readLater, readSpans } from '../../pixels/reading.js';
 import { sampleBitsOf } from '../../pixels/samples.js';
 import { isVideoSyntax, syntaxOf, TransferSyntax } from '../../standard/transfer-syntax.js';
 import { setFragments } from '../../write/encoding/fragments.js';
-import { derivedFragment, type PieceMaker } from './derived.js';
 import { redraw } from './redraw.js';
 import { changedStream, cleanStream } from './streams.js';
 import { hasUnusedBitsSet } from './unused-bits.js';
@@ -69,8 +69,8 @@ async function cleanFrame(stream: Uint8Array, image: Image): Promise<Uint8Array 
   return changedStream(stream, cleaned);
 }
 
-/** Outside the loop below, where a closure would keep each frame's bytes alive. */
-function remaker(spans: readonly Span[], needsCleaning: boolean): PieceMaker {
+/** Makes a frame's stream again. A closure inside the loop below would keep each frame's bytes alive. */
+function remaker(spans: readonly Span[], needsCleaning: boolean): PartMaker {
   return async (_, signal) => {
     const stream = joinBytes(await readSpans(spans, signal));
     const cleaned = needsCleaning ? cleanStream(stream) : undefined;
@@ -95,8 +95,9 @@ export async function cleanCompressed(image: Image, output: Dataset, task: TaskO
       return true;
     }
     isChanged ||= cleaned !== undefined;
-    const isAsStored = cleaned === undefined && spans.length === 1;
-    frames.push(isAsStored ? spans[0] : derivedFragment(spans[0].store, cleaned ?? stream, remaker(spans, !!cleaned)));
+    const bytes = cleaned ?? stream;
+    if (cleaned === undefined && spans.length === 1) frames.push(spans[0]);
+    else frames.push(spans[0].store.backing ? computedSpan([bytes.length], remaker(spans, !!cleaned)) : spanOf(bytes));
     task.onProgress?.({ done: index + 1, total: image.frames });
   }
   setFragments(output, frames);

@@ -112,7 +112,15 @@ export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: 
   return output;
 }
 
-/** A new dataset with the originals that `deidentify`, or another tool that follows PS3.15, encrypted into this one. */
+/**
+ * A new dataset with the originals that `deidentify`, or another tool that follows PS3.15, encrypted into this one.
+ *
+ * @example
+ * ```ts
+ * const restored = await reidentify(parse(bytes), { privateKey: pem });
+ * ```
+ * @throws A `DicomError`: `missing-attribute` if it holds no originals, and `decryption-failed` for another key.
+ */
 export async function reidentify(dataset: Dataset, options: ReidentifyOptions): Promise<Dataset> {
   return restoreOriginals(dataset, await createOpener(options.privateKey, options.passphrase), options.signal);
 }

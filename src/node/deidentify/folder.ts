@@ -41,9 +41,11 @@ export interface ReidentifyFolderOptions extends ReidentifyOptions, FolderOption
 
 /** How many inputs met each end. */
 export interface FolderOutcome {
+  /** The files that were written. */
   readonly written: number;
-  /** Those that are not DICOM, and DICOMDIRs. */
+  /** The files that are not DICOM, and DICOMDIRs. */
   readonly skipped: number;
+  /** The files that could not be fully handled, and were not written. */
   readonly failed: number;
   /** The new DICOMDIR, if one was made, with the written files that it could not list. */
   readonly dicomdir?: CreatedDicomdir;
