@@ -3,13 +3,13 @@ import type { TaskOptions } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { DIRECTORY_RECORD_SEQUENCE } from '../standard/tag.js';
 import { AttributeCleaner } from './attributes/cleaner.js';
-import { type CipherMaker, createSealer, type KeyMaterial, type Sealer } from './reversible/envelope.js';
-import { addMeta, requireWhole } from './file.js';
-import { addOriginals } from './reversible/originals.js';
-import { cleanPixels } from './pixels/clean.js';
-import { Policy } from './rules/policy.js';
 import { MethodRecord } from './attributes/record.js';
+import { addMeta, requireWhole } from './file.js';
+import { cleanPixels } from './pixels/clean.js';
 import { type DeidentifyReport, flagsOf } from './report.js';
+import { type CipherMaker, createSealer, type KeyMaterial, type Sealer } from './reversible/envelope.js';
+import { addOriginals } from './reversible/originals.js';
+import { Policy } from './rules/policy.js';
 import type { DeidentifyRules } from './rules/rules.js';
 import { Secret } from './secret.js';
 

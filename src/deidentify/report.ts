@@ -70,7 +70,8 @@ export function flagsOf(input: Dataset, policy: Policy, hasUnreadableSequence: b
   const found: Record<DeidentifyFlag['code'], boolean> = {
     'burned-in-text': isBurnedIn,
     'possible-burned-in-text': isImage && !isBurnedIn && isScreenLike(input),
-    'recognizable-features': textAt(input, 'RecognizableVisualFeatures') === 'YES' || storageClassOf(input) === VOICE_CLASS,
+    'recognizable-features':
+      textAt(input, 'RecognizableVisualFeatures') === 'YES' || storageClassOf(input) === VOICE_CLASS,
     'encapsulated-document': appliesProfile && input.has('EncapsulatedDocument'),
     'structured-content': appliesProfile && input.has('ContentSequence'),
     'unreadable-sequence': hasUnreadableSequence,

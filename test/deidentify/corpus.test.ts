@@ -13,7 +13,15 @@ import {
   write,
 } from '../../src/index.js';
 import { bytesOf } from '../builders/file.mjs';
-import { corpusFile, corpusNames, corpusPath, hasCorpus, hasTools, isWholeCorpus, temporaryFolder } from '../support/outside.js';
+import {
+  corpusFile,
+  corpusNames,
+  corpusPath,
+  hasCorpus,
+  hasTools,
+  isWholeCorpus,
+  temporaryFolder,
+} from '../support/outside.js';
 import { holds, KEY, makeCertificate } from './support.js';
 
 const MINUTES = 600_000;

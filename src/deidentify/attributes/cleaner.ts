@@ -19,9 +19,9 @@ import {
   REFERENCED_STUDY_SEQUENCE,
 } from '../../standard/tag.js';
 import { isVr } from '../../standard/vr.js';
-import type { Action, Policy, Treatment } from '../rules/policy.js';
 import { storageClassOf, textAt } from '../file.js';
 import type { ChangeAction, DeidentifyChange } from '../report.js';
+import type { Action, Policy, Treatment } from '../rules/policy.js';
 import type { Secret } from '../secret.js';
 import { dummyOf, guessVr, replacementOf, shiftValue, textElement, withoutTail } from './values.js';
 

@@ -11,9 +11,9 @@ import {
   DEIDENTIFICATION_METHOD_CODES,
   IDENTITY_REMOVED,
 } from '../../standard/tag.js';
-import type { Policy } from '../rules/policy.js';
 import { textAt } from '../file.js';
 import type { RetainOption } from '../profile/row.js';
+import type { Policy } from '../rules/policy.js';
 import { textElement } from './values.js';
 
 export const RECORD_TAGS = [IDENTITY_REMOVED, DEIDENTIFICATION_METHOD, DEIDENTIFICATION_METHOD_CODES, DATES_MODIFIED];

@@ -20,8 +20,8 @@ import {
   TOTAL_LENGTH,
 } from '../../standard/tag.js';
 import { evenLength } from '../../write/encoding/fragments.js';
-import type { Policy } from '../rules/policy.js';
 import type { DeidentifyChange } from '../report.js';
+import type { Policy } from '../rules/policy.js';
 import { cleanCompressed } from './compressed.js';
 import { redraw } from './redraw.js';
 import { clearUnusedBits, hasUnusedBitsSet } from './unused-bits.js';

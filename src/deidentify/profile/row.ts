@@ -1,6 +1,13 @@
 // The terms in which the tables of PS3.15 Annex E are written.
 
-export const RETAIN_OPTIONS = ['uids', 'device', 'institution', 'patient-characteristics', 'full-dates', 'shifted-dates'] as const;
+export const RETAIN_OPTIONS = [
+  'uids',
+  'device',
+  'institution',
+  'patient-characteristics',
+  'full-dates',
+  'shifted-dates',
+] as const;
 
 /** An option of PS3.15 section E.3 that keeps what the Basic Profile would remove. */
 export type RetainOption = (typeof RETAIN_OPTIONS)[number];

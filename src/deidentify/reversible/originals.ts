@@ -25,10 +25,10 @@ import { assemble } from '../../write/encoding/emit.js';
 import { encodeDataset } from '../../write/encoding/encode.js';
 import { Layout } from '../../write/encoding/layout.js';
 import { addFileHeader } from '../../write/encoding/meta.js';
-import { createOpener, type KeyMaterial, type Opener, type Sealer } from './envelope.js';
-import { addMeta, requireWhole, textAt } from '../file.js';
 import { RECORD_TAGS } from '../attributes/record.js';
 import { textElement } from '../attributes/values.js';
+import { addMeta, requireWhole, textAt } from '../file.js';
+import { createOpener, type KeyMaterial, type Opener, type Sealer } from './envelope.js';
 
 /** What opens the encrypted originals. */
 export interface ReidentifyOptions {

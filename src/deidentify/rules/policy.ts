@@ -13,6 +13,7 @@ import {
   PIXEL_DATA,
 } from '../../standard/tag.js';
 import { isVr, type VR } from '../../standard/vr.js';
+import { replacementOf } from '../attributes/values.js';
 import { isInTable, rowOf, rowOfVr } from '../profile/profile.js';
 import type { ProfileRow, RetainOption } from '../profile/row.js';
 import {
@@ -23,7 +24,6 @@ import {
   type ReplacementValue,
   safePrivateTagOf,
 } from './rules.js';
-import { replacementOf } from '../attributes/values.js';
 
 export type Action = Operation['action'] | 'dummy' | 'pseudonym' | 'uid';
 

@@ -1,5 +1,4 @@
 import { existsSync, readdirSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import type { TaskOptions } from '../../base/task.js';
@@ -9,9 +8,10 @@ import type { ReidentifyOptions } from '../../deidentify/reversible/originals.js
 import { randomKey } from '../../deidentify/secret.js';
 import { planScan } from '../../read/options.js';
 import { type CreatedDicomdir, createDicomdir } from '../collection/create-dicomdir.js';
-import { type FoundFile, isFolder, isWithin, realPath, systemPath, walkFolder } from '../fs/walk-folder.js';
+import { type FoundFile, isFolder, isWithin, resolvedPath, systemPath, walkFolder } from '../fs/walk-folder.js';
+import { makeFolder } from '../fs/whole-file.js';
 import { runOnWorkers, type ThreadOptions } from '../workers/pool.js';
-import { type FolderSettings, makeFolder, passFiles, prepare } from './jobs.js';
+import { type FolderSettings, passFiles, prepare } from './jobs.js';
 import type { FileOutcome } from './outcome.js';
 
 /** What `deidentifyFolder` and `reidentifyFolder` both take. Progress counts files. */
@@ -52,14 +52,6 @@ export interface FolderOutcome {
 }
 
 const FILES_PER_BATCH = 32;
-
-/** The path with links resolved, as far as it exists. */
-export function resolvedPath(path: string): string {
-  const absolute = resolve(path);
-  return existsSync(systemPath(absolute))
-    ? realPath(absolute)
-    : join(resolvedPath(dirname(absolute)), basename(absolute));
-}
 
 function checkPlaces(input: string, output: string): void {
   if (![input, output].every((path) => typeof path === 'string' && path !== ''))

@@ -1,23 +1,22 @@
 // The part of a run over a folder that is done on worker threads.
 
-import { closeSync, mkdirSync, openSync, readSync } from 'node:fs';
+import { closeSync, openSync, readSync } from 'node:fs';
 import { open as openHandle } from 'node:fs/promises';
 import { basename, join, sep } from 'node:path';
-import { toDicomError } from '../../base/dicom-error.js';
 import { throwIfAborted } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { patientOf } from '../../deidentify/attributes/cleaner.js';
 import { type Deidentified, type DeidentifierOptions, Run } from '../../deidentify/deidentify.js';
+import { textAt } from '../../deidentify/file.js';
 import { BLOCK_SIZE, type CipherMaker, createOpener } from '../../deidentify/reversible/envelope.js';
 import { type ReidentifyOptions, restoreOriginals } from '../../deidentify/reversible/originals.js';
-import { textAt } from '../../deidentify/file.js';
 import type { Secret } from '../../deidentify/secret.js';
 import type { ParseOptions } from '../../read/options.js';
 import { parse } from '../../read/parse.js';
 import { DIRECTORY_RECORD_SEQUENCE } from '../../standard/tag.js';
 import { encodeFile } from '../../write/encoding/encode.js';
 import { type FoundFile, systemPath } from '../fs/walk-folder.js';
-import { writeWholeFileSync } from '../fs/whole-file.js';
+import { makeFolder, writeWholeFileSync } from '../fs/whole-file.js';
 import { open } from '../open.js';
 import { writeFile } from '../write/write-file.js';
 import { type FileOutcome, NO_REPORT, outcomeOfError } from './outcome.js';
@@ -57,15 +56,6 @@ function newName(dataset: Dataset, relativePath: string, secret: Secret): string
   const instance = `${textAt(dataset, 'SOPInstanceUID')}\0${relativePath.replaceAll(sep, '/')}`;
   const levels = [patientOf(dataset), textAt(dataset, 'StudyInstanceUID'), textAt(dataset, 'SeriesInstanceUID')];
   return [...levels, instance].map((value) => secret.fileName(value)).join(sep);
-}
-
-export function makeFolder(path: string): string {
-  try {
-    mkdirSync(systemPath(path), { recursive: true });
-    return path;
-  } catch (error) {
-    throw toDicomError(error, 'write-failed', 'Cannot make the output folder');
-  }
 }
 
 class FileWorker {

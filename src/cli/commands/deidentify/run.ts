@@ -5,23 +5,21 @@ import { DicomError } from '../../../base/dicom-error.js';
 import { terminalSafeJson } from '../../../base/printable.js';
 import { createDeidentifier, type Deidentifier } from '../../../deidentify/deidentify.js';
 import { reidentify } from '../../../deidentify/reversible/originals.js';
-import { deidentifyFolder, reidentifyFolder, resolvedPath } from '../../../node/deidentify/folder.js';
+import { deidentifyFolder, reidentifyFolder } from '../../../node/deidentify/folder.js';
 import { type FileOutcome, NO_REPORT } from '../../../node/deidentify/outcome.js';
-import { isFolder, isWithin } from '../../../node/fs/walk-folder.js';
+import { isFolder, isWithin, resolvedPath } from '../../../node/fs/walk-folder.js';
 import { fillWholeFile } from '../../../node/fs/whole-file.js';
 import { writeFile } from '../../../node/write/write-file.js';
 import { formatTag } from '../../../standard/tag.js';
 import { fileChunks } from '../../../write/write.js';
 import { openInput } from '../../shared/arguments.js';
-import { note, print, showProgress } from '../../shared/terminal.js';
+import { counted, note, print, showProgress } from '../../shared/terminal.js';
 import type { DeidentifyFlags } from './flags.js';
 import { deidentifierOptionsOf, reidentifyOptionsOf } from './options.js';
 
 type OnFile = (outcome: FileOutcome) => void | Promise<void>;
 
 const REPORT_VERSION = 1;
-
-const files = (count: number): string => `${count} ${count === 1 ? 'file' : 'files'}`;
 
 /** Tags as the standard prints them, and item indices in brackets. */
 const pathText = (path: readonly number[]): string =>
@@ -83,7 +81,7 @@ async function runOnFolder(input: string, output: string, flags: DeidentifyFlags
   } = await (flags.reidentify
     ? reidentifyFolder(input, output, { ...reidentifyOptionsOf(flags), ...shared })
     : deidentifyFolder(input, output, { ...deidentifierOptionsOf(flags), ...shared, ...own }));
-  note(`${files(written)} written, ${failed} failed, ${skipped} skipped (not DICOM, or a DICOMDIR)`);
+  note(`${counted(written, 'file')} written, ${failed} failed, ${skipped} skipped (not DICOM, or a DICOMDIR)`);
   for (const { path, message, code } of made?.skipped ?? [])
     note(`warning: ${path} is not in the DICOMDIR: ${message} [${code}]`);
   if (keepNames && !flags.reidentify) note('warning: the file and folder names were kept');
@@ -116,7 +114,7 @@ export async function run(input: string, output: string, flags: DeidentifyFlags)
       flags,
     );
   }
-  for (const [warning, total] of flagged) note(`warning: ${isBatch ? `${files(total)}: ` : ''}${warning}`);
+  for (const [warning, total] of flagged) note(`warning: ${isBatch ? `${counted(total, 'file')}: ` : ''}${warning}`);
   if (!flags.reidentify)
     note('Text that is burned into pixels is not detected; look at the images before sharing them.');
 }
