@@ -6,6 +6,7 @@ export default defineConfig({
     // A package of its own: npm run test:runtimes.
     exclude: ['test/runtimes/**'],
     setupFiles: ['test/support/setup.ts'],
+    coverage: { include: ['src/**/*.ts'], exclude: ['src/**/*.generated.ts'], reporter: ['text-summary', 'html'] },
     testTimeout: 120_000,
     hookTimeout: 300_000,
     server: { deps: { external: [/\/build\//, /\/dist\//] } },

@@ -1,5 +1,5 @@
 // Writes docs/api.txt from the built types: each entry's exports, then every declaration that they reach.
-// With --check, it fails if the file is not current.
+// With --check, it fails if the file is not current, or if a declaration or a member has no doc comment.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import ts from 'typescript';
 
@@ -35,6 +35,26 @@ function declarationsOf(path) {
       .replace(/\$\d+/g, '')
       .replace(/^declare |^ +private .*\n/gm, ''),
   );
+}
+
+/** The named declarations in a node, and their members, that an editor would show without an explanation. */
+function undocumentedIn(node, owner = '') {
+  const isHidden =
+    ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Private || ts.isPrivateIdentifier(node.name ?? node);
+  const name = node.name?.text;
+  if (name === undefined || isHidden || name === 'KeywordShapes') return [];
+  const members = (node.members ?? []).flatMap((member) => undocumentedIn(member, `${name}.`));
+  const symbol = checker.getSymbolAtLocation(node.name);
+  return symbol.getDocumentationComment(checker).length > 0 ? members : [owner + name, ...members];
+}
+
+const statements = paths.flatMap((path) => program.getSourceFile(path).statements);
+const undocumented = statements
+  .flatMap((node) => node.declarationList?.declarations ?? node)
+  .flatMap((node) => undocumentedIn(node));
+if (undocumented.length > 0) {
+  console.error(`These have no doc comment: ${undocumented.join(', ')}`);
+  process.exitCode = 1;
 }
 
 const nameOf = (declaration) => declaration.replace(/^(\w+) (\w+)/, '$2 $1');

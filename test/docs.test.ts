@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 import { codecSupport, TransferSyntax } from '../src/index.js';
 import { EXPLICIT, element, encapsulated, imageHeader, metaElements, part10, pixelData } from './builders/file.mjs';
 import { rleFrame } from './builders/rle.mjs';
-import { temporaryFolder } from './support/outside.js';
+import { isPosix, temporaryFolder } from './support/outside.js';
 
 const CT_IMAGE = '1.2.840.10008.5.1.4.1.1.2';
 const PAGES = [
@@ -66,7 +66,7 @@ function userFolder() {
   const folder = temporaryFolder();
   const samples = new Uint16Array(64 * 64).map((_, i) => i % 2000);
   for (const name of ['node_modules', 'study']) mkdirSync(join(folder, name));
-  symlinkSync(resolve('.'), join(folder, 'node_modules/dicomet'));
+  symlinkSync(resolve('.'), join(folder, 'node_modules/dicomet'), 'junction');
   writeFileSync(join(folder, 'image.dcm'), ctFile(0, pixelData(samples)));
   writeFileSync(
     join(folder, 'multiframe.dcm'),
@@ -106,7 +106,7 @@ test.each(examples.filter(({ runs }) => runs))('$name runs', ({ source }) => {
   });
 });
 
-test.each(['README.md', 'docs/command.md'])('the commands in %s run', (page) => {
+test.runIf(isPosix).each(['README.md', 'docs/command.md'])('the commands in %s run', (page) => {
   const lines = textOf(page).match(/^(npx )?dicomet (?!.*https:).*$/gm);
   const script = ['set -eo pipefail', 'dicomet() { "$NODE" "$CLI" "$@"; }', 'npx() { "$@"; }', ...lines].join('\n');
   const env = { ...process.env, NODE: process.execPath, CLI: resolve('dist/cli.cjs') };

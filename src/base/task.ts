@@ -2,8 +2,9 @@ import { DicomError } from './dicom-error.js';
 
 /** How far a long task has come. Each function documents its unit: bytes, frames or files. */
 export interface Progress {
+  /** How many units are finished. */
   done: number;
-  /** Undefined while the end is not known. */
+  /** How many units there are in all. Undefined while the end is not known. */
   total?: number;
 }
 
@@ -11,6 +12,7 @@ export interface Progress {
 export interface TaskOptions {
   /** Stops the task with an `aborted` error. */
   signal?: AbortSignal;
+  /** Called as the task advances. */
   onProgress?: (progress: Progress) => void;
 }
 

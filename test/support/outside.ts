@@ -5,17 +5,22 @@ import { tmpdir } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
 
-/** CI demands everything, so that nothing is skipped there. */
-function absent(what) {
-  if (process.env.DICOMET_REQUIRE_TOOLS) throw new Error(`Absent: ${what}`);
+function skipping(what) {
   process.stderr.write(`Skipping tests that need ${what}, which is absent.\n`);
   return false;
 }
 
-/** The folder of public data that a variable such as DICOMET_SERIES names, or false. */
+/** CI demands everything, so that nothing is skipped there. */
+function absent(what) {
+  if (process.env.DICOMET_REQUIRE_TOOLS) throw new Error(`Absent: ${what}`);
+  return skipping(what);
+}
+
+/** The folder of public data that a variable such as DICOMET_SERIES names, or false. No package installs these. */
 export function dataFolder(variable) {
   const folder = process.env[variable];
-  return folder && existsSync(folder) ? resolve(folder) : absent(`the folder ${variable}`);
+  if (!folder) return skipping(variable);
+  return existsSync(folder) ? resolve(folder) : absent(`${variable}, the folder ${folder}`);
 }
 
 /** Without the whole corpus, its pydicom/ folder comes from Debian's python3-pydicom. */
@@ -28,8 +33,11 @@ export const corpusPath = (name) => join(corpusFolder, isWholeCorpus ? name : re
 export const corpusFile = (name) => new Uint8Array(readFileSync(corpusPath(name)));
 
 /** Whether there is a corpus, and it has these files. */
-export const hasCorpus = (...names) =>
-  [corpusFolder, ...names.map(corpusPath)].every(existsSync) || absent(names.join(', ') || 'the corpus');
+export function hasCorpus(...names) {
+  if (!existsSync(corpusFolder)) return absent('the corpus');
+  return names.map(corpusPath).every(existsSync) || (isWholeCorpus ? absent : skipping)(names.join(', '));
+}
+
 export const hasWholeCorpus = () => Boolean(dataFolder('DICOMET_CORPUS'));
 
 export const corpusNames = () =>

@@ -7,6 +7,7 @@ export const FLAG_REMEDIES: Readonly<Record<string, string>> = {
   allowIncomplete: 'pass --allow-incomplete to write what was read',
   bulkData: 'pass --omit-binary',
   bulkDataUri: 'it is behind a bulk data URI, so pass --bulk-data with its folder',
+  copyTo: '--copy-to makes a file set of copies with names that conform',
   lossy: 'pass --lossy to accept that',
   oversize: 'pass --syntax encapsulated-uncompressed',
   overwrite: 'pass --overwrite to replace it',
