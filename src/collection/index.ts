@@ -1,5 +1,10 @@
-export { Dicomdir, type DicomdirFile, type DicomdirOptions, parseDicomdir } from './dicomdir/dicomdir.js';
-export { matchDicomdirFiles } from './dicomdir/match-files.js';
+export {
+  Dicomdir,
+  type DicomdirFile,
+  type DicomdirOptions,
+  matchDicomdirFiles,
+  parseDicomdir,
+} from './dicomdir/dicomdir.js';
 export type { DirectoryRecord } from './dicomdir/record.js';
 export { writeDicomdir } from './dicomdir/write.js';
 export type { IndexLevel } from './scan/columns.js';

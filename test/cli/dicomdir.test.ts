@@ -2,7 +2,7 @@ import { existsSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderOf, sliceFile } from '../collection/support.js';
-import { dicomet } from '../support/outside.js';
+import { dicomet, isPosix } from '../support/outside.js';
 
 function inFolder(files) {
   const cwd = folderOf(files);
@@ -45,7 +45,7 @@ test('names the files that it cannot list, and copies them to names that conform
   expect(dicomdir('create', 'in', '--copy-to', 'in/cd').stderr).toContain('not empty');
 });
 
-test('lists nothing from outside the file set, and writes nothing there', () => {
+test.skipIf(!isPosix)('lists nothing from outside the file set, and writes nothing there', () => {
   const { cwd, dicomdir, paths } = inFolder({ 'cd/A': sliceFile(), 'other/B': sliceFile(), 'trap/A': sliceFile() });
   symlinkSync('../other', join(cwd, 'cd/LINK'));
   expect(dicomdir('create', 'cd')).toMatchObject({

@@ -4,8 +4,9 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { generateArchive } from '../../bench/scale/archive.mjs';
+import { element, item, sequence } from '../builders/file.mjs';
 import { folderOf, sliceFile } from '../collection/support.js';
-import { dicomet, hasTools, run, temporaryFolder } from '../support/outside.js';
+import { dicomet, hasTools, isPosix, run, temporaryFolder } from '../support/outside.js';
 
 const lines = (text) => text.trim().split(/\r?\n/).sort();
 
@@ -65,14 +66,17 @@ test.each([
   expect(small().scan(['--files-from', '-'], list).stdout).toContain('2 DICOM files, 0 not DICOM, 0 unreadable');
 });
 
-test('lists a folder or a pipe in a list as unreadable, and refuses a list in a legacy code page', () => {
-  const { cwd, scan } = small();
-  run('mkfifo', join(cwd, 'pipe'));
-  expect(scan(['--files-from', '-'], 'in\npipe\nin/a').stdout).toContain('1 DICOM file, 0 not DICOM, 2 unreadable');
-  expect(scan(['--files-from', '-'], Buffer.from('in/é b', 'latin1')).stderr).toContain('save it as UTF-8');
-});
+test.skipIf(!isPosix)(
+  'lists a folder or a pipe in a list as unreadable, and refuses a list in a legacy code page',
+  () => {
+    const { cwd, scan } = small();
+    run('mkfifo', join(cwd, 'pipe'));
+    expect(scan(['--files-from', '-'], 'in\npipe\nin/a').stdout).toContain('1 DICOM file, 0 not DICOM, 2 unreadable');
+    expect(scan(['--files-from', '-'], Buffer.from('in/é b', 'latin1')).stderr).toContain('save it as UTF-8');
+  },
+);
 
-test("the shards' rows together equal one run's, at every level", () => {
+test.skipIf(!isPosix)("the shards' rows together equal one run's, at every level", () => {
   const { cwd, scan } = small();
   generateArchive(join(cwd, 'in'), 450);
   const paths = lines(run('sh', '-c', 'cd "$0" && find in -type f', cwd));
@@ -100,7 +104,7 @@ test("the shards' rows together equal one run's, at every level", () => {
   expect(scan(['--merge', '-'], '{"version":2}').stderr).toContain('line 1, is of version 2');
 });
 
-test('leaves no output when it is interrupted', async () => {
+test.skipIf(!isPosix)('leaves no output when it is interrupted', async () => {
   const { cwd } = small();
   writeFileSync(join(cwd, 'list'), 'in/cut\n'.concat('in/a\n'.repeat(500_000)));
   const child = spawn(
@@ -121,4 +125,13 @@ test.skipIf(process.platform !== 'linux' || !hasTools('script'))('draws a bar on
   expect(spawnSync('script', ['-qec', command, '/dev/null'], { encoding: 'utf8' }).stdout).toMatch(
     /\[#+\.+\] \d+\/300/,
   );
+});
+
+test('names no option of the library in an unreadable entry', () => {
+  let nested = element(0x00080100, 'SH', 'DEEP');
+  for (let depth = 0; depth < 130; depth++) nested = sequence(0x00081140, [item([nested])]);
+  const cwd = folderOf({ 'in/a': sliceFile({ more: [nested] }) });
+  const { stdout, stderr } = dicomet(['scan', 'in', '--format', 'jsonl', '--tag', '00081140'], { cwd });
+  expect(JSON.parse(stdout)).toMatchObject({ kind: 'unreadable', code: 'limit-exceeded' });
+  expect(stdout + stderr).not.toContain('maxDepth');
 });

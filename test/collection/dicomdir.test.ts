@@ -10,10 +10,11 @@ import { parse } from '../../src/read/parse.js';
 import { element, encode, item, latin1, metaElements, part10, sequence } from '../builders/file.mjs';
 import {
   corpusFile,
-  corpusFolder,
   corpusNames,
+  corpusPath,
   hasCorpus,
   hasTools,
+  isPosix,
   python,
   run,
   temporaryFolder,
@@ -168,13 +169,13 @@ describe('parseDicomdir', () => {
   });
 
   test.skipIf(!hasCorpus() || !hasTools('pydicom'))('reads those of the corpus, and writes them again', () => {
-    const usual = pydicomLineages(join(corpusFolder, 'pydicom/dicomdirtests/DICOMDIR')).sort();
+    const usual = pydicomLineages(corpusPath('pydicom/dicomdirtests/DICOMDIR')).sort();
     const names = corpusNames().filter((name) => /DICOMDIR[^/]*$/.test(name));
     expect(names).toHaveLength(8);
     for (const name of names) {
       const dicomdir = parseDicomdir(corpusFile(name));
       const expected = name.includes('TINY')
-        ? pydicomLineages(join(corpusFolder, name)).sort()
+        ? pydicomLineages(corpusPath(name)).sort()
         : name.includes('empty')
           ? []
           : usual;
@@ -188,7 +189,7 @@ describe('parseDicomdir', () => {
 });
 
 describe('finding the files', () => {
-  test('matches any letter case, and follows no link out of the file set', async () => {
+  test.skipIf(!isPosix)('matches any letter case, and follows no link out of the file set', async () => {
     const top = folderOf({ 'set/dicomdir': dicomdirFile(), 'set/dir/a.;1': 'a', secret: 'b' });
     symlinkSync('../../secret', join(top, 'set/dir/B'));
     const { files, dicomdir } = await openDicomdir(join(top, 'set'));
@@ -258,7 +259,7 @@ describe('Dicomdir', () => {
   });
 });
 
-describe.skipIf(!hasTools('pydicom', 'dcmmkdir', 'dcmdump', 'dciodvfy'))('with other toolkits', () => {
+describe.skipIf(!isPosix || !hasTools('pydicom', 'dcmmkdir', 'dcmdump', 'dciodvfy'))('with other toolkits', () => {
   /** dcmmkdir takes only explicit little endian, which the first 800 files are. */
   function archive() {
     const folder = temporaryFolder();
@@ -312,7 +313,7 @@ describe.skipIf(!hasTools('pydicom', 'dcmmkdir', 'dcmdump', 'dciodvfy'))('with o
     async (name) => {
       const folder = temporaryFolder();
       const file = join(folder, 'F');
-      run('dcmconv', '+te', join(corpusFolder, 'pydicom', name), file);
+      run('dcmconv', '+te', corpusPath(`pydicom/${name}`), file);
       run(
         'dcmodify',
         '-nb',

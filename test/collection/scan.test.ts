@@ -23,7 +23,15 @@ import {
   part10,
   sequence,
 } from '../builders/file.mjs';
-import { corpusFolder, hasCorpus, hasTools, python, temporaryFolder } from '../support/outside.js';
+import {
+  corpusFolder,
+  hasCorpus,
+  hasTools,
+  isPosix,
+  isWholeCorpus,
+  python,
+  temporaryFolder,
+} from '../support/outside.js';
 import { all, folderOf, sliceFile } from './support.js';
 
 const text = async (index, options) => new TextDecoder().decode(await exportIndex(index, options));
@@ -42,7 +50,7 @@ const mixed = () => ({
 describe('scan', () => {
   test('builds the tree, counts what is not DICOM, and lists what is unreadable', async () => {
     const folder = folderOf(mixed());
-    symlinkSync('.', join(folder, 'loop'));
+    if (isPosix) symlinkSync('.', join(folder, 'loop'));
     const index = await scan(folder);
     expect(index.counts).toEqual({ instances: 4, dicomdirs: 0, notDicom: 2, unreadable: 1 });
     expect(index.unreadable).toMatchObject([{ path: join(folder, 'cut'), code: 'truncated' }]);
@@ -194,7 +202,7 @@ print(json.dumps(found))`;
     const entries = (await all(scanEntries(corpusFolder))).filter(
       ({ path, code }) => path in expected && code !== 'truncated',
     );
-    expect(entries.length).toBeGreaterThan(300);
+    expect(entries.length).toBeGreaterThan(isWholeCorpus ? 300 : 100);
     for (const { path, attributes } of entries)
       expect(
         keys.map((key) => attributes[key] ?? ''),
@@ -263,7 +271,7 @@ describe('exportIndex', () => {
     expect(output).toContain('202eb');
   });
 
-  test.skipIf(!hasTools('pydicom'))('keeps text as text in CSV and xlsx', async () => {
+  test.skipIf(!hasTools('openpyxl'))('keeps text as text in CSV and xlsx', async () => {
     const names = ['=1+1', '@SUM(A1)', '-2+3', 'constructor', '__proto__', 'a,"b"', '<&>', '_x0041_', '王'];
     const files = names.map(
       (description, i) =>

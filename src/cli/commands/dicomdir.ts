@@ -7,6 +7,7 @@ import { inBatches } from '../../collection/batches.js';
 import type { Dicomdir } from '../../collection/dicomdir/dicomdir.js';
 import { foldPath, storedPath } from '../../collection/dicomdir/file-id.js';
 import type { DirectoryRecord } from '../../collection/dicomdir/record.js';
+import { CREATE_AFRESH } from '../../collection/dicomdir/write.js';
 import { counted } from '../../collection/scan/outline.js';
 import {
   addFiles,
@@ -19,14 +20,11 @@ import { FileSetFolder } from '../../node/collection/file-set.js';
 import { type OpenedDicomdir, openDicomdir } from '../../node/collection/open-dicomdir.js';
 import { type FoundFile, walkFolder } from '../../node/fs/walk-folder.js';
 import type { Keyword } from '../../standard/dictionary.js';
-import { addExamples } from '../shared/arguments.js';
+import { addExamples, type ReadFlags } from '../shared/arguments.js';
+import { FLAG_REMEDIES } from '../shared/failure.js';
 import { note, noteWarnings, print, showProgress } from '../shared/terminal.js';
 
-interface ListFlags {
-  json?: boolean;
-  strict?: boolean;
-  characterSet?: string;
-}
+type ListFlags = ReadFlags & { json?: boolean };
 
 const SHOWN: Partial<Record<string, Keyword[]>> = {
   PATIENT: ['PatientID', 'PatientName'],
@@ -35,6 +33,7 @@ const SHOWN: Partial<Record<string, Keyword[]>> = {
 };
 const IDENTIFIERS: Keyword[] = ['PatientID', 'StudyInstanceUID', 'SeriesInstanceUID', 'ReferencedSOPInstanceUIDInFile'];
 const DEEPEST_INDENT = 16;
+const ON_A_TERMINAL = { onProgress: showProgress, remedies: FLAG_REMEDIES };
 const DICOMDIR_HELP = 'a DICOMDIR, or the folder that holds it';
 
 function* linesOf({ dicomdir, files }: OpenedDicomdir, json: boolean | undefined): Generator<string> {
@@ -73,9 +72,9 @@ function summarize(path: string, dicomdir: Dicomdir, skipped: CreatedDicomdir['s
 
 async function create(folder: string, flags: CreateDicomdirOptions): Promise<void> {
   const hint = (codes: readonly unknown[]): void => {
-    if (codes.includes('file-id')) note('hint: --copy-to makes a file set of copies with names that conform');
+    if (codes.includes('file-id')) note(`hint: ${FLAG_REMEDIES.copyTo}`);
   };
-  const created = await createDicomdir(folder, { ...flags, onProgress: showProgress }).catch((error) => {
+  const created = await createDicomdir(folder, { ...flags, ...ON_A_TERMINAL }).catch((error) => {
     hint([error.code]);
     throw error;
   });
@@ -83,13 +82,12 @@ async function create(folder: string, flags: CreateDicomdirOptions): Promise<voi
   hint(created.skipped.map(({ code }) => code));
 }
 
-/** Writing a tree whose links are broken would make it look sound. */
+/** Refuses a DICOMDIR with broken links, since writing it again would make it look sound. */
 async function openToEdit(path: string): Promise<OpenedDicomdir> {
   const opened = await openDicomdir(path);
   const fault = opened.dicomdir.warnings.find(({ code }) => code === 'record-link');
-  if (fault) throw new DicomError(fault.code, `${fault.message}; create the DICOMDIR afresh`, { offset: fault.offset });
-  if (!new FileSetFolder(dirname(opened.path)).holds(opened.path))
-    throw new DicomError('file-id', `${printable(opened.path)} is a link that leads out of the file set`);
+  if (fault) throw new DicomError(fault.code, fault.message, { ...CREATE_AFRESH, offset: fault.offset });
+  new FileSetFolder(dirname(opened.path)).checkHolds(opened.path);
   return opened;
 }
 
@@ -101,7 +99,7 @@ async function add(target: string, paths: string[]): Promise<void> {
     for (const root of paths)
       for (const found of walkFolder(root)) if (!listed.has(foldPath(relative(folder, found.path)))) yield found;
   }
-  const skipped = await addFiles(dicomdir, folder, unlisted(), { onProgress: showProgress });
+  const skipped = await addFiles(dicomdir, folder, unlisted(), ON_A_TERMINAL);
   await writeDicomdirFile(path, dicomdir, { overwrite: true });
   summarize(path, dicomdir, skipped);
 }
@@ -119,10 +117,9 @@ async function remove(target: string, names: string[], flags: { missing?: boolea
   const doomed = new Set<DirectoryRecord>();
   for (const record of dicomdir.walk()) {
     const fileId = storedPath(record.dataset);
-    const ids = IDENTIFIERS.map((keyword) => record.dataset.element(keyword)?.text ?? '').filter(
-      (id) => id && wanted.has(id),
-    );
-    const matches = [...ids, fileId && byPath.get(foldPath(fileId))].filter(Boolean) as string[];
+    const ids = IDENTIFIERS.map((keyword) => record.dataset.element(keyword)?.text);
+    const spellings = [...ids, fileId && byPath.get(foldPath(fileId))];
+    const matches = spellings.filter((name) => name && wanted.has(name)) as string[];
     for (const name of matches) unmatched.delete(name);
     if (matches.length > 0 || (flags.missing && fileId !== '' && !present.has(record))) doomed.add(record);
   }

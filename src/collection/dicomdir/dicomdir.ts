@@ -11,26 +11,28 @@ import { parse } from '../../read/parse.js';
 import type { Keyword } from '../../standard/dictionary.js';
 import { DIRECTORY_RECORD_SEQUENCE, FIRST_ROOT_OFFSET } from '../../standard/tag.js';
 import { generateUid } from '../../write/uid.js';
+import { pathOfFile } from '../scan/scan.js';
 import { comparableName } from '../scan/tree.js';
-import { fileIdOf, foldPath, staysInside, storedPath } from './file-id.js';
+import { fileIdOf, foldPath, leadsOutside, staysInside, storedPath } from './file-id.js';
 import { linkRecords } from './link.js';
-import { makeRecord } from './make-record.js';
+import { NewRecord } from './make-record.js';
 import { DICOMDIR_SOP_CLASS, type DirectoryRecord, descend, nodeOf, type RecordNode } from './record.js';
 import { RECORD_TYPES, recordTypeOf } from './record-types.js';
 import { ValuePool } from './value-pool.js';
 
-/** For a directory that is being made. */
+/** Options for making a DICOMDIR. */
 export interface DicomdirOptions {
   /** The name of the file set: up to 16 capitals, digits, spaces and underscores. */
   fileSetId?: string;
-  /** Refuse a file whose record would need an invented key. */
+  /** Refuse a file that lacks a value which its record needs, in place of giving the record a stand-in. */
   strict?: boolean;
 }
 
 /** A file that a DICOMDIR lists. */
 export interface DicomdirFile {
-  /** From the DICOMDIR's folder, with slashes. It never leads out of the folder, but its letter case may be wrong. */
+  /** The path from the DICOMDIR's folder, with slashes. It never leads out of it, but its letter case may be wrong. */
   readonly path: string;
+  /** The record that names the file. */
   readonly record: DirectoryRecord;
 }
 
@@ -43,10 +45,10 @@ const INVENTED_ID = /^UNKNOWN\d+$/;
 
 const textIn = (dataset: Dataset, keyword: Keyword): string => dataset.element(keyword)?.text ?? '';
 
-/** Without an ID, only the name tells patients apart. */
+/** The key of a patient who has no ID, and can be told apart only by name. */
 const nameKey = (dataset: Dataset): string => `NAME ${comparableName(textIn(dataset, 'PatientName'))}`;
 
-/** What a patient, study or series is found by. */
+/** The key under which the record of a patient, study or series is looked up. */
 function groupKey(type: string, dataset: Dataset): string | undefined {
   const keyword = UNIQUE_KEYS[type];
   const id = keyword && textIn(dataset, keyword);
@@ -67,7 +69,16 @@ function required(dataset: Dataset, keyword: Keyword, inMeta: Keyword): string {
   return uid;
 }
 
-/** The directory of a file set, as a tree of records (PS3.3 Annex F). */
+/**
+ * The directory of a file set, as a tree of records (PS3.3 Annex F).
+ *
+ * @example
+ * ```ts
+ * const dicomdir = new Dicomdir({ fileSetId: 'STUDY1' });
+ * dicomdir.add('DICOM/IM0001', parse(bytes));
+ * const file = writeDicomdir(dicomdir);
+ * ```
+ */
 export class Dicomdir {
   /** The attributes of the file set, such as FileSetID. */
   readonly dataset: Dataset;
@@ -76,7 +87,7 @@ export class Dicomdir {
   /** The records by `keysOf`. Made when a file is first added. */
   private known: Map<string, RecordNode> | undefined;
 
-  /** An empty directory. */
+  /** Makes an empty directory. */
   constructor(options?: DicomdirOptions);
   /** @internal */
   constructor(options: DicomdirOptions, stored: Dataset);
@@ -116,8 +127,7 @@ export class Dicomdir {
       if (staysInside(path)) files.push({ path, record });
       else {
         const { tag, offset = 0 } = record.dataset.element('ReferencedFileID') as DataElement;
-        const message = phrase`The File ID ${quote(path)} does not name a file inside the file set`;
-        report(this.dataset.tape, { code: 'file-id', message, offset, tag });
+        report(this.dataset.tape, { code: 'file-id', message: leadsOutside(path), offset, tag });
       }
     }
     return files;
@@ -126,39 +136,36 @@ export class Dicomdir {
   /**
    * Lists the Part 10 file at `path`, such as `DICOM/IM0001`, under its patient, study and series, which are added if
    * they are new. Only its header is needed. If it fails, nothing has changed.
+   *
+   * @throws DicomError `file-id` if the path does not conform, or `invalid-argument` if the file is listed already.
    */
   add(path: string, file: Dataset): DirectoryRecord {
     const fileId = fileIdOf(path);
     if (file.preamble === undefined && file.tape.bytes.length > 0)
-      throw new DicomError('unsupported', 'A file set holds only Part 10 files; convert this one first');
+      throw new DicomError('unsupported', 'A file set holds only Part 10 files', { remedy: 'convert this one first' });
     const sopClass = required(file, 'SOPClassUID', 'MediaStorageSOPClassUID');
     const uid = required(file, 'SOPInstanceUID', 'MediaStorageSOPInstanceUID');
     if (sopClass === DICOMDIR_SOP_CLASS) throw new DicomError('invalid-argument', 'A DICOMDIR cannot list a DICOMDIR');
     const twin = this.find(`FILE ${fileId}`) ?? this.find(`INSTANCE ${uid}`);
-    if (twin)
-      throw new DicomError(
-        'invalid-argument',
-        phrase`The file is listed already, as ${quote(storedPath(twin.dataset))}`,
-      );
+    const twinPath = twin && quote(storedPath(twin.dataset));
+    if (twinPath) throw new DicomError('invalid-argument', phrase`The file is listed already, as ${twinPath}`);
     const type = recordTypeOf(sopClass);
     const levels = RECORD_TYPES[type].isRoot ? [] : Object.keys(UNIQUE_KEYS);
     const present = this.presentLevels(levels, file);
-    const made = [...levels.slice(present.length), type].map((level) => makeRecord(level, file, this.values));
+    const made = [...levels.slice(present.length), type].map((level) => new NewRecord(level, file, this.values));
     const invented = made.flatMap((one) => one.invented);
     if (invented.length > 0) this.warn(`${fileId} has no ${invented.join(', ')}; its records were given stand-ins`);
     if (present.length > 0) this.checkName(present[0], file, fileId);
     if (invented.includes('PatientID')) this.values.put(made[0].record, 'PatientID', this.unusedPatientId());
-    const { record } = made[made.length - 1];
-    this.values.put(record, 'ReferencedFileID', fileId.replaceAll('/', '\\'));
-    this.values.put(record, 'ReferencedSOPClassUIDInFile', sopClass);
-    this.values.put(record, 'ReferencedSOPInstanceUIDInFile', uid);
-    this.values.put(
-      record,
-      'ReferencedTransferSyntaxUIDInFile',
-      textIn(file.meta, 'TransferSyntaxUID') || file.transferSyntax,
-    );
-    const related = textIn(file, 'RelatedGeneralSOPClassUID');
-    if (related) this.values.put(record, 'ReferencedRelatedGeneralSOPClassUIDInFile', related);
+    const references = {
+      ReferencedFileID: fileId.replaceAll('/', '\\'),
+      ReferencedSOPClassUIDInFile: sopClass,
+      ReferencedSOPInstanceUIDInFile: uid,
+      ReferencedTransferSyntaxUIDInFile: textIn(file.meta, 'TransferSyntaxUID') || file.transferSyntax,
+      ReferencedRelatedGeneralSOPClassUIDInFile: textIn(file, 'RelatedGeneralSOPClassUID'),
+    };
+    for (const [keyword, text] of Object.entries(references))
+      if (text) this.values.put(made[made.length - 1].record, keyword as Keyword, text);
     return made.reduce((parent, one) => this.attach(one.record, parent), present.at(-1)) as RecordNode;
   }
 
@@ -221,7 +228,15 @@ export class Dicomdir {
   }
 }
 
-/** Reads a DICOMDIR from its bytes. Offsets that miss their records are repaired, with a warning. */
+/**
+ * Reads a DICOMDIR from its bytes. Offsets that miss their records are repaired, with a warning.
+ *
+ * @example
+ * ```ts
+ * for (const { path, record } of parseDicomdir(bytes).files()) console.log(path, record.type);
+ * ```
+ * @throws DicomError `missing-attribute` if the file is DICOM but no DICOMDIR, and whatever `parse` throws.
+ */
 export function parseDicomdir(
   input: BytesInput,
   options: Pick<ParseOptions, 'strict' | 'characterSet'> = {},
@@ -234,7 +249,24 @@ export function parseDicomdir(
     throw new DicomError(code, 'Not a DICOMDIR: it has no Directory Record Sequence that can be read');
   }
   const dicomdir = new Dicomdir({ strict }, dataset);
-  // For its warnings.
+  // Listing the files raises the warnings about their paths.
   dicomdir.files();
   return dicomdir;
+}
+
+/**
+ * Pairs a DICOMDIR's entries with the Files of the folder that holds it, in any letter case. The Files need their
+ * `webkitRelativePath`, or that path as their name. `file` is undefined where one is missing.
+ */
+export function matchDicomdirFiles<Picked extends Blob>(
+  dicomdir: Dicomdir,
+  files: Iterable<Picked>,
+): (DicomdirFile & { readonly file: Picked | undefined })[] {
+  const exact = new Map(Array.from(files, (file) => [pathOfFile(file), file]));
+  const folded = new Map(Array.from(exact, ([path, file]) => [foldPath(path), file]));
+  const directories = [...exact.keys()].filter((path) => /(^|\/)DICOMDIR$/.test(foldPath(path)));
+  const [own = ''] = directories.sort((a, b) => a.length - b.length);
+  const root = own.slice(0, own.lastIndexOf('/') + 1);
+  const find = (path: string): Picked | undefined => exact.get(path) ?? folded.get(foldPath(path));
+  return dicomdir.files().map((entry) => ({ ...entry, file: find(root + entry.path) }));
 }

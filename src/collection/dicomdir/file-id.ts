@@ -1,7 +1,7 @@
 // File IDs: the paths of a file set (PS3.10 section 8.2).
 
 import { DicomError } from '../../base/dicom-error.js';
-import { phrase, quote } from '../../base/phrase.js';
+import { type Phrase, phrase, quote } from '../../base/phrase.js';
 import type { Dataset } from '../../dataset/dataset.js';
 
 const CONFORMING = /^[A-Z\d_]{1,8}(\/[A-Z\d_]{1,8}){0,7}$/;
@@ -23,7 +23,10 @@ export function staysInside(path: string): boolean {
   return !path.split('/').some((name) => UNSAFE_NAME.test(name));
 }
 
-/** What all spellings of a path share. A CD mounted without extensions shows `IM1` as `im1`, `IM1.` or `IM1.;1`. */
+export const leadsOutside = (path: string): Phrase =>
+  phrase`The File ID ${quote(path)} does not name a file inside the file set`;
+
+/** One spelling for all those of a path. A CD that is mounted plainly shows `IM1` as `im1`, `IM1.` or `IM1.;1`. */
 export function foldPath(path: string): string {
   return path
     .replaceAll('\\', '/')
@@ -32,14 +35,10 @@ export function foldPath(path: string): string {
     .toUpperCase();
 }
 
-function isFileId(path: string): boolean {
-  return CONFORMING.test(path) && staysInside(path);
-}
-
 /** The File ID for a path, whose letters may be of either case. */
 export function fileIdOf(path: string): string {
   const id = path.replaceAll('\\', '/').replace(/[a-z]/g, (letter) => letter.toUpperCase());
-  if (isFileId(id)) return id;
+  if (CONFORMING.test(id) && staysInside(id)) return id;
   const rule = 'at most 8 names, each of 1 to 8 letters, digits or underscores';
   throw new DicomError('file-id', phrase`${quote(path)} cannot be a File ID, which is ${rule}`);
 }

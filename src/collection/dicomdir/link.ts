@@ -1,9 +1,8 @@
 // Follows the offsets by which a DICOMDIR's records name each other (PS3.3 section F.3.2.2).
 
-import { phrase, quote, toPhrase, type Wording } from '../../base/phrase.js';
+import { phrase, quote, type Wording } from '../../base/phrase.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { report } from '../../dataset/report.js';
-import type { DicomWarning } from '../../dataset/warning.js';
 import { FIRST_ROOT_OFFSET, LOWER_OFFSET, NEXT_OFFSET } from '../../standard/tag.js';
 import { nodeOf, type RecordNode, recordPositions } from './record.js';
 
@@ -16,7 +15,7 @@ interface StoredRecord {
 
 type Resolver = (offset: number) => StoredRecord | undefined;
 
-/** Farther than this from every record, an offset is broken and has not merely drifted. */
+/** An offset that misses every record by more than this is broken, and has not merely drifted. */
 const LARGEST_DRIFT = 128;
 const PARENT_TYPES = /* @__PURE__ */ new Map([
   ['PATIENT', undefined],
@@ -30,10 +29,10 @@ function offsetIn(dataset: Dataset, tag: number): number {
   return typeof offset === 'number' && offset > 0 ? offset : 0;
 }
 
-/** The tree that one reading of the offsets gives. */
+/** The tree that results from one way of resolving the offsets. */
 class Tree {
   readonly roots: RecordNode[] = [];
-  readonly faults: DicomWarning[] = [];
+  readonly faults: { code: 'record-link'; message: Wording; offset: number }[] = [];
   private readonly reached = new Set<StoredRecord>();
 
   constructor(
@@ -44,7 +43,7 @@ class Tree {
     this.follow(this.target(first, 0));
     const left = records.filter((record) => !this.reached.has(record));
     const named = new Set(left.flatMap(({ next, lower }) => [next, lower].map((offset) => offset && resolve(offset))));
-    // Those that nothing names come first, so that they keep what is under them.
+    // Records that no other links to are followed first, so that they keep their children.
     for (const record of [...left.filter((one) => !named.has(one)), ...left]) {
       if (this.reached.has(record)) continue;
       const count = this.roots.length;
@@ -55,7 +54,7 @@ class Tree {
   }
 
   private fault(offset: number, message: Wording): void {
-    this.faults.push({ code: 'record-link', message: toPhrase(message).text, offset });
+    this.faults.push({ code: 'record-link', message, offset });
   }
 
   private target(offset: number, from: number): StoredRecord | undefined {
@@ -88,15 +87,13 @@ class Tree {
   private place(node: RecordNode, position: number): void {
     const { type, parent } = node;
     (parent?.children ?? this.roots).push(node);
-    if (PARENT_TYPES.has(type) && PARENT_TYPES.get(type) !== parent?.type)
-      this.fault(
-        position,
-        phrase`A record of type ${type} lies ${parent ? phrase`under ${quote(parent.type)}` : 'at the top level'}`,
-      );
+    if (!PARENT_TYPES.has(type) || PARENT_TYPES.get(type) === parent?.type) return;
+    const place = parent ? phrase`under ${quote(parent.type)}` : 'at the top level';
+    this.fault(position, phrase`A record of type ${type} lies ${place}`);
   }
 }
 
-/** Each offset takes its own record or else the nearest, unless another offset names that one exactly. */
+/** Resolves an offset to the record there or else to the nearest, unless another offset names that one exactly. */
 function nearestResolver(records: readonly StoredRecord[], offsets: ReadonlySet<number>): Resolver {
   return (offset) => {
     let low = 0;
@@ -143,14 +140,8 @@ export function linkRecords(directory: Dataset, items: readonly Dataset[]): Reco
     report(directory.tape, { code: 'record-offset', message, offset: inexact[0] });
   }
   if (inexact.length > 0 && tree.faults.length > 0) {
-    const drifted = new Tree(
-      records,
-      first,
-      driftResolver(
-        records,
-        [...offsets].sort((a, b) => a - b),
-      ),
-    );
+    const ascending = [...offsets].sort((a, b) => a - b);
+    const drifted = new Tree(records, first, driftResolver(records, ascending));
     if (drifted.faults.length === 0) tree = drifted;
   }
   for (const fault of tree.faults) report(directory.tape, fault);

@@ -10,19 +10,15 @@ import type { VR } from '../../standard/vr.js';
 import { RECORD_TYPES } from './record-types.js';
 import type { ValuePool } from './value-pool.js';
 
-/** For a key that needs a value and has none: first another attribute, then a value that is plainly no real one. */
+const UNKNOWN = 'UNKNOWN';
+
+/** A key that needs a value and has none takes it from these attributes, or else gets a placeholder. */
 const STAND_INS: Partial<Record<Keyword, readonly Keyword[]>> = {
   StudyDate: ['SeriesDate', 'AcquisitionDate', 'ContentDate'],
   StudyTime: ['SeriesTime', 'AcquisitionTime', 'ContentTime'],
 };
-const PLACEHOLDERS: Partial<Record<VR, string>> = {
-  DA: '19000101',
-  TM: '000000',
-  IS: '0',
-  SH: 'UNKNOWN',
-  LO: 'UNKNOWN',
-};
-const NAMED_PLACEHOLDERS: Partial<Record<Keyword, string>> = { Modality: 'OT', ContentLabel: 'UNKNOWN' };
+const PLACEHOLDERS: Partial<Record<VR, string>> = { DA: '19000101', TM: '000000', IS: '0', SH: UNKNOWN, LO: UNKNOWN };
+const NAMED_PLACEHOLDERS: Partial<Record<Keyword, string>> = { Modality: 'OT', ContentLabel: UNKNOWN };
 
 /** What a record keeps of the items of these sequences. */
 const ITEM_KEYS: Partial<Record<Keyword, readonly Keyword[]>> = {
@@ -30,44 +26,47 @@ const ITEM_KEYS: Partial<Record<Keyword, readonly Keyword[]>> = {
   ReferencedSeriesSequence: ['SeriesInstanceUID', 'ReferencedImageSequence', 'ReferencedWaveformSequence'],
 };
 
-/** Every top-level attribute that `makeRecord` may look at. */
+const keywordOfKey = (key: string): Keyword => key.replace(/[?*]/, '') as Keyword;
+
+/** Every top-level attribute that a new record may look at. */
 export function tagsForRecords(): number[] {
-  const keys = Object.values(RECORD_TYPES).flatMap((type) => type.keys.map((key) => key.replace(/[?*]/, '')));
+  const keys = Object.values(RECORD_TYPES).flatMap((type) => type.keys.map(keywordOfKey));
   const others = ['SOPClassUID', 'SOPInstanceUID', 'RelatedGeneralSOPClassUID', 'VerifyingObserverSequence'];
   return [...new Set([...keys, ...others, ...Object.values(STAND_INS).flat()] as Keyword[])].map(tagOfKey);
 }
 
-class RecordMaker {
+/** A record of one type, with its keys copied from a file. */
+export class NewRecord {
   readonly record = new Dataset();
   /** The keys that were given a value that the file does not have. */
   readonly invented: Keyword[] = [];
   private characterSet: string | undefined;
 
   constructor(
+    type: string,
     private readonly source: Dataset,
     private readonly values: ValuePool,
-  ) {}
+  ) {
+    values.put(this.record, 'DirectoryRecordType', type);
+    for (const key of RECORD_TYPES[type].keys) this.add(key);
+    if (this.characterSet !== undefined) values.put(this.record, 'SpecificCharacterSet', this.characterSet);
+  }
 
-  add(keyword: Keyword, need: string): void {
+  private add(key: string): void {
+    const keyword = keywordOfKey(key);
     const { source, record } = this;
     const element = source.element(keyword);
     const items = keyword === 'ContentSequence' ? conceptModifiers(source) : element?.items;
     if (keyword === 'VerificationDateTime') this.addVerificationTime();
     else if (element && (items ? items.length > 0 : element.text !== '')) this.copy(element, record, items);
-    else if (need === '?') record.set(tagOfKey(keyword), null);
-    else if (need === '') this.invent(keyword);
-  }
-
-  finish(): void {
-    if (this.characterSet !== undefined) this.values.put(this.record, 'SpecificCharacterSet', this.characterSet);
+    else if (key.endsWith('?')) record.set(tagOfKey(keyword), null);
+    else if (key === keyword) this.invent(keyword);
   }
 
   private addVerificationTime(): void {
     const observers = this.source.get('VerifyingObserverSequence') ?? [];
-    const latest = observers
-      .map((observer) => observer.get('VerificationDateTime') ?? '')
-      .sort()
-      .pop();
+    const times = observers.map((observer) => observer.get('VerificationDateTime') ?? '');
+    const latest = times.sort().pop();
     if (latest && this.source.get('VerificationFlag') === 'VERIFIED')
       this.values.put(this.record, 'VerificationDateTime', latest);
   }
@@ -85,11 +84,8 @@ class RecordMaker {
     const { tag, vr, rule } = element;
     if (items) {
       const wanted = ITEM_KEYS[element.keyword as Keyword]?.map(tagOfKey);
-      into.set(
-        tag,
-        items.map((item) => this.copyItem(item, wanted)),
-        'SQ',
-      );
+      const copies = items.map((item) => this.copyItem(item, wanted));
+      into.set(tag, copies, 'SQ');
     } else if (rule.kind === 'text' || rule.kind === 'decimal') {
       const { text } = element;
       if (/[^\0-\x7f]/.test(text)) this.noteCharacterSet(element);
@@ -109,7 +105,7 @@ class RecordMaker {
     return copy;
   }
 
-  /** The file's own set where that serves, since old readers know few others. */
+  /** Keeps the file's own character set if it can, since old readers know few others. */
   private noteCharacterSet({ characterSet: { terms, fault } }: DataElement): void {
     const isUsable = terms !== '' && !fault && (this.characterSet ?? terms) === terms;
     this.characterSet = isUsable ? terms : 'ISO_IR 192';
@@ -118,19 +114,4 @@ class RecordMaker {
 
 function conceptModifiers(source: Dataset): Dataset[] {
   return source.get('ContentSequence')?.filter((item) => item.get('RelationshipType') === 'HAS CONCEPT MOD') ?? [];
-}
-
-export function makeRecord(
-  type: string,
-  source: Dataset,
-  values: ValuePool,
-): { record: Dataset; invented: readonly Keyword[] } {
-  const maker = new RecordMaker(source, values);
-  values.put(maker.record, 'DirectoryRecordType', type);
-  for (const key of RECORD_TYPES[type].keys) {
-    const need = key.endsWith('?') || key.endsWith('*') ? key.slice(-1) : '';
-    maker.add((need ? key.slice(0, -1) : key) as Keyword, need);
-  }
-  maker.finish();
-  return maker;
 }

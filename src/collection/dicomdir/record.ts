@@ -7,7 +7,9 @@ export interface DirectoryRecord {
   readonly type: string;
   /** The record's keys, which can be edited. Its offsets are worked out when the DICOMDIR is written. */
   readonly dataset: Dataset;
+  /** The record one level up, such as the series of an image. Undefined at the top level. */
   readonly parent: DirectoryRecord | undefined;
+  /** The records one level down. */
   readonly children: readonly DirectoryRecord[];
 }
 

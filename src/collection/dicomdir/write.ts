@@ -1,6 +1,5 @@
 import { joinBytes } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
-import { phrase, quote } from '../../base/phrase.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { elementFromBytes } from '../../dataset/values/assign.js';
 import { parse } from '../../read/parse.js';
@@ -15,20 +14,18 @@ import {
 } from '../../standard/tag.js';
 import { encodeFile } from '../../write/encoding/encode.js';
 import type { Dicomdir } from './dicomdir.js';
-import { staysInside, storedPath } from './file-id.js';
+import { leadsOutside, staysInside, storedPath } from './file-id.js';
 import { type DirectoryRecord, recordPositions } from './record.js';
 
 const LARGEST_OFFSET = 0xffffffff;
+export const CREATE_AFRESH = { remedy: 'create the DICOMDIR afresh' };
 
 function checkRecord({ dataset }: DirectoryRecord): void {
   const path = storedPath(dataset);
   if (path !== '' && !staysInside(path))
-    throw new DicomError(
-      'file-id',
-      phrase`The File ID ${quote(path)} does not name a file inside the file set; remove its record`,
-    );
+    throw new DicomError('file-id', leadsOutside(path), { remedy: 'remove its record' });
   if (dataset.get('MRDRDirectoryRecordOffset'))
-    throw new DicomError('unsupported', 'The DICOMDIR has retired multi-referenced records; create it afresh');
+    throw new DicomError('unsupported', 'The DICOMDIR has retired multi-referenced records', CREATE_AFRESH);
 }
 
 /** The file with all its offsets zero. */
@@ -41,16 +38,18 @@ function encodeUnlinked(directory: Dataset, records: readonly DirectoryRecord[])
   for (const tag of [FIRST_ROOT_OFFSET, LAST_ROOT_OFFSET]) directory.edit(tag, zero(tag));
   if (!directory.has('FileSetID')) directory.set('FileSetID', null);
   directory.set(FILE_SET_CONSISTENCY_FLAG, 0);
-  directory.edit(
-    DIRECTORY_RECORD_SEQUENCE,
-    elementFromBytes(directory, DIRECTORY_RECORD_SEQUENCE, 'SQ', undefined, { items }),
-  );
+  const sequence = elementFromBytes(directory, DIRECTORY_RECORD_SEQUENCE, 'SQ', undefined, { items });
+  directory.edit(sequence.tag, sequence);
   // A copy, since the chunks may be views of the bytes that were read.
   const chunks = encodeFile(directory, { transferSyntax: 'explicit' });
   return chunks.length === 1 ? new Uint8Array(chunks[0]) : joinBytes(chunks);
 }
 
-/** The bytes of a DICOMDIR file, in Explicit VR Little Endian as PS3.10 requires. */
+/**
+ * Makes the bytes of a DICOMDIR file, in Explicit VR Little Endian as PS3.10 requires.
+ *
+ * @throws DicomError `file-id` if a record's path leads out of the file set.
+ */
 export function writeDicomdir(dicomdir: Dicomdir): Uint8Array {
   const records = [...dicomdir.walk()];
   records.forEach(checkRecord);

@@ -5,10 +5,12 @@ import type { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
 import { decodeAs } from '../../dataset/text/decode-text.js';
 import { type AttributeKey, describeTag, entryOfTag, type Keyword, tagOfKey } from '../../standard/dictionary.js';
-import { isMetaTag, TRANSFER_SYNTAX_UID, tagToHex } from '../../standard/tag.js';
+import { isMetaTag, TRANSFER_SYNTAX_UID, tagToHex, UNDEFINED_LENGTH } from '../../standard/tag.js';
 
-/** What a row stands for. */
+/** What one row of an exported index stands for. */
 export type IndexLevel = 'study' | 'series' | 'instance';
+
+export const INDEX_LEVELS: readonly IndexLevel[] = ['study', 'series', 'instance'];
 
 export const DEFAULT_COLUMNS = {
   patient: ['PatientID', 'PatientName', 'PatientBirthDate', 'PatientSex'],
@@ -53,7 +55,7 @@ export function columnsFor(extra: readonly AttributeKey[] = []): Column[] {
   return [...tags].map((tag) => ({ name: columnName(tag), tag, isExtra: !usual.includes(tag) }));
 }
 
-function textOf(element: DataElement): string {
+function cellText(element: DataElement): string {
   const { items, length, tag } = element;
   if (items) return `(${items.length} ${items.length === 1 ? 'item' : 'items'})`;
   if (element.rule.kind !== 'binary') {
@@ -64,12 +66,12 @@ function textOf(element: DataElement): string {
   // In an implicit file, private text has no VR.
   const text = element.vr === 'UN' && length <= 1024 ? decodeAs('latin1', element.bytes) : undefined;
   if (text !== undefined && PLAIN_TEXT.test(text)) return text.replace('\0', '').trim();
-  return element.fragments || length === 0xffffffff ? '(encapsulated)' : `(${length} bytes)`;
+  return element.fragments || length === UNDEFINED_LENGTH ? '(encapsulated)' : `(${length} bytes)`;
 }
 
 /** The value as the file spells it; empty where it is absent. */
 export function readCell(dataset: Dataset, tag: number): string {
   if (tag === TRANSFER_SYNTAX_UID) return dataset.transferSyntax;
   const element = (isMetaTag(tag) ? dataset.meta : dataset).storedElement(tag);
-  return element === undefined ? '' : textOf(element);
+  return element === undefined ? '' : cellText(element);
 }

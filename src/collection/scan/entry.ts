@@ -1,30 +1,35 @@
 // What a scan says about one file.
 
 import type { WarningCode } from '../../base/codes.js';
-import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import { amendError, DicomError, toDicomError } from '../../base/dicom-error.js';
 import type { TaskOptions } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { isTruncated } from '../../dataset/store/load.js';
 import type { ParseOptions } from '../../read/options.js';
 import type { AttributeKey } from '../../standard/dictionary.js';
-import { FIRST_ROOT_OFFSET, isMetaTag, PIXEL_DATA } from '../../standard/tag.js';
+import { FIRST_ROOT_OFFSET, isMetaTag, PIXEL_DATA, SOP_INSTANCE_UID } from '../../standard/tag.js';
 import { type Column, readCell } from './columns.js';
 
-/** Progress counts files. */
+/** Options for `scan` and `scanEntries`. Progress counts files. */
 export interface ScanOptions extends TaskOptions, Pick<ParseOptions, 'strict' | 'characterSet'> {
   /** Top-level or meta attributes to read besides the usual ones. */
   tags?: readonly AttributeKey[];
+  /** @internal The command's remedies, by option, to be given in place of the library's. */
+  remedies?: Readonly<Record<string, string>>;
 }
 
-/** Values as the files spell them, by keyword or by the eight hex digits of the tag. */
+/** Attribute values as the files spell them, by keyword or by the eight hex digits of the tag. */
 export type IndexAttributes = Readonly<Record<string, string | undefined>>;
 
-/** A DICOM file. */
+/** A DICOM file that a scan found. */
 export interface InstanceEntry {
+  /** Tells the kinds of `ScanEntry` apart. */
   readonly kind: 'instance';
+  /** The path, which starts with the folder as it was given. For a File, its relative path or its name. */
   readonly path: string;
-  /** In bytes. */
+  /** The size of the file in bytes. */
   readonly size: number;
+  /** The usual columns of an index that have a value, and all those of `tags`. */
   readonly attributes: IndexAttributes;
   /** What had to be repaired or guessed, if anything. `truncated` means that the pixel data is cut off. */
   readonly warnings?: readonly WarningCode[];
@@ -32,11 +37,15 @@ export interface InstanceEntry {
   readonly file?: Blob;
 }
 
-/** A file or folder that could not be read. */
+/** A file or folder that a scan could not read. */
 export interface UnreadableEntry {
+  /** Tells the kinds of `ScanEntry` apart. */
   readonly kind: 'unreadable';
+  /** The path of the file or folder. */
   readonly path: string;
+  /** Why it could not be read, as the code of a `DicomError`. */
   readonly code: DicomError['code'];
+  /** The cause in words. */
   readonly message: string;
 }
 
@@ -44,23 +53,22 @@ export interface UnreadableEntry {
 export type ScanEntry =
   InstanceEntry | UnreadableEntry | { readonly kind: 'dicomdir' | 'not-dicom'; readonly path: string };
 
-/** A file's entry without its path and its names, which is cheap to send between threads. */
-export type Finding =
-  | [size: number, warnings: WarningCode[] | undefined, ...cells: string[]]
-  | 'dicomdir'
-  | 'not-dicom'
-  | Pick<UnreadableEntry, 'code' | 'message'>;
+type Failure = 'not-dicom' | Pick<UnreadableEntry, 'code' | 'message'>;
+
+/** A file's entry without its path and the names of its columns, which is cheap to send between threads. */
+export type Finding = [size: number, warnings: WarningCode[] | undefined, ...cells: string[]] | 'dicomdir' | Failure;
 
 export const FIRST_CELL = 2;
 
-/** With the header of the pixel data, which shows whether the file is whole. */
+/** Reads the columns, and the header of the pixel data, which shows whether the file is whole. */
 export function headerOptions(columns: readonly Column[], { strict, characterSet }: ScanOptions): ParseOptions {
   return { strict, characterSet, tags: [FIRST_ROOT_OFFSET, PIXEL_DATA, ...columns.map(({ tag }) => tag)] };
 }
 
+export const isDicomdir = (header: Dataset): boolean => header.has(FIRST_ROOT_OFFSET) && !header.has(SOP_INSTANCE_UID);
+
 export function findingOf(dataset: Dataset, size: number, columns: readonly Column[]): Finding {
-  const isDirectory = dataset.has(FIRST_ROOT_OFFSET) && !dataset.has('SOPInstanceUID');
-  if (isDirectory) return 'dicomdir';
+  if (isDicomdir(dataset)) return 'dicomdir';
   if (!dataset.has(PIXEL_DATA) && isTruncated(dataset))
     throw new DicomError('truncated', 'The file is cut off inside its header');
   const finding: Finding = [size, undefined];
@@ -77,8 +85,9 @@ export function findingOf(dataset: Dataset, size: number, columns: readonly Colu
   return finding;
 }
 
-export function findingOfFailure(thrown: unknown): 'not-dicom' | Pick<UnreadableEntry, 'code' | 'message'> {
-  const { code, message } = toDicomError(thrown, 'source-failed', 'Cannot read the file');
+export function findingOfFailure(thrown: unknown, { remedies }: Pick<ScanOptions, 'remedies'> = {}): Failure {
+  const error = toDicomError(thrown, 'source-failed', 'Cannot read the file');
+  const { code, message } = remedies && error.option ? amendError(error, { remedy: remedies[error.option] }) : error;
   return code === 'not-dicom' || code === 'empty-input' ? 'not-dicom' : { code, message };
 }
 
@@ -92,7 +101,6 @@ export function entryOf(path: string, finding: Finding, columns: readonly Column
     if (cell !== '' || columns[i].isExtra) attributes[columns[i].name] = cell;
   }
   const [size, warnings] = finding;
-  return warnings
-    ? { kind: 'instance', path, size, attributes, warnings }
-    : { kind: 'instance', path, size, attributes };
+  const entry: InstanceEntry = { kind: 'instance', path, size, attributes };
+  return warnings ? { ...entry, warnings } : entry;
 }

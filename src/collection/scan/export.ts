@@ -1,18 +1,18 @@
 import { joinBytes } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { inBatches } from '../batches.js';
-import type { IndexLevel } from './columns.js';
+import { INDEX_LEVELS, type IndexLevel } from './columns.js';
 import { outline } from './outline.js';
-import { checkLevel, rowsOf, tableOf } from './rows.js';
+import { rowsOf, tableOf } from './rows.js';
 import { csvLine, xlsxFile } from './spreadsheet.js';
 import { jsonLines, jsonTree } from './stored.js';
 import type { FileIndex } from './tree.js';
 
 export const INDEX_FORMATS = ['tree', 'json', 'jsonl', 'csv', 'xlsx'] as const;
 
-/** The form in which an index is written. */
+/** Options for `exportIndex`. */
 export interface ExportIndexOptions {
-  /** Default `tree`. */
+  /** A `tree` of text for people, which is the default; JSON; JSON Lines; CSV; or an Excel workbook. */
   format?: (typeof INDEX_FORMATS)[number];
   /** What a row stands for, or how deep a tree goes. Default `series` for `tree`, and else `instance`. */
   level?: IndexLevel;
@@ -31,7 +31,8 @@ function workbook(index: FileIndex, level: IndexLevel): Promise<Uint8Array> {
 
 export async function* indexChunks(index: FileIndex, options: ExportIndexOptions): AsyncGenerator<string | Uint8Array> {
   const { format = 'tree', level = format === 'tree' ? 'series' : 'instance' } = options;
-  checkLevel(level);
+  if (!INDEX_LEVELS.includes(level))
+    throw new DicomError('invalid-argument', 'level must be study, series or instance');
   if (format === 'tree') {
     for await (const lines of inBatches(outline(index, level), ROWS_PER_CHUNK)) yield lines.join('');
   } else if (format === 'json') yield* jsonTree(index, level);
@@ -47,7 +48,15 @@ export async function* indexChunks(index: FileIndex, options: ExportIndexOptions
   } else throw new DicomError('invalid-argument', `format must be one of ${INDEX_FORMATS.join(', ')}`);
 }
 
-/** The bytes of an index as a file. The text formats are UTF-8. */
+/**
+ * Writes the result of `scan` as the bytes of a file. The text formats are UTF-8.
+ *
+ * @example
+ * ```ts
+ * const csv = await exportIndex(await scan(files), { format: 'csv', level: 'series' });
+ * ```
+ * @throws DicomError `limit-exceeded` if a workbook would have more rows, or a longer cell, than Excel allows.
+ */
 export async function exportIndex(index: FileIndex, options: ExportIndexOptions = {}): Promise<Uint8Array> {
   const encoder = new TextEncoder();
   const parts: Uint8Array[] = [];

@@ -1,5 +1,4 @@
 // An index as a table.
-import { DicomError } from '../../base/dicom-error.js';
 import { DEFAULT_COLUMNS, defaultColumnNames, type IndexLevel } from './columns.js';
 import type { IndexAttributes, InstanceEntry } from './entry.js';
 import { commonAttributes, type FileIndex, type IndexedSeries, type IndexedStudy } from './tree.js';
@@ -25,11 +24,6 @@ const TOTALS = {
   series: ['instanceCount', 'size', 'path'],
   instance: ['size', 'path', 'warnings'],
 } as const;
-
-export function checkLevel(level: IndexLevel): void {
-  if (!Object.hasOwn(TOTALS, level))
-    throw new DicomError('invalid-argument', 'level must be study, series or instance');
-}
 
 function attributeNames(level: IndexLevel, tags: readonly string[]): string[] {
   const { patient, study, series } = DEFAULT_COLUMNS;

@@ -8,8 +8,10 @@ import { columnsFor } from './columns.js';
 import { entryOf, findingOf, findingOfFailure, headerOptions, type ScanEntry, type ScanOptions } from './entry.js';
 import { buildIndex, type FileIndex } from './tree.js';
 
-/** A FileList, or Files or Blobs as they come. */
+/** What a scan takes in any runtime: a FileList, or any list or stream of Files or Blobs. */
 export type FileInput = Iterable<Blob> | AsyncIterable<Blob>;
+
+export type Batches = AsyncIterable<ScanEntry[]>;
 
 /** Each read of a File is a round trip to another process, so several are kept under way. */
 const FILES_AT_ONCE = 32;
@@ -23,21 +25,20 @@ export function isList(input: unknown): input is Iterable<unknown> | AsyncIterab
   return typeof input === 'object' && input !== null && (Symbol.iterator in input || Symbol.asyncIterator in input);
 }
 
-export function lengthOf(list: unknown): number | undefined {
-  return (list as Partial<ArrayLike<unknown>>).length;
-}
+export const lengthOf = (list: unknown): number | undefined => (list as Partial<ArrayLike<unknown>>).length;
 
 const notFiles = (): DicomError =>
   new DicomError('invalid-argument', 'Expected a list of Files; to scan paths, import from dicomet/node');
 
 export function fileScanner(options: ScanOptions): (file: Blob) => Promise<ScanEntry> {
   const columns = columnsFor(options.tags);
-  // Without the signal, which is checked between batches: Node prints a warning about many listeners on one.
-  const reading = headerOptions(columns, options);
-  planScan(reading);
+  // The signal is checked between batches, since Node warns when one signal has many listeners.
+  const parseOptions = headerOptions(columns, options);
+  // A bad option must fail the scan, not each file.
+  planScan(parseOptions);
   return async (file) => {
     if (typeof file?.arrayBuffer !== 'function') throw notFiles();
-    const finding = await open(file, reading)
+    const finding = await open(file, parseOptions)
       .then((dataset) => findingOf(dataset, file.size, columns))
       .catch(findingOfFailure);
     const entry = entryOf(pathOfFile(file), finding, columns);
@@ -46,10 +47,7 @@ export function fileScanner(options: ScanOptions): (file: Blob) => Promise<ScanE
 }
 
 /** Hands out batches of entries one by one, until the signal fires. */
-export async function* eachEntry(
-  batches: AsyncIterable<ScanEntry[]>,
-  { signal }: ScanOptions,
-): AsyncGenerator<ScanEntry> {
+export async function* eachEntry(batches: Batches, { signal }: ScanOptions): AsyncGenerator<ScanEntry> {
   for await (const batch of batches) {
     for (const entry of batch) {
       throwIfAborted(signal);
@@ -58,10 +56,7 @@ export async function* eachEntry(
   }
 }
 
-export async function indexOfBatches(
-  batches: AsyncIterable<ScanEntry[]>,
-  options: Pick<ScanOptions, 'tags'>,
-): Promise<FileIndex> {
+export async function indexOfBatches(batches: Batches, options: ScanOptions): Promise<FileIndex> {
   const entries: ScanEntry[] = [];
   for await (const batch of batches) for (const entry of batch) entries.push(entry);
   return buildIndex(entries, options);
@@ -81,12 +76,28 @@ async function* scanInBatches(files: FileInput, options: ScanOptions): AsyncGene
   }
 }
 
-/** Reads the files' headers, and gives an entry for each, in their order and in constant memory. */
+/**
+ * Reads the headers of Files, and gives an entry for each, in their order and in constant memory.
+ *
+ * @example
+ * ```ts
+ * for await (const entry of scanEntries(input.files)) console.log(entry.kind, entry.path);
+ * ```
+ * @throws DicomError `invalid-argument` or `aborted`. A file that cannot be read is an entry, not an error.
+ */
 export function scanEntries(files: FileInput, options: ScanOptions = {}): AsyncIterableIterator<ScanEntry> {
   return eachEntry(scanInBatches(files, options), options);
 }
 
-/** Reads the files' headers, and arranges them as patients, studies and series. No file stops the scan. */
+/**
+ * Reads the headers of Files, and arranges them as patients, studies and series.
+ *
+ * @example
+ * ```ts
+ * const { patients, unreadable } = await scan(input.files, { tags: ['SliceThickness'] });
+ * ```
+ * @throws DicomError `invalid-argument` or `aborted`. A file that cannot be read is listed in `unreadable`.
+ */
 export function scan(files: FileInput, options: ScanOptions = {}): Promise<FileIndex> {
   return indexOfBatches(scanInBatches(files, options), options);
 }

@@ -14,6 +14,7 @@ const FORMULA_START = /^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]/;
 const NUMBER = /^[-+]?\d+(\.\d*)?(e[-+]?\d+)?$/i;
 const MOST_ROWS = 1_048_576;
 const LONGEST_CELL = 32_767;
+const USE_CSV = { remedy: 'use CSV' };
 const WIDEST_COLUMN = 64;
 
 const withLineBreaks = (text: string): string => text.split(/\r?\n/).map(printable).join('\n');
@@ -32,7 +33,7 @@ export function csvLine(cells: readonly Cell[]): string {
 
 function xlsxText(text: string): string {
   if (text.length > LONGEST_CELL)
-    throw new DicomError('limit-exceeded', `A cell has ${text.length} characters, more than xlsx allows; use CSV`);
+    throw new DicomError('limit-exceeded', `A cell has ${text.length} characters, more than xlsx allows`, USE_CSV);
   // Spreadsheets read _x0041_ as a character code (ECMA-376 part 1, 22.9.2.19).
   const escaped = withLineBreaks(text).replace(/_(?=x[\da-f]{4}_)/gi, '_x005F_');
   // The library looks strings up in a plain object, where "constructor" is taken. It drops the NUL from the output.
@@ -43,7 +44,7 @@ export async function xlsxFile(sheets: readonly Sheet[]): Promise<Uint8Array> {
   const { default: writeXlsxFile } = await import('write-excel-file/universal');
   const content = sheets.map(({ name, rows }) => {
     if (rows.length > MOST_ROWS)
-      throw new DicomError('limit-exceeded', `There are ${rows.length} rows, more than xlsx allows; use CSV`);
+      throw new DicomError('limit-exceeded', `There are ${rows.length} rows, more than xlsx allows`, USE_CSV);
     const widthOf = (column: number): number => Math.max(...rows.slice(0, 200).map((row) => `${row[column]}`.length));
     const cellOf = (cell: Cell, isName: boolean) =>
       typeof cell === 'number'

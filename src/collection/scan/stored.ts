@@ -1,5 +1,6 @@
 // The JSON and JSON Lines forms of an index, which docs/folders.md specifies.
 import { DicomError, messageOf } from '../../base/dicom-error.js';
+import { foreign, phrase } from '../../base/phrase.js';
 import { printable, terminalSafeJson as toJson } from '../../base/printable.js';
 import { DEFAULT_COLUMNS, type IndexLevel } from './columns.js';
 import type { InstanceEntry, ScanEntry } from './entry.js';
@@ -54,7 +55,7 @@ function treeNode(group: IndexedStudy | IndexedSeries, level: IndexLevel, tags: 
   return { ...node, instances: group.instances.map(leaf) };
 }
 
-/** A line for each study, so that no string has to hold a whole archive. */
+/** The JSON form. It comes a study at a time, so that no string has to hold a whole archive. */
 export function* jsonTree({ tags, counts, unreadable, patients }: FileIndex, level: IndexLevel): Generator<string> {
   const failures = unreadable.map(({ path, code, message }) => ({ path, code, message }));
   const head = toJson({ version: VERSION, level, tags, counts, unreadable: failures });
@@ -85,7 +86,7 @@ export function parseEntry(text: string, place: string): ScanEntry {
   try {
     line = { ...JSON.parse(text) };
   } catch (cause) {
-    throw new DicomError('malformed', `${place} is not a line of JSON: ${printable(messageOf(cause))}`, { cause });
+    throw new DicomError('malformed', phrase`${place} is not JSON: ${foreign(printable(messageOf(cause)))}`, { cause });
   }
   const { version, ...entry } = line;
   if (typeof version === 'number' && version !== VERSION)

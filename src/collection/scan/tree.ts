@@ -3,30 +3,39 @@ import type { AttributeKey } from '../../standard/dictionary.js';
 import { columnName, DEFAULT_COLUMNS } from './columns.js';
 import type { IndexAttributes, InstanceEntry, ScanEntry, UnreadableEntry } from './entry.js';
 
-/** The files that share a Series Instance UID, by Instance Number. */
+/** The files of an index that share a Series Instance UID. */
 export interface IndexedSeries {
+  /** The UID, number, modality and description. Where files disagree, all their values are joined by ` | `. */
   readonly attributes: IndexAttributes;
+  /** The files, in order of Instance Number. */
   readonly instances: readonly InstanceEntry[];
 }
 
-/** The series that share a Study Instance UID, by Series Number. */
+/** The series of an index that share a Study Instance UID. */
 export interface IndexedStudy {
+  /** The UID, date, time, accession number and description. */
   readonly attributes: IndexAttributes;
+  /** The series, in order of Series Number. */
   readonly series: readonly IndexedSeries[];
 }
 
-/** The studies that share a Patient ID and a name, by date. */
+/** The studies of an index that share a Patient ID and a name. */
 export interface IndexedPatient {
+  /** The ID, name, birth date and sex. */
   readonly attributes: IndexAttributes;
+  /** The studies, in order of date and time. */
   readonly studies: readonly IndexedStudy[];
 }
 
-/** What is in a folder or a list of files. */
+/** What `scan` found in a folder or a list of files. */
 export interface FileIndex {
   /** The names of the attributes that were asked for besides the usual ones. */
   readonly tags: readonly string[];
+  /** How many files there were of each kind. */
   readonly counts: Readonly<Record<'instances' | 'dicomdirs' | 'notDicom' | 'unreadable', number>>;
+  /** The patients, in order of ID and name. */
   readonly patients: readonly IndexedPatient[];
+  /** The files and folders that could not be read, in order of path. */
   readonly unreadable: readonly UnreadableEntry[];
 }
 
@@ -37,14 +46,9 @@ export const COUNT_OF_KIND = {
   unreadable: 'unreadable',
 } as const;
 
-export const noCounts = (): Record<keyof FileIndex['counts'], number> => ({
-  instances: 0,
-  dicomdirs: 0,
-  notDicom: 0,
-  unreadable: 0,
-});
+export const noCounts = () => ({ instances: 0, dicomdirs: 0, notDicom: 0, unreadable: 0 });
 
-/** Not by locale, so that every machine gives one order. */
+/** Compares code units and ignores the locale, so that every machine gives the same order. */
 const compareText = (a = '', b = ''): number => (a < b ? -1 : a > b ? 1 : 0);
 
 function compareNumbers(a: string | undefined, b: string | undefined): number {
@@ -115,7 +119,14 @@ export function comparableName(name = ''): string {
   return name.slice(0, end);
 }
 
-/** The index of entries from any number of scans. `tags` names the extra columns, as it did for the scans. */
+/**
+ * Arranges the entries of any number of scans as one index. Pass the same `tags` as the scans had.
+ *
+ * @example
+ * ```ts
+ * const index = buildIndex([...entriesOfOneDisk, ...entriesOfAnother]);
+ * ```
+ */
 export function buildIndex(entries: Iterable<ScanEntry>, options: { tags?: readonly AttributeKey[] } = {}): FileIndex {
   const counts = noCounts();
   const instances: InstanceEntry[] = [];

@@ -4,12 +4,13 @@ import { closeSync, existsSync, mkdirSync, openSync, readdirSync, readSync, stat
 import { dirname, join, relative, sep } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import { foreign } from '../../base/phrase.js';
 import { printable } from '../../base/printable.js';
 import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import { Dicomdir, type DicomdirOptions } from '../../collection/dicomdir/dicomdir.js';
 import { tagsForRecords } from '../../collection/dicomdir/make-record.js';
 import { writeDicomdir } from '../../collection/dicomdir/write.js';
-import { findingOfFailure, type UnreadableEntry } from '../../collection/scan/entry.js';
+import { findingOfFailure, isDicomdir, type ScanOptions, type UnreadableEntry } from '../../collection/scan/entry.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { report } from '../../dataset/report.js';
 import { isTruncated } from '../../dataset/store/load.js';
@@ -20,22 +21,27 @@ import { fileExists, writeWholeFile, writeWholeFileSync } from '../fs/whole-file
 import { FileSetFolder } from './file-set.js';
 import { HeaderReader } from './read-header.js';
 
-/** Progress counts files. */
+/** Options for `createDicomdir`. Progress counts files. */
 export interface CreateDicomdirOptions extends DicomdirOptions, TaskOptions, Pick<ParseOptions, 'characterSet'> {
   /** Make the file set in this new or empty folder, of copies with conforming names. */
   copyTo?: string;
   /** Replace a DICOMDIR that is already there. */
   overwrite?: boolean;
+  /** @internal As for a scan. */
+  remedies?: ScanOptions['remedies'];
 }
 
 /** The outcome of `createDicomdir`. */
 export interface CreatedDicomdir {
   /** Where the DICOMDIR file is. */
   readonly path: string;
+  /** The records that were written. */
   readonly dicomdir: Dicomdir;
   /** The files that could not be listed, and why. Those that are not DICOM are not among them. */
   readonly skipped: readonly Omit<UnreadableEntry, 'kind'>[];
 }
+
+type Skipped = Omit<UnreadableEntry, 'kind'>[];
 
 const FILES_PER_TURN = 64;
 const COPIES_PER_FOLDER = 1000;
@@ -47,21 +53,21 @@ async function addEach(
   options: CreateDicomdirOptions,
   add: (path: string, header: Dataset) => void,
   after?: (path: string) => void,
-): Promise<CreatedDicomdir['skipped']> {
+): Promise<Skipped> {
   const { characterSet, strict, signal, onProgress } = options;
   const reader = new HeaderReader({ characterSet, strict, tags: [FIRST_ROOT_OFFSET, PIXEL_DATA, ...tagsForRecords()] });
-  const skipped: Omit<UnreadableEntry, 'kind'>[] = [];
+  const skipped: Skipped = [];
   const addOne = ({ path, error }: FoundFile): boolean => {
     try {
       if (error) throw error;
       return reader.read(path, (header) => {
-        if (header.has(FIRST_ROOT_OFFSET) && !header.has('SOPInstanceUID')) return false;
+        if (isDicomdir(header)) return false;
         if (isTruncated(header)) throw new DicomError('truncated', 'The file is cut off');
         add(path, header);
         return true;
       });
     } catch (thrown) {
-      const finding = findingOfFailure(thrown);
+      const finding = findingOfFailure(thrown, options);
       if (finding !== 'not-dicom') skipped.push({ path, ...finding });
       return false;
     }
@@ -82,7 +88,7 @@ export function addFiles(
   folder: string,
   found: Iterable<FoundFile>,
   options: CreateDicomdirOptions,
-): Promise<CreatedDicomdir['skipped']> {
+): Promise<Skipped> {
   const fileSet = new FileSetFolder(folder);
   return addEach(found, options, (path, header) => {
     if (!fileSet.holds(path)) throw new DicomError('file-id', 'The file, or what it links to, is outside the file set');
@@ -106,14 +112,9 @@ function* chunksOfFile(path: string, buffer: Uint8Array): Generator<Uint8Array> 
   }
 }
 
-function addCopies(
-  dicomdir: Dicomdir,
-  from: string,
-  to: string,
-  options: CreateDicomdirOptions,
-): Promise<CreatedDicomdir['skipped']> {
+function addCopies(dicomdir: Dicomdir, from: string, to: string, options: CreateDicomdirOptions): Promise<Skipped> {
   if (existsSync(to) && readdirSync(to).length > 0)
-    throw new DicomError('invalid-argument', `${printable(to)} is not empty; a file set is made in a new folder`);
+    throw new DicomError('invalid-argument', `${printable(to)} is not empty`, { remedy: 'name a new folder' });
   mkdirSync(to, { recursive: true });
   const buffer = new Uint8Array(COPY_CHUNK);
   const padded = (number: number): string => String(number).padStart(7, '0');
@@ -127,7 +128,11 @@ function addCopies(
   return addEach(walkFolder(from, { skip: [to] }), options, (_, header) => dicomdir.add(nextName(), header), copy);
 }
 
-/** Writes a DICOMDIR file, which appears whole or not at all. */
+/**
+ * Writes a DICOMDIR file, which appears whole or not at all.
+ *
+ * @throws DicomError `file-exists` unless `overwrite` is set, or `write-failed`.
+ */
 export async function writeDicomdirFile(
   path: string,
   dicomdir: Dicomdir,
@@ -136,7 +141,15 @@ export async function writeDicomdirFile(
   await writeWholeFile(path, writeDicomdir(dicomdir), options);
 }
 
-/** Writes the DICOMDIR of all the DICOM files under a folder. If there are some and none can be listed, it fails. */
+/**
+ * Writes the DICOMDIR of all the DICOM files under a folder.
+ *
+ * @example
+ * ```ts
+ * const { path, skipped } = await createDicomdir('exported', { copyTo: 'disc', fileSetId: 'STUDY1' });
+ * ```
+ * @throws DicomError `file-exists` unless `overwrite` is set. If no file can be listed, the first one's error.
+ */
 export async function createDicomdir(folder: string, options: CreateDicomdirOptions = {}): Promise<CreatedDicomdir> {
   const { copyTo } = options;
   const dicomdir = new Dicomdir(options);
@@ -150,13 +163,12 @@ export async function createDicomdir(folder: string, options: CreateDicomdirOpti
       : addCopies(dicomdir, folder, copyTo, options));
     if (dicomdir.records.length === 0 && skipped.length > 0) {
       const [{ path, code, message }] = skipped;
-      throw new DicomError(code, `No file can be listed. ${printable(path)}: ${message}`);
+      throw new DicomError(code, foreign(message), { context: `No file can be listed. ${printable(path)}` });
     }
-    const path = join(copyTo ?? folder, 'DICOMDIR');
-    if (present && !new FileSetFolder(folder).holds(present))
-      throw new DicomError('file-id', `${printable(present)} is a link that leads out of the file set`);
-    await writeDicomdirFile(present ?? path, dicomdir, options);
-    return { path: present ?? path, dicomdir, skipped };
+    const path = present ?? join(copyTo ?? folder, 'DICOMDIR');
+    if (present) new FileSetFolder(folder).checkHolds(present);
+    await writeDicomdirFile(path, dicomdir, options);
+    return { path, dicomdir, skipped };
   } catch (error) {
     throw toDicomError(error, 'source-failed', 'Cannot create the DICOMDIR');
   }

@@ -1,17 +1,14 @@
 // Finds the files of a file set on disk.
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { DicomError } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
 import { foldPath } from '../../collection/dicomdir/file-id.js';
 import { isWithin, realPath } from '../fs/walk-folder.js';
 
-interface Listing {
-  readonly exact: Set<string>;
-  readonly folded: Map<string, string>;
-}
-
 /** Looks paths up in any letter case, listing each folder once. */
 export class FileSetFolder {
-  private readonly listings = new Map<string, Listing>();
+  private readonly listings = new Map<string, Map<string, string>>();
   private readonly real: string;
 
   constructor(readonly path: string) {
@@ -23,13 +20,19 @@ export class FileSetFolder {
     return isWithin(realPath(path), this.real);
   }
 
+  /** Refuses to rewrite a DICOMDIR that is a link to a file elsewhere. */
+  checkHolds(path: string): void {
+    if (!this.holds(path))
+      throw new DicomError('file-id', `${printable(path)} is a link that leads out of the file set`);
+  }
+
   /** The regular file at a relative path with slashes. Only names that the folders list are followed. */
   find(relative: string): string | undefined {
     try {
       let path = this.path;
       for (const name of relative.split('/')) {
-        const { exact, folded } = this.list(path);
-        const found = exact.has(name) ? name : folded.get(foldPath(name));
+        const names = this.list(path);
+        const found = names.get(name) ?? names.get(foldPath(name));
         if (found === undefined) return undefined;
         path = join(path, found);
       }
@@ -40,13 +43,14 @@ export class FileSetFolder {
     }
   }
 
-  private list(folder: string): Listing {
-    let listing = this.listings.get(folder);
-    if (listing === undefined) {
-      const names = readdirSync(folder);
-      listing = { exact: new Set(names), folded: new Map(names.map((name) => [foldPath(name), name])) };
-      this.listings.set(folder, listing);
-    }
+  /** The names in a folder, by their own spelling and by their folded one. */
+  private list(folder: string): Map<string, string> {
+    const known = this.listings.get(folder);
+    if (known) return known;
+    const names = readdirSync(folder);
+    const listing = new Map(names.map((name) => [foldPath(name), name]));
+    for (const name of names) listing.set(name, name);
+    this.listings.set(folder, listing);
     return listing;
   }
 }

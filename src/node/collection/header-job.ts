@@ -1,5 +1,5 @@
 // The part of a scan that runs on a worker thread.
-import { type Column, columnsFor } from '../../collection/scan/columns.js';
+import { columnsFor } from '../../collection/scan/columns.js';
 import {
   FIRST_CELL,
   type Finding,
@@ -8,34 +8,21 @@ import {
   headerOptions,
   type ScanOptions,
 } from '../../collection/scan/entry.js';
-import type { Dataset } from '../../dataset/dataset.js';
 import { HeaderReader } from './read-header.js';
 
-type HeaderSettings = Pick<ScanOptions, 'tags' | 'strict' | 'characterSet'>;
+type HeaderSettings = Pick<ScanOptions, 'tags' | 'strict' | 'characterSet' | 'remedies'>;
 
-/** Stands for the cell of the file before. Most cells repeat, and a number is cheaper to send than a string. */
+/** Stands for a cell that is the same as in the file before. Most are, and a number is cheaper to send than a string. */
 const DITTO = 0;
-
-const prepared = /* @__PURE__ */ new WeakMap<HeaderSettings, { columns: Column[]; reader: HeaderReader }>();
-
-function prepare(settings: HeaderSettings): { columns: Column[]; reader: HeaderReader } {
-  let tools = prepared.get(settings);
-  if (tools === undefined) {
-    const columns = columnsFor(settings.tags);
-    tools = { columns, reader: new HeaderReader(headerOptions(columns, settings)) };
-    prepared.set(settings, tools);
-  }
-  return tools;
-}
 
 /** A finding for each path, to be passed through `restoreRepeats`. */
 export function readHeaders(paths: string[], settings: HeaderSettings): Finding[] {
-  const { columns, reader } = prepare(settings);
-  const describe = (dataset: Dataset, size: number): Finding => findingOf(dataset, size, columns);
+  const columns = columnsFor(settings.tags);
+  const reader = new HeaderReader(headerOptions(columns, settings));
   const last: unknown[] = [undefined, undefined];
   return paths.map((path) => {
     try {
-      const finding = reader.read(path, describe);
+      const finding = reader.read(path, (dataset, size) => findingOf(dataset, size, columns));
       if (!Array.isArray(finding)) return finding;
       for (let i = FIRST_CELL; i < finding.length; i++) {
         if (finding[i] === last[i]) (finding as unknown[])[i] = DITTO;
@@ -43,7 +30,7 @@ export function readHeaders(paths: string[], settings: HeaderSettings): Finding[
       }
       return finding;
     } catch (error) {
-      return findingOfFailure(error);
+      return findingOfFailure(error, settings);
     }
   });
 }

@@ -9,12 +9,13 @@ import { report } from '../../dataset/report.js';
 import type { ParseOptions } from '../../read/options.js';
 import { FileSetFolder } from './file-set.js';
 
-/** A DICOMDIR on disk. */
+/** The result of `openDicomdir`. */
 export interface OpenedDicomdir {
   /** Where the DICOMDIR file is. */
   readonly path: string;
+  /** The tree of records. */
   readonly dicomdir: Dicomdir;
-  /** Its entries. `file` is the path to open; it is undefined if the file is missing or a link leads out of the set. */
+  /** The files that it lists. `file` is the path to open, or undefined if it is missing or links out of the set. */
   readonly files: readonly (DicomdirFile & { readonly file: string | undefined })[];
 }
 
@@ -26,7 +27,15 @@ function locate(path: string): string {
   return found;
 }
 
-/** Reads a DICOMDIR, or the one in a folder, and finds its files whatever the case of their names. */
+/**
+ * Reads a DICOMDIR, or the one in a folder, and finds its files whatever the case of their names.
+ *
+ * @example
+ * ```ts
+ * for (const { file, record } of (await openDicomdir('/media/cdrom')).files) console.log(file, record.type);
+ * ```
+ * @throws DicomError `source-failed` if there is no DICOMDIR, and whatever `parseDicomdir` throws.
+ */
 export async function openDicomdir(
   fileOrFolder: string,
   options: Pick<ParseOptions, 'strict' | 'characterSet'> = {},

@@ -1,4 +1,4 @@
-// Reads headers with blocking calls into one buffer: for small reads, a trip through the thread pool costs the most.
+// Reads headers with blocking calls, because a trip through the thread pool takes longer than a small read.
 import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
@@ -62,13 +62,13 @@ export class HeaderReader {
       const file = new OpenFile(descriptor);
       const first = this.first.subarray(0, Math.min(size, WINDOW));
       if (count < first.length) file.fill(first, 0);
-      return use(this.scan(file, first, size), size);
+      return use(this.parse(file, first, size), size);
     } finally {
       closeSync(descriptor);
     }
   }
 
-  private scan(file: OpenFile, first: Uint8Array, size: number): Dataset {
+  private parse(file: OpenFile, first: Uint8Array, size: number): Dataset {
     const { plan, options } = this;
     beginScan(plan);
     let status = feedScan(plan, first, 0, size, true);

@@ -10,10 +10,10 @@ import { type FoundFile, walkFolder } from '../fs/walk-folder.js';
 import { runOnWorkers, type ThreadOptions } from '../workers/pool.js';
 import { readHeaders, restoreRepeats } from './header-job.js';
 
-/** A folder or a file, or a list of folders, files and Files. */
+/** What a scan takes in Node: the path of a folder or a file, or a list of such paths and Files. */
 export type ScanInput = string | Iterable<string | Blob> | AsyncIterable<string | Blob>;
 
-/** Those of a scan of Files, and the number of threads. */
+/** Options for `scan` and `scanEntries` of `dicomet/node`. Progress counts files. */
 export interface ScanFolderOptions extends ScanOptions, ThreadOptions {}
 
 type Target = FoundFile | Blob;
@@ -28,7 +28,8 @@ export async function* scanTargets(
   options: ScanFolderOptions,
   total = lengthOf(targets),
 ): AsyncGenerator<ScanEntry[]> {
-  const { tags, strict, characterSet } = options;
+  const { tags, strict, characterSet, remedies } = options;
+  const settings = { tags, strict, characterSet, remedies };
   const columns = columnsFor(tags);
   const scanFile = fileScanner(options);
   const sent: Target[][] = [];
@@ -39,7 +40,7 @@ export async function* scanTargets(
     }
   }
   let done = 0;
-  for await (const packed of runOnWorkers({ readHeaders }, pathBatches(), { tags, strict, characterSet }, options)) {
+  for await (const packed of runOnWorkers({ readHeaders }, pathBatches(), settings, options)) {
     const findings = restoreRepeats(packed);
     const entries: ScanEntry[] = [];
     let next = 0;
@@ -75,12 +76,28 @@ async function* scanInBatches(input: ScanInput, options: ScanFolderOptions): Asy
   yield* scanTargets(typeof input === 'string' ? walkFolder(input) : targetsOfList(input), options);
 }
 
-/** Reads the headers under a folder, and gives an entry for each file, in name order and in constant memory. */
+/**
+ * Reads the headers under a folder, and gives an entry for each file, in name order and in constant memory.
+ *
+ * @example
+ * ```ts
+ * for await (const entry of scanEntries('archive')) console.log(entry.kind, entry.path);
+ * ```
+ * @throws DicomError `source-failed` if the folder cannot be listed. A file that cannot be read is an entry.
+ */
 export function scanEntries(input: ScanInput, options: ScanFolderOptions = {}): AsyncIterableIterator<ScanEntry> {
   return eachEntry(scanInBatches(input, options), options);
 }
 
-/** Reads the headers under a folder, and arranges them as patients, studies and series. No file stops the scan. */
+/**
+ * Reads the headers under a folder, and arranges them as patients, studies and series.
+ *
+ * @example
+ * ```ts
+ * const { patients, unreadable } = await scan('archive', { tags: ['SliceThickness'] });
+ * ```
+ * @throws DicomError `source-failed` if the folder cannot be listed. A file that cannot be read is in `unreadable`.
+ */
 export function scan(input: ScanInput, options: ScanFolderOptions = {}): Promise<FileIndex> {
   return indexOfBatches(scanInBatches(input, options), options);
 }

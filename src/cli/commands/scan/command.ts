@@ -3,36 +3,34 @@ import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { DicomError, toDicomError } from '../../../base/dicom-error.js';
 import type { Progress } from '../../../base/task.js';
-import { columnName, type IndexLevel } from '../../../collection/scan/columns.js';
-import type { ScanEntry } from '../../../collection/scan/entry.js';
+import { columnName, INDEX_LEVELS } from '../../../collection/scan/columns.js';
 import { type ExportIndexOptions, INDEX_FORMATS, indexChunks } from '../../../collection/scan/export.js';
 import { problemOf, summaryOf } from '../../../collection/scan/outline.js';
 import { tableOf } from '../../../collection/scan/rows.js';
-import { indexOfBatches } from '../../../collection/scan/scan.js';
+import { type Batches, indexOfBatches } from '../../../collection/scan/scan.js';
 import { csvLine } from '../../../collection/scan/spreadsheet.js';
 import { jsonLines } from '../../../collection/scan/stored.js';
 import { COUNT_OF_KIND, noCounts } from '../../../collection/scan/tree.js';
 import { scanTargets } from '../../../node/collection/scan.js';
 import { type FoundFile, walkFolder } from '../../../node/fs/walk-folder.js';
 import { writeWholeFile } from '../../../node/fs/whole-file.js';
-import { addExamples, collect, tagArgument, wholeNumberArgument } from '../../shared/arguments.js';
+import { addExamples, collect, type ReadFlags, tagArgument, wholeNumberArgument } from '../../shared/arguments.js';
+import { FLAG_REMEDIES } from '../../shared/failure.js';
 import { clearProgress, note, print, showProgress } from '../../shared/terminal.js';
 import { readPathList, readShards } from './lists.js';
 
-interface ScanFlags extends ExportIndexOptions {
+interface ScanFlags extends ExportIndexOptions, ReadFlags {
   tag?: number[];
   out?: string;
   overwrite?: boolean;
   filesFrom?: string;
   merge?: boolean;
   workers?: number;
-  strict?: boolean;
-  characterSet?: string;
 }
 
-type Batches = AsyncIterable<ScanEntry[]>;
+type Chunk = string | Uint8Array;
 
-const LEVELS: IndexLevel[] = ['study', 'series', 'instance'];
+const LEVEL_HELP = 'what a row is; default: series in a tree, else instance';
 /** How many names are counted ahead for each batch that is read, until the total is known. */
 const COUNTED_PER_BATCH = 2048;
 
@@ -55,11 +53,10 @@ function progressBar(files: Iterator<FoundFile>): (progress: Progress) => void {
 }
 
 async function* batchesOf(paths: string[], flags: ScanFlags): Batches {
-  const { tag: tags, workers, strict, characterSet } = flags;
-  if (flags.merge) return yield* readShards(paths, tags);
+  if (flags.merge) return yield* readShards(paths, flags.tag);
   const listed = flags.filesFrom === undefined ? [] : await readPathList(flags.filesFrom);
   const onProgress = process.stderr.isTTY ? progressBar(filesOf(paths, listed)) : undefined;
-  yield* scanTargets(filesOf(paths, listed), { tags, workers, strict, characterSet, onProgress });
+  yield* scanTargets(filesOf(paths, listed), { ...flags, tags: flags.tag, onProgress, remedies: FLAG_REMEDIES });
 }
 
 async function* reported(batches: Batches): Batches {
@@ -75,10 +72,7 @@ async function* reported(batches: Batches): Batches {
   note(summaryOf(counts));
 }
 
-async function* chunksOf(
-  batches: Batches,
-  { format, level, tag: tags }: ScanFlags,
-): AsyncGenerator<string | Uint8Array> {
+async function* chunksOf(batches: Batches, { format, level, tag: tags }: ScanFlags): AsyncGenerator<Chunk> {
   const isRowPerFile = (level ?? 'instance') === 'instance';
   if (isRowPerFile && format === 'jsonl') {
     for await (const batch of batches) yield jsonLines(batch);
@@ -94,7 +88,7 @@ function checkUsage(paths: string[], { filesFrom, merge, format, out }: ScanFlag
   if (paths.length === 0 && filesFrom === undefined)
     throw new DicomError('invalid-argument', merge ? 'Name the files to merge' : 'Name a folder, or pass --files-from');
   if (format === 'xlsx' && out === undefined && process.stdout.isTTY)
-    throw new DicomError('invalid-argument', 'An xlsx file cannot be shown on a terminal; pass --out');
+    throw new DicomError('invalid-argument', 'An xlsx file cannot be shown on a terminal', { remedy: 'pass --out' });
   try {
     if (!merge) for (const path of paths) statSync(path);
   } catch (error) {
@@ -104,10 +98,8 @@ function checkUsage(paths: string[], { filesFrom, merge, format, out }: ScanFlag
 
 async function run(paths: string[], given: ScanFlags): Promise<void> {
   const { out, overwrite } = given;
-  const extension = extname(out ?? '')
-    .slice(1)
-    .toLowerCase()
-    .replace('ndjson', 'jsonl');
+  const ending = extname(out ?? '').toLowerCase();
+  const extension = ending === '.ndjson' ? 'jsonl' : ending.slice(1);
   const flags = { ...given, format: given.format ?? INDEX_FORMATS.find((format) => format === extension) ?? 'tree' };
   checkUsage(paths, flags);
   const batches = batchesOf(paths, flags);
@@ -124,7 +116,7 @@ export function addScanCommand(program: Command): void {
     .description('list the patients, studies, series and instances in folders')
     .argument('[paths...]', 'folders or files')
     .addOption(new Option('--format <format>', 'default: the extension of --out, or else tree').choices(INDEX_FORMATS))
-    .addOption(new Option('--level <level>', 'what a row is; default: series in a tree, else instance').choices(LEVELS))
+    .addOption(new Option('--level <level>', LEVEL_HELP).choices(INDEX_LEVELS))
     .option('--tag <tag>', 'add a column for this keyword or tag (repeatable)', collect(tagArgument))
     .option('--out <file>', 'write to this file, not to standard output')
     .option('--overwrite', 'replace the output file if it exists')

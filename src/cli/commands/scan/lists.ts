@@ -5,21 +5,21 @@ import { DicomError, toDicomError } from '../../../base/dicom-error.js';
 import { printable } from '../../../base/printable.js';
 import { decodeTextFile } from '../../../base/text-file.js';
 import { columnsFor } from '../../../collection/scan/columns.js';
-import type { ScanEntry } from '../../../collection/scan/entry.js';
+import type { Batches } from '../../../collection/scan/scan.js';
 import { parseEntry } from '../../../collection/scan/stored.js';
 import { pathOfBytes, systemPath } from '../../../node/fs/walk-folder.js';
 import { note } from '../../shared/terminal.js';
 
 const LINE_END = /\r\n|\r|\n/;
 
-const nameOf = (input: string): string => (input === '-' ? 'Standard input' : printable(input));
+const describeInput = (input: string): string => (input === '-' ? 'Standard input' : printable(input));
 const exists = (path: string): boolean => existsSync(systemPath(path));
 
-async function readInput(input: string): Promise<Buffer> {
+async function readList(input: string): Promise<Buffer> {
   try {
     return input === '-' ? await buffer(process.stdin) : readFileSync(input);
   } catch (error) {
-    throw toDicomError(error, 'source-failed', `Cannot read ${nameOf(input)}`);
+    throw toDicomError(error, 'source-failed', `Cannot read ${describeInput(input)}`);
   }
 }
 
@@ -38,11 +38,11 @@ function rawPaths(bytes: Buffer): string[] | undefined {
 }
 
 export async function readPathList(input: string): Promise<string[]> {
-  const bytes = await readInput(input);
+  const bytes = await readList(input);
   const separated = bytes.at(-1) === 0 ? rawPaths(bytes) : undefined;
   if (separated) return separated;
   try {
-    return decodeTextFile(bytes, nameOf(input)).split(LINE_END).map(pathOnLine).filter(Boolean);
+    return decodeTextFile(bytes, describeInput(input)).split(LINE_END).map(pathOnLine).filter(Boolean);
   } catch (error) {
     const paths = rawPaths(bytes);
     if (paths === undefined) throw error;
@@ -51,23 +51,22 @@ export async function readPathList(input: string): Promise<string[]> {
 }
 
 /** The entries of earlier scans. A path that two of them share counts once. */
-export async function* readShards(
-  inputs: readonly string[],
-  tags: readonly number[] = [],
-): AsyncGenerator<ScanEntry[]> {
+export async function* readShards(inputs: readonly string[], tags: readonly number[] = []): Batches {
   const extra = columnsFor(tags).filter(({ isExtra }) => isExtra);
   const seen = new Set<string>();
   for (const input of inputs) {
-    const lines = decodeTextFile(await readInput(input), nameOf(input)).split(LINE_END);
+    const lines = decodeTextFile(await readList(input), describeInput(input)).split(LINE_END);
     // A job that failed behind a shell's redirection leaves an empty file.
-    if (!lines.some(Boolean)) note(`warning: ${nameOf(input)} is empty`);
+    if (!lines.some(Boolean)) note(`warning: ${describeInput(input)} is empty`);
     yield lines.flatMap((line, i) => {
       if (line.trim() === '') return [];
-      const place = `${nameOf(input)}, line ${i + 1},`;
+      const place = `${describeInput(input)}, line ${i + 1},`;
       const entry = parseEntry(line.trim(), place);
       const absent = entry.kind === 'instance' && extra.find(({ name }) => entry.attributes[name] === undefined);
       if (absent) throw new DicomError('missing-attribute', `${place} was scanned without --tag ${absent.name}`);
-      return seen.size < seen.add(entry.path).size ? entry : [];
+      if (seen.has(entry.path)) return [];
+      seen.add(entry.path);
+      return entry;
     });
   }
 }
