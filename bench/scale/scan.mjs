@@ -34,13 +34,11 @@ const TOOLS = {
     },
   },
   pydicom: {
-    target: 10,
     probe: [PYTHON, '-c', 'import pydicom'],
     command: (folder) => [PYTHON, '-c', PYDICOM_LOOP, folder, ...KEYWORDS],
     cellsOf: (line) => line.split('\t'),
   },
   gdcmscanner: {
-    target: 2,
     probe: ['gdcmscanner', '--version'],
     command: (folder) => [
       'gdcmscanner',
@@ -95,7 +93,7 @@ function compare(root, files, rounds) {
     const theirs = rowsIn(tool, join(root, name));
     const wrong = ours.findIndex((row, j) => row !== theirs[j]);
     if (wrong >= 0 || theirs.length !== files) throw new Error(`${name} differs:\n${ours[wrong]}\n${theirs[wrong]}`);
-    return { name, seconds: median(times[i]), ratio: median(times[i]) / median(times[0]), target: tool.target };
+    return { name, seconds: median(times[i]), ratio: median(times[i]) / median(times[0]) };
   });
 }
 
@@ -120,10 +118,8 @@ try {
   if (values.json) console.log(JSON.stringify({ files, tools, absent, tenfold }));
   else {
     console.log(`Scan of ${files} files in the page cache; median of ${rounds}; the outputs agree`);
-    for (const { name, seconds, ratio, target } of tools)
-      console.log(
-        `  ${name.padEnd(12)} ${seconds.toFixed(2).padStart(6)} s${target ? `  ${ratio.toFixed(1)}x (target ${target}x)` : ''}`,
-      );
+    for (const { name, seconds, ratio } of tools)
+      console.log(`  ${name.padEnd(12)} ${seconds.toFixed(2).padStart(6)} s  ${ratio.toFixed(1)}x`);
     for (const name of absent) console.log(`  ${name} is not installed, and was skipped`);
     if (tenfold)
       console.log(`${tenfold.files} files: ${tenfold.seconds.toFixed(2)} s, ${tenfold.ratio.toFixed(1)} times as long`);
