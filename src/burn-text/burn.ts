@@ -1,7 +1,7 @@
-import { bytesOf, joinBytes } from '../base/bytes.js';
-import { toDicomError } from '../base/dicom-error.js';
+import { bytesOf } from '../base/bytes.js';
 import type { TaskOptions } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
+import { allocateBytes } from '../dataset/store/computed-store.js';
 import { completeScan } from '../dataset/store/load.js';
 import { readDisplaySettings } from '../display/settings.js';
 import { decodeFrames } from '../pixels/decode.js';
@@ -11,13 +11,14 @@ import { burnIntoFrame } from './draw.js';
 import { type DrawTextOptions, layOut, type Stamp, type TextBox } from './layout.js';
 import { checkPlan, type TextPlan } from './plan.js';
 
-/** The options of `burnText`. */
+/** The options of `burnText`. Its `onProgress` is told how many frames are done. */
 export interface BurnTextOptions extends DrawTextOptions, TaskOptions {}
 
 /** What `burnText` made. */
 export interface BurnedText {
   /** A derived, uncompressed instance whose Burned In Annotation is YES. */
   readonly dataset: Dataset;
+  /** The texts and where they are, in the order of the plan. */
   readonly boxes: TextBox[];
 }
 
@@ -29,18 +30,21 @@ function stampsFor(frame: Frame, plan: TextPlan, options: DrawTextOptions): Prom
 }
 
 function joinFrames(frames: readonly Frame[]): PixelArray {
-  const Type = frames[0].data.constructor as unknown as PixelArrayType;
-  try {
-    const { buffer, byteOffset, length } = joinBytes(frames.map(({ data }) => bytesOf(data)));
-    return new Type(buffer, byteOffset, length / Type.BYTES_PER_ELEMENT);
-  } catch (error) {
-    throw toDicomError(error, 'limit-exceeded', 'The frames are too large to hold');
-  }
+  const [{ data: first }] = frames;
+  const { buffer } = allocateBytes(first.byteLength * frames.length);
+  for (const [i, { data }] of frames.entries()) new Uint8Array(buffer).set(bytesOf(data), i * first.byteLength);
+  return new (first.constructor as unknown as PixelArrayType)(buffer, 0, first.length * frames.length);
 }
 
 /**
  * Draws a plan's texts into the stored values of every frame, in the same places. The dataset itself is not changed.
- * Progress counts frames.
+ *
+ * @example
+ * ```ts
+ * const { dataset, boxes } = await burnText(source, { seed: 7, texts: [{ random: 'name', placement: 'edge' }] });
+ * ```
+ * @throws A `DicomError`: `invalid-argument` for a wrong plan or a text that finds no room, and `unsupported` for
+ * pixels that are not of 8 or 16 bits.
  */
 export async function burnText(dataset: Dataset, plan: TextPlan, options: BurnTextOptions = {}): Promise<BurnedText> {
   const { signal, onProgress } = options;
@@ -54,8 +58,6 @@ export async function burnText(dataset: Dataset, plan: TextPlan, options: BurnTe
     frames.push(frame);
   }
   const pixels = { ...frames[0], data: joinFrames(frames), frames: frames.length };
-  return {
-    dataset: replacePixels(dataset, pixels, { BurnedInAnnotation: 'YES' }),
-    boxes: stamps.map(({ box }) => box),
-  };
+  const burned = replacePixels(dataset, pixels, { BurnedInAnnotation: 'YES' });
+  return { dataset: burned, boxes: stamps.map(({ box }) => box) };
 }

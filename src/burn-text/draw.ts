@@ -51,7 +51,16 @@ function blend(stamp: Stamp, canvas: Canvas): void {
 
 const canvasOf = (picture: AnyPicture): Canvas => ({ ...picture, black: 0, white: whiteOf(picture) });
 
-/** Draws a plan's texts onto a picture of 8 or 16 bits, such as one from `renderFrame`, and returns their boxes. */
+/**
+ * Draws a plan's texts onto a picture of 8 or 16 bits, such as one from `renderFrame`, and returns their boxes.
+ *
+ * @example
+ * ```ts
+ * const picture = await renderFrame(dataset, 0);
+ * const boxes = await drawText(picture, { texts: [{ text: 'DOE^JANE', x: 10, y: 10 }] });
+ * ```
+ * @throws A `DicomError` with the code `invalid-argument` for a wrong plan or a text that finds no room.
+ */
 export async function drawText(
   picture: Picture<8 | 16>,
   plan: TextPlan,

@@ -25,10 +25,8 @@ function between([x0, y0]: Point, [x1, y1]: Point, share: number): Point {
 /** De Casteljau's construction, for a Bézier curve of any degree. */
 function pointOn(controls: readonly Point[], share: number): Point {
   if (controls.length === 1) return controls[0];
-  return pointOn(
-    controls.slice(1).map((point, i) => between(controls[i], point, share)),
-    share,
-  );
+  const inner = controls.slice(1).map((point, i) => between(controls[i], point, share));
+  return pointOn(inner, share);
 }
 
 function flatten(commands: readonly PathCommand[], steps: number): Contour[] {
@@ -61,11 +59,8 @@ export class Typeface {
       parsedFonts.set(bytes, font);
       return new Typeface(name, font);
     } catch (error) {
-      throw toDicomError(
-        error,
-        'invalid-argument',
-        phrase`The font ${quote(name)} is not TrueType, OpenType or WOFF 1`,
-      );
+      const context = phrase`The font ${quote(name)} is not TrueType, OpenType or WOFF 1`;
+      throw toDicomError(error, 'invalid-argument', context);
     }
   }
 

@@ -15,7 +15,9 @@ import { rasterize } from './rasterize.js';
 
 /** A text that was drawn, and the least rectangle that holds its ink. */
 export interface TextBox extends Rectangle {
+  /** The text, with a line feed between its lines. */
   readonly text: string;
+  /** The font's name in the plan, or `'default'`. */
   readonly font: string;
   /** The font size in pixels. */
   readonly size: number;
@@ -41,8 +43,8 @@ const ATTEMPTS = 30;
 async function loadTypeface(name: string, { fonts = {} }: TextPlan, { readFont }: DrawTextOptions): Promise<Typeface> {
   const source = Object.hasOwn(fonts, name) ? fonts[name] : await defaultFontBytes();
   if (typeof source !== 'string') return Typeface.load(name, source);
-  if (!readFont)
-    throw new DicomError('invalid-argument', phrase`Pass readFont, or the bytes of the font ${quote(name)}`);
+  const details = { option: 'readFont', remedy: 'pass readFont, or its bytes' };
+  if (!readFont) throw new DicomError('invalid-argument', phrase`The font ${quote(name)} is only named`, details);
   try {
     return await Typeface.load(name, await readFont(source));
   } catch (error) {
@@ -50,7 +52,7 @@ async function loadTypeface(name: string, { fonts = {} }: TextPlan, { readFont }
   }
 }
 
-function sizeOf({ size }: TextEntry, image: Size, random: Random): number {
+function fontSizeOf({ size }: TextEntry, image: Size, random: Random): number {
   if (size === undefined) return Math.max(Math.round(Math.min(image.width, image.height) / 30), 10);
   return typeof size === 'number' ? size : Math.round(random.within(size));
 }
@@ -59,7 +61,7 @@ function stampOf(entry: TextEntry, faces: Typeface[], image: Size, taken: TextBo
   for (let attempt = 1; ; attempt++) {
     const text = entry.random ? randomText(random.pick(entry.random), random) : random.pick(entry.text ?? '');
     const face = random.pick(faces);
-    const size = sizeOf(entry, image, random);
+    const size = fontSizeOf(entry, image, random);
     const mask = rasterize(face.outline(text, size), entry.antialias !== false);
     const rectangle = mask && place(mask, image, entry, taken, random);
     if (mask && rectangle) {

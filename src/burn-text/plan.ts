@@ -32,8 +32,9 @@ export type Placement = (typeof PLACEMENTS)[number];
 
 /** One entry of a plan. It has either `text` or `random`. */
 export interface TextEntry {
-  /** A line feed starts a new line. */
+  /** The text to draw, or a list to pick from. A line feed starts a new line. */
   readonly text?: Choice<string>;
+  /** The kind of text to make up, or a list of kinds to pick from. */
   readonly random?: Choice<RandomKind>;
   /** How many texts the entry makes. Default 1. */
   readonly count?: number;
@@ -43,8 +44,9 @@ export interface TextEntry {
   readonly size?: Spread;
   /** Where the left edge of the ink goes. With `y`, it takes the place of `placement`. */
   readonly x?: Spread;
+  /** Where the top edge of the ink goes. It needs `x`. */
   readonly y?: Spread;
-  /** Default `'anywhere'`. Texts that are placed this way overlap no earlier one. */
+  /** The part of the image in which the text finds room, without overlapping an earlier one. Default `'anywhere'`. */
   readonly placement?: Choice<Placement>;
   /** From 0 for black to 1 for white, as displayed. Default: whichever of the two stands out more. */
   readonly brightness?: Spread;
@@ -54,8 +56,9 @@ export interface TextEntry {
 
 /** What to draw. The same plan on an image of the same size gives the same texts in the same places. */
 export interface TextPlan {
+  /** The texts, in the order in which they are placed. */
   readonly texts: readonly TextEntry[];
-  /** Default 0. */
+  /** Decides every random choice: a whole number below 2³². Default 0. */
   readonly seed?: number;
   /** TrueType, OpenType or WOFF fonts by name: their bytes, or a location for `readFont`. */
   readonly fonts?: Readonly<Record<string, string | BytesInput>>;
@@ -74,10 +77,8 @@ function choiceRule([expected, test]: FieldCheck): FieldCheck {
 }
 
 function oneOf(names: readonly string[]): FieldCheck {
-  return choiceRule([
-    `one of ${names.map((name) => quote(name).text).join(', ')}`,
-    (value) => names.includes(value as string),
-  ]);
+  const list = names.map((name) => quote(name).text).join(', ');
+  return choiceRule([`one of ${list}`, (value) => names.includes(value as string)]);
 }
 
 function wholeRule(least: number, most: number): FieldCheck {
@@ -132,7 +133,11 @@ export function checkPlan(plan: TextPlan): void {
   for (const [i, entry] of plan.texts.entries()) checkEntry(entry, `In the text plan, texts[${i}]`, rules);
 }
 
-/** Reads and checks a plan from a JSON file in UTF-8 or UTF-16. */
+/**
+ * Reads and checks a plan from a JSON file in UTF-8 or UTF-16.
+ *
+ * @throws A `DicomError`: `malformed` if it is not JSON, and `invalid-argument` for an unknown key or a wrong value.
+ */
 export function parseTextPlan(json: string | BytesInput): TextPlan {
   const plan = parseJsonFile(json, 'The text plan') as TextPlan;
   checkPlan(plan);

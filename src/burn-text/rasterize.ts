@@ -11,7 +11,7 @@ interface Mask extends Size {
   readonly coverage: Uint8Array;
 }
 
-/** Where an outline crosses a scan line, and whether it runs down (1) or up (-1) there. */
+/** Where an outline crosses a horizontal line, and whether it runs down (1) or up (-1) there. */
 type Crossing = readonly [x: number, direction: number];
 
 /** Coverage is exact along a row, and sampled this many times down it. */

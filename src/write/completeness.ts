@@ -11,7 +11,7 @@ import type { FileLayoutOptions } from './options.js';
 const PHILIPS_FILLER = 0xfffe0000;
 const REMEDY = { option: 'allowIncomplete', remedy: 'set allowIncomplete to write what was read' };
 
-/** Whether all the pixels lie ahead of an offset. Where their length is too small, the junk is the rest of them. */
+/** Whether all the pixels lie ahead of an offset. If their stated length is too small, the junk behind them is pixels. */
 function pixelsEndBefore(dataset: Dataset, offset: number): boolean {
   const pixels =
     dataset.storedElement(PIXEL_DATA) ??
@@ -32,7 +32,8 @@ function hidesData(dataset: Dataset, { code, tag, offset }: DicomWarning): boole
 
 export function checkComplete(dataset: Dataset, { allowIncomplete }: Pick<FileLayoutOptions, 'allowIncomplete'>): void {
   if (isPaused(dataset)) {
-    throw new DicomError('not-loaded', 'The rest of the file is still in its source; await load(dataset) first');
+    const remedy = 'await load(dataset) first';
+    throw new DicomError('not-loaded', 'The rest of the file is still in its source', { remedy });
   }
   if (isTruncated(dataset)) {
     const offset = dataset.warnings.find(({ code }) => code === 'truncated')?.offset;

@@ -2,17 +2,17 @@ import type { TaskOptions } from '../base/task.js';
 import type { LossOptions } from '../pixels/codecs/codec.js';
 import type { TransferSyntaxName } from '../standard/transfer-syntax.js';
 
-/** A transfer syntax by its short name or its UID. */
+/** A transfer syntax by its UID, or by a key of `TransferSyntax` such as `'rle'`. */
 export type TransferSyntaxKey = TransferSyntaxName | (string & {});
 
-/** What surrounds the elements. The names are those of `Dataset.fileKind`; `raw` is a bare data set. */
+/** The kind of file to write: `part10` is a usual DICOM file, and `raw` is a data set with no preamble or meta group. */
 export type FileFormat = 'part10' | 'raw' | 'acr-nema' | 'libido';
 
-/** How the bytes of a file are laid out. */
+/** The options that decide how the bytes of a file are laid out. */
 export interface FileLayoutOptions {
-  /** Default: the dataset's own. */
+  /** The transfer syntax to write in. Default: one that was set in `dataset.meta`, else the dataset's own. */
   transferSyntax?: TransferSyntaxKey;
-  /** Default `part10`. */
+  /** The kind of file. Default `part10`, the only kind that can be deflated or compressed. */
   format?: FileFormat;
   /** The 128 bytes that open a Part 10 file. Default: the dataset's own, or zeros. */
   preamble?: Uint8Array;
@@ -20,7 +20,7 @@ export interface FileLayoutOptions {
   allowIncomplete?: boolean;
 }
 
-/** How frames are compressed. */
+/** The options that decide how frames are compressed. */
 export interface CompressionOptions extends LossOptions {
   /** Accept loss where the transfer syntax allows it. Without this, every sample is kept or the call fails. */
   lossy?: boolean;
@@ -30,7 +30,7 @@ export interface CompressionOptions extends LossOptions {
   extendedOffsetTable?: boolean;
 }
 
-/** The options of `transcode`. */
+/** The options of `transcode`. Its `onProgress` is told how many frames are done. */
 export interface TranscodeOptions extends CompressionOptions, TaskOptions {
   /** Replace the indices of a PALETTE COLOR image by their colors. */
   paletteToRgb?: boolean;
@@ -38,22 +38,22 @@ export interface TranscodeOptions extends CompressionOptions, TaskOptions {
   maxFrameSize?: number;
 }
 
-/** The options of `write` and `writeStream`. */
+/** The options of `write` and `writeStream`. Their `onProgress` counts frames if they transcode, and otherwise bytes. */
 export interface WriteOptions extends FileLayoutOptions, TranscodeOptions {}
 
-/** What to do with more uncompressed pixels than one value can hold. */
+/** The options for an image with more uncompressed pixels than one value can hold. */
 export interface OversizeOptions {
   /**
-   * `encapsulate` writes Encapsulated Uncompressed Explicit VR Little Endian; `split` writes a series of instances.
-   * With neither, it is a `limit-exceeded` error before anything is written.
+   * What to do with such an image: `encapsulate` writes Encapsulated Uncompressed Explicit VR Little Endian, and
+   * `split` writes a series of instances. With neither, it is a `limit-exceeded` error before anything is written.
    */
   oversize?: 'encapsulate' | 'split';
   /** The most bytes of uncompressed pixels in one value. Default and upper bound: 4 GiB less two. */
   maxPixelDataSize?: number;
 }
 
-/** The options of `createFrameWriter`. */
+/** The options of `createFrameWriter`. Its `onProgress` is told how many frames are done. */
 export interface FrameWriterOptions extends FileLayoutOptions, CompressionOptions, OversizeOptions, TaskOptions {
-  /** Default `explicit`. */
+  /** The transfer syntax to write in. Default `explicit`. */
   transferSyntax?: TransferSyntaxKey;
 }

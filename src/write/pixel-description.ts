@@ -1,12 +1,13 @@
-// Keeps the Image Pixel module true to the pixels (PS3.3 section C.7.6.3).
+// Keeps what a dataset says about its pixels true to them (PS3.3 section C.7.6.3).
 
 import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { elementFromBytes, elementFromValue, encodeText } from '../dataset/values/assign.js';
 import type { PixelFormat } from '../pixels/codecs/codec.js';
 import { imageOf, pixelElementOf } from '../pixels/image.js';
 import { claimsSubsampling, storedBitsOf } from '../pixels/native.js';
-import { type Keyword, lookUpAttribute, tagOfKey } from '../standard/dictionary.js';
+import { type Keyword, tagOfKey } from '../standard/dictionary.js';
 import {
   DOUBLE_FLOAT_PIXEL_DATA,
   FLOAT_PIXEL_DATA,
@@ -34,10 +35,9 @@ export function nativeLengthOf(format: PixelFormat, frames: number): number {
   return Math.ceil((storedBitsOf(format, false) * frames) / 8);
 }
 
-/** Sets values unchecked, for lists that carry on what a file already had, however it spelled them. */
-export function putTexts(dataset: Dataset, keyword: Keyword, values: readonly string[]): void {
-  const tag = tagOfKey(keyword);
-  const vr = lookUpAttribute(tag)?.vr as VR;
+/** Sets a list without checking it, because it repeats values from a file, however they were spelled. */
+export function putTexts(dataset: Dataset, key: Keyword | number, values: readonly string[], vr: VR): void {
+  const tag = tagOfKey(key);
   dataset.edit(tag, elementFromBytes(dataset, tag, vr, encodeText(vr, values.join('\\'))));
 }
 
@@ -49,12 +49,28 @@ export function removePixels(dataset: Dataset): void {
   dataset.delete('ImageLocation');
 }
 
-/** Removes what was measured on other pixel values. */
+export function deleteAll(dataset: Dataset, ...keywords: Keyword[]): void {
+  for (const keyword of keywords) dataset.delete(keyword);
+}
+
+/** Removes the least and greatest values, which were measured on other pixels. */
 export function removeExtremes(dataset: Dataset): void {
-  dataset.delete('SmallestImagePixelValue');
-  dataset.delete('LargestImagePixelValue');
-  dataset.delete('SmallestPixelValueInSeries');
-  dataset.delete('LargestPixelValueInSeries');
+  deleteAll(dataset, 'SmallestImagePixelValue', 'LargestImagePixelValue');
+  deleteAll(dataset, 'SmallestPixelValueInSeries', 'LargestPixelValueInSeries');
+}
+
+/** Makes the first value of Image Type, and of each Frame Type, DERIVED. */
+export function markDerived(dataset: Dataset): void {
+  const groups = [dataset.get('SharedFunctionalGroupsSequence'), dataset.get('PerFrameFunctionalGroupsSequence')];
+  const macros = groups
+    .flatMap((items) => items ?? [])
+    .flatMap((group) => [...group].flatMap(({ items }) => items ?? []));
+  const mark = (holder: Dataset, keyword: 'ImageType' | 'FrameType'): void => {
+    const values = holder.get(keyword);
+    if (values) putTexts(holder, keyword, ['DERIVED', ...values.slice(1)], 'CS');
+  };
+  mark(dataset, 'ImageType');
+  for (const macro of macros) mark(macro, 'FrameType');
 }
 
 export function removePalette(dataset: Dataset): void {
@@ -89,7 +105,7 @@ export function relabel(dataset: Dataset, syntax: string): void {
   dataset.meta.set(TRANSFER_SYNTAX_UID, syntax);
 }
 
-/** Where uncompressed pixels were set on a compressed image, mends the labels that only compression allows. */
+/** If uncompressed pixels were set on a compressed image, corrects the labels that only compressed pixels can have. */
 export function mendReplacedPixels(dataset: Dataset, overrides: Overrides): void {
   const pixels = dataset.edits?.get(PIXEL_DATA);
   if (!pixels?.length || pixels.fragments || pixels.offset !== undefined) return;
@@ -101,8 +117,8 @@ export function mendReplacedPixels(dataset: Dataset, overrides: Overrides): void
   if (!photometric.endsWith('_422')) return;
   const { format, frames } = imageOf(dataset);
   if (claimsSubsampling(format) && pixels.length >= nativeLengthOf(format, frames)) {
-    const problem = `The pixels that were set are not subsampled, as ${photometric} says`;
-    const message = `${problem}; set PhotometricInterpretation to what they are, RGB or YBR_FULL`;
-    throw new DicomError('invalid-value', message, { path: [PHOTOMETRIC_INTERPRETATION] });
+    const message = phrase`The pixels that were set are not subsampled, as ${quote(photometric)} says`;
+    const remedy = 'set PhotometricInterpretation to what they are, RGB or YBR_FULL';
+    throw new DicomError('invalid-value', message, { remedy, path: [PHOTOMETRIC_INTERPRETATION] });
   }
 }

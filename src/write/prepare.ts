@@ -31,7 +31,8 @@ export function checkedSyntax(dataset: Dataset, options: WriteOptions): string {
   checkComplete(dataset, options);
   const syntax = targetSyntax(dataset, options);
   if (!isNativeSyntax(syntax) && syntax !== dataset.transferSyntax && papyrusImages(dataset)) {
-    throw new DicomError('unsupported', 'The images of a Papyrus file cannot be compressed in place; write each item');
+    const remedy = 'write each item';
+    throw new DicomError('unsupported', 'The images of a Papyrus file cannot be compressed in place', { remedy });
   }
   return syntax;
 }

@@ -23,11 +23,8 @@ const FORMATS: readonly FileFormat[] = ['part10', 'raw', 'acr-nema', 'libido'];
 export function syntaxUid(key: TransferSyntaxKey): string {
   if (Object.hasOwn(TransferSyntax, key)) return TransferSyntax[key as TransferSyntaxName];
   if (typeof key === 'string' && key.length <= 64 && key.includes('.') && hasUidForm(key)) return key;
-  const names = Object.keys(TransferSyntax).join(', ');
-  throw new DicomError(
-    'invalid-argument',
-    phrase`${quote(String(key))} is no transfer syntax; give a UID or one of ${names}`,
-  );
+  const remedy = `give a UID or one of ${Object.keys(TransferSyntax).join(', ')}`;
+  throw new DicomError('invalid-argument', phrase`${quote(String(key))} is no transfer syntax`, { remedy });
 }
 
 /** INFO_IMPLICIT and INFO_BIG_ENDIAN, as a tape has them. */
@@ -67,10 +64,8 @@ function syntaxSetByCaller(dataset: Dataset): string | undefined {
 /** The syntax to write: the option, else one that was set in the meta group, else the present one. */
 export function targetSyntax(dataset: Dataset, { transferSyntax, format = 'part10' }: FileLayoutOptions): string {
   if (!FORMATS.includes(format)) {
-    throw new DicomError(
-      'invalid-argument',
-      phrase`${quote(String(format))} is no format; there are ${FORMATS.join(', ')}`,
-    );
+    const remedy = `there are ${FORMATS.join(', ')}`;
+    throw new DicomError('invalid-argument', phrase`${quote(String(format))} is no format`, { remedy });
   }
   const asked = transferSyntax === undefined ? undefined : syntaxUid(transferSyntax);
   const syntax = asked ?? syntaxSetByCaller(dataset) ?? presentSyntax(dataset);

@@ -1,11 +1,10 @@
+import { joinBytes } from '../base/bytes.js';
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { spanOf } from '../dataset/store/byte-store.js';
 import { allocateBytes } from '../dataset/store/computed-store.js';
 import { isNativeSyntax } from '../standard/transfer-syntax.js';
 import { assemble, emitFile } from './encoding/emit.js';
 import { type FileLayout, layOutFile } from './encoding/file-layout.js';
-import { Layout } from './encoding/layout.js';
 import type { WriteOptions } from './options.js';
 import { checkedSyntax, hasSource, readStructure } from './prepare.js';
 import { snapshotOf } from './transcode/frame-source.js';
@@ -38,19 +37,27 @@ export async function* fileChunks(dataset: Dataset, options: WriteOptions): Asyn
 
 /**
  * The dataset as a file. What was not edited comes out as it was read. Another `transferSyntax` transcodes the
- * frames where it has to; progress then counts frames, and otherwise bytes.
+ * frames where it has to.
+ *
+ * @example
+ * ```ts
+ * dataset.set('PatientName', 'Doe^Jane');
+ * const file = await write(dataset, { transferSyntax: 'jpeg-ls-lossless' });
+ * ```
+ * @throws A `DicomError`: `truncated`, `malformed` or `not-loaded` if part of the file that was read would be lost,
+ * and `unsupported` if the transfer syntax cannot hold the pixels.
  */
 export async function write(dataset: Dataset, options: WriteOptions = {}): Promise<Uint8Array> {
   checkDataset(dataset);
   const { layout, task } = await planFile(dataset, options, false);
   const { header, body, isDeflated } = layout;
   if (isDeflated) {
-    const deflated = new Layout();
-    for await (const chunk of emitFile(layout, task)) deflated.value(spanOf(chunk));
-    return assemble(deflated.pieces);
+    const chunks: Uint8Array[] = [];
+    for await (const chunk of emitFile(layout, task)) chunks.push(chunk);
+    return joinBytes(chunks);
   }
-  if (!task.onProgress && body.pieces.every(({ store }) => !store.backing))
-    return assemble(header.pieces.concat(body.pieces));
+  const isInMemory = body.pieces.every(({ store }) => !store.backing);
+  if (isInMemory && !task.onProgress) return assemble(header.pieces.concat(body.pieces));
   const bytes = allocateBytes(header.length + body.length);
   let offset = 0;
   for await (const chunk of emitFile(layout, task)) {
@@ -60,7 +67,15 @@ export async function write(dataset: Dataset, options: WriteOptions = {}): Promi
   return bytes;
 }
 
-/** The bytes of `write` as a stream. Values that are still in their source pass through a part at a time. */
+/**
+ * The bytes of `write` as a stream. Values that are still in their source pass through a part at a time.
+ *
+ * @example
+ * ```ts
+ * const response = new Response(writeStream(dataset), { headers: { 'Content-Type': 'application/dicom' } });
+ * ```
+ * @throws The stream fails with the errors of `write`.
+ */
 export function writeStream(dataset: Dataset, options: WriteOptions = {}): ReadableStream<Uint8Array> {
   checkDataset(dataset);
   const canceled = new AbortController();

@@ -89,7 +89,7 @@ test.each([
   [{ text: '.', size: 1, antialias: false }, {}, /leaves no ink/],
   [{ text: 'A' }, { fonts: { a: new Uint8Array(99) } }, /font "a" is not TrueType/],
   [{ text: 'A' }, { fonts: { a: readFileSync(BOLD).subarray(0, 5000) } }, /font "a"/],
-  [{ text: 'A' }, { fonts: { a: 'a.ttf' } }, /Pass readFont/],
+  [{ text: 'A' }, { fonts: { a: 'a.ttf' } }, /pass readFont/],
 ])('%j is refused, and nothing is drawn', async (entry, plan, message) => {
   const picture = canvas();
   const drawing = drawText(picture, { texts: [{ text: 'A', font: 'default' }, entry], ...plan });

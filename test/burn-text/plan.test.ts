@@ -10,7 +10,7 @@ test.each(['utf8', 'utf16le'])('a plan is read from %s with a byte-order mark', 
 const withEntry = (entry) => ({ texts: [{ text: 'A' }, entry] });
 
 test.each([
-  [[], /top level must be an object/],
+  [[], /plan must be an object/],
   [{}, /needs "texts"/],
   [{ texts: [], seed: 1.5 }, /"seed".*whole number/],
   [{ texts: [], fonts: { a: 5 } }, /"fonts"/],
@@ -19,7 +19,7 @@ test.each([
   [withEntry({ text: 'A', random: 'id' }), /needs either/],
   [withEntry({ text: 'A', color: 1 }), /unknown key "color"/],
   [withEntry({ text: ' ' }), /not blank/],
-  [withEntry({ text: [] }), /"text" of texts\[1\]/],
+  [withEntry({ text: [] }), /texts\[1\]: "text"/],
   [withEntry({ random: 'address' }), /one of "name"/],
   [withEntry({ text: 'A', size: '12' }), /"size".*a number/],
   [withEntry({ text: 'A', size: [20, 10] }), /"size"/],

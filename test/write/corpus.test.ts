@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { decodeFrame, frameCount, parse, transcode, write } from '../../src/index.js';
-import { corpusFile, corpusNames, hasCorpus } from '../support/outside.js';
+import { corpusFile, corpusNames, hasCorpus, isWholeCorpus } from '../support/outside.js';
 
 /** Faults that the reader has no need to repair, and that the writer mends. */
 function hasQuietFault(dataset, file) {
@@ -18,7 +18,9 @@ function* wholeFiles() {
 
 describe.skipIf(!hasCorpus())('the corpus', { timeout: 300000 }, () => {
   it('comes out byte for byte, or else mended and with equal values', async () => {
+    let checked = 0;
     for (const [name, file, dataset] of wholeFiles()) {
+      checked++;
       const isConformant = dataset.warnings.length === 0 && !hasQuietFault(dataset, file);
       const written = await write(dataset);
       if (isConformant) expect(Buffer.compare(written, file), name).toBe(0);
@@ -27,9 +29,11 @@ describe.skipIf(!hasCorpus())('the corpus', { timeout: 300000 }, () => {
         expect(parse(written).equals(dataset), name).toBe(true);
       }
     }
+    expect(checked).toBeGreaterThanOrEqual(isWholeCorpus ? 381 : 100);
   });
 
   it.each(['implicit', 'big-endian', 'rle'])('keeps the last frame of its smaller images in %s', async (syntax) => {
+    let checked = 0;
     for (const [name, file, dataset] of wholeFiles()) {
       const last = frameCount(dataset) - 1;
       const frame = file.length < 150000 && (await decodeFrame(dataset, last).catch(() => undefined));
@@ -37,6 +41,8 @@ describe.skipIf(!hasCorpus())('the corpus', { timeout: 300000 }, () => {
       const { data } = await decodeFrame(parse(await write(await transcode(dataset, syntax))), last);
       expect(data.constructor, name).toBe(frame.data.constructor);
       expect(Buffer.compare(Buffer.from(data.buffer), Buffer.from(frame.data.buffer)), name).toBe(0);
+      checked++;
     }
+    expect(checked).toBeGreaterThanOrEqual(isWholeCorpus ? 198 : 75);
   });
 });

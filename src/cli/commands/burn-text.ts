@@ -7,7 +7,7 @@ import type { DrawTextOptions, TextBox } from '../../burn-text/layout.js';
 import { parseTextPlan, type TextEntry, type TextPlan } from '../../burn-text/plan.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { Size } from '../../display/picture.js';
-import { writeWholeFile } from '../../node/fs/whole-file.js';
+import { makeFolder, writeWholeFile } from '../../node/fs/whole-file.js';
 import { decodeFrame } from '../../pixels/decode.js';
 import { imageOf } from '../../pixels/image.js';
 import { writeStream } from '../../write/write.js';
@@ -21,7 +21,7 @@ import {
   wholeNumberArgument,
 } from '../shared/arguments.js';
 import { noteWarnings, print, showProgress } from '../shared/terminal.js';
-import { checkNotInput, makeFolder } from './frames/output.js';
+import { checkNotInput } from './frames/output.js';
 import { addPictureFlags, encodePng, type PictureFlags, renderAsFlagged } from './frames/picture.js';
 
 interface BurnTextFlags extends ReadFlags, PictureFlags {
@@ -38,11 +38,7 @@ interface Burned extends Size {
   readonly content: Uint8Array | AsyncIterable<Uint8Array>;
 }
 
-const DEFAULT_TEXTS: readonly TextEntry[] = [
-  { random: 'name', placement: 'edge' },
-  { random: 'id', placement: 'edge' },
-  { random: 'date', placement: 'edge' },
-];
+const DEFAULT_KINDS = ['name', 'id', 'date'] as const;
 const PNG_FLAGS = ['frame', 'bits', 'window', 'size', 'gray', 'invert'] as const;
 
 function readPlanFile(path: string): TextPlan {
@@ -55,7 +51,8 @@ function readPlanFile(path: string): TextPlan {
 
 function planOf(flags: BurnTextFlags): TextPlan {
   const given = (flags.text ?? []).map((text): TextEntry => ({ text, placement: 'top-left' }));
-  const plan = flags.plan ? readPlanFile(flags.plan) : { texts: given.length > 0 ? [] : DEFAULT_TEXTS };
+  const random = given.length > 0 ? [] : DEFAULT_KINDS.map((kind): TextEntry => ({ random: kind, placement: 'edge' }));
+  const plan: TextPlan = flags.plan ? readPlanFile(flags.plan) : { texts: random };
   return { ...plan, texts: [...plan.texts, ...given], seed: flags.seed ?? plan.seed ?? 0 };
 }
 
@@ -81,8 +78,8 @@ function checkOutputs(paths: readonly [string, string], input: string, { plan, o
   }
   for (const path of paths) {
     for (const source of plan ? [input, plan] : [input]) checkNotInput(path, source);
-    if (!overwrite && existsSync(path))
-      throw new DicomError('file-exists', `${printable(path)} exists; pass --overwrite to replace it`);
+    const details = { option: 'overwrite', remedy: 'set overwrite to replace it' };
+    if (!overwrite && existsSync(path)) throw new DicomError('file-exists', `${printable(path)} exists`, details);
   }
 }
 

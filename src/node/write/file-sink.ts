@@ -6,7 +6,7 @@ import { printable } from '../../base/printable.js';
 import type { Sink, SinkOpener } from '../../write/streaming/sink.js';
 import { fillWholeFile, type WholeFileOptions } from '../fs/whole-file.js';
 
-/** A path, or a function that gives the path of each instance, from 0. */
+/** Where a file writer writes: a path, or a function that gives the path of each instance, counted from 0. */
 export type PathDestination = string | ((index: number) => string);
 
 /** The most that one system call writes. */

@@ -58,6 +58,12 @@ function checkPath(path: unknown): void {
 /**
  * Does what `write` does, into a file that appears whole or not at all. Large values and transcoded frames pass
  * through a part at a time.
+ *
+ * @example
+ * ```ts
+ * await writeFile('lossless.dcm', await open('image.dcm'), { transferSyntax: 'jpeg-ls-lossless' });
+ * ```
+ * @throws A `DicomError`: `file-exists` without `overwrite`, `write-failed`, and the errors of `write`.
  */
 export async function writeFile(path: string, dataset: Dataset, options: WriteFileOptions = {}): Promise<void> {
   checkPath(path);
@@ -72,6 +78,14 @@ export async function writeFile(path: string, dataset: Dataset, options: WriteFi
 /**
  * `createFrameWriter` for a path. Nothing appears there until `close`. The instances of an image that is split are
  * named `volume-1.dcm` and so on after `volume.dcm`, unless a function names them.
+ *
+ * @example
+ * ```ts
+ * const writer = await createFileWriter('volume.dcm', volume);
+ * for (const slice of slices) await writer.writeFrame(slice);
+ * await writer.close();
+ * ```
+ * @throws A `DicomError`: `file-exists` without `overwrite`, and the errors of `createFrameWriter`.
  */
 export async function createFileWriter(
   destination: PathDestination,

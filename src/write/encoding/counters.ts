@@ -36,13 +36,13 @@ export class Counter {
     const length = this.layout.length - this.from;
     const count = this.untouchedCount(length) ?? length;
     if (count > UNDEFINED_LENGTH) {
-      const message = `${describeTag(this.tag)} cannot state ${length} bytes; delete it, as it is retired`;
-      throw new DicomError('limit-exceeded', message, { path: [this.tag] });
+      const message = `${describeTag(this.tag)} cannot state ${length} bytes`;
+      throw new DicomError('limit-exceeded', message, { remedy: 'delete it, as it is retired', path: [this.tag] });
     }
     this.layout.setUint32(this.at, count, this.encoding);
   }
 
-  /** What the file states, right or wrong, for elements that go out as they came in. */
+  /** The count that the file had, even a wrong one, if the elements that it covers are written unchanged. */
   private untouchedCount(length: number): number | undefined {
     const { verbatim, tag, lastTag } = this;
     const stored = verbatim?.storedElement(tag);

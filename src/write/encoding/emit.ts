@@ -12,14 +12,11 @@ import type { Piece } from './layout.js';
 /** A multiple of every word size. */
 const CHUNK_SIZE = 2 << 20;
 
-export const lengthOf = (parts: readonly { length: number }[]): number =>
-  parts.reduce((sum, { length }) => sum + length, 0);
-
 const inMemory = ({ store, start, length }: Span): Uint8Array => store.require(start, length);
 
 /** One new array of all the pieces, given their bytes as stored. */
 export function assemble(pieces: readonly Piece[], parts: readonly Uint8Array[] = pieces.map(inMemory)): Uint8Array {
-  const bytes = allocateBytes(lengthOf(pieces));
+  const bytes = allocateBytes(pieces.reduce((sum, { length }) => sum + length, 0));
   let offset = 0;
   pieces.forEach(({ length, flip }, i) => {
     if (flip === 0) bytes.set(parts[i], offset);
@@ -52,10 +49,8 @@ async function readBatch(batch: Piece[], signal: AbortSignal | undefined): Promi
   const views = batch.map(({ store, start, length }) => store.view(start, length));
   const absent = batch.filter((_, i) => views[i] === undefined);
   const read = (await readSpans(absent, signal)).reverse();
-  return assemble(
-    batch,
-    views.map((view) => view ?? (read.pop() as Uint8Array)),
-  );
+  const parts = views.map((view) => view ?? (read.pop() as Uint8Array));
+  return assemble(batch, parts);
 }
 
 /** New arrays that make up the pieces, read from their sources as they are needed. */
@@ -67,10 +62,8 @@ export async function* readPieces(pieces: readonly Piece[], signal?: AbortSignal
 }
 
 /** The file in new arrays. Progress counts bytes, before any deflating. */
-export async function* emitFile(
-  { header, body, isDeflated }: FileLayout,
-  task: TaskOptions,
-): AsyncGenerator<Uint8Array> {
+export async function* emitFile(layout: FileLayout, task: TaskOptions): AsyncGenerator<Uint8Array> {
+  const { header, body, isDeflated } = layout;
   const total = header.length + body.length;
   const deflater = isDeflated ? new Deflater() : undefined;
   let done = deflater ? header.length : 0;

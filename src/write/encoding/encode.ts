@@ -14,7 +14,9 @@ export function encodeFile(dataset: Dataset, options: FileLayoutOptions = {}): U
   checkComplete(dataset, options);
   const syntax = targetSyntax(dataset, options);
   if (!isNativeSyntax(syntax) && syntax !== presentSyntax(dataset) && dataset.has('PixelData')) {
-    throw new DicomError('unsupported', 'The pixels are not in this transfer syntax; transcode them first');
+    throw new DicomError('unsupported', 'The pixels are not in this transfer syntax', {
+      remedy: 'transcode them first',
+    });
   }
   return chunksOf(layOutFile(dataset, syntax, options));
 }

@@ -1,6 +1,6 @@
 // Lays out the elements of a dataset (PS3.5 chapter 7). Runs of untouched elements become one piece.
 
-import { amendError, DicomError, FETCH_BULK_DATA } from '../../base/dicom-error.js';
+import { DicomError, type ErrorDetails, FETCH_BULK_DATA } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { ASSIGNED, type DataElement } from '../../dataset/element.js';
 import { warnAbout } from '../../dataset/report.js';
@@ -16,6 +16,7 @@ import { describeTag } from '../../standard/dictionary.js';
 import {
   ITEM,
   ITEM_DELIMITER,
+  isMetaTag,
   isPrivateTag,
   PIXEL_DATA,
   SEQUENCE_DELIMITER,
@@ -42,7 +43,6 @@ import { textIn, warnOfUnconvertedText } from './text.js';
 import { endOfRow, hasEncoding, isPristine, needsAttention, startOfRow } from './verbatim.js';
 
 const LONGEST_SHORT_VALUE = 0xfffe;
-const META_GROUP = 2;
 const SPACE = 0x20;
 const NO_TAG = 2 ** 32;
 
@@ -51,14 +51,20 @@ export interface EncoderOptions {
   readonly syntax?: string;
   /** Put all text in UTF-8, whatever the datasets declare. */
   readonly utf8: boolean;
-  /** An element in this store is not written: a piece of its length, header included, keeps its place. */
+  /** The element in this store is a placeholder for streamed pixels. It becomes one piece, with no header. */
   readonly gap?: ByteStore;
   /** Told where each item of a sequence starts. */
   readonly onItem?: (sequence: DataElement, position: number) => void;
 }
 
-function refusal(code: DicomError['code'], { tag, offset }: DataElement, problem: string): DicomError {
-  return new DicomError(code, `Cannot write ${describeTag(tag)}: ${problem}`, { offset, path: [tag] });
+function refusal(code: DicomError['code'], element: DataElement, problem: string, details?: ErrorDetails): DicomError {
+  const { tag, offset } = element;
+  return new DicomError(code, problem, {
+    ...details,
+    context: `Cannot write ${describeTag(tag)}`,
+    offset,
+    path: [tag],
+  });
 }
 
 export class Encoder {
@@ -138,42 +144,33 @@ export class Encoder {
   }
 
   private addElement(dataset: Dataset, element: DataElement, encoding: number, characterSet: CharacterSet): void {
-    if (element.bulkDataUri !== undefined) {
-      throw amendError(refusal('not-loaded', element, 'its value is not in memory'), FETCH_BULK_DATA);
-    }
+    const isAbsent = element.bulkDataUri !== undefined;
+    if (isAbsent) throw refusal('not-loaded', element, 'its value is not in memory', FETCH_BULK_DATA);
     if (isCutOff(element)) throw refusal('truncated', element, 'its file is cut off inside it');
     if (element.items) this.addSequence(element, element.items, encoding, characterSet);
     else if (element.fragments) this.addEncapsulated(element, element.fragments, encoding);
     else if (element.store === this.options.gap) this.layout.refer(element.store, 0, element.length);
     else if (followsCharacterSet(element)) {
       const text = textIn(element, characterSet);
-      if (text) this.addPlain(element, text, encoding);
+      if (text) this.addValue(element, text, encoding);
       else this.needsUtf8 = true;
     } else {
       if (element.vr === 'UN') warnOfUnconvertedText(element, characterSet);
       const bits = isPixelElement(dataset, element) ? sampleBitsIn(dataset, element) : undefined;
-      if (bits === undefined) this.addPlain(element, element, encoding);
-      else {
-        const vr = writtenPixelVr(element, statedVr(element, element.length, encoding), bits, encoding);
-        const flip = writtenPixelFlip(bits, vr, encoding, this.options.syntax);
-        this.addValue(element, element, vr, storedPixelFlip(element, bits), flip, encoding);
-      }
+      this.addValue(element, element, encoding, bits);
     }
   }
 
-  private addPlain(element: DataElement, value: Span, encoding: number): void {
-    const vr = statedVr(element, value.length, encoding);
-    this.addValue(element, value, vr, element.flip, encoding & INFO_BIG_ENDIAN ? wordSize(vr) - 1 : 0, encoding);
-  }
-
-  private addValue(
-    element: DataElement,
-    value: Span,
-    vr: VR,
-    storedFlip: number,
-    flip: number,
-    encoding: number,
-  ): void {
+  /** `sampleBits` is given for uncompressed pixels, whose VR and byte order follow from it. */
+  private addValue(element: DataElement, value: Span, encoding: number, sampleBits?: number): void {
+    let vr = statedVr(element, value.length, encoding);
+    let storedFlip = element.flip;
+    let flip = encoding & INFO_BIG_ENDIAN ? wordSize(vr) - 1 : 0;
+    if (sampleBits !== undefined) {
+      vr = writtenPixelVr(element, vr, sampleBits, encoding);
+      storedFlip = storedPixelFlip(element, sampleBits);
+      flip = writtenPixelFlip(sampleBits, vr, encoding, this.options.syntax);
+    }
     const { layout } = this;
     const { store, start, length } = value;
     if (length > LONGEST_VALUE) {
@@ -201,8 +198,8 @@ export class Encoder {
     const isPixelData = element.tag === PIXEL_DATA;
     const stored = element.owner.transferSyntax;
     if (isPixelData && syntax !== undefined && syntax !== stored && isEncapsulatedSyntax(stored)) {
-      const problem = `it is in ${describeSyntax(stored)} and the file in ${describeSyntax(syntax)}; transcode it first`;
-      throw refusal('unsupported', element, problem);
+      const problem = `it is in ${describeSyntax(stored)} and the file in ${describeSyntax(syntax)}`;
+      throw refusal('unsupported', element, problem, { remedy: 'transcode it first' });
     }
     if (fragments.some(({ length }) => length > LONGEST_VALUE)) {
       throw refusal('limit-exceeded', element, 'a fragment is longer than a 32-bit length can state');
@@ -243,7 +240,7 @@ function closeCounters(counters: Counter[], tag: number): Counter[] {
   return counters.filter(({ lastTag }) => tag <= lastTag);
 }
 
-/** What was stored as UN stays so, and a value too long for a 16-bit length becomes so (PS3.5 section 6.2.2). */
+/** The VR to write: UN for what was stored as UN, or is too long for a 16-bit length (PS3.5 section 6.2.2). */
 function statedVr({ vr, info }: DataElement, length: number, encoding: number): VR {
   if (encoding & INFO_IMPLICIT) return vr;
   const wasUnknown = !(info & ASSIGNED) && (info & INFO_VR_MASK) === VR_UN;
@@ -258,7 +255,7 @@ function declaredSet(declared: DataElement): CharacterSet {
 function followsCharacterSet({ rule, tag, offset }: DataElement): boolean {
   // JSON and XML can bring other text into a VR that should be ASCII, and it is read back in the character set.
   const isNewText = offset === undefined && rule.kind === 'text';
-  return (rule.localized || isNewText) && tag >>> 16 !== META_GROUP;
+  return (rule.localized || isNewText) && !isMetaTag(tag);
 }
 
 function utf8Declaration(dataset: Dataset): DataElement {

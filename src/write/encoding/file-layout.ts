@@ -57,9 +57,8 @@ function layOutBody(dataset: Dataset, overrides: Overrides, encoding: number, op
   try {
     encoder.addRoot(dataset, overrides, encoding);
   } catch (error) {
-    throw error instanceof RangeError
-      ? toDicomError(error, 'limit-exceeded', 'The dataset is too deep or too large')
-      : error;
+    if (!(error instanceof RangeError)) throw error;
+    throw toDicomError(error, 'limit-exceeded', 'The dataset is too deep or too large');
   }
   return encoder.needsUtf8 ? layOutBody(dataset, overrides, encoding, { ...options, utf8: true }) : { layout, records };
 }

@@ -4,6 +4,7 @@ import { bytesOf } from '../../base/bytes.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
 import { type Span, spanOf } from '../../dataset/store/byte-store.js';
+import { ITEM_HEADER_SIZE } from '../../dataset/store/items.js';
 import { elementFromBytes, elementFromFragments } from '../../dataset/values/assign.js';
 import { startsFrame, tableEntries } from '../../pixels/fragments.js';
 import {
@@ -17,8 +18,6 @@ import {
 } from '../../standard/tag.js';
 import { isBareStream } from '../syntax.js';
 import type { Layout } from './layout.js';
-
-export const ITEM_HEADER_SIZE = 8;
 
 /** Elements to write in place of a dataset's own, and null for those to leave out. */
 export type Overrides = Map<number, DataElement | null>;
@@ -62,7 +61,7 @@ export function setFragments(dataset: Dataset, frames: readonly Span[], asksExte
   dataset.edit(tag, elementFromBytes(dataset, tag, 'OV', extendedTable(lengths)));
 }
 
-/** The table with each entry moved to where its item will be, or an empty one if it misses the items. */
+/** The table with each entry moved to where its item will be. If an entry points at no item, the table is emptied. */
 function mendedTable(table: Span, fragments: readonly Span[]): Span {
   if (table.length === 0) return table;
   const moves = new Map<number, number>();
@@ -108,7 +107,7 @@ function hasStaleTable(table: DataElement, pixels: DataElement): boolean {
   return !bytes || table.length !== offsets.length * 8 || tableEntries(bytes, 8).some((at, i) => at !== offsets[i]);
 }
 
-/** Wraps a bare compressed stream in items, and leaves out an Extended Offset Table that is of other pixels. */
+/** Wraps a bare compressed stream in items, and leaves out an Extended Offset Table that describes other pixels. */
 export function mendEncapsulation(dataset: Dataset, overrides: Overrides): void {
   const pixels = dataset.element(PIXEL_DATA);
   if (pixels === undefined) return;

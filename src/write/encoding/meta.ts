@@ -22,6 +22,7 @@ const IMPLEMENTATION_UID = '2.25.43342540187508261539708749277337637525';
 const IMPLEMENTATION_NAME = 'DICOMET';
 
 const PREAMBLE_SIZE = 128;
+/** `DICM` as a little-endian word. */
 const PREFIX = 0x4d434944;
 /** Each Media Storage UID, and the element of the data set that it repeats. */
 const REPEATED_UIDS = [
@@ -34,32 +35,27 @@ function metaOverrides(dataset: Dataset, syntax: string): Overrides {
   const overrides: Overrides = new Map(meta.edits);
   for (const [tag, element] of dataset.edits ?? []) if (isMetaTag(tag)) overrides.set(tag, element);
   for (const tag of overrides.keys()) {
-    if (!isMetaTag(tag) && overrides.get(tag)) {
-      throw new DicomError('invalid-value', 'The meta group holds an element that is not of group 0002', {
-        path: [tag],
-      });
-    }
+    if (isMetaTag(tag) || !overrides.get(tag)) continue;
+    throw new DicomError('invalid-value', 'The meta group holds an element that is not of group 0002', { path: [tag] });
   }
-  const put = (tag: number, vr: VR, bytes?: Uint8Array): void => {
+  const put = (tag: number, vr: VR, bytes?: Uint8Array): unknown =>
     overrides.set(tag, elementFromBytes(meta, tag, vr, bytes));
-  };
-  const textOf = (tag: number): string | undefined =>
+  const putText = (tag: number, vr: VR, text: string): unknown => put(tag, vr, encodeText(vr, text));
+  const statedText = (tag: number): string | undefined =>
     (overrides.has(tag) ? overrides.get(tag) : meta.storedElement(tag))?.text;
   put(META_GROUP_LENGTH, 'UL');
   if (!meta.element(META_VERSION)?.length) put(META_VERSION, 'OB', Uint8Array.of(0, 1));
   for (const [tag, repeated] of REPEATED_UIDS) {
-    const stated = textOf(tag);
+    const stated = statedText(tag);
     if (stated && !dataset.edits?.has(repeated) && !dataset.parent) continue;
     const uid = dataset.element(repeated)?.text ?? '';
-    if (uid !== (stated ?? '')) put(tag, 'UI', encodeText('UI', uid));
+    if (uid !== (stated ?? '')) putText(tag, 'UI', uid);
   }
-  if (textOf(TRANSFER_SYNTAX_UID) !== syntax) put(TRANSFER_SYNTAX_UID, 'UI', encodeText('UI', syntax));
+  if (statedText(TRANSFER_SYNTAX_UID) !== syntax) putText(TRANSFER_SYNTAX_UID, 'UI', syntax);
   const isEncodedAnew = meta.storedElement(TRANSFER_SYNTAX_UID)?.text !== syntax;
-  if (!textOf(IMPLEMENTATION_CLASS_UID) || (isEncodedAnew && !overrides.has(IMPLEMENTATION_CLASS_UID))) {
-    put(IMPLEMENTATION_CLASS_UID, 'UI', encodeText('UI', IMPLEMENTATION_UID));
-    if (!overrides.has(IMPLEMENTATION_VERSION_NAME)) {
-      put(IMPLEMENTATION_VERSION_NAME, 'SH', encodeText('SH', IMPLEMENTATION_NAME));
-    }
+  if (!statedText(IMPLEMENTATION_CLASS_UID) || (isEncodedAnew && !overrides.has(IMPLEMENTATION_CLASS_UID))) {
+    putText(IMPLEMENTATION_CLASS_UID, 'UI', IMPLEMENTATION_UID);
+    if (!overrides.has(IMPLEMENTATION_VERSION_NAME)) putText(IMPLEMENTATION_VERSION_NAME, 'SH', IMPLEMENTATION_NAME);
   }
   return overrides;
 }

@@ -2,13 +2,19 @@
 
 import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
+import { ITEM_HEADER_SIZE } from '../../dataset/store/items.js';
 import { describeTag } from '../../standard/dictionary.js';
-import { DIRECTORY_RECORD_SEQUENCE } from '../../standard/tag.js';
+import {
+  DIRECTORY_RECORD_SEQUENCE,
+  FIRST_ROOT_OFFSET,
+  LAST_ROOT_OFFSET,
+  LOWER_OFFSET,
+  NEXT_OFFSET,
+} from '../../standard/tag.js';
 import { ENTRY_INFO, INFO_CONTAINER, ROW_WORDS } from '../../wasm/tape-layout.js';
-import { ITEM_HEADER_SIZE } from './fragments.js';
 
-/** The first and last root records, the next record, the lower level, and the retired MRDR. */
-const OFFSET_TAGS = [0x00041200, 0x00041202, 0x00041400, 0x00041420, 0x00041504];
+const RETIRED_MRDR_OFFSET = 0x00041504;
+const OFFSET_TAGS = [FIRST_ROOT_OFFSET, LAST_ROOT_OFFSET, NEXT_OFFSET, LOWER_OFFSET, RETIRED_MRDR_OFFSET];
 
 /** Where the file had each record, by the record's block. */
 export function storedPositions({ tape, block }: Dataset): Map<number, number> {
@@ -45,8 +51,9 @@ export function withMovedOffsets(directory: Dataset, positions: readonly number[
       if (typeof offset !== 'number' || offset === 0 || (isOwn ? isInPlace : starts.has(offset))) continue;
       const moved = isOwn ? moves.get(offset) : undefined;
       if (moved === undefined) {
-        const message = `${describeTag(tag)} is ${offset}, where no record will be; build the DICOMDIR afresh`;
-        throw new DicomError('record-offset', message, { offset: element?.offset, path: [tag] });
+        const message = `${describeTag(tag)} is ${offset}, where no record will be`;
+        const remedy = 'build the DICOMDIR afresh';
+        throw new DicomError('record-offset', message, { remedy, offset: element?.offset, path: [tag] });
       }
       holder.set(tag, moved);
       isChanged = true;

@@ -33,8 +33,8 @@ export function textIn(element: DataElement, target: CharacterSet): Span | undef
   const isUnknown = source.fault === 'unknown-character-set' && !isAscii;
   if (isUnknown || (text.includes(REPLACEMENT) && isStored)) {
     const remedy = 'read the file with the right characterSet option, or set the value';
-    const message = `${describeTag(tag)} cannot be read as text, so it cannot move to another character set; ${remedy}`;
-    throw new DicomError('invalid-text', message, { offset, path: [tag] });
+    const message = `${describeTag(tag)} cannot be read as text, so it cannot move to another character set`;
+    throw new DicomError('invalid-text', message, { option: 'characterSet', remedy, offset, path: [tag] });
   }
   const bytes = target.fault && !isAscii ? undefined : encodeInCharacterSet(text, target, element.vr);
   return bytes && spanOf(bytes);

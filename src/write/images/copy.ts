@@ -6,15 +6,28 @@ import { formatDate, formatTime } from '../../dataset/values/date-time.js';
 import type { Attributes } from '../../dataset/values/value-types.js';
 import { type Image, imageOf } from '../../pixels/image.js';
 import { isNativeSyntax, TransferSyntax } from '../../standard/transfer-syntax.js';
-import { markDerived, renewInstance } from '../identity.js';
-import { relabel, removeExtremes, removePalette } from '../pixel-description.js';
+import { deleteAll, markDerived, relabel, removeExtremes, removePalette } from '../pixel-description.js';
 import { fitsBitsStored } from '../streaming/samples.js';
 import { embeddedOverlayGroups } from '../transcode/embedded-overlays.js';
-import { generateUid } from '../uid.js';
-import { assignAttributes, referenceTo } from './attributes.js';
-import { type CheckedPixels, checkPixels, type ImagePixels, setPixels } from './pixels.js';
+import { generateUid, renewInstance } from '../uid.js';
+import {
+  assignAttributes,
+  type CheckedPixels,
+  checkPixels,
+  type ImagePixels,
+  referenceTo,
+  setPixels,
+} from './pixels.js';
 
-/** A new instance of the same pixels, in the same series, with `attributes` set over the source's. */
+/**
+ * A new instance of the same pixels, in the same series, with `attributes` set over the source's.
+ *
+ * @example
+ * ```ts
+ * const copy = copyImage(source, { ImageComments: 'For teaching' });
+ * ```
+ * @throws A `DicomError` with the code `invalid-argument` for an attribute that describes the pixels.
+ */
 export function copyImage(source: Dataset, attributes: Attributes = {}): Dataset {
   const image = source.clone();
   const now = new Date();
@@ -25,7 +38,7 @@ export function copyImage(source: Dataset, attributes: Attributes = {}): Dataset
   return image;
 }
 
-/** What the caller leaves unsaid is as in the source, as far as the new samples allow. */
+/** Checks the new pixels. What the caller did not say about them is taken from the source, if the samples fit it. */
 function checkLike(given: ImagePixels, { format }: Image): CheckedPixels {
   const { samplesPerPixel = format.samplesPerPixel } = given;
   const isGray = samplesPerPixel === 1 && format.samplesPerPixel === 1;
@@ -46,13 +59,21 @@ function checkSameKind({ format, frames }: CheckedPixels, source: Image, attribu
     'size, and no new PixelSpacing': isResampled && attributes.PixelSpacing === undefined,
   };
   const [difference] = Object.entries(differences).find(([, differs]) => differs) ?? [];
-  if (difference)
-    throw new DicomError('invalid-argument', `The new pixels have another ${difference}; use deriveImage`);
+  const remedy = 'use deriveImage';
+  if (difference) throw new DicomError('invalid-argument', `The new pixels have another ${difference}`, { remedy });
 }
 
 /**
  * The source with changed pixels, such as filtered ones: a DERIVED instance of the same class and geometry, in a new
  * series, that refers to the source. The icon and whatever else was made of the old pixels are left out.
+ *
+ * @example
+ * ```ts
+ * const frame = await decodeFrame(source, 0);
+ * frame.data.reverse();
+ * const changed = replacePixels(source, frame, { SeriesDescription: 'Reversed' });
+ * ```
+ * @throws A `DicomError` with the code `invalid-argument` if the pixels differ in type, size or number of frames.
  */
 export function replacePixels(source: Dataset, pixels: ImagePixels, attributes: Attributes = {}): Dataset {
   const old = imageOf(source);
@@ -67,8 +88,8 @@ export function replacePixels(source: Dataset, pixels: ImagePixels, attributes: 
   if (old.format.photometric === 'PALETTE COLOR' && checked.format.photometric !== 'PALETTE COLOR')
     removePalette(image);
   if (checked.format.signed !== old.format.signed) {
-    image.set('PixelRepresentation', Number(checked.format.signed)).delete('PixelPaddingValue');
-    image.delete('PixelPaddingRangeLimit');
+    image.set('PixelRepresentation', Number(checked.format.signed));
+    deleteAll(image, 'PixelPaddingValue', 'PixelPaddingRangeLimit');
   }
   if (!isNativeSyntax(source.transferSyntax)) relabel(image, TransferSyntax.explicit);
   assignAttributes(image, attributes);

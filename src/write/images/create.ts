@@ -8,9 +8,16 @@ import type { Keyword } from '../../standard/dictionary.js';
 import { isGroupLength } from '../../standard/tag.js';
 import { isDctSyntax } from '../../standard/transfer-syntax.js';
 import { generateUid } from '../uid.js';
-import { assignAttributes, referenceTo } from './attributes.js';
 import { parametricMap } from './parametric-map.js';
-import { type CheckedPixels, checkPixels, type ImageClass, type ImagePixels, setPixels } from './pixels.js';
+import {
+  assignAttributes,
+  type CheckedPixels,
+  checkPixels,
+  type ImageClass,
+  type ImagePixels,
+  referenceTo,
+  setPixels,
+} from './pixels.js';
 import { secondaryCapture } from './secondary-capture.js';
 
 /** The groups of the patient and the clinical trial. */
@@ -63,7 +70,7 @@ function commonAttributes({ frames }: CheckedPixels): Attributes {
   };
 }
 
-/** The class that fits the pixels, unless the caller names another and so supplies what that one demands. */
+/** The class that fits the pixels. A caller who names another class must supply the attributes that it demands. */
 function classFor(pixels: CheckedPixels, given: Attributes): ImageClass {
   const fitting = secondaryCapture(pixels, given) ?? parametricMap(pixels, given);
   if (fitting && (given.SOPClassUID ?? fitting.attributes.SOPClassUID) === fitting.attributes.SOPClassUID)
@@ -71,10 +78,8 @@ function classFor(pixels: CheckedPixels, given: Attributes): ImageClass {
   const { bitsAllocated, bitsStored, photometric, signed } = pixels.format;
   if (given.SOPClassUID) return { attributes: {}, bitsStored };
   const kind = `${signed ? 'signed' : 'unsigned'} ${bitsAllocated}-bit ${photometric}`;
-  throw new DicomError(
-    'missing-attribute',
-    `No general class takes several frames of ${kind} samples; give a SOPClassUID`,
-  );
+  const remedy = 'give a SOPClassUID';
+  throw new DicomError('missing-attribute', `No general class takes several frames of ${kind} samples`, { remedy });
 }
 
 function buildImage(given: ImagePixels, attributes: Attributes, inherit?: (image: Dataset) => void): Dataset {
@@ -96,6 +101,14 @@ function buildImage(given: ImagePixels, attributes: Attributes, inherit?: (image
 /**
  * A new image in a new study, with every mandatory attribute: a Secondary Capture, or for floats and several frames
  * of signed words a Parametric Map. `attributes` are set over these.
+ *
+ * @example
+ * ```ts
+ * const image = createImage({ data: new Uint8Array(64 * 64), rows: 64, columns: 64 }, { PatientID: '42' });
+ * const file = await write(image);
+ * ```
+ * @throws A `DicomError`: `invalid-argument` if the data does not have the size that is given, and `invalid-value` if
+ * a sample does not fit `bitsStored` or an attribute does not fit its VR.
  */
 export function createImage(pixels: ImagePixels, attributes: Attributes = {}): Dataset {
   return buildImage(pixels, attributes);
@@ -103,12 +116,9 @@ export function createImage(pixels: ImagePixels, attributes: Attributes = {}): D
 
 function inheritFrom(image: Dataset, sources: readonly Dataset[]): void {
   const [first] = sources;
-  const elements = [
-    ...PATIENT_GROUPS.flatMap((group) => first.group(group)),
-    ...INHERITED.map((key) => first.element(key)),
-  ];
+  const patient = PATIENT_GROUPS.flatMap((group) => first.group(group));
   image.set('StudyDate', null).set('StudyTime', null);
-  for (const element of elements) {
+  for (const element of [...patient, ...INHERITED.map((key) => first.element(key))]) {
     const isUseful = element && (element.length > 0 || element.items?.length) && !isGroupLength(element.tag);
     if (isUseful) image.setElement(element);
   }
@@ -126,6 +136,12 @@ function inheritFrom(image: Dataset, sources: readonly Dataset[]): void {
 /**
  * A new image computed from others, such as a projection: as `createImage`, in a new series of the first source's
  * patient and study, with a reference to each source.
+ *
+ * @example
+ * ```ts
+ * const projection = deriveImage(slices, { data: brightest, rows: 512, columns: 512 });
+ * ```
+ * @throws A `DicomError` as `createImage` does, and `invalid-argument` if the sources are of different patients.
  */
 export function deriveImage(
   sources: Dataset | readonly Dataset[],
@@ -135,10 +151,8 @@ export function deriveImage(
   const list = [sources].flat();
   if (list.length === 0) throw new DicomError('invalid-argument', 'A derived image needs at least one source');
   if (attributes.PatientID === undefined && new Set(list.map((source) => source.get('PatientID'))).size > 1) {
-    throw new DicomError(
-      'invalid-argument',
-      'The sources are of different patients; give the PatientID of the new image',
-    );
+    const remedy = 'give the PatientID of the new image';
+    throw new DicomError('invalid-argument', 'The sources are of different patients', { remedy });
   }
   return buildImage(pixels, attributes, (image) => inheritFrom(image, list));
 }

@@ -1,5 +1,6 @@
 // What Parametric Map demands (PS3.3 section A.75). It is the general class for floats and for signed volumes.
 
+import { normalOf } from '../../base/vector.js';
 import { Dataset } from '../../dataset/dataset.js';
 import type { Attributes } from '../../dataset/values/value-types.js';
 import { edgesOf } from '../../display/gray.js';
@@ -19,8 +20,7 @@ function numbersOf(value: unknown, fallback: number[]): number[] {
 
 /** Frames are stacked along the normal, from the given position, a slice's spacing apart. */
 function positionsOf(frames: number, orientation: number[], given: Attributes): number[][] {
-  const [a, b, c, d, e, f] = orientation;
-  const normal = [b * f - c * e, c * d - a * f, a * e - b * d];
+  const normal = normalOf(orientation);
   const first = numbersOf(given.ImagePositionPatient, [0, 0, 0]);
   const step = Number(given.SpacingBetweenSlices ?? given.SliceThickness ?? 1);
   return Array.from({ length: frames }, (_, frame) => first.map((start, i) => start + frame * step * normal[i]));
@@ -39,7 +39,7 @@ const GROUPED_KEYWORDS = [
   'WindowWidth',
 ] as const;
 
-/** The class allows no rescale but the identity, and says what the values mean here instead. */
+/** The class allows no rescale, so the caller's becomes an item of Real World Value Mapping Sequence. */
 function mappingOf(format: FrameFormat, { RescaleIntercept, RescaleSlope }: Attributes): Dataset {
   const mapping = new Dataset({
     RealWorldValueIntercept: Number(RescaleIntercept ?? 0),
@@ -48,18 +48,16 @@ function mappingOf(format: FrameFormat, { RescaleIntercept, RescaleSlope }: Attr
     LUTLabel: 'VALUES',
     MeasurementUnitsCodeSequence: [NO_UNITS],
   });
-  if (!format.float) {
-    return mapping
-      .set('RealWorldValueFirstValueMapped', -0x8000, 'SS')
-      .set('RealWorldValueLastValueMapped', 0x7fff, 'SS');
-  }
   const largest = format.bitsAllocated === 32 ? LARGEST_FLOAT : Number.MAX_VALUE;
-  return mapping
-    .set('DoubleFloatRealWorldValueFirstValueMapped', -largest)
-    .set('DoubleFloatRealWorldValueLastValueMapped', largest);
+  if (format.float) {
+    mapping.set('DoubleFloatRealWorldValueFirstValueMapped', -largest);
+    return mapping.set('DoubleFloatRealWorldValueLastValueMapped', largest);
+  }
+  mapping.set('RealWorldValueFirstValueMapped', -0x8000, 'SS');
+  return mapping.set('RealWorldValueLastValueMapped', 0x7fff, 'SS');
 }
 
-/** The caller's windows are of rescaled values, and with the identity for a rescale they must be of stored ones. */
+/** The caller's windows are in rescaled values. The image has no rescale, so they are restated in stored values. */
 function storedWindows({ WindowCenter, WindowWidth, RescaleIntercept, RescaleSlope }: Attributes): Attributes {
   const [intercept, slope] = [Number(RescaleIntercept ?? 0), Number(RescaleSlope ?? 1)];
   if (intercept === 0 && slope === 1) return { WindowCenter, WindowWidth };

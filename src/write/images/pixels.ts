@@ -1,31 +1,33 @@
-// A caller's typed array as an image's pixels.
+// Checks the pixels and attributes that a caller gives for a new image, and puts them into it.
 
 import { DicomError } from '../../base/dicom-error.js';
 import { phrase, quote } from '../../base/phrase.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { elementFromBytes } from '../../dataset/values/assign.js';
-import type { Attributes } from '../../dataset/values/value-types.js';
+import type { Attributes, Input } from '../../dataset/values/value-types.js';
 import type { PixelArray } from '../../pixels/frame.js';
 import { packBits } from '../../pixels/pack-bits.js';
 import { sampleCountOf } from '../../pixels/samples.js';
-import type { Keyword } from '../../standard/dictionary.js';
+import { type Keyword, tagOfKey } from '../../standard/dictionary.js';
 import { pixelVr } from '../encoding/native-pixels.js';
 import { describePixels, type FrameFormat, pixelTagOf, removePixels } from '../pixel-description.js';
 import { checkedSamples, typeNameOf } from '../streaming/samples.js';
 
-/** The pixels of a new image. A `Frame` is one. */
+/** The pixels of a new image. A `Frame` from `decodeFrame` can be passed as it is. */
 export interface ImagePixels {
   /** The interleaved samples of every frame, held and not copied. Empty for an image whose frames will be streamed. */
   readonly data: PixelArray;
+  /** The height of a frame in pixels. */
   readonly rows: number;
+  /** The width of a frame in pixels. */
   readonly columns: number;
-  /** Default: as many as `data` holds. */
+  /** The number of frames. Default: as many as `data` holds. */
   readonly frames?: number;
-  /** 1, the default, or 3. */
+  /** 1 for gray or palette pixels, which is the default, or 3 for color. */
   readonly samplesPerPixel?: number;
-  /** Default: all the bits of the array's type. With 1, a `Uint8Array` of zeros and ones is packed into bits. */
+  /** The bits in use in a sample. Default: all of the array's type. With 1, a `Uint8Array` is packed into bits. */
   readonly bitsStored?: number;
-  /** Default `MONOCHROME2`, or `RGB` for three samples. */
+  /** The Photometric Interpretation. Default `MONOCHROME2`, or `RGB` for three samples. */
   readonly photometric?: string;
 }
 
@@ -45,13 +47,29 @@ export interface ImageClass {
 
 const LONGEST_SIDE = 0xffff;
 const MOST_FRAMES = 2 ** 31 - 1;
+/** These follow from the pixels; any other value would misdescribe them. */
+const PIXEL_KEYWORDS: readonly string[] = [
+  'SamplesPerPixel',
+  'PhotometricInterpretation',
+  'PlanarConfiguration',
+  'NumberOfFrames',
+  'Rows',
+  'Columns',
+  'BitsAllocated',
+  'BitsStored',
+  'HighBit',
+  'PixelRepresentation',
+  'PixelData',
+  'FloatPixelData',
+  'DoubleFloatPixelData',
+] satisfies Keyword[];
 
 function whole(name: string, value: number, most: number): number {
   if (Number.isInteger(value) && value >= 1 && value <= most) return value;
   throw new DicomError('invalid-argument', `${name} must be a whole number from 1 to ${most}, not ${value}`);
 }
 
-function formatOf(pixels: ImagePixels): FrameFormat {
+function formatOfPixels(pixels: ImagePixels): FrameFormat {
   const type = typeNameOf(pixels?.data);
   if (!type || !/^(Big)?(Int|Uint|Float(32|64))/.test(type)) {
     throw new DicomError('invalid-argument', 'The pixels need a typed array as their data');
@@ -78,7 +96,7 @@ function formatOf(pixels: ImagePixels): FrameFormat {
 }
 
 export function checkPixels(pixels: ImagePixels): CheckedPixels {
-  const format = formatOf(pixels);
+  const format = formatOfPixels(pixels);
   const { data } = pixels;
   const count = sampleCountOf(format);
   const frames = whole('frames', pixels.frames ?? (Math.round(data.length / count) || 1), MOST_FRAMES);
@@ -94,4 +112,21 @@ export function setPixels(dataset: Dataset, { samples, format }: CheckedPixels):
   removePixels(dataset);
   describePixels(dataset, format);
   dataset.edit(tag, elementFromBytes(dataset, tag, pixelVr(tag, format.bitsAllocated, 0), bytes));
+}
+
+export function assignAttributes(image: Dataset, attributes: Attributes): void {
+  for (const [keyword, value] of Object.entries(attributes)) {
+    if (value === undefined) continue;
+    const tag = tagOfKey(keyword as Keyword);
+    if (!PIXEL_KEYWORDS.includes(keyword)) image.set(tag, value as Input);
+    else throw new DicomError('invalid-argument', `${keyword} is set from the pixels, not given`, { path: [tag] });
+  }
+}
+
+/** An item of Source Image Sequence. */
+export function referenceTo(source: Dataset): Attributes {
+  const ReferencedSOPClassUID = source.get('SOPClassUID');
+  const ReferencedSOPInstanceUID = source.get('SOPInstanceUID');
+  if (ReferencedSOPClassUID && ReferencedSOPInstanceUID) return { ReferencedSOPClassUID, ReferencedSOPInstanceUID };
+  throw new DicomError('missing-attribute', 'A source image needs a SOPClassUID and a SOPInstanceUID');
 }

@@ -31,6 +31,6 @@ export function secondaryCapture({ format, frames }: CheckedPixels, given: Attri
       PageNumberVector: Array.from({ length: frames }, (_, i) => i + 1),
     }),
   };
-  // The multi-frame classes use whole bytes, and more than one byte of a word.
+  // The multi-frame classes allow Bits Stored of 8 in a byte, and of 9 to 16 in a word.
   return { attributes, bitsStored: ownClass && format.bitsStored <= 8 ? format.bitsAllocated : format.bitsStored };
 }

@@ -9,11 +9,11 @@ import { checkFrameIndex } from '../../pixels/image.js';
 import { sampleCountOf, sampleSizeOf } from '../../pixels/samples.js';
 import { abortable } from '../../read/sources/reader.js';
 import type { FrameWriterOptions } from '../options.js';
+import { instanceOfTemplate } from './instances.js';
 import { RowCollector } from './regions.js';
 import { checkedSamples } from './samples.js';
 import { SeriesWriter } from './series-writer.js';
 import { type SinkOpener, sinkOfStream } from './sink.js';
-import { instanceOfTemplate } from './template.js';
 
 /**
  * Takes an image's frames in order. Await each call: that is the back-pressure, and the array may then be used
@@ -32,7 +32,7 @@ export interface FrameWriter {
   abort(reason?: unknown): Promise<void>;
 }
 
-/** A stream, or for an image that may be split, a function that gives the stream of each instance, from 0. */
+/** Where a frame writer writes: a stream or, for an image that may be split, a function that gives each file's stream. */
 export type FrameDestination =
   WritableStream<Uint8Array> | ((index: number) => WritableStream<Uint8Array> | Promise<WritableStream<Uint8Array>>);
 
@@ -131,7 +131,17 @@ export async function openFrameWriter(
 
 /**
  * Starts a file whose frames are written one by one. The dataset gives every attribute, Number of Frames among
- * them; its own pixels, if it has any, are left out. Progress counts frames.
+ * them; its own pixels, if it has any, are left out.
+ *
+ * @example
+ * ```ts
+ * const volume = createImage({ data: new Uint16Array(0), rows: 256, columns: 256, frames: slices.length });
+ * const writer = await createFrameWriter(stream, volume, { transferSyntax: 'rle' });
+ * for (const slice of slices) await writer.writeFrame(slice);
+ * await writer.close();
+ * ```
+ * @throws A `DicomError`: `limit-exceeded` if the pixels are too long for one value and `oversize` is not set, and
+ * `write-failed` if the stream fails.
  */
 export function createFrameWriter(
   destination: FrameDestination,
@@ -141,10 +151,8 @@ export function createFrameWriter(
   const open: SinkOpener = async (index, count) => {
     if (typeof destination === 'function') return sinkOfStream(await destination(index));
     if (count === 1) return sinkOfStream(destination);
-    throw new DicomError(
-      'invalid-argument',
-      `The image needs ${count} files; pass a function that gives each a stream`,
-    );
+    const remedy = 'pass a function that gives each a stream';
+    throw new DicomError('invalid-argument', `The image needs ${count} files`, { remedy });
   };
   return openFrameWriter(open, dataset, options);
 }

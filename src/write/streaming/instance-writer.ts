@@ -51,8 +51,8 @@ function bytesBy(fill: (layout: Layout) => unknown): Uint8Array {
   return assemble(layout.pieces);
 }
 
-/** All of a file but its pixel element. */
-class Envelope {
+/** Writes what comes before and after the pixel element, and passes the pixels on between the two. */
+class FileAroundPixels {
   position = 0;
   private deflater: Deflater | undefined = undefined;
   private tail: Piece[] = [];
@@ -67,12 +67,12 @@ class Envelope {
     const gap = new ByteStore(new Uint8Array(0));
     const tag = pixelTagOf(format);
     header.edit(tag, new DataElement(header, tag, 'OB', VR_RULES.OB, gap, 0, gapLength, ASSIGNED));
-    const file = layOutFile(header, syntax, this.options, gap);
-    const at = file.body.pieces.findIndex(({ store }) => store === gap);
-    this.tail = file.body.pieces.slice(at + 1);
-    await this.putPieces(file.header.pieces);
-    if (file.isDeflated) this.deflater = new Deflater();
-    await this.putPieces(file.body.pieces.slice(0, at));
+    const layout = layOutFile(header, syntax, this.options, gap);
+    const at = layout.body.pieces.findIndex(({ store }) => store === gap);
+    this.tail = layout.body.pieces.slice(at + 1);
+    await this.putPieces(layout.header.pieces);
+    if (layout.isDeflated) this.deflater = new Deflater();
+    await this.putPieces(layout.body.pieces.slice(0, at));
   }
 
   async put(bytes: Uint8Array): Promise<void> {
@@ -101,11 +101,11 @@ export async function nativeWriter(
   const vr = pixelVr(tag, format.bitsAllocated, encoding);
   const flip = writtenPixelFlip(format.bitsAllocated, vr, encoding, syntax);
   const length = nativeLengthOf(format, frames);
-  const envelope = new Envelope(sink, options);
+  const file = new FileAroundPixels(sink, options);
   const pixelHeader = bytesBy((layout) => layout.header(tag, vr, evenLength(length), encoding));
-  await envelope.open(instance, pixelHeader.length + evenLength(length));
-  await envelope.put(pixelHeader);
-  const put = (bytes: Uint8Array): Promise<void> => envelope.put(flip ? flipBytes(bytes, flip) : bytes);
+  await file.open(instance, pixelHeader.length + evenLength(length));
+  await file.put(pixelHeader);
+  const put = (bytes: Uint8Array): Promise<void> => file.put(flip ? flipBytes(bytes, flip) : bytes);
   // Samples smaller than a word wait for the rest of theirs: frames run on without padding.
   const perWord = format.bitsAllocated === 1 ? 16 : format.bitsAllocated === 8 && flip ? 2 : 1;
   const pack = (samples: Uint8Array): Uint8Array => (format.bitsAllocated === 1 ? packBits(samples) : samples);
@@ -119,15 +119,17 @@ export async function nativeWriter(
     },
     async end() {
       if (waiting.length > 0) await put(pack(joinBytes([waiting, new Uint8Array(perWord - waiting.length)])));
-      else if (length % 2) await envelope.put(new Uint8Array(1));
-      await envelope.close();
+      else if (length % 2) await file.put(new Uint8Array(1));
+      await file.close();
     },
   };
 }
 
+const USE_EXTENDED_TABLE = { option: 'extendedOffsetTable', remedy: 'set extendedOffsetTable' };
+
 type TableKind = 'none' | 'basic' | 'extended';
 
-/** From the offset tables to the end of the first item, for frames of these lengths. */
+/** The bytes from the Extended Offset Table to the end of the Basic Offset Table, for frames of these lengths. */
 function tablesFor(kind: TableKind, lengths: readonly number[]): Uint8Array {
   return bytesBy((layout) => {
     const add = (tag: number, vr: 'OV' | undefined, bytes: Uint8Array): void => {
@@ -161,7 +163,7 @@ export function encapsulatedWriter(
   // Compressing noise makes it longer.
   const expected = new Array<number>(instance.frames).fill(isFixed ? size : 2 * size + 1024);
   const kind = tableKindFor(expected, isFixed || sink.patch !== undefined, options);
-  const envelope = new Envelope(sink, options);
+  const file = new FileAroundPixels(sink, options);
   const lengths: number[] = [];
   let tablesAt = 0;
   return {
@@ -173,20 +175,20 @@ export function encapsulatedWriter(
       if (lengths.length === 0) {
         compressor.describe(instance.header, bytes.length);
         instance.header.delete('LengthToEnd');
-        await envelope.open(instance, 0);
-        tablesAt = envelope.position;
-        await envelope.put(tablesFor(kind, expected));
+        await file.open(instance, 0);
+        tablesAt = file.position;
+        await file.put(tablesFor(kind, expected));
       }
       lengths.push(length);
-      await envelope.put(bytesBy((layout) => layout.header(ITEM, undefined, length, 0)));
-      await envelope.put(bytes);
-      await envelope.put(new Uint8Array(length - bytes.length));
+      await file.put(bytesBy((layout) => layout.header(ITEM, undefined, length, 0)));
+      await file.put(bytes);
+      await file.put(new Uint8Array(length - bytes.length));
     },
     async end() {
-      await envelope.put(bytesBy((layout) => layout.header(SEQUENCE_DELIMITER, undefined, 0, 0)));
-      await envelope.close();
+      await file.put(bytesBy((layout) => layout.header(SEQUENCE_DELIMITER, undefined, 0, 0)));
+      await file.close();
       if (kind === 'basic' && exceedsBasicTable(lengths)) {
-        throw new DicomError('limit-exceeded', 'The frames have outgrown the offset table; set extendedOffsetTable');
+        throw new DicomError('limit-exceeded', 'The frames have outgrown the offset table', USE_EXTENDED_TABLE);
       }
       if (!isFixed) await sink.patch?.(tablesAt, tablesFor(kind, lengths));
     },

@@ -1,19 +1,60 @@
-// Fits an image into files: one, or for uncompressed pixels past a 32-bit length, what the caller chose.
+// Decides the headers of the files that frames are streamed to. There are several only if one value cannot hold them.
 
 import { DicomError } from '../../base/dicom-error.js';
 import { phrase, quote } from '../../base/phrase.js';
+import { checkDataset } from '../../dataset/check-dataset.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { elementFromBytes, elementFromValue, encodeText } from '../../dataset/values/assign.js';
+import { elementFromBytes } from '../../dataset/values/assign.js';
+import { imageOf, pixelElementOf } from '../../pixels/image.js';
 import { storedBitsOf } from '../../pixels/native.js';
+import { sampleSizeOf } from '../../pixels/samples.js';
 import { limitOf } from '../../read/options.js';
-import { PER_FRAME_GROUPS } from '../../standard/tag.js';
+import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PER_FRAME_GROUPS, PIXEL_DATA } from '../../standard/tag.js';
 import { isNativeSyntax, TransferSyntax } from '../../standard/transfer-syntax.js';
 import { LONGEST_VALUE } from '../encoding/layout.js';
-import { renewInstance } from '../identity.js';
 import type { FrameWriterOptions, OversizeOptions } from '../options.js';
-import { nativeLengthOf } from '../pixel-description.js';
-import { generateUid } from '../uid.js';
+import { describePixels, type FrameFormat, nativeLengthOf, putTexts, removePixels } from '../pixel-description.js';
+import { checkedSyntax, readStructure } from '../prepare.js';
+import { isAcrNema } from '../syntax.js';
+import { generateUid, renewInstance } from '../uid.js';
 import type { Instance } from './instance-writer.js';
+
+/** Only floating-point pixels have no Pixel Representation. */
+function pixelTagFor(dataset: Dataset): number {
+  const tag = pixelElementOf(dataset)?.tag;
+  if (tag === FLOAT_PIXEL_DATA || tag === DOUBLE_FLOAT_PIXEL_DATA) return tag;
+  if (tag !== undefined || dataset.has('PixelRepresentation') || dataset.has('BitsStored')) return PIXEL_DATA;
+  const bits = dataset.get('BitsAllocated');
+  return bits === 32 ? FLOAT_PIXEL_DATA : bits === 64 ? DOUBLE_FLOAT_PIXEL_DATA : PIXEL_DATA;
+}
+
+/** The one file that a caller's dataset describes, without its pixels. */
+export async function instanceOfTemplate(dataset: Dataset, options: FrameWriterOptions): Promise<Instance> {
+  checkDataset(dataset);
+  const header = dataset.clone();
+  await readStructure(header, options.signal);
+  const transferSyntax = options.transferSyntax ?? (isAcrNema(options.format) ? 'implicit' : 'explicit');
+  const syntax = checkedSyntax(header, { ...options, transferSyntax });
+  const tag = pixelTagFor(header);
+  removePixels(header);
+  // imageOf checks the description, and needs some pixel data to be there.
+  const image = imageOf(header.edit(tag, elementFromBytes(header, tag, 'OB', new Uint8Array(2))));
+  header.delete(tag);
+  const { bitsAllocated, bitsStored, photometric } = image.format;
+  if (/_(42[02]|[IR]CT)$/.test(photometric)) {
+    const remedy = 'set PhotometricInterpretation to RGB or YBR_FULL';
+    throw new DicomError('invalid-value', phrase`Frames are not given as ${quote(photometric)}`, { remedy });
+  }
+  const format: FrameFormat = {
+    ...image.format,
+    bitsAllocated: bitsAllocated === 1 ? 1 : sampleSizeOf(image.format) * 8,
+    highBit: bitsStored - 1,
+    planar: false,
+    float: image.float,
+  };
+  describePixels(header, format);
+  return { header, format, syntax, frames: image.frames, firstFrame: 0 };
+}
 
 /** Cuts down to an instance's frames each element that has a value for every frame. */
 function sliceVectors(header: Dataset, total: number, first: number, end: number): void {
@@ -23,12 +64,8 @@ function sliceVectors(header: Dataset, total: number, first: number, end: number
     if (element?.values.length !== total) continue;
     const { vr, items, rule } = element;
     if (items) header.edit(tag, element.withItems(items.slice(first, end)));
-    else if (rule.kind === 'number')
-      header.edit(tag, elementFromValue(header, tag, vr, element.values.slice(first, end)));
-    else {
-      const text = element.text.split('\\').slice(first, end).join('\\');
-      header.edit(tag, elementFromBytes(header, tag, vr, encodeText(vr, text)));
-    }
+    else if (rule.kind === 'number') header.set(tag, element.values.slice(first, end) as number[], vr);
+    else putTexts(header, tag, element.text.split('\\').slice(first, end), vr);
   }
 }
 
@@ -74,10 +111,9 @@ export function planInstances(whole: Instance, options: FrameWriterOptions): Ins
   if (oversize === 'encapsulate' && format === 'part10') {
     return [{ ...whole, syntax: TransferSyntax['encapsulated-uncompressed'] }];
   }
-  const remedies = { encapsulate: `the format ${format} cannot encapsulate them`, split: 'so is a single frame' };
-  const remedy = oversize ? remedies[oversize] : "compress them, or set oversize to 'encapsulate' or 'split'";
-  throw new DicomError(
-    'limit-exceeded',
-    `${length} bytes of pixels are more than the ${limit} of one value; ${remedy}`,
-  );
+  const problem = `${length} bytes of pixels are more than the ${limit} of one value`;
+  if (oversize === 'split') throw new DicomError('limit-exceeded', `${problem}, and so is a single frame`);
+  if (oversize) throw new DicomError('limit-exceeded', `${problem}, and the format ${format} cannot encapsulate them`);
+  const remedy = "compress them, or set oversize to 'encapsulate' or 'split'";
+  throw new DicomError('limit-exceeded', problem, { option: 'oversize', remedy });
 }

@@ -7,7 +7,7 @@ export interface Sink {
   patch?(position: number, bytes: Uint8Array): Promise<void>;
   /** The file is complete. */
   end(): Promise<void>;
-  /** So are all the files of its series. */
+  /** All the files of its series are complete, so it may appear under its name. */
   publish?(): Promise<void>;
   abort(reason: unknown): Promise<void>;
 }
@@ -31,7 +31,7 @@ export function sinkOfStream(stream: WritableStream<Uint8Array>): Sink {
   return {
     // A stream may keep its chunks, and the caller may fill its array again.
     write: (bytes) => writer.write(new Uint8Array(bytes)).catch(failed),
-    // That of a FileSystemFileHandle can go back.
+    // The stream of a FileSystemFileHandle can write at a position.
     patch: 'seek' in stream ? patch : undefined,
     end: () => writer.close().catch(failed),
     // A write that never settles would hold up the abort, and the error that caused it is the one to report.

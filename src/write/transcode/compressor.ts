@@ -4,16 +4,18 @@ import { DicomError, inContext, toDicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { EncodeContext, EncodedFrame } from '../../pixels/codecs/codec.js';
 import { chooseEncoder, describeSyntax } from '../../pixels/codecs/registry.js';
+import type { Keyword } from '../../standard/dictionary.js';
 import { isDctSyntax, syntaxOf, TransferSyntax } from '../../standard/transfer-syntax.js';
 import { isStandardUid } from '../../standard/uid-name.js';
+import type { VR } from '../../standard/vr.js';
 import { LONGEST_VALUE } from '../encoding/layout.js';
-import { markDerived, renewInstance } from '../identity.js';
 import type { CompressionOptions } from '../options.js';
-import { type FrameFormat, nativeLengthOf, putTexts, removeExtremes } from '../pixel-description.js';
+import { type FrameFormat, markDerived, nativeLengthOf, putTexts, removeExtremes } from '../pixel-description.js';
+import { renewInstance } from '../uid.js';
 
 const ACCEPT_LOSS = { option: 'lossy', remedy: 'set lossy to accept that' };
 
-/** Whether these options make this syntax lose. The standard's other syntaxes never do; a private one may. */
+/** Whether compressing with these options changes samples. A private syntax is taken to allow that. */
 export function isLossy(syntax: string, { lossy, maxError }: CompressionOptions): boolean {
   const mayLose = syntaxOf(syntax).lossMethod !== undefined || !isStandardUid(syntax);
   return lossy === true && mayLose && !(syntax === TransferSyntax['jpeg-ls'] && maxError === 0);
@@ -31,12 +33,8 @@ export class Compressor {
   ) {
     const { quality, maxError } = options;
     this.codec = chooseEncoder(syntax, options.codec);
-    if (format.float) {
-      throw new DicomError(
-        'unsupported',
-        `Floating-point pixels cannot be encapsulated, as ${describeSyntax(syntax)} needs`,
-      );
-    }
+    if (format.float)
+      throw new DicomError('unsupported', `${describeSyntax(syntax)} cannot hold floating-point pixels`);
     if (options.lossy !== true && isDctSyntax(syntax)) {
       throw new DicomError('invalid-argument', `${describeSyntax(syntax)} loses detail`, ACCEPT_LOSS);
     }
@@ -61,13 +59,13 @@ export class Compressor {
     dataset.set('PhotometricInterpretation', this.photometric ?? this.format.photometric);
     if (!this.context.lossy) return;
     // Each lossy step adds one value to both lists (PS3.3 section C.7.6.1.1.5).
-    const append = (keyword: 'LossyImageCompressionRatio' | 'LossyImageCompressionMethod', value?: string): void => {
+    const append = (keyword: Keyword, vr: VR, value?: string): void => {
       const earlier = dataset.element(keyword)?.text;
-      if (value) putTexts(dataset, keyword, earlier ? [earlier, value] : [value]);
+      if (value) putTexts(dataset, keyword, earlier ? [earlier, value] : [value], vr);
     };
     dataset.set('LossyImageCompression', '01');
-    append('LossyImageCompressionRatio', (nativeLengthOf(this.format, 1) / meanLength).toFixed(2));
-    append('LossyImageCompressionMethod', syntaxOf(this.context.transferSyntax).lossMethod);
+    append('LossyImageCompressionRatio', 'DS', (nativeLengthOf(this.format, 1) / meanLength).toFixed(2));
+    append('LossyImageCompressionMethod', 'CS', syntaxOf(this.context.transferSyntax).lossMethod);
     markDerived(dataset);
     removeExtremes(dataset);
     renewInstance(dataset);

@@ -24,34 +24,6 @@ export function embeddedOverlayGroups(dataset: Dataset): number[] {
   );
 }
 
-interface Plane {
-  readonly firstFrame: number;
-  readonly bits: Uint8Array;
-  frames: number;
-  size: number;
-}
-
-async function readPlanes(source: Dataset, count: number, signal?: AbortSignal): Promise<Map<number, Plane>> {
-  const groups = embeddedOverlayGroups(source);
-  const planes = new Map<number, Plane>();
-  for (let frame = 0; groups.length > 0 && frame < count; frame++) {
-    for (const { group, data } of await readOverlays(source, frame, { signal })) {
-      if (!groups.includes(group)) continue;
-      const size = data.length;
-      const plane = planes.get(group) ?? {
-        firstFrame: frame,
-        bits: allocateBytes(evenBytes(size * count)),
-        frames: 0,
-        size,
-      };
-      planes.set(group, plane);
-      for (let i = 0, at = plane.frames++ * size; i < size; i++, at++)
-        plane.bits[Math.floor(at / 8)] |= data[i] << (at & 7);
-    }
-  }
-  return planes;
-}
-
 /** Gives `target` the overlays that are embedded in the `count` frames of `source`, as Overlay Data. */
 export async function extractOverlays(
   source: Dataset,
@@ -59,9 +31,23 @@ export async function extractOverlays(
   count: number,
   signal?: AbortSignal,
 ): Promise<void> {
-  for (const [group, { firstFrame, bits, frames, size }] of await readPlanes(source, count, signal)) {
+  const groups = embeddedOverlayGroups(source);
+  const planes = new Map<number, { firstFrame: number; bits: Uint8Array; frames: number; length: number }>();
+  for (let frame = 0; groups.length > 0 && frame < count; frame++) {
+    for (const { group, data } of await readOverlays(source, frame, { signal })) {
+      if (!groups.includes(group)) continue;
+      const size = evenBytes(data.length * count);
+      const plane = planes.get(group) ?? { firstFrame: frame, bits: allocateBytes(size), frames: 0, length: 0 };
+      planes.set(group, plane);
+      plane.frames++;
+      for (let i = 0, at = plane.length; i < data.length; i++, at++)
+        plane.bits[Math.floor(at / 8)] |= data[i] << (at & 7);
+      plane.length += data.length;
+    }
+  }
+  for (const [group, { firstFrame, bits, frames, length }] of planes) {
     target.set(makeTag(group, BITS_ALLOCATED), 1).set(makeTag(group, BIT_POSITION), 0);
-    target.set(makeTag(group, DATA), bits.subarray(0, evenBytes(size * frames)), 'OW').delete(makeTag(group, LOCATION));
+    target.set(makeTag(group, DATA), bits.subarray(0, evenBytes(length)), 'OW').delete(makeTag(group, LOCATION));
     if (count > 1) target.set(makeTag(group, FRAMES), frames).set(makeTag(group, FIRST_FRAME), firstFrame + 1);
   }
 }

@@ -11,6 +11,7 @@ import { isDctSyntax } from '../../standard/transfer-syntax.js';
 import type { Overrides } from '../encoding/fragments.js';
 import type { TranscodeOptions } from '../options.js';
 import {
+  deleteAll,
   describePixels,
   type FrameFormat,
   mendReplacedPixels,
@@ -47,7 +48,10 @@ function decodableOf(dataset: Dataset): Dataset {
   return source;
 }
 
-function formatOf({ data, rows, columns, samplesPerPixel, bitsStored, photometric }: Frame, image: Image): FrameFormat {
+function formatOfFrame(
+  { data, rows, columns, samplesPerPixel, bitsStored, photometric }: Frame,
+  image: Image,
+): FrameFormat {
   const bitsAllocated = image.format.bitsAllocated === 1 && bitsStored === 1 ? 1 : data.BYTES_PER_ELEMENT * 8;
   const signed = /Int/.test(data[Symbol.toStringTag]);
   return { rows, columns, samplesPerPixel, bitsAllocated, bitsStored, signed, photometric, float: image.float };
@@ -77,7 +81,7 @@ export async function openFrames(dataset: Dataset, lossy: boolean, options: Tran
     return palette ? applyPalette(frame, palette) : frame;
   };
   let first: Frame | undefined = await decode(0);
-  const format = formatOf(first, image);
+  const format = formatOfFrame(first, image);
   const header = source.clone();
   await extractOverlays(source, header, image.frames, signal);
   removePixels(header);
@@ -86,13 +90,12 @@ export async function openFrames(dataset: Dataset, lossy: boolean, options: Tran
   if (palette) {
     removePalette(header);
     removeExtremes(header);
-    header.delete('PixelPaddingValue');
-    header.delete('PixelPaddingRangeLimit');
+    deleteAll(header, 'PixelPaddingValue', 'PixelPaddingRangeLimit');
   }
   const read = async (index: number): Promise<Uint8Array> => {
     const frame = (index === 0 && first) || (await decode(index));
     first = undefined;
-    checkAlike(formatOf(frame, image), format, index);
+    checkAlike(formatOfFrame(frame, image), format, index);
     return bytesOf(frame.data);
   };
   return { header, format, count: image.frames, read };

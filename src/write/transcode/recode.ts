@@ -30,10 +30,8 @@ export function needsRecoding(dataset: Dataset, syntax: string, options: WriteOp
   if (pixels === undefined || (pixels.length === 0 && !pixels.fragments)) return false;
   if (options.paletteToRgb && dataset.get('PhotometricInterpretation')?.toUpperCase() === 'PALETTE COLOR') return true;
   if (!isNativeSyntax(syntax)) {
-    const asksForLoss = options.quality !== undefined || options.maxError !== undefined;
-    return (
-      syntax !== presentSyntax(dataset) || asksForLoss || options.codec !== undefined || !!options.extendedOffsetTable
-    );
+    const hasSettings = [options.quality, options.maxError, options.codec].some((value) => value !== undefined);
+    return syntax !== presentSyntax(dataset) || hasSettings || !!options.extendedOffsetTable;
   }
   if (pixels.fragments || isBareStream(dataset, pixels)) return true;
   // Only ACR-NEMA has packed 12-bit samples, 24-bit pixels, and pixels in another group.

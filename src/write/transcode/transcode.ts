@@ -10,7 +10,7 @@ import { checkedSyntax, readStructure } from '../prepare.js';
 import { syntaxUid } from '../syntax.js';
 import { decompressIcons, needsRecoding, recode } from './recode.js';
 
-/** Under GE's syntax only the label tells the order of the pixels, so they must not outlive it as they are. */
+/** In GE's syntax only the UID says that the pixels are big endian, so they are swapped before the UID changes. */
 async function makePixelsLittleEndian(dataset: Dataset, signal: AbortSignal | undefined): Promise<void> {
   for (const { element, dataset: holder } of [...dataset.walk()]) {
     const bits = isPixelElement(holder, element) && !element.fragments ? sampleBitsIn(holder, element) : undefined;
@@ -24,7 +24,14 @@ async function makePixelsLittleEndian(dataset: Dataset, signal: AbortSignal | un
 
 /**
  * A copy of the dataset in another transfer syntax, with its new pixels in memory. No sample changes unless `lossy`
- * is set; then the copy is a new instance, marked as lossy. Progress counts frames.
+ * is set; then the copy is a new instance, marked as lossy.
+ *
+ * @example
+ * ```ts
+ * const smaller = await transcode(dataset, 'jpeg-2000', { lossy: true, quality: 80 });
+ * ```
+ * @throws A `DicomError`: `unsupported` if the syntax cannot hold the pixels, `invalid-argument` if it would lose
+ * detail without `lossy`, and the errors of `decodeFrame`.
  */
 export async function transcode(
   dataset: Dataset,
