@@ -1,15 +1,20 @@
 import { DicomError } from '../base/dicom-error.js';
-import { readFixedString, requireByteArray, sharedCopy } from './bytes.js';
+import { type ByteArray, type ByteArrayParser, readFixedString, requireByteArray, sharedCopy } from './bytes.js';
+import type { Element } from './data-set.js';
 import { ITEM_KEY, keyOf, tagAt } from './tags.js';
-import type { ByteArray, ByteArrayParser, Element } from './types.js';
 
 /** A position in a byte array, which each read moves on. */
 export class ByteStream {
+  /** Reads numbers in the byte order of the stream. */
   byteArrayParser: ByteArrayParser;
+  /** All the bytes, those already read too. */
   byteArray: ByteArray;
+  /** The offset of the next byte to read. */
   position: number;
+  /** What the readers have repaired. */
   warnings: string[] = [];
 
+  /** A stream over `byteArray` that starts at `position`. */
   constructor(byteArrayParser: ByteArrayParser, byteArray: ByteArray, position = 0) {
     if (byteArrayParser === undefined) throw new DicomError('invalid-argument', 'A ByteStream needs a byteArrayParser');
     requireByteArray(byteArray, 'byteArray');
@@ -38,10 +43,12 @@ export class ByteStream {
     return moved(this, numBytes, new ByteStream(this.byteArrayParser, part));
   }
 
+  /** Reads an unsigned 16-bit integer. */
   readUint16(): number {
     return moved(this, 2, this.byteArrayParser.readUint16(this.byteArray, this.position));
   }
 
+  /** Reads an unsigned 32-bit integer. */
   readUint32(): number {
     return moved(this, 4, this.byteArrayParser.readUint32(this.byteArray, this.position));
   }

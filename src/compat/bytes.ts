@@ -1,6 +1,24 @@
 // Numbers, text and slices of a byte array.
 import { DicomError } from '../base/dicom-error.js';
-import type { ByteArray, ByteArrayParser } from './types.js';
+
+/** A Uint8Array, or Node's Buffer. */
+export type ByteArray = Uint8Array;
+
+/** Reads numbers in one byte order. */
+export interface ByteArrayParser {
+  /** The unsigned 16-bit integer at a position. */
+  readUint16(byteArray: ByteArray, position: number): number;
+  /** The signed 16-bit integer at a position. */
+  readInt16(byteArray: ByteArray, position: number): number;
+  /** The unsigned 32-bit integer at a position. */
+  readUint32(byteArray: ByteArray, position: number): number;
+  /** The signed 32-bit integer at a position. */
+  readInt32(byteArray: ByteArray, position: number): number;
+  /** The 32-bit float at a position. */
+  readFloat(byteArray: ByteArray, position: number): number;
+  /** The 64-bit float at a position. */
+  readDouble(byteArray: ByteArray, position: number): number;
+}
 
 const word = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
 
@@ -66,16 +84,11 @@ export function readFixedString(byteArray: ByteArray, position: number, length: 
   return text;
 }
 
-/** Node's Buffer class, if this is one. */
-function bufferClassOf(bytes: ByteArray): { alloc(length: number): ByteArray } | undefined {
-  const type = bytes.constructor as { alloc?(length: number): ByteArray };
-  return type.alloc ? (type as Required<typeof type>) : undefined;
-}
-
 /** Zeroed bytes of the same class as `byteArray`. */
 export function alloc(byteArray: ByteArray, length: number): ByteArray {
   requireByteArray(byteArray, 'byteArray');
-  return bufferClassOf(byteArray)?.alloc(length) ?? new Uint8Array(length);
+  const type = byteArray.constructor as { alloc?(length: number): ByteArray };
+  return type.alloc?.(length) ?? new Uint8Array(length);
 }
 
 /** A view of the same memory, of the same class as `byteArray`. */

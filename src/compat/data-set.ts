@@ -1,6 +1,43 @@
-import { readFixedString } from './bytes.js';
+import { type ByteArray, type ByteArrayParser, readFixedString } from './bytes.js';
 import { keyOf, tagAt } from './tags.js';
-import type { ByteArray, ByteArrayParser, Element } from './types.js';
+
+/** One item of encapsulated pixel data. */
+export interface Fragment {
+  /** The offset of its item tag, from the end of the Basic Offset Table. */
+  offset: number;
+  /** The offset of its data in the dataset's `byteArray`. */
+  position: number;
+  /** Bytes in its data. */
+  length: number;
+}
+
+/** Where an element or an item lies. */
+export interface Element {
+  /** `x` and eight lower-case hex digits. */
+  tag: string;
+  /** Undefined in implicit VR, unless `vrCallback` gave one. */
+  vr?: string;
+  /** Bytes in the value. */
+  length: number;
+  /** The offset of the value in the dataset's `byteArray`. */
+  dataOffset: number;
+  /** The items of a sequence. */
+  items?: Element[];
+  /** The contents of an item. */
+  dataSet?: DataSet;
+  /** The byte order, where it may differ from the dataset's. */
+  parser?: ByteArrayParser;
+  /** Whether the file closes it with a delimiter, in place of stating its length. */
+  hadUndefinedLength?: boolean;
+  /** Whether it is Pixel Data in fragments. */
+  encapsulatedPixelData?: boolean;
+  /** The offset of each frame, as encapsulated pixel data lists them. It may be empty. */
+  basicOffsetTable?: number[];
+  /** The fragments of encapsulated pixel data. */
+  fragments?: Fragment[];
+  /** The transfer syntax that the caller gave for a file with no header. */
+  Value?: string;
+}
 
 // Cornerstone derives datasets with `Object.create` and gives them other elements, so every read starts from
 // `this.elements`, and nothing is kept anywhere else.
@@ -29,44 +66,48 @@ function readText(dataSet: DataSet, element: Element | undefined, index: number 
  * byte. An absent or empty element gives undefined.
  */
 export class DataSet {
+  /** Reads numbers in the byte order of the dataset. */
   byteArrayParser: ByteArrayParser;
+  /** The bytes of the whole file, inflated if need be. */
   byteArray: ByteArray;
+  /** The elements, by keys such as `x00100010`. */
   elements: { [tag: string]: Element };
   /** What was repaired. Only the top-level dataset has this. */
   declare warnings: string[];
 
+  /** A dataset of elements that lie in `byteArray`. */
   constructor(byteArrayParser: ByteArrayParser, byteArray: ByteArray, elements: { [tag: string]: Element }) {
     this.byteArrayParser = byteArrayParser;
     this.byteArray = byteArray;
     this.elements = elements;
   }
 
-  /** For US. */
+  /** The value at `index` of an element whose VR is US. */
   uint16(tag: string, index = 0): number | undefined {
     return readNumber(this, tag, 'readUint16', index * 2);
   }
 
-  /** For SS. */
+  /** The value at `index` of an element whose VR is SS. */
   int16(tag: string, index = 0): number | undefined {
     return readNumber(this, tag, 'readInt16', index * 2);
   }
 
-  /** For UL. */
+  /** The value at `index` of an element whose VR is UL. */
   uint32(tag: string, index = 0): number | undefined {
     return readNumber(this, tag, 'readUint32', index * 4);
   }
 
-  /** For SL. */
+  /** The value at `index` of an element whose VR is SL. */
   int32(tag: string, index = 0): number | undefined {
     return readNumber(this, tag, 'readInt32', index * 4);
   }
 
-  /** For FL. */
+  /** The value at `index` of an element whose VR is FL. */
   float(tag: string, index = 0): number | undefined {
     return readNumber(this, tag, 'readFloat', index * 4);
   }
 
-  /** For FD. */
+  /** The value at `index` of an element whose VR is FD. */
   double(tag: string, index = 0): number | undefined {
     return readNumber(this, tag, 'readDouble', index * 8);
   }
@@ -90,19 +131,19 @@ export class DataSet {
     return text?.slice(0, end);
   }
 
-  /** For DS; NaN if the value is no number. */
+  /** The value at `index` of a DS element; NaN if it is no number. */
   floatString(tag: string, index = 0): number | undefined {
     const text = this.string(tag, index);
     return text === undefined ? undefined : Number.parseFloat(text);
   }
 
-  /** For IS; NaN if the value is no number. */
+  /** The value at `index` of an IS element; NaN if it is no number. */
   intString(tag: string, index = 0): number | undefined {
     const text = this.string(tag, index);
     return text === undefined ? undefined : Number.parseInt(text, 10);
   }
 
-  /** For AT with one value: a key such as `x00181063`. */
+  /** The one value of an AT element, as a key such as `x00181063`. */
   attributeTag(tag: string): string | undefined {
     const element = this.elements[tag];
     if (element?.length !== 4) return undefined;

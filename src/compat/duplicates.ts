@@ -3,10 +3,10 @@
 import type { Repair } from '../read/scanner.js';
 import { WARN_DUPLICATE_TAG } from '../wasm/scan-protocol.js';
 import { ByteStream } from './byte-stream.js';
-import type { DataSet } from './data-set.js';
+import type { DataSet, Element } from './data-set.js';
+import type { VrCallback } from './elements.js';
 import { readDicomElementExplicit, readDicomElementImplicit } from './readers.js';
 import { keyOf, tagAt } from './tags.js';
-import type { Element, VrCallback } from './types.js';
 
 /** The innermost dataset around an offset; undefined inside a sequence whose items are not listed. */
 function dataSetAround(dataSet: DataSet, offset: number): DataSet | undefined {

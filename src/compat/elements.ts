@@ -1,4 +1,6 @@
 // Turns the rows of a tape into the objects that dicom-parser makes, its oddities included.
+import { ITEM_HEADER_SIZE } from '../dataset/store/items.js';
+import { VR_BY_NUMBER } from '../dataset/store/vr-numbers.js';
 import { ITEM, ITEM_DELIMITER, PIXEL_DATA, SEQUENCE_DELIMITER, UNDEFINED_LENGTH } from '../standard/tag.js';
 import {
   BLOCK_COUNT,
@@ -17,23 +19,25 @@ import {
   INFO_VR_MASK,
   KIND_FRAGMENTS,
   ROW_WORDS,
-  VR_LETTERS,
   VR_NONE,
   VR_UN,
 } from '../wasm/tape-layout.js';
-import { bigEndianByteArrayParser, littleEndianByteArrayParser } from './bytes.js';
-import { DataSet } from './data-set.js';
-import type { Scan } from './scan.js';
-import { ITEM_DELIMITER_KEY, ITEM_KEY, keyOf, tagAt } from './tags.js';
-import type { ByteArray, ByteArrayParser, Element, Fragment, VrCallback } from './types.js';
+import {
+  type ByteArray,
+  type ByteArrayParser,
+  bigEndianByteArrayParser,
+  littleEndianByteArrayParser,
+} from './bytes.js';
+import { DataSet, type Element, type Fragment } from './data-set.js';
+import type { ScannedRange } from './scan-range.js';
+import { ITEM_DELIMITER_KEY, ITEM_KEY, isPrivateTag, keyOf, tagAt } from './tags.js';
+
+/** Gives the VR of a tag in implicit data, or undefined. */
+export type VrCallback = (tag: string) => string | undefined;
 
 export type Elements = DataSet['elements'];
 
-/** The VR of each VR number. As property names they are interned, so callers compare them quickly. */
-const listVrs = (): string[] => Object.keys(Object.fromEntries((VR_LETTERS.match(/../g) ?? []).map((vr) => [vr, 0])));
-export const VR_NAMES = /* @__PURE__ */ listVrs();
 const UNUSUAL = INFO_CONTAINER | INFO_UNDEFINED_LENGTH | INFO_CUT_OFF;
-const DELIMITER_SIZE = 8;
 
 export function parserOf(info: number): ByteArrayParser {
   return info & INFO_BIG_ENDIAN ? bigEndianByteArrayParser : littleEndianByteArrayParser;
@@ -46,7 +50,7 @@ export class ElementBuilder {
   private missing = 0;
 
   constructor(
-    { words, shift }: Scan,
+    { words, shift }: ScannedRange,
     private readonly bytes: ByteArray,
     private readonly vrCallback: VrCallback | undefined,
   ) {
@@ -64,7 +68,7 @@ export class ElementBuilder {
       const number = info & INFO_VR_MASK;
       const element: Element = {
         tag,
-        vr: number === VR_NONE ? vrCallback?.(tag) : VR_NAMES[number],
+        vr: number === VR_NONE ? vrCallback?.(tag) : VR_BY_NUMBER[number],
         length: words[row + ENTRY_LENGTH],
         dataOffset: words[row + ENTRY_OFFSET] + shift,
       };
@@ -87,7 +91,7 @@ export class ElementBuilder {
     if (block === undefined || this.words[block + BLOCK_KIND] === KIND_FRAGMENTS) {
       if (isUndefined) this.completeDelimited(element, row, block);
     } else if (info & INFO_IMPLICIT) {
-      const isPrivate = (this.words[row + ENTRY_TAG] & 0x10000) !== 0;
+      const isPrivate = isPrivateTag(element.tag);
       const isSequence = element.vr === undefined ? element.dataOffset + 4 <= this.bytes.length : element.vr === 'SQ';
       if (isSequence && isPrivate && isUndefined) element.items = undefined;
       else if (isSequence && !isPrivate) element.items = this.itemsOf(block);
@@ -127,7 +131,7 @@ export class ElementBuilder {
       vr === undefined
         ? this.hasTagAt(dataOffset, ITEM, info) || this.hasTagAt(dataOffset, SEQUENCE_DELIMITER, info)
         : vr === 'SQ';
-    if (isSequence && Number.parseInt(tag[4], 16) % 2 === 0) element.items = [];
+    if (isSequence && !isPrivateTag(tag)) element.items = [];
   }
 
   itemsOf(block: number): Element[] {
@@ -151,10 +155,10 @@ export class ElementBuilder {
   private addItemDelimiter(elements: Elements, offset: number, info: number): number {
     if (!this.hasTagAt(offset, ITEM_DELIMITER, info)) return 0;
     const vr = info & INFO_IMPLICIT ? this.vrCallback?.(ITEM_DELIMITER_KEY) : '';
-    const delimiter: Element = { tag: ITEM_DELIMITER_KEY, vr, length: 0, dataOffset: offset + DELIMITER_SIZE };
+    const delimiter: Element = { tag: ITEM_DELIMITER_KEY, vr, length: 0, dataOffset: offset + ITEM_HEADER_SIZE };
     if (info & INFO_IMPLICIT) this.markIfEmptySequence(delimiter, info);
     elements[ITEM_DELIMITER_KEY] = delimiter;
-    return DELIMITER_SIZE;
+    return ITEM_HEADER_SIZE;
   }
 
   /** Unlike that of a sequence, this length includes the delimiter. */
@@ -163,7 +167,7 @@ export class ElementBuilder {
     const info = words[row + ENTRY_INFO];
     const end = element.dataOffset + element.length;
     const isClosed = this.hasTagAt(end, SEQUENCE_DELIMITER, info);
-    if (isClosed) element.length += DELIMITER_SIZE;
+    if (isClosed) element.length += ITEM_HEADER_SIZE;
     if (block === undefined || words[row + ENTRY_TAG] !== PIXEL_DATA) return;
     if (!isClosed && end >= bytes.length) element.length = UNDEFINED_LENGTH;
     const table: number[] = [];
@@ -176,7 +180,7 @@ export class ElementBuilder {
         table.push(parserOf(info).readUint32(bytes, at));
       for (let child = tableRow + ROW_WORDS; child <= lastRow; child += ROW_WORDS) {
         const position = this.offsetOf(child);
-        fragments.push({ offset: position - DELIMITER_SIZE - tableEnd, position, length: this.lengthOf(child) });
+        fragments.push({ offset: position - ITEM_HEADER_SIZE - tableEnd, position, length: this.lengthOf(child) });
       }
     }
     element.encapsulatedPixelData = true;

@@ -1,10 +1,9 @@
 // Finds the bytes of frames in encapsulated pixel data.
 import { DicomError } from '../base/dicom-error.js';
 import { ITEM_HEADER_SIZE } from '../dataset/store/items.js';
-import { alloc, sharedCopy } from './bytes.js';
-import type { DataSet } from './data-set.js';
+import { alloc, type ByteArray, sharedCopy } from './bytes.js';
+import type { DataSet, Element, Fragment } from './data-set.js';
 import { PIXEL_DATA_KEY } from './tags.js';
-import type { ByteArray, Element, Fragment } from './types.js';
 
 function fragmentsOf(element: Element | undefined, given: Fragment[] | undefined): Fragment[] {
   if (element?.tag !== PIXEL_DATA_KEY)
@@ -63,7 +62,9 @@ export function readEncapsulatedImageFrame(
   const all = fragmentsOf(pixelDataElement, fragments);
   const offsets = basicOffsetTable ?? pixelDataElement.basicOffsetTable ?? [];
   if (offsets.length === 0) {
-    throw new DicomError('invalid-argument', 'The offset table is empty; make one with createJPEGBasicOffsetTable');
+    throw new DicomError('invalid-argument', 'The offset table is empty', {
+      remedy: 'make one with createJPEGBasicOffsetTable',
+    });
   }
   requireIndex(frameIndex, offsets.length, 'frame');
   const fragmentOf = (frame: number): number => all.findIndex(({ offset }) => offset === offsets[frame]);

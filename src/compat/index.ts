@@ -1,24 +1,28 @@
 // `dicomet/dicom-parser`: the API of dicom-parser on dicomet's scanner.
 import { TransferSyntax } from '../standard/transfer-syntax.js';
 import * as api from './api.js';
-import type * as types from './types.js';
+import type * as bytes from './bytes.js';
+import type * as dataSet from './data-set.js';
+import type * as parsing from './parse-dicom.js';
 
 export * from './api.js';
-export type { ByteArray, ByteArrayParser, Element, Fragment, ParseDicomOptions } from './types.js';
+export type { ByteArray, ByteArrayParser } from './bytes.js';
+export type { Element, Fragment } from './data-set.js';
+export type { ParseDicomOptions } from './parse-dicom.js';
 export type { PlainDataSet } from './values.js';
 
 /** Every named export, with the UIDs of implicit (`LEI`) and explicit (`LEE`) little endian. */
 const dicomParser = { ...api, LEI: TransferSyntax.implicit as string, LEE: TransferSyntax.explicit as string };
 
-/** The bundler of declarations flattens `types.X`, which inside the namespace would name itself. */
+/** The bundler of declarations flattens `bytes.ByteArray` to `ByteArray`, which inside the namespace would name itself. */
 interface Types {
-  ByteArray: types.ByteArray;
-  ByteArrayParser: types.ByteArrayParser;
+  ByteArray: bytes.ByteArray;
+  ByteArrayParser: bytes.ByteArrayParser;
   ByteStream: api.ByteStream;
   DataSet: api.DataSet;
-  Element: types.Element;
-  Fragment: types.Fragment;
-  ParseDicomOptions: types.ParseDicomOptions;
+  Element: dataSet.Element;
+  Fragment: dataSet.Fragment;
+  ParseDicomOptions: parsing.ParseDicomOptions;
 }
 
 /** Lets programs that import the default write `dicomParser.DataSet` as a type. */

@@ -1,7 +1,8 @@
 // Reads whole files.
+import { startsWith } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
 import { inflate } from '../read/inflate.js';
-import { NO_STOP } from '../read/scanner.js';
+import { DEFAULT_PLAN, NO_STOP } from '../read/scanner.js';
 import { OPTION_INFLATED, WARN_TRUNCATED } from '../wasm/scan-protocol.js';
 import {
   BLOCK_COUNT,
@@ -21,29 +22,36 @@ import {
   ROW_WORDS,
 } from '../wasm/tape-layout.js';
 import { ByteStream } from './byte-stream.js';
-import { alloc, littleEndianByteArrayParser, requireByteArray } from './bytes.js';
-import { DataSet } from './data-set.js';
+import { alloc, type ByteArray, littleEndianByteArrayParser, requireByteArray } from './bytes.js';
+import { DataSet, type Element } from './data-set.js';
 import { preferLastDuplicates } from './duplicates.js';
-import { ElementBuilder, type Elements, parserOf } from './elements.js';
+import { ElementBuilder, type Elements, parserOf, type VrCallback } from './elements.js';
 import { readHeader } from './readers.js';
-import { describeRepair, metaPrefix, type Scan, type ScanInput, scan } from './scan.js';
-import { tagAt, tagOfKey } from './tags.js';
-import type { ByteArray, Element, ParseDicomOptions, VrCallback } from './types.js';
+import { describeRepair, metaPrefix, type ScanInput, type ScannedRange, scanRange } from './scan-range.js';
+import { parseKey, tagAt } from './tags.js';
+
+/** The options of `parseDicom`. Callbacks may return anything, as dicom-parser's declarations allow. */
+export interface ParseDicomOptions {
+  /** The syntax of input that has no Part 10 header. */
+  TransferSyntaxUID?: string;
+  /** Stop at this top-level tag. Its element is included, without items or fragments. */
+  untilTag?: string;
+  /** Gives the VR of a tag in implicit data, or undefined. */
+  vrCallback?: (tag: string) => unknown;
+  /** Gives the bytes ahead of `position`, followed by the rest inflated. */
+  inflater?: (byteArray: Uint8Array, position: number) => unknown;
+}
 
 const NO_PREFIX = /* @__PURE__ */ new Uint8Array(0);
-const MAX_INFLATED_SIZE = 512 * 1024 * 1024;
+const DICM = [0x44, 0x49, 0x43, 0x4d];
 /** Programs look for these words of dicom-parser's. */
 const NO_DICM =
   'dicomParser.readPart10Header: DICM prefix not found at location 132 - this is not a valid DICOM P10 file.';
 
-function hasDicm(bytes: ByteArray): boolean {
-  return bytes[128] === 0x44 && bytes[129] === 0x49 && bytes[130] === 0x43 && bytes[131] === 0x4d;
-}
-
 /** The caller's transfer syntax, for a file that needs one. */
 function headerlessSyntax(bytes: ByteArray, options: ParseDicomOptions): string | undefined {
   requireByteArray(bytes, 'byteArray');
-  if (hasDicm(bytes)) return undefined;
+  if (startsWith(bytes, DICM, 128)) return undefined;
   if (options.TransferSyntaxUID) return options.TransferSyntaxUID;
   throw new DicomError(bytes.length === 0 ? 'empty-input' : 'not-dicom', NO_DICM, { offset: 128 });
 }
@@ -69,9 +77,9 @@ function inflateBody(bytes: ByteArray, position: number, { inflater }: ParseDico
     return [inflated, true];
   }
   const inflated = inflate(bytes.subarray(position), bytes.subarray(0, position), 'malformed', (size) => {
-    if (size <= MAX_INFLATED_SIZE) return;
-    const message = `The data set inflates to more than ${MAX_INFLATED_SIZE} bytes; pass an inflater to read it`;
-    throw new DicomError('limit-exceeded', message, { offset: position });
+    if (size <= DEFAULT_PLAN.maxInflatedSize) return;
+    const message = `The data set inflates to more than ${DEFAULT_PLAN.maxInflatedSize} bytes`;
+    throw new DicomError('limit-exceeded', message, { offset: position, remedy: 'pass an inflater to read it' });
   });
   const copy = alloc(bytes, inflated.bytes.length);
   copy.set(inflated.bytes);
@@ -79,12 +87,12 @@ function inflateBody(bytes: ByteArray, position: number, { inflater }: ParseDico
 }
 
 /** Where a scan ended. */
-function endOf({ words, shift }: Scan): number {
+function endOf({ words, shift }: ScannedRange): number {
   return words[FILE_BODY_OFFSET] + words[words[FILE_ROOT_BLOCK] + BLOCK_LENGTH_LOW] + shift;
 }
 
 /** Whether the scan stopped at this very tag, and not at one behind it. */
-function stoppedAt(result: Scan, bytes: ByteArray, tag: number): boolean {
+function stoppedAt(result: ScannedRange, bytes: ByteArray, tag: number): boolean {
   const flags = result.words[FILE_FLAGS];
   const end = endOf(result);
   return !(flags & FILE_TRUNCATED) && end + 8 <= bytes.length && tagAt(parserOf(flags), bytes, end) === tag;
@@ -120,13 +128,21 @@ function cutOff(dataSet: DataSet): DicomError {
   });
 }
 
-/** Reads a file. The dataset, with group 0002 merged in, refers to `byteArray` and copies none of it. */
+/**
+ * Reads a file. The dataset, with group 0002 merged in, refers to `byteArray` and copies none of it.
+ *
+ * @example
+ * ```ts
+ * const name = parseDicom(bytes).string('x00100010');
+ * ```
+ * @throws {DicomError} `not-dicom` without a DICM prefix, or `truncated`, with what could be read as `dataSet`.
+ */
 export function parseDicom(byteArray: ByteArray, options: ParseDicomOptions = {}): DataSet {
   const syntax = headerlessSyntax(byteArray, options);
   const vrCallback = options.vrCallback as VrCallback | undefined;
-  const stopTag = tagOfKey(options.untilTag) ?? NO_STOP;
+  const stopTag = parseKey(options.untilTag) ?? NO_STOP;
   let input = inputOf(byteArray, syntax);
-  let result = scan(input, stopTag);
+  let result = scanRange(input, stopTag);
   let flags = 0;
   let isWhole = true;
   if (result.deflatedAt !== undefined) {
@@ -134,11 +150,11 @@ export function parseDicom(byteArray: ByteArray, options: ParseDicomOptions = {}
     input = { ...input, bytes: inflated, end: inflated.length };
     flags = OPTION_INFLATED;
     isWhole = complete;
-    result = scan(input, stopTag, flags);
+    result = scanRange(input, stopTag, flags);
   }
   const { bytes } = input;
   const stopsAt = stopTag !== NO_STOP && stoppedAt(result, bytes, stopTag) ? endOf(result) : undefined;
-  if (stopTag !== NO_STOP && stopsAt === undefined) result = scan(input, NO_STOP, flags);
+  if (stopTag !== NO_STOP && stopsAt === undefined) result = scanRange(input, NO_STOP, flags);
 
   const builder = new ElementBuilder(result, bytes, vrCallback);
   const found = builder.words[FILE_FLAGS];
@@ -164,20 +180,14 @@ export function readPart10Header(
   options: ParseDicomOptions = {},
 ): DataSet & { position: number } {
   const syntax = headerlessSyntax(byteArray, options);
-  const dataSet = new DataSet(
-    littleEndianByteArrayParser,
-    byteArray,
-    syntax === undefined ? {} : syntheticMeta(syntax),
-  );
-  dataSet.warnings = [];
-  if (syntax !== undefined) return Object.assign(dataSet, { position: 0 });
-  const result = scan(inputOf(byteArray, undefined), 0);
-  if (result.deflatedAt === undefined) addMeta(dataSet.elements, new ElementBuilder(result, byteArray, undefined));
-  else {
-    // The tape is complete only when a scan ends, so it is made to end there.
-    const header = scan({ ...inputOf(byteArray, undefined), end: result.deflatedAt }, 0);
-    addMeta(dataSet.elements, new ElementBuilder(header, byteArray, undefined));
-  }
+  const dataSet = new DataSet(littleEndianByteArrayParser, byteArray, {});
+  if (syntax !== undefined)
+    return Object.assign(dataSet, { elements: syntheticMeta(syntax), warnings: [], position: 0 });
+  const input = inputOf(byteArray, undefined);
+  const result = scanRange(input, 0);
+  // The tape is complete only when a scan ends, so it is made to end where the deflated data starts.
+  const header = result.deflatedAt === undefined ? result : scanRange({ ...input, end: result.deflatedAt }, 0);
+  addMeta(dataSet.elements, new ElementBuilder(header, byteArray, undefined));
   const position = result.deflatedAt ?? result.words[FILE_BODY_OFFSET];
   const repairs = result.repairs.filter(({ offset }) => position === 0 || offset <= position);
   dataSet.warnings = repairs.map(describeRepair);

@@ -10,27 +10,20 @@ import {
   UNDEFINED_LENGTH,
 } from '../standard/tag.js';
 import { TransferSyntax } from '../standard/transfer-syntax.js';
-import {
-  ENTRY_INFO,
-  ENTRY_LENGTH,
-  FILE_ROOT_BLOCK,
-  FIRST_LONG_VR,
-  INFO_CONTAINER,
-  ROW_WORDS,
-} from '../wasm/tape-layout.js';
+import { hasLongHeader, isVr } from '../standard/vr.js';
+import { ENTRY_INFO, ENTRY_LENGTH, FILE_ROOT_BLOCK, INFO_CONTAINER, ROW_WORDS } from '../wasm/tape-layout.js';
 import { type ByteStream, readTag } from './byte-stream.js';
 import { bigEndianByteArrayParser } from './bytes.js';
-import type { DataSet } from './data-set.js';
-import { ElementBuilder, VR_NAMES } from './elements.js';
-import { describeRepair, metaPrefix, scan } from './scan.js';
+import type { DataSet, Element } from './data-set.js';
+import { ElementBuilder, type VrCallback } from './elements.js';
+import { describeRepair, metaPrefix, scanRange } from './scan-range.js';
 import { isPrivateTag, PIXEL_DATA_KEY, tagAt } from './tags.js';
-import type { Element, VrCallback } from './types.js';
 
 /** Reads a header, and stops at its value. */
 export function readHeader(stream: ByteStream, isImplicit: boolean, vrCallback?: VrCallback): Element {
   const tag = readTag(stream);
   const vr = isImplicit ? vrCallback?.(tag) : stream.readFixedString(2);
-  const isLong = VR_NAMES.indexOf(vr ?? '') >= FIRST_LONG_VR;
+  const isLong = isVr(vr) && hasLongHeader(vr);
   if (!isImplicit && isLong) stream.seek(2);
   const length = isImplicit || isLong ? stream.readUint32() : stream.readUint16();
   const element = { tag, vr, length, dataOffset: stream.position };
@@ -65,7 +58,7 @@ function readContainer(
   const isDefined = length !== UNDEFINED_LENGTH;
   if (start + (isDefined ? length : 0) > bytes.length) throw overrun(start);
   const end = isDefined ? start + length : bytes.length;
-  const result = scan({ prefix: containerPrefix(stream, tag, vr, length), bytes, start, end }, tag + 1);
+  const result = scanRange({ prefix: containerPrefix(stream, tag, vr, length), bytes, start, end }, tag + 1);
   const builder = new ElementBuilder(result, bytes, vrCallback);
   const block = builder.words[FILE_ROOT_BLOCK];
   let row = block + ROW_WORDS;

@@ -2,7 +2,7 @@
 
 import { DicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
-import type { ByteArray, ByteArrayParser } from './types.js';
+import type { ByteArray, ByteArrayParser } from './bytes.js';
 
 export const ITEM_KEY = 'xfffee000';
 export const ITEM_DELIMITER_KEY = 'xfffee00d';
@@ -31,7 +31,7 @@ export function keyOf(tag: number): string {
 }
 
 /** The tag of a key, or undefined if no element can have this key. */
-export function tagOfKey(key: unknown): number | undefined {
+export function parseKey(key: unknown): number | undefined {
   return typeof key === 'string' && /^x[\da-f]{8}$/.test(key) ? Number.parseInt(key.slice(1), 16) : undefined;
 }
 

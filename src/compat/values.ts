@@ -3,9 +3,8 @@
 import { DicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
 import { isVr, VR_RULES } from '../standard/vr.js';
-import type { DataSet } from './data-set.js';
+import type { DataSet, Element } from './data-set.js';
 import { isPrivateTag } from './tags.js';
-import type { Element } from './types.js';
 
 /** What `explicitDataSetToJS` gives for each tag: text, the items, or where the value lies. */
 export interface PlainDataSet {

@@ -22,6 +22,7 @@ import type { DicomWarning } from './warning.js';
 
 /** An element met by `walk`. */
 export interface WalkStep {
+  /** The element that the walk has reached. */
   readonly element: DataElement;
   /** The dataset or item that holds it. */
   readonly dataset: Dataset;
@@ -29,7 +30,17 @@ export interface WalkStep {
   readonly path: readonly number[];
 }
 
-/** The elements of a file or of a sequence item. Values are converted when asked for; edits lie over the file. */
+/**
+ * The elements of a file or of a sequence item. Values are converted when asked for, and edits never change the file's
+ * bytes.
+ *
+ * @example
+ * ```ts
+ * const dataset = new Dataset({ PatientName: 'Doe^Jane', Rows: 512 });
+ * dataset.set('PatientID', '42').delete('Rows');
+ * console.log(dataset.get('PatientName'));
+ * ```
+ */
 export class Dataset implements Iterable<DataElement> {
   /** @internal */
   readonly tape: Tape;
@@ -77,6 +88,7 @@ export class Dataset implements Iterable<DataElement> {
     return this.tape.warningLog.list;
   }
 
+  /** The format of the file that it came from: nearly always `part10`. */
   get fileKind(): FileKind {
     return this.parent?.fileKind ?? fileKindOf(this);
   }
@@ -91,8 +103,13 @@ export class Dataset implements Iterable<DataElement> {
     return this.edits ? this.list().length : (this.tape.endOf(this.block) - this.block) / ROW_WORDS - 1;
   }
 
-  /** The value, or undefined if the element is absent or empty. An empty sequence gives `[]`. */
+  /**
+   * The value of an attribute, or undefined if it is absent or empty. An empty sequence gives `[]`.
+   *
+   * @throws {DicomError} `unknown-keyword`, or `not-loaded` for a large value that `open` left in its source.
+   */
   get<Key extends Keyword>(keyword: Key): ValueOf<Key> | undefined;
+  /** The value of a tag such as `0x00100020`, or undefined if it is absent or empty. */
   get(key: AttributeKey): Value | undefined;
   get(key: AttributeKey): Value | undefined {
     const entry = typeof key === 'number' ? entryOfTag(tagOfKey(key)) : entryOfKeyword(key);
@@ -104,20 +121,27 @@ export class Dataset implements Iterable<DataElement> {
     return (entry && plainValue(this.tape, row, entry)) ?? shapeValue(elementAt(this, row, entry), entry);
   }
 
+  /** Whether the element is there, even with an empty value. */
   has(key: AttributeKey): boolean {
     const tag = tagOfKey(key);
     const edited = this.edits?.get(tag);
     return edited === undefined ? this.tape.find(this.block, tag) >= 0 : edited !== null;
   }
 
+  /** The element itself, with its VR, bytes and text; undefined if it is absent. */
   element(key: AttributeKey): DataElement | undefined {
     const tag = tagOfKey(key);
     const edited = this.edits?.get(tag);
     return edited === undefined ? this.storedElement(tag) : (edited ?? undefined);
   }
 
-  /** Sets a value, checked against its VR and VM. `vr` is needed for a tag that no dictionary knows. */
+  /**
+   * Sets an attribute, and returns the dataset. `null` makes it empty.
+   *
+   * @throws {DicomError} `invalid-value` if the value does not fit the attribute's VR and multiplicity.
+   */
   set<Key extends Keyword>(keyword: Key, value: InputOf<Key>, vr?: VR): this;
+  /** Sets the value of a tag, and returns the dataset. `vr` is needed for a tag that no dictionary knows. */
   set(tag: number, value: Input, vr?: VR): this;
   set(key: AttributeKey, value: unknown, vr?: VR): this {
     const tag = tagOfKey(key);
@@ -131,7 +155,7 @@ export class Dataset implements Iterable<DataElement> {
     return this.edit(element.tag, this.copyOf(element));
   }
 
-  /** Returns whether the element was there. */
+  /** Removes an element, and returns whether it was there. */
   delete(key: AttributeKey): boolean {
     if (!this.has(key)) return false;
     this.edit(tagOfKey(key), null);

@@ -1,10 +1,10 @@
 import { DicomError, FETCH_BULK_DATA } from '../base/dicom-error.js';
-import { describeTag, entryOfTag, type Keyword, nameOf } from '../standard/dictionary.js';
+import { attributeName, describeTag, entryOfTag, type Keyword } from '../standard/dictionary.js';
 import { isGroupLength, isPrivateCreator } from '../standard/tag.js';
 import { type VR, VR_RULES, type VrRule, wordSize } from '../standard/vr.js';
 import { FILE_EXCHANGED_HALVES, INFO_BIG_ENDIAN, INFO_VR_MASK, VR_UN } from '../wasm/tape-layout.js';
 import type { Dataset } from './dataset.js';
-import type { ByteStore, Span } from './store/byte-store.js';
+import { type ByteStore, LOAD_FIRST, type Span } from './store/byte-store.js';
 import { type CharacterSet, UTF8 } from './text/character-set.js';
 import { readText, splitText, storedCharacterSet } from './text/read-text.js';
 import { readArray, readNumbers } from './values/read-binary.js';
@@ -18,53 +18,39 @@ export const ASSIGNED = 1 << 11;
 
 /** One element of a dataset. It never changes; `set` puts a new one in its place. */
 export class DataElement {
-  readonly tag: number;
-  /** As the file states it; where that is implicit or UN, as the dictionary knows it. */
-  readonly vr: VR;
-  /** Bytes in the value as stored, without a closing delimiter. */
-  readonly length: number;
   /** The items of a sequence. */
   readonly items: Dataset[] | undefined;
-  /** Where DICOM JSON or XML said that the value is, in place of giving it. */
+  /** The URI that DICOM JSON or XML gave in place of the value. `loadBulkData` fills such values in. */
   readonly bulkDataUri: string | undefined;
-  /** @internal The dataset that it was read from or first set in. */
-  readonly owner: Dataset;
-  /** @internal */
-  readonly rule: VrRule;
-  /** @internal With `start` and `length`, this makes the element a Span. */
-  readonly store: ByteStore;
-  /** @internal */
-  readonly start: number;
-  /** @internal The stored VR number and INFO_* flags, or ASSIGNED. */
-  readonly info: number;
   /** @internal The items of encapsulated pixel data, the Basic Offset Table first. */
   readonly fragments: readonly Span[] | undefined;
 
   /** @internal */
   constructor(
-    owner: Dataset,
-    tag: number,
-    vr: VR,
-    rule: VrRule,
-    store: ByteStore,
-    start: number,
-    length: number,
-    info: number,
+    /** @internal The dataset that it was read from or first set in. */
+    readonly owner: Dataset,
+    /** The group and the element as one number, such as `0x00100020`. */
+    readonly tag: number,
+    /** The VR that the file states; where that is implicit or UN, the one that the dictionary knows. */
+    readonly vr: VR,
+    /** @internal */
+    readonly rule: VrRule,
+    /** @internal With `start` and `length`, this makes the element a Span. */
+    readonly store: ByteStore,
+    /** @internal */
+    readonly start: number,
+    /** Bytes in the value as stored, without a closing delimiter. */
+    readonly length: number,
+    /** @internal The stored VR number and INFO_* flags, or ASSIGNED. */
+    readonly info: number,
     parts?: ElementParts,
   ) {
-    this.owner = owner;
-    this.tag = tag;
-    this.vr = vr;
-    this.rule = rule;
-    this.store = store;
-    this.start = start;
-    this.length = length;
-    this.info = info;
     this.items = parts?.items;
     this.fragments = parts?.fragments;
     this.bulkDataUri = parts?.bulkDataUri;
   }
 
+  /** The keyword in the standard, such as `PatientName`; undefined for a private or unknown element. */
   get keyword(): Keyword | undefined {
     return entryOfTag(this.tag)?.keyword;
   }
@@ -72,7 +58,7 @@ export class DataElement {
   /** The name in the standard or in the caller's private dictionary. */
   get name(): string | undefined {
     const entry = entryOfTag(this.tag);
-    if (entry) return nameOf(entry);
+    if (entry) return attributeName(entry);
     if (isGroupLength(this.tag)) return 'Group Length';
     return isPrivateCreator(this.tag) ? 'Private Creator' : privateDefinitionOf(this.owner, this.tag)?.name;
   }
@@ -99,7 +85,7 @@ export class DataElement {
     if (bytes !== undefined && this.bulkDataUri === undefined) return bytes;
     if (this.store.backing === undefined && this.bulkDataUri === undefined)
       return this.store.require(this.start, this.length);
-    const remedy = this.bulkDataUri === undefined ? { remedy: 'await load(dataset) first' } : FETCH_BULK_DATA;
+    const remedy = this.bulkDataUri === undefined ? LOAD_FIRST : FETCH_BULK_DATA;
     const details = { ...remedy, offset: this.offset, path: this.owner.tape.pathTo(this.start, this.tag) };
     throw new DicomError('not-loaded', `${describeTag(this.tag)} is not in memory`, details);
   }

@@ -43,10 +43,10 @@ function sameElements(a: DataElement, b: DataElement): boolean {
 }
 
 /** Group lengths describe an encoding, not the data. */
-function contentOf(dataset: Dataset): DataElement[] {
+function comparableElements(dataset: Dataset): DataElement[] {
   return dataset.list().filter(({ tag }) => !isGroupLength(tag));
 }
 
 export function sameDatasets(a: Dataset, b: Dataset): boolean {
-  return a === b || sameLists(contentOf(a), contentOf(b), sameElements);
+  return a === b || sameLists(comparableElements(a), comparableElements(b), sameElements);
 }

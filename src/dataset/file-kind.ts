@@ -4,7 +4,7 @@ import { syntaxOf, TransferSyntax } from '../standard/transfer-syntax.js';
 import { FILE_HAS_META, INFO_BIG_ENDIAN, INFO_IMPLICIT } from '../wasm/tape-layout.js';
 import type { Dataset } from './dataset.js';
 
-/** `raw` is a DICOM data set with no meta group. */
+/** The format of a file. `part10` is an ordinary DICOM file, `raw` has no meta group, and the others are older. */
 export type FileKind = 'part10' | 'raw' | 'acr-nema' | 'libido' | 'papyrus';
 
 const PAPYRUS_GROUP = 0x00410000;

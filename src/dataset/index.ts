@@ -5,6 +5,6 @@ export { type PrivateBlock, privateBlock } from './private-block.js';
 export { type LoadOptions, load } from './store/load.js';
 export * from './values/date-time.js';
 export * from './values/person-name.js';
-export type { PrivateDefinition, PrivateDictionary } from './values/resolve-vr.js';
+export type { PrivateDefinition, PrivateDictionary } from './values/stored-value.js';
 export type { Attributes, Input, InputOf, Value, ValueOf } from './values/value-types.js';
 export type { DicomWarning } from './warning.js';

@@ -8,10 +8,13 @@ import type { Input, Value } from './values/value-types.js';
 export interface PrivateBlock {
   /** The whole tag, or undefined while the dataset has no such block. */
   tagOf(element: number): number | undefined;
+  /** The value of an element from 0 to 0xFF, or undefined if it is absent or empty. */
   get(element: number): Value | undefined;
+  /** Whether the element is there, even with an empty value. */
   has(element: number): boolean;
-  /** Reserves the block first, if need be. */
+  /** Sets a value, and first reserves the block if the dataset has none. `vr` is needed for a new element. */
   set(element: number, value: Input, vr?: VR): void;
+  /** Removes an element, and returns whether it was there. */
   delete(element: number): boolean;
 }
 
@@ -23,7 +26,15 @@ function reserve(dataset: Dataset, group: number, creator: string): void {
   dataset.set(makeTag(group, block), creator);
 }
 
-/** The block that `creator` has in an odd `group` (PS3.5 section 7.8.1). */
+/**
+ * The block of private elements that `creator` has in an odd `group` (PS3.5 section 7.8.1).
+ *
+ * @example
+ * ```ts
+ * privateBlock(dataset, 0x0029, 'ACME 1.0').set(0x01, 'on', 'LO');
+ * ```
+ * @throws {DicomError} `invalid-argument` if the group is not private.
+ */
 export function privateBlock(dataset: Dataset, group: number, creator: string): PrivateBlock {
   if (group % 2 !== 1 || group <= 7 || group >= 0xffff) {
     throw new DicomError('invalid-argument', `${group} is not a private group: those are odd, from 0x0009 to 0xFFFD`);

@@ -3,10 +3,13 @@ import { WARNING_LIMIT } from '../wasm/scan-protocol.js';
 
 /** A repair that reading made, or a doubt about a value. */
 export interface DicomWarning {
+  /** The kind of repair or doubt, for programs to test. */
   readonly code: WarningCode;
+  /** What was found and what was done, for people. It may quote a value. */
   readonly message: string;
   /** Byte offset in the file; in a deflated file, as if it were not deflated. */
   readonly offset: number;
+  /** The tag of the element that it concerns, if there is one. */
   readonly tag?: number;
 }
 

@@ -1,5 +1,8 @@
 // Binary values as DICOM JSON and XML hold them: little endian, and encapsulated pixel data as its run of items.
 
+import { encodeBase64 } from '../base/base64.js';
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import type { Span } from '../dataset/store/byte-store.js';
@@ -10,6 +13,22 @@ import { flipBytes } from '../wasm/swap.js';
 import { assemble } from '../write/encoding/emit.js';
 import { Layout } from '../write/encoding/layout.js';
 import { isPixelElement, sampleBitsIn, storedPixelFlip } from '../write/encoding/native-pixels.js';
+
+/** The options of `toDicomJson` and `toDicomXml`. */
+export interface BulkDataOptions {
+  /**
+   * What becomes of binary values: `'inline'` (the default) gives base64, `'omit'` leaves the element empty, and a
+   * function gives a URI for the value, or undefined to inline it.
+   */
+  bulkData?: 'inline' | 'omit' | ((element: DataElement, path: readonly number[]) => string | undefined);
+}
+
+/** A misspelled choice would otherwise put the pixels in a document that was meant to have none. */
+export function checkBulkData({ bulkData = 'inline' }: BulkDataOptions): void {
+  if (bulkData === 'inline' || bulkData === 'omit' || typeof bulkData === 'function') return;
+  const given = quote(String(bulkData));
+  throw new DicomError('invalid-argument', phrase`bulkData is inline, omit or a function, not ${given}`);
+}
 
 /** The items of encapsulated pixel data, without the closing delimiter. */
 function joinFragments(fragments: readonly Span[], pads: boolean): Uint8Array {
@@ -32,6 +51,19 @@ export function bulkDataBytes(element: DataElement): Uint8Array {
   if (!bits) return littleEndianBytes(element);
   const flip = storedPixelFlip(element, bits);
   return flip === 0 ? element.bytes : flipBytes(element.bytes, flip);
+}
+
+/** What stands for a binary value or a bulk data URI in a document: a URI, base64, or neither. */
+export function bulkDataOf(
+  element: DataElement,
+  { bulkData }: BulkDataOptions,
+  path: readonly number[],
+): { BulkDataURI?: string; InlineBinary?: string } {
+  if (bulkData === 'omit' || (element.length === 0 && !element.fragments && element.bulkDataUri === undefined))
+    return {};
+  const uri =
+    element.bulkDataUri ?? (typeof bulkData === 'function' ? bulkData(element, [...path, element.tag]) : undefined);
+  return uri === undefined ? { InlineBinary: encodeBase64(bulkDataBytes(element)) } : { BulkDataURI: uri };
 }
 
 /** The transfer syntax, where the pixel data means nothing without it. It then goes ahead of the other elements. */

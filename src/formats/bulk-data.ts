@@ -1,7 +1,7 @@
 // Fills in the values that DICOM JSON or XML gave as URIs.
 
 import { type BytesInput, bytesOf } from '../base/bytes.js';
-import { DicomError, phraseOf } from '../base/dicom-error.js';
+import { DicomError, inContext, toDicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
 import { type TaskOptions, throwIfAborted } from '../base/task.js';
 import type { Dataset, WalkStep } from '../dataset/dataset.js';
@@ -47,12 +47,17 @@ async function resolveOne({ element, dataset, path }: WalkStep, resolve: BulkDat
     const resolved = await resolve(uri, element, path);
     if (resolved !== undefined) setValue(dataset, element, resolved);
   } catch (cause) {
-    const message = phrase`Cannot load ${describePath(path)} from ${quote(uri)}: ${phraseOf(cause)}`;
-    throw new DicomError(cause instanceof DicomError ? cause.code : 'source-failed', message, { path, cause });
+    const context = phrase`Cannot load ${describePath(path)} from ${quote(uri)}`;
+    throw inContext(toDicomError(cause, 'source-failed'), context, { path, cause });
   }
 }
 
-/** Replaces each bulk data URI, at any depth, by the value that `resolve` gives for it. Progress counts URIs. */
+/**
+ * Replaces each bulk data URI, at any depth, by the value that `resolve` gives for it. `onProgress` is told how many
+ * URIs are done.
+ *
+ * @throws {DicomError} `source-failed` if `resolve` throws, with the URI and the path of the attribute.
+ */
 export async function loadBulkData(
   dataset: Dataset,
   resolve: BulkDataResolver,

@@ -15,14 +15,14 @@ export interface DumpOptions {
 const LABEL_WIDTH = 52;
 const SHOWN_BYTES = 16;
 
-function countOf(count: number, noun: string): string {
+function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 function describeBytes({ store, start, length, fragments, offset }: DataElement): string {
-  if (fragments) return `<encapsulated, ${countOf(Math.max(fragments.length - 1, 0), 'fragment')}>`;
+  if (fragments) return `<encapsulated, ${counted(Math.max(fragments.length - 1, 0), 'fragment')}>`;
   if (length === 0xffffffff && offset !== undefined) return '<encapsulated>';
-  const size = `<${countOf(length, 'byte')}>`;
+  const size = `<${counted(length, 'byte')}>`;
   // Longer values may or may not be in memory, and the dump should not depend on that.
   const bytes = length <= 1024 ? store.view(start, Math.min(length, SHOWN_BYTES)) : undefined;
   const hex = Array.from(bytes ?? [], (byte) => byte.toString(16).padStart(2, '0')).join(' ');
@@ -30,7 +30,7 @@ function describeBytes({ store, start, length, fragments, offset }: DataElement)
 }
 
 function describeValue(element: DataElement, maxLength: number): string {
-  if (element.items) return `<${countOf(element.items.length, 'item')}>`;
+  if (element.items) return `<${counted(element.items.length, 'item')}>`;
   if (element.bulkDataUri !== undefined) return `<at ${printable(element.bulkDataUri)}>`;
   if (element.rule.kind === 'binary') return describeBytes(element);
   const text = element.vr === 'AT' ? (element.values as number[]).map(formatTag).join('\\') : element.text;
@@ -55,7 +55,15 @@ function addLines(lines: string[], elements: Iterable<DataElement>, indent: stri
   }
 }
 
-/** One line for each element, with items indented. Control characters are spelled out, so it is safe to print. */
+/**
+ * A dataset as text, with a line for each element and items indented. Control characters are spelled out, so it is safe
+ * to print.
+ *
+ * @example
+ * ```ts
+ * console.log(dump(dataset));
+ * ```
+ */
 export function dump(elements: Dataset | Iterable<DataElement>, options: DumpOptions = {}): string {
   const lines: string[] = [];
   addLines(lines, elements, '', options.maxValueLength ?? 80);

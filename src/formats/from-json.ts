@@ -16,8 +16,7 @@ import {
   malformed,
   readModel,
 } from './model-reader.js';
-import { type ModelValue, tagOfHex } from './model-values.js';
-import { NAME_GROUPS } from './person-name.js';
+import { type ModelValue, NAME_GROUPS, tagOfHex } from './model-values.js';
 import type { DicomJson } from './to-json.js';
 
 const FORMAT = 'DICOM JSON';
@@ -29,7 +28,7 @@ function kindOf(value: unknown): string {
   return typeof value === 'object' ? (Array.isArray(value) ? 'an array' : 'an object') : `a ${typeof value}`;
 }
 
-function nameOf(name: JsonObject): string {
+function joinNameGroups(name: JsonObject): string {
   const unknown = Object.keys(name).find((key) => !NAME_GROUPS.includes(key));
   if (unknown !== undefined)
     throw malformed(phrase`a name has Alphabetic, Ideographic and Phonetic, not ${quote(unknown)}`);
@@ -42,7 +41,7 @@ function scalarOf(vr: VR, value: unknown): ModelValue {
   if (value === null || value === undefined) return '';
   if (typeof value === 'string' || typeof value === 'number') return value;
   if (typeof value === 'bigint') return String(value);
-  if (vr === 'PN' && isJsonObject(value)) return nameOf(value);
+  if (vr === 'PN' && isJsonObject(value)) return joinNameGroups(value);
   throw malformed(`a value of ${vr} cannot be ${kindOf(value)}`);
 }
 
@@ -53,7 +52,7 @@ function stringOf(key: string, given: unknown): string {
   return value;
 }
 
-function contentOf(attribute: unknown, vr: VR): Content {
+function readContent(attribute: unknown, vr: VR): Content {
   if (!isJsonObject(attribute)) throw malformed(`an attribute is an object with a "vr", not ${kindOf(attribute)}`);
   const [key, second] = CONTENT_KEYS.filter((name) => attribute[name] !== undefined && attribute[name] !== null);
   if (second) throw malformed(`it has both ${key} and ${second}`);
@@ -76,7 +75,7 @@ function attributesOf(json: unknown): Attribute[] {
   return Object.entries(json).map(([key, attribute]) => {
     const tag = tagOfHex(key);
     if (tag === undefined) throw malformed(phrase`the key ${quote(key)} is not a tag of eight hex digits`);
-    return { tag, vr: isJsonObject(attribute) ? attribute.vr : undefined, read: (vr) => contentOf(attribute, vr) };
+    return { tag, vr: isJsonObject(attribute) ? attribute.vr : undefined, read: (vr) => readContent(attribute, vr) };
   });
 }
 
@@ -98,6 +97,12 @@ function parseExactly(input: string | BytesInput): unknown {
 /**
  * The dataset in a DICOM JSON object, or in its text or the bytes of its file. Group 0002 goes to `meta`.
  * A BulkDataURI is not followed; it becomes the element's `bulkDataUri`, for `loadBulkData`.
+ *
+ * @example
+ * ```ts
+ * const dataset = fromDicomJson({ '00100020': { vr: 'LO', Value: ['42'] } });
+ * ```
+ * @throws {DicomError} `malformed` or `invalid-value`, with the path of the attribute.
  */
 export function fromDicomJson(
   input: DicomJson | readonly DicomJson[] | string | BytesInput,
@@ -105,8 +110,8 @@ export function fromDicomJson(
 ): Dataset {
   const json: unknown = typeof input === 'string' || isBytesInput(input) ? parseExactly(input) : input;
   if (Array.isArray(json) && json.length !== 1) {
-    const message = `${FORMAT} is an array of ${json.length} datasets, not one; convert each on its own`;
-    throw new DicomError('invalid-argument', message);
+    const message = `${FORMAT} is an array of ${json.length} datasets, not one`;
+    throw new DicomError('invalid-argument', message, { remedy: 'convert each on its own' });
   }
   return readModel(FORMAT, () => attributesOf(Array.isArray(json) ? json[0] : json), options);
 }

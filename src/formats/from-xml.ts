@@ -17,9 +17,8 @@ import {
   malformed,
   readModel,
 } from './model-reader.js';
-import { tagOfHex } from './model-values.js';
-import { NAME_COMPONENTS, NAME_GROUPS } from './person-name.js';
-import { childrenOf, localName, parseXmlFile, textOf, XML_FORMAT } from './xml-document.js';
+import { NAME_COMPONENTS, NAME_GROUPS, tagOfHex } from './model-values.js';
+import { childrenOf, innerText, localName, parseXmlFile, XML_FORMAT } from './xml-document.js';
 import { placePrivateAttributes } from './xml-private.js';
 
 /** The options of `fromDicomXml`. */
@@ -54,7 +53,7 @@ function inNumberOrder(elements: readonly XmlElement[], mostSkipped: number): (X
   return Array.from(ordered);
 }
 
-function joinParts(parts: XmlElement[], names: readonly string[], separator: string, read: typeof textOf): string {
+function joinParts(parts: XmlElement[], names: readonly string[], separator: string, read: typeof innerText): string {
   const texts: string[] = [];
   for (const part of parts) {
     // Editions up to 2011, which GDCM follows, say SingleByte.
@@ -65,7 +64,7 @@ function joinParts(parts: XmlElement[], names: readonly string[], separator: str
   return texts.join(separator);
 }
 
-function nameOf(name: XmlElement, read: typeof textOf): string {
+function readPersonName(name: XmlElement, read: typeof innerText): string {
   return joinParts(childrenOf(name, [...NAME_GROUPS, 'SingleByte']), NAME_GROUPS, '=', (group) =>
     joinParts(childrenOf(group, NAME_COMPONENTS), NAME_COMPONENTS, '^', read),
   );
@@ -73,7 +72,7 @@ function nameOf(name: XmlElement, read: typeof textOf): string {
 
 function binaryContent(child: XmlElement, vr: VR, { bigEndian }: XmlSource): Content {
   if (localName(child) === 'InlineBinary') {
-    const bytes = inlineBytes(textOf(child));
+    const bytes = inlineBytes(innerText(child));
     const { kind, size } = VR_RULES[vr];
     return { bytes: bigEndian && kind === 'binary' && size > 1 ? flipBytes(bytes, size - 1) : bytes };
   }
@@ -82,7 +81,7 @@ function binaryContent(child: XmlElement, vr: VR, { bigEndian }: XmlSource): Con
   return { uri: uri ?? `urn:uuid:${uuid}` };
 }
 
-function contentOf(attribute: XmlElement, vr: VR, source: XmlSource): Content {
+function readContent(attribute: XmlElement, vr: VR, source: XmlSource): Content {
   const children = childrenOf(attribute, CONTENT_NAMES);
   if (children.length === 0) return { values: [] };
   const name = localName(children[0]);
@@ -94,8 +93,9 @@ function contentOf(attribute: XmlElement, vr: VR, source: XmlSource): Content {
     if (vr !== 'SQ' && vr !== 'UN') throw malformed(`${vr} cannot hold items`);
     return { items: inNumberOrder(children, 0).map((item) => () => attributesOf(item as XmlElement, source)) };
   }
-  const read = source.keepsSpace || VR_RULES[vr].freeText ? textOf : (element: XmlElement) => textOf(element).trim();
-  const readChild = (child: XmlElement): string => (name === 'PersonName' ? nameOf(child, read) : read(child));
+  const read =
+    source.keepsSpace || VR_RULES[vr].freeText ? innerText : (element: XmlElement) => innerText(element).trim();
+  const readChild = (child: XmlElement): string => (name === 'PersonName' ? readPersonName(child, read) : read(child));
   return { values: inNumberOrder(children, MOST_SKIPPED_VALUES).map((child) => (child ? readChild(child) : '')) };
 }
 
@@ -105,7 +105,7 @@ function attributesOf(parent: XmlElement, source: XmlSource): Attribute[] {
     const position = (): string => describePosition(source.text, element.start);
     const tag = tagOfHex(hex.trim());
     if (tag === undefined) throw malformed(phrase`the tag ${quote(hex)} at ${position()} is not eight hex digits`);
-    return { tag, vr, creator, position, read: (known: VR) => contentOf(element, known, source) };
+    return { tag, vr, creator, position, read: (known: VR) => readContent(element, known, source) };
   });
   return placePrivateAttributes(attributes);
 }
@@ -130,6 +130,12 @@ function checkByteOrder(dataset: Dataset, bigEndian: boolean): void {
 /**
  * The dataset in a Native DICOM Model document: its text, or the bytes of its file. Group 0002 goes to `meta`.
  * BulkData is not followed; it becomes the element's `bulkDataUri`, for `loadBulkData`.
+ *
+ * @example
+ * ```ts
+ * const copy = await fromDicomXml(toDicomXml(dataset));
+ * ```
+ * @throws {DicomError} `malformed` or `invalid-value`, with the line and the path of the attribute.
  */
 export async function fromDicomXml(input: string | BytesInput, options: FromXmlOptions = {}): Promise<Dataset> {
   const { root, text } = await parseXmlFile(input);

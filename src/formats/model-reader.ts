@@ -6,7 +6,7 @@ import { phrase, quote, type Wording } from '../base/phrase.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
-import { blankTape, Tape } from '../dataset/store/tape.js';
+import { blankTape } from '../dataset/store/tape.js';
 import { elementFromBytes } from '../dataset/values/assign.js';
 import { impliedVr } from '../dataset/values/resolve-vr.js';
 import { limitOf } from '../read/options.js';
@@ -75,8 +75,7 @@ class ModelReader {
   private readonly maxDepth: number;
 
   constructor({ strict, maxDepth, transferSyntax }: FromJsonOptions) {
-    const { bytes, words } = blankTape();
-    this.root = new Dataset(undefined, new Tape(bytes, undefined, words, 0, { strict }), 0);
+    this.root = new Dataset(undefined, blankTape({ strict }), 0);
     this.maxDepth = limitOf('maxDepth', maxDepth, DEFAULT_PLAN.maxDepth);
     if (transferSyntax !== undefined) declareSyntax(this.root, transferSyntax);
   }

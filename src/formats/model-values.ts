@@ -10,6 +10,10 @@ import { type VR, VR_RULES } from '../standard/vr.js';
 /** One value; an empty one is `''`. */
 export type ModelValue = string | number;
 
+/** What both formats call the parts of a person's name. */
+export const NAME_GROUPS: readonly string[] = ['Alphabetic', 'Ideographic', 'Phonetic'];
+export const NAME_COMPONENTS: readonly string[] = ['FamilyName', 'GivenName', 'MiddleName', 'NamePrefix', 'NameSuffix'];
+
 const SPECIAL_FLOATS: Readonly<Record<string, number>> = { nan: Number.NaN, inf: Infinity, infinity: Infinity };
 
 function notA(value: ModelValue, expected: string): DicomError {
@@ -30,7 +34,7 @@ function spellDecimal(value: number): string {
   return spellings.find((text) => text.length <= 16 && Number(text) === value) ?? shortest;
 }
 
-function textOf(vr: VR, value: ModelValue): string {
+function spellValue(vr: VR, value: ModelValue): string {
   if (typeof value === 'string') {
     if (/\p{Cs}/u.test(value)) throw notA(value, 'Unicode text: it holds half a surrogate pair');
     return value;
@@ -62,7 +66,8 @@ export function numberOf(vr: VR, value: ModelValue): number | bigint {
 /** The little-endian, UTF-8 bytes of values of any VR but SQ. */
 export function encodeValues(tag: number, vr: VR, values: readonly ModelValue[]): Uint8Array {
   const { kind } = VR_RULES[vr];
-  if (kind === 'text' || kind === 'decimal') return encodeText(vr, values.map((value) => textOf(vr, value)).join('\\'));
+  if (kind === 'text' || kind === 'decimal')
+    return encodeText(vr, values.map((value) => spellValue(vr, value)).join('\\'));
   if (values.length === 0 || (values.length === 1 && values[0] === '')) return new Uint8Array(0);
   if (kind === 'binary' || kind === 'sequence') {
     throw new DicomError('invalid-value', `${vr} takes ${kind === 'binary' ? 'InlineBinary' : 'items'}, not values`);

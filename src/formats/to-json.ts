@@ -1,28 +1,32 @@
 // The DICOM JSON model of PS3.18 Annex F.
 
-import { encodeBase64 } from '../base/base64.js';
-import { DicomError } from '../base/dicom-error.js';
-import { phrase, quote } from '../base/phrase.js';
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { splitText } from '../dataset/text/read-text.js';
 import { isGroupLength, tagToHex } from '../standard/tag.js';
 import type { VR } from '../standard/vr.js';
-import { bulkDataBytes, neededSyntaxOf } from './binary-value.js';
+import { type BulkDataOptions, bulkDataOf, checkBulkData, neededSyntaxOf } from './binary-value.js';
 
 /** A person name in DICOM JSON. */
 export interface DicomJsonName {
+  /** The name in its usual spelling, such as `Doe^Jane`. */
   Alphabetic?: string;
+  /** The name in ideographic characters. */
   Ideographic?: string;
+  /** The name in phonetic characters. */
   Phonetic?: string;
 }
 
 /** An element in DICOM JSON. An empty one has only its VR. */
 export interface DicomJsonElement {
+  /** The value representation. */
   vr: VR;
+  /** The values, or the items of a sequence. An empty value among others is null. */
   Value?: (string | number | null | DicomJsonName | DicomJson)[];
+  /** A binary value as base64, little endian. */
   InlineBinary?: string;
+  /** Where the value can be fetched. */
   BulkDataURI?: string;
 }
 
@@ -31,28 +35,10 @@ export interface DicomJson {
   [tag: string]: DicomJsonElement;
 }
 
-/** The options of `toDicomJson` and `toDicomXml`. */
-export interface BulkDataOptions {
-  /**
-   * What becomes of binary values: `'inline'` (the default) gives base64, `'omit'` leaves the element empty, and a
-   * function gives a URI for the value, or undefined to inline it.
-   */
-  bulkData?: 'inline' | 'omit' | ((element: DataElement, path: readonly number[]) => string | undefined);
-}
-
-/** A misspelled choice would otherwise put the pixels in a document that was meant to have none. */
-export function checkBulkData({ bulkData = 'inline' }: BulkDataOptions): void {
-  if (bulkData === 'inline' || bulkData === 'omit' || typeof bulkData === 'function') return;
-  throw new DicomError(
-    'invalid-argument',
-    phrase`bulkData is inline, omit or a function, not ${quote(String(bulkData))}`,
-  );
-}
-
 const MOST_CACHED_KEYS = 16384;
 const keys = /* @__PURE__ */ new Map<number, string>();
 
-function keyOf(tag: number): string {
+function cachedHex(tag: number): string {
   let key = keys.get(tag);
   if (key === undefined) {
     if (keys.size >= MOST_CACHED_KEYS) keys.clear();
@@ -62,7 +48,7 @@ function keyOf(tag: number): string {
   return key;
 }
 
-function nameOf(text: string): DicomJsonName | null {
+function splitNameGroups(text: string): DicomJsonName | null {
   if (!text.includes('=')) return text === '' ? null : { Alphabetic: text };
   const [Alphabetic, Ideographic, ...rest] = text.split('=');
   const Phonetic = rest.join('=');
@@ -88,7 +74,7 @@ function valuesOf(element: DataElement): NonNullable<DicomJsonElement['Value']> 
   const { kind } = element.rule;
   if (kind === 'text') {
     const texts = values as string[];
-    if (vr === 'PN') return texts.map(nameOf);
+    if (vr === 'PN') return texts.map(splitNameGroups);
     return texts.length > 1 ? texts.map((text) => text || null) : texts;
   }
   if (vr === 'AT') return (values as number[]).map(tagToHex);
@@ -96,17 +82,10 @@ function valuesOf(element: DataElement): NonNullable<DicomJsonElement['Value']> 
   return (values as bigint[]).map((value) => (Number.isSafeInteger(Number(value)) ? Number(value) : String(value)));
 }
 
-function binaryOf(element: DataElement, { bulkData }: BulkDataOptions, path: number[]): DicomJsonElement {
-  const { vr } = element;
-  if (bulkData === 'omit' || (element.length === 0 && !element.fragments)) return { vr };
-  const BulkDataURI = typeof bulkData === 'function' ? bulkData(element, [...path, element.tag]) : undefined;
-  return BulkDataURI === undefined ? { vr, InlineBinary: encodeBase64(bulkDataBytes(element)) } : { vr, BulkDataURI };
-}
-
 function convertElement(element: DataElement, options: BulkDataOptions, path: number[]): DicomJsonElement {
   const { vr, items } = element;
-  if (element.bulkDataUri !== undefined && options.bulkData !== 'omit') return { vr, BulkDataURI: element.bulkDataUri };
-  if (element.rule.kind === 'binary') return binaryOf(element, options, path);
+  if (element.rule.kind === 'binary' || element.bulkDataUri !== undefined)
+    return { vr, ...bulkDataOf(element, options, path) };
   const Value =
     items?.map((item, index) => {
       path.push(element.tag, index);
@@ -121,14 +100,20 @@ function convertDataset(dataset: Dataset, options: BulkDataOptions, path: number
   const json: DicomJson = {};
   for (const element of dataset.list()) {
     // Group lengths are not part of the model (PS3.18 section F.2.2).
-    if (!isGroupLength(element.tag)) json[keyOf(element.tag)] = convertElement(element, options, path);
+    if (!isGroupLength(element.tag)) json[cachedHex(element.tag)] = convertElement(element, options, path);
   }
   return json;
 }
 
 /**
- * The dataset as a DICOM JSON object. The meta group is not part of it, except for the Transfer Syntax UID where
- * compressed pixel data needs it.
+ * The dataset as a DICOM JSON object (PS3.18 Annex F). The meta group is not part of it, except for the Transfer Syntax
+ * UID where compressed pixel data needs it.
+ *
+ * @example
+ * ```ts
+ * const text = JSON.stringify(toDicomJson(dataset, { bulkData: 'omit' }));
+ * ```
+ * @throws {DicomError} `not-loaded` for a value to inline that `open` left in its source.
  */
 export function toDicomJson(dataset: Dataset, options: BulkDataOptions = {}): DicomJson {
   checkDataset(dataset);

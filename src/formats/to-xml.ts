@@ -9,9 +9,8 @@ import type { DataElement } from '../dataset/element.js';
 import { splitText } from '../dataset/text/read-text.js';
 import { encodeText } from '../dataset/values/assign.js';
 import { creatorTagOf, isGroupLength, isPrivateCreator, tagToHex } from '../standard/tag.js';
-import { bulkDataBytes, neededSyntaxOf } from './binary-value.js';
-import { NAME_COMPONENTS, NAME_GROUPS } from './person-name.js';
-import { type BulkDataOptions, checkBulkData } from './to-json.js';
+import { type BulkDataOptions, bulkDataOf, checkBulkData, neededSyntaxOf } from './binary-value.js';
+import { NAME_COMPONENTS, NAME_GROUPS } from './model-values.js';
 
 const NAMESPACE = 'http://dicom.nema.org/PS3.19/models/NativeDICOM';
 /** XML 1.0 has no way to write these, not even as references. */
@@ -61,27 +60,19 @@ function textsOf(element: DataElement): string[] {
   });
 }
 
-function inlineBinary(bytes: Uint8Array): string[] {
-  return [`<InlineBinary>${encodeBase64(bytes)}</InlineBinary>`];
-}
-
-function bulkData(uri: string): string[] {
-  if (NOT_XML.test(uri)) throw new DicomError('invalid-value', phrase`XML cannot hold the URI ${quote(uri)}`);
-  return [`<BulkData uri="${escaped(uri)}"/>`];
-}
+const inlineBinary = (base64: string): string => `<InlineBinary>${base64}</InlineBinary>`;
 
 /** The children of any attribute but a sequence. */
-function contentOf(element: DataElement, options: BulkDataOptions, path: readonly number[]): string[] {
-  const { vr, bulkDataUri } = element;
-  const choice = options.bulkData;
-  if (bulkDataUri !== undefined) return choice === 'omit' ? [] : bulkData(bulkDataUri);
-  if (element.rule.kind === 'binary') {
-    if (choice === 'omit' || (element.length === 0 && !element.fragments)) return [];
-    const uri = typeof choice === 'function' ? choice(element, [...path, element.tag]) : undefined;
-    return uri === undefined ? inlineBinary(bulkDataBytes(element)) : bulkData(uri);
+function childrenAsXml(element: DataElement, options: BulkDataOptions, path: readonly number[]): string[] {
+  const { vr } = element;
+  if (element.rule.kind === 'binary' || element.bulkDataUri !== undefined) {
+    const { BulkDataURI: uri, InlineBinary: base64 } = bulkDataOf(element, options, path);
+    if (uri === undefined) return base64 === undefined ? [] : [inlineBinary(base64)];
+    if (NOT_XML.test(uri)) throw new DicomError('invalid-value', phrase`XML cannot hold the URI ${quote(uri)}`);
+    return [`<BulkData uri="${escaped(uri)}"/>`];
   }
   const texts = textsOf(element);
-  if (texts.some((text) => NOT_XML.test(text))) return inlineBinary(encodeText(vr, texts.join('\\')));
+  if (texts.some((text) => NOT_XML.test(text))) return [inlineBinary(encodeBase64(encodeText(vr, texts.join('\\'))))];
   const [name, write] = vr === 'PN' ? ['PersonName', nameAsXml] : ['Value', escaped];
   return texts.map((text, i) => `<${name} number="${i + 1}">${write(text)}</${name}>`);
 }
@@ -116,7 +107,7 @@ function* linesOf(dataset: Dataset, options: BulkDataOptions, path: readonly num
   for (const element of elements) {
     const { tag, items } = element;
     const opening = indent + openingOf(element, blocks.get(creatorTagOf(tag)));
-    const content = items ? [] : contentOf(element, options, path);
+    const content = items ? [] : childrenAsXml(element, options, path);
     if (content.length === 0 && !items?.length) {
       yield `${opening}/>\n`;
       continue;
@@ -144,7 +135,15 @@ export function* xmlLines(dataset: Dataset, options: BulkDataOptions): Generator
   yield '</NativeDicomModel>\n';
 }
 
-/** The dataset as an XML document, to be saved as UTF-8. Compressed pixel data brings its Transfer Syntax UID. */
+/**
+ * The dataset as an XML document (PS3.19), to be saved as UTF-8. Compressed pixel data brings its Transfer Syntax UID.
+ *
+ * @example
+ * ```ts
+ * const xml = toDicomXml(dataset, { bulkData: 'omit' });
+ * ```
+ * @throws {DicomError} `not-loaded` for a value to inline that `open` left in its source.
+ */
 export function toDicomXml(dataset: Dataset, options: BulkDataOptions = {}): string {
   checkDataset(dataset);
   checkBulkData(options);

@@ -73,7 +73,7 @@ export function childrenOf(parent: XmlElement, names: readonly string[]): XmlEle
   return parent.children.filter(isElement);
 }
 
-export function textOf(element: XmlElement): string {
+export function innerText(element: XmlElement): string {
   const child = element.children.find(isElement);
   if (child) throw malformed(phrase`${localName(element)} cannot hold the element ${quote(child.name)}`);
   return element.text;

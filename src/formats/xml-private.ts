@@ -11,7 +11,7 @@ const FIRST_BLOCK = 0x10;
 const LAST_BLOCK = 0xff;
 
 const blockOf = (tag: number): number => (tag >>> 8) & 0xff;
-const keyOf = (tag: number, creator: string): string => `${tag >>> 16} ${creator.trim()}`;
+const groupAndCreator = (tag: number, creator: string): string => `${tag >>> 16} ${creator.trim()}`;
 
 function creatorNameOf(attribute: Attribute): string {
   const content = attribute.read('LO');
@@ -33,7 +33,7 @@ export function placePrivateAttributes(attributes: readonly XmlAttribute[]): Att
     if (!blocks.has(key)) blocks.set(key, creatorTag);
   };
   for (const attribute of placed) {
-    if (isPrivateCreator(attribute.tag)) claim(attribute.tag, keyOf(attribute.tag, creatorNameOf(attribute)));
+    if (isPrivateCreator(attribute.tag)) claim(attribute.tag, groupAndCreator(attribute.tag, creatorNameOf(attribute)));
   }
   const occupied = new Set(placed.map(({ tag }) => creatorTagOf(tag)));
 
@@ -45,14 +45,14 @@ export function placePrivateAttributes(attributes: readonly XmlAttribute[]): Att
     }
     if (block > LAST_BLOCK) throw malformed(phrase`no private block is left for ${quote(creator)}`);
     const creatorTag = makeTag(tag >>> 16, block);
-    claim(creatorTag, keyOf(tag, creator));
+    claim(creatorTag, groupAndCreator(tag, creator));
     placed.push({ tag: creatorTag, vr: 'LO', read: () => ({ values: [creator] }) });
     return creatorTag;
   }
 
   for (const attribute of named) {
     const { tag, creator = '' } = attribute;
-    const key = keyOf(tag, creator);
+    const key = groupAndCreator(tag, creator);
     // GDCM keeps the block in the tag.
     const isInPlace = owners.get(creatorTagOf(tag)) === key;
     const creatorTag = isInPlace ? creatorTagOf(tag) : (blocks.get(key) ?? reserve(tag, creator));

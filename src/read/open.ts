@@ -17,10 +17,13 @@ export type Source = string | URL | Blob | ByteStream | ByteSource | BytesInput 
 
 /** An open `FileHandle` of `node:fs/promises`. It stays the caller's to close. */
 export interface FileHandleSource {
+  /** The file descriptor. */
   readonly fd: number;
+  /** The file's size and kind. */
   stat(): Promise<unknown>;
 }
 
+/** The options of `open`: those of `parse`, and those for HTTP. Its progress is counted in bytes. */
 export interface OpenOptions extends ParseOptions, HttpOptions, TaskOptions {
   /** Binary values of more bytes than this stay in the source. Default 65,536. */
   largeValueSize?: number;
@@ -54,12 +57,19 @@ async function openReader(reader: Reader, options: OpenOptions): Promise<Dataset
     isStream && !plan.partial ? await reader.read(0, SHORT_STREAM, signal) : await scan.readFirstWindow(signal);
   if (reader.sizeIsFinal && first.length === reader.size) return parse(first, options);
   const pause = { local: 0, remote: OPTION_PAUSE_AT_FRAGMENTS, forward: OPTION_PAUSE_AT_PIXELS }[reader.access];
-  return scan.scan(plan, pause, options, first);
+  return scan.run(plan, pause, options, first);
 }
 
 /**
  * Reads a file's structure and small values. Pixel data and other large binary values stay in the source until
- * `decodeFrame`, `write` or `load` needs them. Progress counts bytes. There is nothing to close.
+ * `decodeFrame`, `write` or `load` needs them. There is nothing to close.
+ *
+ * @example
+ * ```ts
+ * const dataset = await open('https://example.org/ct.dcm');
+ * const frame = await decodeFrame(dataset, 0);
+ * ```
+ * @throws {DicomError} `source-failed` or `aborted`, and whatever `parse` throws.
  */
 export async function open(source: Source, options: OpenOptions = {}): Promise<Dataset> {
   throwIfAborted(options.signal);

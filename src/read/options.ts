@@ -13,6 +13,7 @@ import {
 import { OPTION_ONLY_TAGS, OPTION_SKIP_PRIVATE, OPTION_SKIP_SEQUENCES } from '../wasm/scan-protocol.js';
 import { DEFAULT_PLAN, NO_STOP, type ScanPlan } from './scanner.js';
 
+/** The options of `parse`: which elements to read, how to read values, and the limits on a file. */
 export interface ParseOptions extends ValueOptions {
   /** Read no top-level element from this tag on. */
   stopBefore?: AttributeKey;
@@ -20,7 +21,9 @@ export interface ParseOptions extends ValueOptions {
   stopBeforePixels?: boolean;
   /** Keep only these top-level elements, with the character set, Pixel Representation and their private creators. */
   tags?: readonly AttributeKey[];
+  /** Leave out private elements, at any depth. */
   skipPrivate?: boolean;
+  /** Leave out sequences and all that they hold. */
   skipSequences?: boolean;
   /** The deepest nesting of sequences. Default 128. */
   maxDepth?: number;
@@ -48,10 +51,8 @@ function tagsToKeep(keys: readonly AttributeKey[]): Uint32Array {
 export function planScan(options: ParseOptions): ScanPlan {
   const { characterSet } = options;
   if (characterSet !== undefined && parseCharacterSet(characterSet).fault === 'unknown-character-set') {
-    throw new DicomError(
-      'invalid-argument',
-      phrase`${quote(characterSet)} is not a DICOM character set, such as ISO_IR 192`,
-    );
+    const message = phrase`${quote(characterSet)} is not a DICOM character set, such as ISO_IR 192`;
+    throw new DicomError('invalid-argument', message);
   }
   const tags = options.tags && tagsToKeep(options.tags);
   const stopTag = Math.min(

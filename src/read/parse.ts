@@ -28,8 +28,7 @@ export function isBytesInput(input: unknown): input is BytesInput {
 function toBytes(input: BytesInput): Uint8Array {
   if (input instanceof Uint8Array) return input;
   if (!isBytesInput(input)) throw new DicomError('invalid-argument', 'Expected a Uint8Array, Buffer or ArrayBuffer');
-  if (input.byteLength === 0) return new Uint8Array(0);
-  return ArrayBuffer.isView(input) ? bytesOf(input) : new Uint8Array(input);
+  return input.byteLength === 0 ? new Uint8Array(0) : bytesOf(input);
 }
 
 export function emptyInput(): DicomError {
@@ -44,14 +43,10 @@ export function inflatesTooFar({ maxInflatedSize }: ScanPlan, offset: number): D
 /** Scans a file whose data set, from `bodyOffset` on, is deflated. */
 export function scanDeflated(bytes: Uint8Array, bodyOffset: number, plan: ScanPlan, options: ParseOptions): Tape {
   const isWrapped = hasZlibHeader(bytes.subarray(bodyOffset));
-  const inflated = inflate(
-    bytes.subarray(bodyOffset + (isWrapped ? 2 : 0)),
-    bytes.subarray(0, bodyOffset),
-    'malformed',
-    (size) => {
-      if (size > plan.maxInflatedSize) throw inflatesTooFar(plan, bodyOffset);
-    },
-  );
+  const stream = bytes.subarray(bodyOffset + (isWrapped ? 2 : 0));
+  const inflated = inflate(stream, bytes.subarray(0, bodyOffset), 'malformed', (size) => {
+    if (size > plan.maxInflatedSize) throw inflatesTooFar(plan, bodyOffset);
+  });
   scanBuffer(inflated.bytes, { ...plan, flags: plan.flags | OPTION_INFLATED });
   const tape = takeTape(inflated.bytes, undefined, options);
   if (inflated.complete && !isWrapped) tape.deflated = bytes.subarray(bodyOffset);
@@ -91,7 +86,16 @@ export function scanBytes(bytes: Uint8Array, plan: ScanPlan, options: ParseOptio
   return takeTape(bytes, undefined, options);
 }
 
-/** Reads a file in memory. The dataset is a view of these bytes, so they must not change while it is in use. */
+/**
+ * Reads a file in memory. The dataset is a view of these bytes, so they must not change while it is in use.
+ *
+ * @example
+ * ```ts
+ * const dataset = parse(bytes);
+ * console.log(dataset.get('PatientName'), dataset.warnings);
+ * ```
+ * @throws {DicomError} `empty-input`, `not-dicom` or `limit-exceeded`; with `strict`, the code of the first repair.
+ */
 export function parse(input: BytesInput, options?: ParseOptions): Dataset {
   const plan = options ? planScan(options) : DEFAULT_PLAN;
   return datasetOf(scanBytes(toBytes(input), plan, options ?? NO_OPTIONS), plan);

@@ -1,7 +1,7 @@
 // Which parts of a scanned file `open` keeps in memory.
 
-import { VR_BY_NUMBER } from '../dataset/store/stored-element.js';
 import type { Tape } from '../dataset/store/tape.js';
+import { VR_BY_NUMBER } from '../dataset/store/vr-numbers.js';
 import { entryOfTag } from '../standard/dictionary.js';
 import { FLOAT_PIXEL_DATA, PIXEL_DATA } from '../standard/tag.js';
 import { VR_RULES } from '../standard/vr.js';

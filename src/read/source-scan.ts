@@ -68,7 +68,7 @@ export class SourceScan implements Backing {
   }
 
   /** Scans from the start. `pause` holds OPTION_PAUSE_* flags; `first` is the file's start, if it has been read. */
-  async scan(plan: ScanPlan, pause: number, task: TaskOptions, first: Uint8Array): Promise<Dataset> {
+  async run(plan: ScanPlan, pause: number, task: TaskOptions, first: Uint8Array): Promise<Dataset> {
     const windows = new Segments();
     windows.add(0, first);
     const tape = await this.runScanner(plan, pause, task, windows);
@@ -79,7 +79,7 @@ export class SourceScan implements Backing {
       if (start === 0) tape.bytes = bytes;
     }
     if (tape.flags & FILE_PAUSED) {
-      tape.rescan = (later) => this.scan(plan, 0, later, tape.bytes);
+      tape.rescan = (later) => this.run(plan, 0, later, tape.bytes);
       // The offset table often came with the header.
       if (this.access === 'remote') this.keep(0, windows.from(0));
     }
@@ -100,7 +100,7 @@ export class SourceScan implements Backing {
     beginScan({ ...plan, flags: plan.flags | pause });
     for (let start = 0; ; ) {
       const status = feedScan(plan, window.subarray(0, WINDOW_CAPACITY), start, reader.size, reader.sizeIsFinal);
-      if (status === STATUS_DEFLATED) return this.inflateAll(reportedOffset(), plan, task, windows);
+      if (status === STATUS_DEFLATED) return this.inflateAll(reportedOffset(), plan, windows, task.signal);
       if (status !== STATUS_NEED_BYTES) return takeTape(new Uint8Array(0), this, this.options);
       start = reportedOffset();
       window = start >= last.start ? last.bytes.subarray(start - last.start) : new Uint8Array(0);
@@ -131,12 +131,7 @@ export class SourceScan implements Backing {
   }
 
   /** A copy of a range, reading only what the windows lack. */
-  private async gather(
-    windows: Segments,
-    start: number,
-    end: number,
-    signal: AbortSignal | undefined,
-  ): Promise<Uint8Array> {
+  private async gather(windows: Segments, start: number, end: number, signal?: AbortSignal): Promise<Uint8Array> {
     const bytes = new Uint8Array(end - start);
     for (let offset = start; offset < end; ) {
       let part = windows.from(offset).subarray(0, end - offset);
@@ -151,12 +146,7 @@ export class SourceScan implements Backing {
     return bytes;
   }
 
-  private async inflateAll(
-    bodyOffset: number,
-    plan: ScanPlan,
-    { signal }: TaskOptions,
-    windows: Segments,
-  ): Promise<Tape> {
+  private async inflateAll(bodyOffset: number, plan: ScanPlan, windows: Segments, signal?: AbortSignal): Promise<Tape> {
     const { reader } = this;
     // Deflate adds at most a few bytes to each stored block.
     const longest = bodyOffset + Math.ceil(Math.min(plan.maxInflatedSize, 2 ** 52) * 1.001) + 1024;

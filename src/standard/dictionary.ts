@@ -32,11 +32,15 @@ export interface DictionaryEntry {
 export interface AttributeDefinition {
   /** For a repeating group, the tag in its first group. */
   readonly tag: number;
+  /** The keyword, such as `PatientName`. */
   readonly keyword: Keyword;
+  /** The name as the standard prints it, such as `Patient's Name`. */
   readonly name: string;
+  /** The VR, or the choice of two that the standard leaves. */
   readonly vr: DictionaryVr;
   /** Value multiplicity, such as `1`, `1-n` or `3-3n`. */
   readonly vm: string;
+  /** Whether the standard no longer uses it. */
   readonly retired: boolean;
 }
 
@@ -133,10 +137,9 @@ function refuseKeyword(keyword: unknown): never {
   const text = String(keyword);
   const folded = text.toLowerCase().replace(/'s|[^a-z\d]/g, '');
   const near = KEYWORDS.split(/[ ,]/).find((known) => known.toLowerCase() === folded);
-  throw new DicomError(
-    'unknown-keyword',
-    phrase`${quote(text)} is not a DICOM keyword${near ? `; did you mean ${near}?` : ''}`,
-  );
+  throw new DicomError('unknown-keyword', phrase`${quote(text)} is not a DICOM keyword`, {
+    remedy: near && `did you mean ${near}?`,
+  });
 }
 
 /** Throws for a misspelled keyword. */
@@ -157,7 +160,7 @@ export function parseTag(text: string): number {
   return digits ? Number.parseInt(digits[1] + digits[2], 16) : entryOfKeyword(text.trim()).tag;
 }
 
-export function nameOf({ index, keyword }: DictionaryEntry): string {
+export function attributeName({ index, keyword }: DictionaryEntry): string {
   nameChanges ??= NAME_CHANGES.split('|');
   const change = nameChanges[index];
   const derived = nameFromKeyword(keyword);
@@ -179,5 +182,5 @@ export function lookUpAttribute(key: string | number): AttributeDefinition | und
   const entry = typeof key === 'number' ? entryOfTag(key) : (entriesByKeyword.get(key) ?? findKeyword(key));
   if (entry === undefined) return undefined;
   const { tag, keyword, vr, vm, retired } = entry;
-  return { tag, keyword, name: nameOf(entry), vr, vm, retired };
+  return { tag, keyword, name: attributeName(entry), vr, vm, retired };
 }

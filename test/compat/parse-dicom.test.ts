@@ -5,7 +5,7 @@ import { describe, expect, it } from 'vitest';
 import { parseDicom, readPart10Header } from '../../src/compat/index.js';
 import { concat, EXPLICIT, element, encode, IMPLICIT, item, part10, sequence, UNDEFINED } from '../builders/file.mjs';
 import { errorOf } from '../support/expect.js';
-import { corpusFile, corpusNames, hasCorpus } from '../support/outside.js';
+import { corpusFile, corpusNames, hasCorpus, isWholeCorpus } from '../support/outside.js';
 import { ASSORTED, COMPRESSED, describeDataSet, describeElement, ENCODINGS, JPEG, outcome } from './support.js';
 
 const DEFLATED = '1.2.840.10008.1.2.1.99';
@@ -50,7 +50,7 @@ describe.skipIf(!hasCorpus())('the corpus', () => {
         compared++;
       }
     }
-    expect(compared).toBeGreaterThan(700);
+    expect(compared).toBeGreaterThan(isWholeCorpus ? 700 : 180);
   });
 });
 

@@ -16,7 +16,7 @@ import {
 import { anyEncoding, anyTree, contentOf, partsOf } from '../builders/arbitrary.js';
 import { BIG_ENDIAN, element, imageFile, item, latin1, part10, sequence } from '../builders/file.mjs';
 import { rejectionOf } from '../support/expect.js';
-import { corpusFile, corpusNames, hasCorpus } from '../support/outside.js';
+import { corpusFile, corpusNames, hasCorpus, isWholeCorpus } from '../support/outside.js';
 import { AWKWARD, RLE, RLE_FILE, rleFrame, VALID_FILE, withoutWidePixels } from './support.js';
 
 /** `JSON.stringify` drops the sign of a zero. */
@@ -61,7 +61,7 @@ describe.each(Object.entries(FORMATS))('through %s', (_, { to, from }) => {
       ).not.toContain('byte-order-switch');
       compared++;
     }
-    expect(compared).toBeGreaterThan(370);
+    expect(compared).toBeGreaterThan(isWholeCorpus ? 370 : 100);
   });
 
   it('any valid dataset keeps its values', async () => {

@@ -1,5 +1,8 @@
 import { DicomError } from '../../base/dicom-error.js';
 
+/** The remedy for a value that `open` left in its source. */
+export const LOAD_FIRST = { remedy: 'await load(dataset) first' };
+
 /** The part of a file that `open` left in its source. */
 export interface Backing {
   /** Whether each read costs a round trip, or the source only moves forward. */
@@ -41,10 +44,9 @@ export class ByteStore {
   require(offset: number, length: number): Uint8Array {
     const bytes = this.view(offset, length);
     if (bytes !== undefined) return bytes;
-    const message = this.backing
-      ? 'This value is still in its source; await load(dataset) first'
-      : 'The buffer that was parsed has been transferred or has shrunk';
-    throw new DicomError(this.backing ? 'not-loaded' : 'source-changed', message, { offset });
+    if (this.backing)
+      throw new DicomError('not-loaded', 'This value is still in its source', { ...LOAD_FIRST, offset });
+    throw new DicomError('source-changed', 'The buffer that was parsed has been transferred or has shrunk', { offset });
   }
 }
 

@@ -6,6 +6,7 @@ import { FILE_ROOT_BLOCK, FILE_TRUNCATED, INFO_CUT_OFF } from '../../wasm/tape-l
 import type { Dataset } from '../dataset.js';
 import type { DataElement } from '../element.js';
 
+/** The options of `load`. Its progress is counted in bytes. */
 export interface LoadOptions extends TaskOptions {
   /** Load only these elements, at any depth; for a sequence, all that it holds. */
   tags?: readonly AttributeKey[];
@@ -43,7 +44,16 @@ export async function completeScan(dataset: Dataset, task: TaskOptions = {}): Pr
   }
 }
 
-/** Reads values that `open` left in the source, so that `get` and the other synchronous functions can see them. */
+/**
+ * Reads values that `open` left in the source, so that `get` and the other synchronous functions can see them.
+ *
+ * @example
+ * ```ts
+ * await load(dataset, { tags: ['EncapsulatedDocument'] });
+ * const pdf = dataset.get('EncapsulatedDocument');
+ * ```
+ * @throws {DicomError} `source-failed`, `source-changed`, `source-consumed` or `aborted`.
+ */
 export async function load(dataset: Dataset, options: LoadOptions = {}): Promise<void> {
   const tags = options.tags && new Set(options.tags.map(tagOfKey));
   if (tags === undefined || [...tags].some((tag) => tag >= FLOAT_PIXEL_DATA))

@@ -1,7 +1,7 @@
 // Makes elements from the rows of a tape.
 import { type DictionaryEntry, entryOfTag } from '../../standard/dictionary.js';
 import { PIXEL_DATA } from '../../standard/tag.js';
-import { type VR, VR_RULES } from '../../standard/vr.js';
+import { VR_RULES } from '../../standard/vr.js';
 import {
   BLOCK_KIND,
   ENTRY_INFO,
@@ -13,7 +13,6 @@ import {
   KIND_FRAGMENTS,
   OFFSET_HIGH_SHIFT,
   ROW_WORDS,
-  VR_LETTERS,
   VR_NONE,
   VR_SQ,
   VR_UN,
@@ -21,34 +20,23 @@ import {
 import type { Dataset } from '../dataset.js';
 import { DataElement, type ElementParts } from '../element.js';
 import { impliedVr } from '../values/resolve-vr.js';
-import type { Span } from './byte-store.js';
+import { VR_BY_NUMBER } from './vr-numbers.js';
 
 const FLAG_BITS = (1 << OFFSET_HIGH_SHIFT) - 1;
 
-function listVrs(): VR[] {
-  // The table's own keys, since engines compare those by address.
-  const known = Object.keys(VR_RULES) as VR[];
-  return (VR_LETTERS.match(/../g) ?? []).map((letters) => known.find((vr) => vr === letters) ?? 'UN');
-}
-
-/** The VR of each VR number; UN for none. */
-export const VR_BY_NUMBER = /* @__PURE__ */ listVrs();
 const RULE_BY_NUMBER = /* @__PURE__ */ VR_BY_NUMBER.map((vr) => VR_RULES[vr]);
 
 function childrenOf(dataset: Dataset, row: number): ElementParts {
   const { tape } = dataset;
   const block = tape.blockOf(row);
   const end = tape.endOf(block);
-  if (tape.words[block + BLOCK_KIND] === KIND_FRAGMENTS) {
-    const fragments: Span[] = [];
-    for (let child = block + ROW_WORDS; child < end; child += ROW_WORDS) {
-      fragments.push({ store: tape, start: tape.offsetOf(child), length: tape.lengthOf(child) });
-    }
-    return { fragments };
-  }
-  const items: Dataset[] = [];
-  for (let child = block + ROW_WORDS; child < end; child += ROW_WORDS) items.push(dataset.storedItem(child));
-  return { items };
+  const rows: number[] = [];
+  for (let child = block + ROW_WORDS; child < end; child += ROW_WORDS) rows.push(child);
+  if (tape.words[block + BLOCK_KIND] !== KIND_FRAGMENTS)
+    return { items: rows.map((child) => dataset.storedItem(child)) };
+  return {
+    fragments: rows.map((child) => ({ store: tape, start: tape.offsetOf(child), length: tape.lengthOf(child) })),
+  };
 }
 
 function unusualElement(dataset: Dataset, row: number, info: number, known: DictionaryEntry | undefined): DataElement {
@@ -91,15 +79,7 @@ export function elementAt(dataset: Dataset, row: number, known?: DictionaryEntry
   if (number === VR_NONE || number === VR_SQ || number === VR_UN || info & INFO_CONTAINER) {
     return dataset.containers?.get(tag) ?? unusualElement(dataset, row, info, known);
   }
+  const start = tape.offsetOf(row);
   const length = words[row + ENTRY_LENGTH];
-  return new DataElement(
-    dataset,
-    tag,
-    VR_BY_NUMBER[number],
-    RULE_BY_NUMBER[number],
-    tape,
-    tape.offsetOf(row),
-    length,
-    info,
-  );
+  return new DataElement(dataset, tag, VR_BY_NUMBER[number], RULE_BY_NUMBER[number], tape, start, length, info);
 }

@@ -14,7 +14,7 @@ import {
   ROW_WORDS,
 } from '../../wasm/tape-layout.js';
 import type { Dataset } from '../dataset.js';
-import type { PrivateDictionary } from '../values/resolve-vr.js';
+import type { PrivateDictionary } from '../values/stored-value.js';
 import { WarningLog } from '../warning.js';
 import { type Backing, ByteStore } from './byte-store.js';
 
@@ -143,6 +143,6 @@ const NO_BYTES = /* @__PURE__ */ new Uint8Array(0);
 const NO_ROWS = /* @__PURE__ */ new Uint32Array(ROW_WORDS);
 
 /** The tape of a dataset that comes from no file. */
-export function blankTape(): Tape {
-  return new Tape(NO_BYTES, undefined, NO_ROWS, 0, {});
+export function blankTape(options: ValueOptions = {}): Tape {
+  return new Tape(NO_BYTES, undefined, NO_ROWS, 0, options);
 }

@@ -1,10 +1,8 @@
 // Reads the values of text VRs.
 import { phrase, quote } from '../../base/phrase.js';
 import { SPECIFIC_CHARACTER_SET } from '../../standard/tag.js';
-import { VR_RULES } from '../../standard/vr.js';
-import type { Dataset } from '../dataset.js';
-import type { DataElement } from '../element.js';
 import { warnAbout } from '../report.js';
+import type { Scope, StoredValue } from '../values/stored-value.js';
 import { type CharacterSet, DEFAULT_CHARACTER_SET, parseCharacterSet } from './character-set.js';
 import { decodeAs, decodeText, guessText, REPLACEMENT } from './decode-text.js';
 
@@ -33,45 +31,35 @@ export function plainText(bytes: Uint8Array, start: number, end: number): string
 }
 
 /** The set that a dataset's bytes are in: the one stored in it or in the nearest dataset around it. */
-export function storedCharacterSet(dataset: Dataset): CharacterSet {
-  const known: Dataset[] = [];
-  let found: CharacterSet | undefined;
-  for (let scope: Dataset | undefined = dataset; scope && !found; scope = scope.parent) {
-    known.push(scope);
-    found = scope.characterSet;
-    const declared = found ? undefined : (scope.tape.options.characterSet ?? declaredIn(scope));
-    if (declared !== undefined) found = parseCharacterSet(declared);
+export function storedCharacterSet(dataset: Scope): CharacterSet {
+  for (let scope: Scope | undefined = dataset; scope && !dataset.characterSet; scope = scope.parent) {
+    scope.characterSet ??= declaredIn(scope);
+    dataset.characterSet = scope.characterSet;
   }
-  found ??= DEFAULT_CHARACTER_SET;
-  for (const scope of known) scope.characterSet = found;
-  return found;
+  dataset.characterSet ??= DEFAULT_CHARACTER_SET;
+  return dataset.characterSet;
 }
 
-function declaredIn(dataset: Dataset): string | undefined {
-  const element = dataset.storedElement(SPECIFIC_CHARACTER_SET);
-  return element && decodeAs('latin1', element.bytes).replaceAll('\0', '');
+function declaredIn(scope: Scope): CharacterSet | undefined {
+  const element = scope.storedElement(SPECIFIC_CHARACTER_SET);
+  const terms = scope.tape.options.characterSet ?? (element && decodeAs('latin1', element.bytes).replaceAll('\0', ''));
+  return terms === undefined ? undefined : parseCharacterSet(terms);
 }
 
-function localizedText(element: DataElement, bytes: Uint8Array): string {
+function localizedText(element: StoredValue, bytes: Uint8Array): string {
   const { characterSet } = element;
-  if (characterSet.fault === 'character-set-spelling') {
-    warnAbout(
-      element,
-      characterSet.fault,
-      phrase`Specific Character Set is misspelled; read as ${quote(characterSet.terms)}`,
-    );
-  } else if (characterSet.fault) {
-    warnAbout(element, characterSet.fault, 'Specific Character Set names a set that the standard does not define');
-  }
-  if (characterSet.terms === '' && !bytes.includes(ESCAPE)) {
+  const { fault, terms } = characterSet;
+  if (fault === 'character-set-spelling')
+    warnAbout(element, fault, phrase`Specific Character Set is misspelled; read as ${quote(terms)}`);
+  else if (fault) warnAbout(element, fault, 'Specific Character Set names a set that the standard does not define');
+  if (terms === '' && !bytes.includes(ESCAPE)) {
     const { text, guess } = guessText(bytes);
     warnAbout(element, 'undeclared-character-set', `the text is not ASCII and has no character set; read as ${guess}`);
     return text;
   }
   const text = decodeText(bytes, characterSet, element.vr);
-  if (text.includes(REPLACEMENT)) {
-    warnAbout(element, 'invalid-text', phrase`some bytes are not text in ${quote(characterSet.terms)}`);
-  }
+  if (text.includes(REPLACEMENT))
+    warnAbout(element, 'invalid-text', phrase`some bytes are not text in ${quote(terms)}`);
   return text;
 }
 
@@ -83,7 +71,7 @@ export function endWithoutPadding(bytes: Uint8Array, start: number, end: number)
 }
 
 /** The whole value without its padding. */
-export function readText(element: DataElement, bytes: Uint8Array, from: number, to: number): string {
+export function readText(element: StoredValue, bytes: Uint8Array, from: number, to: number): string {
   let start = from;
   const end = endWithoutPadding(bytes, from, to);
   if (start < end && bytes[start] === SPACE && !keepsLeadingSpaces(element)) {
@@ -95,8 +83,8 @@ export function readText(element: DataElement, bytes: Uint8Array, from: number, 
   return mayHoldYen ? decodeText(bytes.subarray(start, end), element.characterSet, element.vr) : text;
 }
 
-function keepsLeadingSpaces({ vr }: DataElement): boolean {
-  return VR_RULES[vr].freeText || vr === 'UC';
+function keepsLeadingSpaces({ vr, rule }: StoredValue): boolean {
+  return rule.freeText || vr === 'UC';
 }
 
 function withoutPadding(value: string, keepsLeading: boolean): string {
@@ -108,16 +96,9 @@ function withoutPadding(value: string, keepsLeading: boolean): string {
 }
 
 /** The values in an element's text. */
-export function splitText(element: DataElement, text: string): string[] {
+export function splitText(element: StoredValue, text: string): string[] {
   if (text === '') return [];
-  let end = element.rule.freeText ? -1 : text.indexOf('\\');
-  if (end < 0) return [text];
+  if (element.rule.freeText || !text.includes('\\')) return [text];
   const keepsLeading = keepsLeadingSpaces(element);
-  const values: string[] = [];
-  let start = 0;
-  for (; end >= 0; start = end + 1, end = text.indexOf('\\', start)) {
-    values.push(withoutPadding(text.slice(start, end), keepsLeading));
-  }
-  values.push(withoutPadding(text.slice(start), keepsLeading));
-  return values;
+  return text.split('\\').map((value) => withoutPadding(value, keepsLeading));
 }

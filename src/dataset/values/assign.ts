@@ -55,7 +55,7 @@ export function encodeText(vr: VR, text: string): Uint8Array {
   return bytes.length % 2 ? joinBytes([bytes, Uint8Array.of(vr === 'UI' ? 0 : 0x20)]) : bytes;
 }
 
-function textOf(tag: number, vr: VR, value: unknown): string {
+function checkedText(tag: number, vr: VR, value: unknown): string {
   const isNumber = typeof value === 'number' && VR_RULES[vr].kind === 'decimal';
   if (!isNumber && typeof value !== 'string') throw invalidValue(tag, `${vr} does not take ${typeof value} values`);
   const text = isNumber && vr === 'DS' ? formatDecimal(value) : String(value);
@@ -127,5 +127,5 @@ export function elementFromValue(owner: Dataset, tag: number, vr: VR, value: unk
   const vm = entry?.vm ?? (freeText ? '1' : '1-n');
   if (!fitsMultiplicity(values.length, vm)) throw invalidValue(tag, `it takes ${vm} values, not ${values.length}`);
   if (kind === 'number' || kind === 'bigint') return elementFromBytes(owner, tag, vr, encodeNumbers(tag, vr, values));
-  return elementFromBytes(owner, tag, vr, encodeText(vr, values.map((one) => textOf(tag, vr, one)).join('\\')));
+  return elementFromBytes(owner, tag, vr, encodeText(vr, values.map((one) => checkedText(tag, vr, one)).join('\\')));
 }

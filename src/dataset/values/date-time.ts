@@ -2,28 +2,39 @@
 
 /** A calendar date; months count from 1. */
 export interface DateParts {
+  /** The year, with its century. */
   year: number;
+  /** From 1 to 12. */
   month: number;
+  /** From 1 to 31. */
   day: number;
 }
 
 /** A time of day, to the precision that the value has. */
 export interface TimeParts {
+  /** From 0 to 23. */
   hour: number;
+  /** From 0 to 59. */
   minute?: number;
+  /** From 0 to 60, which is a leap second. */
   second?: number;
+  /** From 0 to 999,999. */
   microsecond?: number;
 }
 
 /** A date and time, to the precision that the value has. */
 export interface DateTimeParts extends Partial<DateParts>, Partial<TimeParts> {
+  /** The year, which is the only part that a DT value must have. */
   year: number;
   /** Minutes ahead of UTC. */
   utcOffset?: number;
 }
 
+/** An AS value, such as `045Y`, taken apart. */
 export interface Age {
+  /** How many of the unit, from 0 to 999. */
   count: number;
+  /** What is counted. */
   unit: 'days' | 'weeks' | 'months' | 'years';
 }
 
@@ -87,13 +98,13 @@ function partsOf(date: Date): DateParts & TimeParts {
   return { ...day, ...time, microsecond: date.getMilliseconds() * 1000 || undefined };
 }
 
-/** A DA value. A `Date` is taken in local time. */
+/** A date as a DA value, `YYYYMMDD`. A `Date` is taken in local time. */
 export function formatDate(date: DateParts | Date): string {
   const { year, month, day } = date instanceof Date ? partsOf(date) : date;
   return digits(year, 4) + digits(month) + digits(day);
 }
 
-/** A TM value. A `Date` is taken in local time. */
+/** A time as a TM value, `HHMMSS.FFFFFF`. A `Date` is taken in local time. */
 export function formatTime(time: TimeParts | Date): string {
   const { hour, minute, second, microsecond } = time instanceof Date ? partsOf(time) : time;
   return (
@@ -101,7 +112,7 @@ export function formatTime(time: TimeParts | Date): string {
   );
 }
 
-/** A DT value. A `Date` is taken in local time, with its offset from UTC. */
+/** A date and time as a DT value. A `Date` is taken in local time, with its offset from UTC. */
 export function formatDateTime(moment: DateTimeParts | Date): string {
   const parts = moment instanceof Date ? { ...partsOf(moment), utcOffset: -moment.getTimezoneOffset() } : moment;
   const local = formatDate(parts as DateParts) + formatTime(parts as TimeParts);
@@ -110,7 +121,7 @@ export function formatDateTime(moment: DateTimeParts | Date): string {
   return `${local}${parts.utcOffset < 0 ? '-' : '+'}${digits(Math.floor(minutes / 60))}${digits(minutes % 60)}`;
 }
 
-/** An AS value. */
+/** An age as an AS value, such as `045Y`. */
 export function formatAge({ count, unit }: Age): string {
   return digits(count, 3) + unit[0].toUpperCase();
 }

@@ -1,15 +1,22 @@
 /** The five components of a name. Absent ones are empty. */
 export interface NameComponents {
+  /** The family name. */
   family: string;
+  /** The given name. */
   given: string;
+  /** The middle name. */
   middle: string;
+  /** What goes before the name, such as `Dr.`. */
   prefix: string;
+  /** What follows the name, such as `Jr.`. */
   suffix: string;
 }
 
 /** A PN value (PS3.5 section 6.2.1): the alphabetic components, and the two other spellings where present. */
 export interface PersonName extends NameComponents {
+  /** The name in ideographic characters, such as kanji. */
   ideographic?: NameComponents;
+  /** The name in phonetic characters, such as hiragana or hangul. */
   phonetic?: NameComponents;
 }
 

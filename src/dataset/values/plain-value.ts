@@ -2,16 +2,18 @@
 // left to the general way, which gives the same results.
 import type { DictionaryEntry } from '../../standard/dictionary.js';
 import { ENTRY_INFO, ENTRY_LENGTH, ENTRY_OFFSET, FIRST_LONG_VR, INFO_IMPLICIT } from '../../wasm/tape-layout.js';
-import { VR_BY_NUMBER } from '../store/stored-element.js';
-import type { Tape } from '../store/tape.js';
+import { VR_BY_NUMBER } from '../store/vr-numbers.js';
 import { endWithoutPadding, plainText } from '../text/read-text.js';
 import { plainDecimal, plainDecimals } from './read-decimals.js';
-import type { Value } from './value-types.js';
 
 const SPACE = 0x20;
 
 /** A little-endian value in memory that has the dictionary's VR and raises no doubt; otherwise undefined. */
-export function plainValue({ words, bytes }: Tape, row: number, { vr, shape }: DictionaryEntry): Value | undefined {
+export function plainValue(
+  { words, bytes }: { words: Uint32Array; bytes: Uint8Array },
+  row: number,
+  { vr, shape }: DictionaryEntry,
+): string | number | number[] | undefined {
   const info = words[row + ENTRY_INFO];
   const start = words[row + ENTRY_OFFSET];
   const end = start + words[row + ENTRY_LENGTH];

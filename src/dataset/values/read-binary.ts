@@ -3,8 +3,8 @@ import type { Shape } from '../../standard/dictionary.js';
 import { makeTag } from '../../standard/tag.js';
 import type { VR } from '../../standard/vr.js';
 import { flipBytes } from '../../wasm/swap.js';
-import type { DataElement } from '../element.js';
 import { warnAbout } from '../report.js';
+import type { StoredValue } from './stored-value.js';
 
 /** The value of an OB, OW, OL, OV, OF, OD or UN element. */
 export type BinaryValue = Uint8Array | Uint16Array | Uint32Array | BigUint64Array | Float32Array | Float64Array;
@@ -35,7 +35,7 @@ export function isBinaryShape(shape: Shape): boolean {
   return ARRAY_TYPES[shape] !== undefined;
 }
 
-function countOf(element: DataElement, size: number): number {
+function countOf(element: StoredValue, size: number): number {
   if (element.length % size !== 0) {
     warnAbout(element, 'value-length', `${element.length} bytes are no whole number of ${size}-byte values`);
   }
@@ -43,13 +43,13 @@ function countOf(element: DataElement, size: number): number {
 }
 
 /** The value's bytes in little-endian order: a view where the file has them so. */
-export function littleEndianBytes(element: DataElement): Uint8Array {
+export function littleEndianBytes(element: StoredValue): Uint8Array {
   const { bytes, flip } = element;
   return flip === 0 ? bytes : flipBytes(bytes, flip);
 }
 
 /** The value as the typed array for this shape or VR. */
-export function readArray(element: DataElement, form: Shape | VR): BinaryValue {
+export function readArray(element: StoredValue, form: Shape | VR): BinaryValue {
   const Type = ARRAY_TYPES[form] ?? Uint8Array;
   const count = countOf(element, Type.BYTES_PER_ELEMENT);
   const bytes = littleEndianBytes(element);
@@ -77,7 +77,7 @@ function readWord(vr: VR): number | bigint {
 }
 
 /** The number that starts at `at`. */
-export function readNumber(element: DataElement, bytes: Uint8Array, at: number): number | bigint {
+export function readNumber(element: StoredValue, bytes: Uint8Array, at: number): number | bigint {
   const { vr, flip } = element;
   const { size } = element.rule;
   if (size === 2) {
@@ -92,7 +92,7 @@ function isLookupTableDescriptor(tag: number): boolean {
   return tag === 0x00283002 || (tag >= 0x00281100 && tag <= 0x00281113);
 }
 
-export function readNumbers(element: DataElement, bytes: Uint8Array, start: number): (number | bigint)[] {
+export function readNumbers(element: StoredValue, bytes: Uint8Array, start: number): (number | bigint)[] {
   const { size } = element.rule;
   if (element.length === size) return [readNumber(element, bytes, start)];
   const values: (number | bigint)[] = [];

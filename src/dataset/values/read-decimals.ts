@@ -1,9 +1,9 @@
 // Reads DS and IS values straight from their bytes.
 import { phrase, quote } from '../../base/phrase.js';
-import type { DataElement } from '../element.js';
 import { warnAbout } from '../report.js';
 import { decodeAs } from '../text/decode-text.js';
 import { endWithoutPadding, plainText } from '../text/read-text.js';
+import type { StoredValue } from './stored-value.js';
 
 const SPACE = 0x20;
 const PLUS = 0x2b;
@@ -16,7 +16,7 @@ const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e1
 
 export const DECIMAL_SYNTAX = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
-function readUnusual(element: DataElement, bytes: Uint8Array, start: number, end: number): number {
+function readUnusual(element: StoredValue, bytes: Uint8Array, start: number, end: number): number {
   const stored = plainText(bytes, start, end) ?? decodeAs('latin1', bytes.subarray(start, end));
   const text = stored.replace(',', '.');
   const value = DECIMAL_SYNTAX.test(text) ? Number(text) : Number.NaN;
@@ -71,7 +71,7 @@ export function plainDecimals(bytes: Uint8Array, from: number, to: number, allow
   return values;
 }
 
-function readOne(element: DataElement, bytes: Uint8Array, from: number, to: number): number {
+function readOne(element: StoredValue, bytes: Uint8Array, from: number, to: number): number {
   const end = endWithoutPadding(bytes, from, to);
   let start = from;
   while (start < end && bytes[start] === SPACE) start++;
@@ -80,7 +80,7 @@ function readOne(element: DataElement, bytes: Uint8Array, from: number, to: numb
 }
 
 /** An empty value among others reads as NaN; so does one that is no number, with a warning. */
-export function readDecimals(element: DataElement, bytes: Uint8Array, from: number, to: number): number[] {
+export function readDecimals(element: StoredValue, bytes: Uint8Array, from: number, to: number): number[] {
   const end = endWithoutPadding(bytes, from, to);
   if (end === from) return [];
   let separator = separatorAfter(bytes, from, end);

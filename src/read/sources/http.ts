@@ -5,6 +5,7 @@ import { throwIfAborted } from '../../base/task.js';
 import { abortable, type Reader } from './reader.js';
 import { StreamReader } from './stream.js';
 
+/** How requests are made. */
 export interface HttpOptions {
   /** Used in place of the global `fetch`. */
   fetch?: (url: string, init: RequestInit) => Promise<Response>;

@@ -26,10 +26,7 @@ export interface Reader {
 }
 
 /** The outcome of `work`, or an `aborted` error as soon as the signal fires. */
-export async function abortable<Result>(
-  work: Promise<Result> | Result,
-  signal: AbortSignal | undefined,
-): Promise<Result> {
+export async function abortable<Result>(work: Promise<Result> | Result, signal?: AbortSignal): Promise<Result> {
   if (signal === undefined) return work;
   let stop = (): void => undefined;
   const aborted = new Promise<void>((resolve) => {
@@ -77,10 +74,8 @@ export function sourceOfBlob(blob: Blob): ByteSource {
         return new Uint8Array(await blob.slice(offset, offset + length).arrayBuffer());
       } catch (cause) {
         if ((cause as Error).name !== 'NotReadableError') throw cause;
-        throw new DicomError('source-changed', 'The file has changed since it was chosen, or cannot be read', {
-          offset,
-          cause,
-        });
+        const message = 'The file has changed since it was chosen, or cannot be read';
+        throw new DicomError('source-changed', message, { offset, cause });
       }
     },
   };

@@ -80,8 +80,9 @@ export class StreamReader implements Reader {
 
   private checkHeld(offset: number): void {
     if (offset >= this.floor) return;
-    const message = 'The stream has moved past these bytes; read its frames in order, or await load(dataset) first';
-    throw new DicomError('source-consumed', message, { offset });
+    const message = 'The stream has moved past these bytes';
+    const remedy = 'read its frames in order, or await load(dataset) first';
+    throw new DicomError('source-consumed', message, { offset, remedy });
   }
 
   private pageAt(offset: number): Uint8Array {

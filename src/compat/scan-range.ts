@@ -2,8 +2,8 @@
 import { DicomError } from '../base/dicom-error.js';
 import { DEFAULT_PLAN, endScan, type Repair, reportedOffset, scanBuffer } from '../read/scanner.js';
 import * as protocol from '../wasm/scan-protocol.js';
+import type { ByteArray } from './bytes.js';
 import { keyOf } from './tags.js';
-import type { ByteArray } from './types.js';
 
 /** The bytes from `start` to `end`, read as a file that begins with `prefix`. */
 export interface ScanInput {
@@ -13,7 +13,7 @@ export interface ScanInput {
   readonly end: number;
 }
 
-export interface Scan {
+export interface ScannedRange {
   /** The tape (see wasm/tape-layout.ts). It is in the kernel's memory, so the next scan overwrites it. */
   readonly words: Uint32Array;
   /** What turns an offset of the tape into one of the caller's bytes. */
@@ -24,9 +24,9 @@ export interface Scan {
 }
 
 /** Scans up to the first top-level tag from `stopTag` on. `flags` are OPTION_* flags. */
-export function scan({ prefix, bytes, start, end }: ScanInput, stopTag: number, flags = 0): Scan {
+export function scanRange({ prefix, bytes, start, end }: ScanInput, stopTag: number, flags = 0): ScannedRange {
   if (prefix.length + end - start >= 2 ** 32)
-    throw new DicomError('limit-exceeded', "This entry reads up to 4 GiB; use dicomet's open");
+    throw new DicomError('limit-exceeded', 'This entry reads up to 4 GiB', { remedy: "use dicomet's open" });
   const shift = start - prefix.length;
   const part = start === 0 && end === bytes.length ? bytes : bytes.subarray(start, end);
   const status = scanBuffer(part, { ...DEFAULT_PLAN, stopTag, flags }, prefix.length > 0 ? prefix : undefined);
