@@ -6,8 +6,8 @@ import { autoWindow } from '../display/modality.js';
 import { type AnyPicture, checkPicture, type Picture, whiteOf } from '../display/picture.js';
 import { renderPixels } from '../display/render.js';
 import type { DisplaySettings } from '../display/settings.js';
-import { possibleRange, rangeOf } from '../display/strips.js';
 import type { Frame } from '../pixels/frame.js';
+import { possibleRange, rangeOf } from '../pixels/sample-values.js';
 import { type DrawTextOptions, layOut, type Stamp, type TextBox } from './layout.js';
 import type { TextPlan } from './plan.js';
 

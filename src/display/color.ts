@@ -1,8 +1,10 @@
 // Fills a picture from RGB samples or through a palette.
 import type { PixelArray } from '../pixels/frame.js';
-import type { Palette } from './palette.js';
+import { EMPTY_RANGE, lookUp, possibleRange, type Range, sampleTypeOf } from '../pixels/sample-values.js';
+import type { Palette } from '../pixels/tables/palette.js';
+import { displayKernel } from '../wasm/display.js';
+import { mapStrips } from '../wasm/strips.js';
 import { type AnyPicture, bitsOf, convertChannels, convertStrip, newPicture, whiteOf } from './picture.js';
-import { EMPTY_RANGE, lookUp, mapStrips, possibleRange, type Range, sampleTypeOf } from './strips.js';
 
 /** A sample's level is (sample - origin) * gain + bias, or black for padding. */
 export interface Ramp {
@@ -19,7 +21,7 @@ export function paintRamp(samples: PixelArray, ramp: Ramp, target: AnyPicture): 
   const type = sampleTypeOf(samples);
   const [low, high] = ramp.padding ?? EMPTY_RANGE;
   const isDirect = channels === target.channels;
-  mapStrips(samples, target.data, pixels, (kernel, strip) => {
+  mapStrips(displayKernel, { source: samples, target: target.data, pixels }, (kernel, strip) => {
     const levels = isDirect ? strip.target : strip.spare;
     kernel.setRamp(ramp.origin, ramp.gain, ramp.bias);
     kernel.setPadding(low, high);

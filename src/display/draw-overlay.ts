@@ -1,4 +1,4 @@
-import type { Overlay } from './overlays.js';
+import type { Overlay } from '../pixels/overlays.js';
 import { bitsOf, checkPicture, convertChannels, newPicture, type Picture } from './picture.js';
 
 /** The options of `drawOverlay`. */

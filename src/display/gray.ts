@@ -1,13 +1,14 @@
 // The gray pipeline: modality, VOI and presentation (PS3.3 section C.11, PS3.4 section N.2).
 import { DicomError } from '../base/dicom-error.js';
 import type { Frame, PixelArray } from '../pixels/frame.js';
+import { EMPTY_RANGE, lookUp, rangeOf } from '../pixels/sample-values.js';
+import { entryFor, type LookupTable } from '../pixels/tables/lookup-table.js';
+import type { Palette } from '../pixels/tables/palette.js';
+import { edgesOf, type VoiWindow, WINDOW_FUNCTIONS } from '../pixels/tables/window.js';
 import { paintRamp, paletteTableFor, type Ramp, tableFor } from './color.js';
-import { entryFor, type LookupTable } from './lookup-table.js';
 import { autoWindow, fullWindow, modalityValueOf } from './modality.js';
-import type { Palette } from './palette.js';
 import { type AnyPicture, bitsOf, convertChannels, newPicture, whiteOf } from './picture.js';
-import { type DisplaySettings, type VoiWindow, WINDOW_FUNCTIONS } from './settings.js';
-import { EMPTY_RANGE, lookUp, type Range, rangeOf } from './strips.js';
+import type { DisplaySettings } from './settings.js';
 
 /** A window, a VOI LUT, `'auto'` for the frame's own range, or `'full'` for all that its samples could hold. */
 export type WindowChoice = VoiWindow | LookupTable | 'auto' | 'full';
@@ -32,11 +33,6 @@ function chooseVoi(frame: Frame, settings: DisplaySettings, choice: WindowChoice
   if (isValid(voi)) return voi;
   const needs = `a finite center, a width above 0 and a function among ${WINDOW_FUNCTIONS.join(', ')}`;
   throw new DicomError('invalid-argument', `A window must be 'auto', 'full', a VOI LUT, or have ${needs}`);
-}
-
-/** The last modality value that is black, and the first that is white. */
-export function edgesOf({ center, width, function: shape = 'LINEAR' }: VoiWindow): Range {
-  return [center - width / 2, center + width / 2 - (shape === 'LINEAR' && width >= 1 ? 1 : 0)];
 }
 
 function rampOf(window: VoiWindow, settings: DisplaySettings, inverse: boolean, white: number): Ramp {

@@ -1,9 +1,12 @@
 // From stored values to the modality's own, such as Hounsfield units (PS3.3 section C.11.1).
 import { DicomError } from '../base/dicom-error.js';
 import type { Frame } from '../pixels/frame.js';
-import { entryFor } from './lookup-table.js';
-import type { DisplaySettings, VoiWindow } from './settings.js';
-import { isFloat, lookUp, mapStrips, possibleRange, type Range, rangeOf, sampleTypeOf } from './strips.js';
+import { isFloat, lookUp, possibleRange, type Range, rangeOf, sampleTypeOf } from '../pixels/sample-values.js';
+import { entryFor } from '../pixels/tables/lookup-table.js';
+import type { VoiWindow } from '../pixels/tables/window.js';
+import { displayKernel } from '../wasm/display.js';
+import { mapStrips } from '../wasm/strips.js';
+import type { DisplaySettings } from './settings.js';
 
 export function checkFrame({ data, rows, columns, samplesPerPixel }: Frame): void {
   if (data?.length > 0 && data.length === rows * columns * samplesPerPixel) return;
@@ -14,7 +17,15 @@ export function modalityValueOf({ slope, intercept, modalityLut }: DisplaySettin
   return modalityLut ? entryFor(modalityLut, stored) : stored * slope + intercept;
 }
 
-/** Rescaled or looked-up values: single precision for samples of up to 16 bits, double for wider ones. */
+/**
+ * A frame's values in the modality's units, such as Hounsfield units: single precision for samples of up to 16 bits,
+ * double for wider ones.
+ *
+ * @example
+ * ```ts
+ * const values = applyModality(await decodeFrame(dataset), await readDisplaySettings(dataset));
+ * ```
+ */
 export function applyModality(frame: Frame, settings: DisplaySettings): Float32Array | Float64Array {
   checkFrame(frame);
   const { data } = frame;
@@ -25,10 +36,14 @@ export function applyModality(frame: Frame, settings: DisplaySettings): Float32A
   else if (table) for (let i = 0; i < data.length; i++) values[i] = entryFor(table, Number(data[i]));
   else {
     const type = sampleTypeOf(data);
-    mapStrips(data, values, data.length, (kernel, { source, target, count }) => {
-      kernel.setRamp(0, settings.slope, settings.intercept);
-      kernel.rescale(source, target, count, type, values.BYTES_PER_ELEMENT);
-    });
+    mapStrips(
+      displayKernel,
+      { source: data, target: values, pixels: data.length },
+      (kernel, { source, target, count }) => {
+        kernel.setRamp(0, settings.slope, settings.intercept);
+        kernel.rescale(source, target, count, type, values.BYTES_PER_ELEMENT);
+      },
+    );
   }
   return values;
 }

@@ -2,18 +2,21 @@
 
 import { bytesOf } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
-import type { DisplayExports } from '../wasm/display.js';
-import { mapStrips, type Strip } from './strips.js';
+import { type DisplayExports, displayKernel } from '../wasm/display.js';
+import { mapStrips, type Strip } from '../wasm/strips.js';
 
-/** The array of a picture of this depth. That of 8 bits is the one that `ImageData` takes. */
+/** The array that holds a picture of this depth. For 8 bits it is the type that `ImageData` takes. */
 export type PictureData<Bits extends 8 | 16 = 8> = Bits extends 16
   ? Uint16Array
   : ReturnType<Uint8ClampedArray['slice']>;
 
 /** Gray levels or colors, from black at 0 to white at the greatest value of the array's type. */
 export interface Picture<Bits extends 8 | 16 = 8> {
+  /** The samples, row by row from the top left. */
   readonly data: PictureData<Bits>;
+  /** Width in pixels. */
   readonly width: number;
+  /** Height in pixels. */
   readonly height: number;
   /** Gray, RGB or RGBA, interleaved. */
   readonly channels: 1 | 3 | 4;
@@ -21,7 +24,9 @@ export interface Picture<Bits extends 8 | 16 = 8> {
 
 /** A width and a height in pixels. */
 export interface Size {
+  /** Width in pixels. */
   readonly width: number;
+  /** Height in pixels. */
   readonly height: number;
 }
 
@@ -77,10 +82,9 @@ export function convertStrip(
 
 /** Fills `target` from samples of its depth with another number of channels, or the same. */
 export function convertChannels(samples: ArrayBufferView, channels: number, target: AnyPicture): void {
-  const step = (kernel: DisplayExports, strip: Strip): void =>
-    convertStrip(kernel, strip.source, channels, strip, target);
+  const job = { source: samples, target: target.data, pixels: target.width * target.height };
   if (channels === target.channels) bytesOf(target.data).set(bytesOf(samples));
-  else mapStrips(samples, target.data, target.width * target.height, step);
+  else mapStrips(displayKernel, job, (kernel, strip) => convertStrip(kernel, strip.source, channels, strip, target));
 }
 
 /** A new picture of the luma, 0.299 R + 0.587 G + 0.114 B. */

@@ -4,6 +4,7 @@ import type { Dataset } from '../dataset/dataset.js';
 import { decodeFrame } from '../pixels/decode.js';
 import type { DecodeOptions, Frame } from '../pixels/frame.js';
 import { pixelElementOf } from '../pixels/image.js';
+import { isFloat } from '../pixels/sample-values.js';
 import { paintPalette, paintRgb } from './color.js';
 import { drawOverlay } from './draw-overlay.js';
 import { paintGray, type WindowChoice } from './gray.js';
@@ -11,15 +12,17 @@ import { checkFrame } from './modality.js';
 import { type AnyPicture, newPicture, type Picture, type Size } from './picture.js';
 import { resizePicture } from './resize.js';
 import { type DisplaySettings, readDisplaySettings } from './settings.js';
-import { isFloat } from './strips.js';
 
 /** The options of `renderPixels`. */
 export interface RenderOptions<Bits extends 8 | 16 = 8> {
   /** Gray, RGB or RGBA. Default 4, which fits `ImageData`. With 1, a color image gives its luma. */
   channels?: 1 | 3 | 4;
-  /** Default 8. */
+  /** The depth of each sample. Default 8. */
   bits?: Bits;
-  /** For gray images. Default: the file's first VOI LUT or window; without one, `'full'` up to 8 bits, else `'auto'`. */
+  /**
+   * The window or VOI LUT for a gray image. Default: the file's first; without one, `'full'` for samples of up to
+   * 8 bits, else `'auto'`.
+   */
   window?: WindowChoice;
   /** Give the negative of the picture that the file asks for. */
   invert?: boolean;
@@ -51,7 +54,16 @@ function paint(frame: Frame, settings: DisplaySettings, options: RenderOptions<8
   }
 }
 
-/** Renders a frame that is already decoded. With `into`, a viewer can change the window without allocating. */
+/**
+ * Renders a frame that is already decoded. With `into`, a viewer can change the window without allocating.
+ *
+ * @example
+ * ```ts
+ * const [frame, settings] = [await decodeFrame(dataset), await readDisplaySettings(dataset)];
+ * const picture = renderPixels(frame, settings, { window: { center: 40, width: 400 } });
+ * ```
+ * @throws {DicomError} `unsupported` for pixels that are not gray, palette indices or integer RGB.
+ */
 export function renderPixels<Bits extends 8 | 16 = 8>(
   frame: Frame,
   settings: DisplaySettings,
@@ -59,10 +71,8 @@ export function renderPixels<Bits extends 8 | 16 = 8>(
 ): Picture<Bits> {
   const { channels = 4, bits = 8, size, into } = options;
   if (![1, 3, 4].includes(channels) || (bits !== 8 && bits !== 16)) {
-    throw new DicomError(
-      'invalid-argument',
-      `A picture has 1, 3 or 4 channels of 8 or 16 bits, not ${channels} of ${bits}`,
-    );
+    const problem = `A picture has 1, 3 or 4 channels of 8 or 16 bits, not ${channels} of ${bits}`;
+    throw new DicomError('invalid-argument', problem);
   }
   checkFrame(frame);
   const picture = newPicture({ width: frame.columns, height: frame.rows }, channels, bits, size ? undefined : into);
@@ -71,7 +81,16 @@ export function renderPixels<Bits extends 8 | 16 = 8>(
   return (size ? resizePicture(picture, size, { pixelAspect: settings.pixelAspect, into }) : picture) as Picture<Bits>;
 }
 
-/** Decodes a frame, counted from 0, and renders it as the file asks. By default the result fits `ImageData`. */
+/**
+ * Decodes a frame, counted from 0, and renders it as the file asks. By default the result fits `ImageData`.
+ *
+ * @example
+ * ```ts
+ * const { data, width, height } = await renderFrame(dataset);
+ * context.putImageData(new ImageData(data, width, height), 0, 0);
+ * ```
+ * @throws {DicomError} As `decodeFrame` and `renderPixels`.
+ */
 export async function renderFrame<Bits extends 8 | 16 = 8>(
   dataset: Dataset,
   index = 0,

@@ -3,9 +3,9 @@
 import { bytesOf } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
 import type { Rectangle } from '../pixels/frame.js';
-import { SLACK } from '../pixels/kernel.js';
 import { displayKernel } from '../wasm/display.js';
 import { align } from '../wasm/kernel.js';
+import { SLACK } from '../wasm/strips.js';
 import { type AnyPicture, bitsOf, checkPicture, newPicture, type Picture, type Size, whiteOf } from './picture.js';
 
 /** The options of `resizePicture`. */
@@ -18,7 +18,7 @@ export interface ResizeOptions {
 
 /** A result of `resizePicture`. */
 export interface ResizedPicture<Bits extends 8 | 16 = 8> extends Picture<Bits> {
-  /** Where the image lies. The rest is black. */
+  /** The rectangle that the image fills. The rest is black. */
   readonly content: Rectangle;
 }
 
@@ -52,7 +52,7 @@ function packedTapsOf(from: number, to: number): Uint8Array {
   return bytesOf(new Float32Array(packed));
 }
 
-function contentOf(source: Size, pixelAspect: number, size: Size): Rectangle {
+function largestFit(source: Size, pixelAspect: number, size: Size): Rectangle {
   const shape = (source.height * pixelAspect) / source.width;
   const width = Math.max(Math.min(Math.round(size.height / shape), size.width), 1);
   const height = Math.max(Math.min(Math.round(size.width * shape), size.height), 1);
@@ -100,7 +100,7 @@ export function resizePicture<Bits extends 8 | 16>(
   const white = whiteOf(target);
   if (into) data.fill(0);
   if (picture.channels === 4) for (let alpha = 3; alpha < data.length; alpha += 4) data[alpha] = white;
-  const content = contentOf(picture, pixelAspect, size);
+  const content = largestFit(picture, pixelAspect, size);
   resample(picture, target, content);
   return { ...(target as Picture<Bits>), content };
 }

@@ -1,38 +1,36 @@
 // Gathers what a file says about showing a frame (PS3.3 section C.11).
 
-import { phrase, quote } from '../base/phrase.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
-import { holderOf, type Scopes, scopesOf, spacingIn, valueIn } from './functional-groups.js';
-import { type LookupTable, readLookupTable, type SignalOptions } from './lookup-table.js';
-import { type Overlay, readOverlays } from './overlays.js';
-import { type Palette, readPalette } from './palette.js';
-
-/** A range of modality values to show (PS3.3 section C.11.2.1.2). */
-export interface VoiWindow {
-  readonly center: number;
-  readonly width: number;
-  /** Default LINEAR, which becomes LINEAR_EXACT for a width below 1. */
-  readonly function?: 'LINEAR' | 'LINEAR_EXACT' | 'SIGMOID';
-  readonly explanation?: string;
-}
+import { holderOf, type Scopes, scopesOf, spacingIn, valueIn } from '../pixels/functional-groups.js';
+import { type Overlay, readOverlays } from '../pixels/overlays.js';
+import { type LookupTable, readLookupTable, type SignalOptions } from '../pixels/tables/lookup-table.js';
+import { type Palette, readPalette } from '../pixels/tables/palette.js';
+import { readWindows, type VoiWindow } from '../pixels/tables/window.js';
+import { isAngiographyOrFluoroscopy } from './x-ray.js';
 
 /** All that is needed, beside its pixels, to show a frame. It is plain data: copy it, change it, or post it. */
 export interface DisplaySettings {
+  /** Rescale Slope: a modality value is `stored * slope + intercept`. */
   readonly slope: number;
+  /** Rescale Intercept. */
   readonly intercept: number;
-  /** Where there is one, it takes the place of slope and intercept. */
+  /** The Modality LUT. Where there is one, it takes the place of slope and intercept. */
   readonly modalityLut?: LookupTable;
+  /** The windows that the file suggests, the default first. */
   readonly windows: readonly VoiWindow[];
+  /** The VOI LUTs that the file suggests. The first outranks the windows. */
   readonly voiLuts: readonly LookupTable[];
+  /** The Presentation LUT, which follows the window. */
   readonly presentationLut?: LookupTable;
   /** Whether the least value is white. */
   readonly inverse: boolean;
   /** The first and last stored value that are padding, not image. */
   readonly padding?: readonly [number, number];
-  /** Of a PALETTE COLOR image; or of a gray one, whose values from the palette's first upward are colors. */
+  /** The colors of a PALETTE COLOR image. In a gray image, values from the palette's first upward are colors. */
   readonly palette?: Palette;
+  /** The overlays that lie over the frame. */
   readonly overlays: readonly Overlay[];
   /** A pixel's height over its width. */
   readonly pixelAspect: number;
@@ -46,9 +44,6 @@ export interface DisplaySettingsOptions extends SignalOptions {
 
 type Modality = Pick<DisplaySettings, 'slope' | 'intercept' | 'modalityLut'>;
 
-export const WINDOW_FUNCTIONS = ['LINEAR', 'LINEAR_EXACT', 'SIGMOID'] as const;
-/** Their Modality LUT undoes a logarithm for measurement; the window is for stored values (PS3.3 section C.8.7.1.1.2). */
-const ANGIOGRAPHY_AND_FLUOROSCOPY = /^1\.2\.840\.10008\.5\.1\.4\.1\.1\.12\.[123]$/;
 const PADDINGS = [
   ['FloatPixelPaddingValue', 'FloatPixelPaddingRangeLimit'],
   ['DoubleFloatPixelPaddingValue', 'DoubleFloatPixelPaddingRangeLimit'],
@@ -86,50 +81,22 @@ function factorOf(holder: Dataset | undefined, keyword: 'RescaleSlope' | 'Rescal
 }
 
 async function readModality(scopes: Scopes, image: Dataset, options: SignalOptions): Promise<Modality> {
-  const applies = !ANGIOGRAPHY_AND_FLUOROSCOPY.test(image.get('SOPClassUID') ?? '');
+  // There the modality transformation undoes a logarithm, and the window is for stored values (PS3.3 C.8.7.1.1.2).
+  const applies = !isAngiographyOrFluoroscopy(image);
   const holder = applies ? holderOf(scopes, 'ModalityLUTSequence', 'RescaleSlope', 'RescaleIntercept') : undefined;
   const [modalityLut] = await readTables(holder?.element('ModalityLUTSequence'), isSigned(image), options);
   if (modalityLut) return { slope: 1, intercept: 0, modalityLut };
   return { slope: factorOf(holder, 'RescaleSlope', 1), intercept: factorOf(holder, 'RescaleIntercept', 0) };
 }
 
-/** It decides the sign of a VOI LUT's first value (PS3.3 section C.11.2.1.1). */
+/** Whether modality values can be negative, which decides the sign of a VOI LUT's first value (PS3.3 section C.11.2.1.1). */
 function canBeNegative({ slope, intercept, modalityLut }: Modality, image: Dataset): boolean {
   const values = 2 ** (image.get('BitsStored') ?? 16);
   const least = isSigned(image) ? -values / 2 : 0;
   return !modalityLut && Math.min(least * slope, (least + values - 1) * slope) + intercept < 0;
 }
 
-function windowFunctionOf(holder: Dataset): NonNullable<VoiWindow['function']> {
-  const stated = holder.get('VOILUTFunction')?.toUpperCase() ?? 'LINEAR';
-  const known = WINDOW_FUNCTIONS.find((name) => name === stated);
-  const element = holder.element('VOILUTFunction');
-  if (!known && element) warnAbout(element, 'invalid-window', phrase`${quote(stated)} is unknown; LINEAR was assumed`);
-  return known ?? 'LINEAR';
-}
-
-function readWindows(holder: Dataset | undefined): VoiWindow[] {
-  const element = holder?.element('WindowWidth') ?? holder?.element('WindowCenter');
-  if (!holder || !element) return [];
-  const [centers, widths] = [holder.get('WindowCenter') ?? [], holder.get('WindowWidth') ?? []];
-  const explanations = holder.get('WindowCenterWidthExplanation');
-  const shape = windowFunctionOf(holder);
-  const windows: VoiWindow[] = [];
-  for (let i = 0; i < Math.max(centers.length, widths.length); i++) {
-    const [center, width] = [centers[i], widths[i]];
-    if (!Number.isFinite(center) || !Number.isFinite(width) || width <= 0) {
-      warnAbout(element, 'invalid-window', `the window of center ${center} and width ${width} was ignored`);
-      continue;
-    }
-    // PET and parametric maps have such widths, and seldom name the function that allows them.
-    const isTooNarrow = shape === 'LINEAR' && width < 1;
-    if (isTooNarrow) warnAbout(element, 'invalid-window', `${width} is below 1; LINEAR_EXACT was assumed`);
-    windows.push({ center, width, function: isTooNarrow ? 'LINEAR_EXACT' : shape, explanation: explanations?.[i] });
-  }
-  return windows;
-}
-
-/** The shape, where there is one, already includes what MONOCHROME1 asks for (PS3.3 section C.7.6.1). */
+/** Presentation LUT Shape already includes the inversion that MONOCHROME1 asks for (PS3.3 section C.7.6.1). */
 function isInverse(image: Dataset, photometric: string): boolean {
   const element = image.element('PresentationLUTShape');
   const shape = element?.text.toUpperCase();
@@ -159,7 +126,15 @@ function pixelAspectOf(scopes: Scopes): number {
   return 1;
 }
 
-/** Reads the rescale, windows, tables and overlays of a frame, from its functional groups where it has them. */
+/**
+ * Reads the rescale, windows, tables and overlays of a frame, from its functional groups where it has them.
+ *
+ * @example
+ * ```ts
+ * const { windows, slope, intercept } = await readDisplaySettings(dataset, 0);
+ * ```
+ * @throws {DicomError} `frame-out-of-range`, or `malformed` for a table that cannot be read.
+ */
 export async function readDisplaySettings(
   dataset: Dataset,
   index = 0,
@@ -176,7 +151,7 @@ export async function readDisplaySettings(
   const modality = await readModality(scopes, image, options);
   const voi = holderOf(scopes, 'VOILUTSequence', 'WindowCenter', 'WindowWidth');
   const [presentationLut] = await readTables(image.element('PresentationLUTSequence'), false, options);
-  const isSupplemented = /^(COLOR|MIXED)$/.test(valueIn(scopes, 'PixelPresentation') ?? '');
+  const isSupplemented = ['COLOR', 'MIXED'].includes(valueIn(scopes, 'PixelPresentation') ?? '');
   return {
     ...modality,
     windows: readWindows(voi),

@@ -7,11 +7,11 @@ import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
 import { isCutOff } from '../dataset/store/load.js';
 import { littleEndianBytes } from '../dataset/values/read-binary.js';
-import { loadValue, malformed, type SignalOptions } from './lookup-table.js';
+import { loadValue, malformed, type SignalOptions } from '../pixels/tables/lookup-table.js';
 
 /** One signal of a waveform. */
 export interface WaveformChannel {
-  /** In `unit`: stored value × sensitivity × correction factor + baseline. Padding is NaN. */
+  /** The values in `unit`: stored value × sensitivity × correction factor + baseline. Padding is NaN. */
   readonly samples: Float64Array;
   /** Its label, or else the name of its source, such as `Lead II`. */
   readonly label?: string;
@@ -21,9 +21,11 @@ export interface WaveformChannel {
 
 /** A multiplex group: channels that were sampled together. */
 export interface Waveform {
+  /** The signals, all of one length. */
   readonly channels: readonly WaveformChannel[];
-  /** In hertz. */
+  /** Samples per second. */
   readonly samplingFrequency: number;
+  /** Multiplex Group Label, such as `RHYTHM`. */
   readonly label?: string;
   /** Milliseconds from the file's reference time to the first sample. */
   readonly timeOffset?: number;
@@ -111,11 +113,8 @@ async function readWaveform(item: Dataset, options: SignalOptions): Promise<Wave
   const [channelCount, sampleCount] = shapeOf(item, data, size);
   const definitions = item.get('ChannelDefinitionSequence') ?? [];
   if (definitions.length < channelCount) {
-    warnAbout(
-      data,
-      'assumed-attribute',
-      `${definitions.length} of ${channelCount} channels are defined; the rest are unscaled`,
-    );
+    const problem = `${definitions.length} of ${channelCount} channels are defined; the rest are unscaled`;
+    warnAbout(data, 'assumed-attribute', problem);
   }
   await loadValue(data, options);
   const view = viewOf(data);

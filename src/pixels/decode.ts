@@ -3,7 +3,7 @@ import { type TaskOptions, throwIfAborted } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { isVideoSyntax } from '../standard/transfer-syntax.js';
 import type { DecodeContext, DecodedSamples } from './codecs/codec.js';
-import { chooseDecoder } from './codecs/registry.js';
+import { chooseDecoder, USE_DECODE_FRAME } from './codecs/registry.js';
 import {
   allocateFrame,
   arrayTypeOf,
@@ -21,6 +21,7 @@ import { reconcile } from './reconcile.js';
 import { ybrToRgb } from './samples.js';
 import { imageOfFrame, readFrameLater, readFrameNow, type StoredFrame } from './stored-frame.js';
 
+/** The options of `decodeFrames`. `onProgress` is told how many frames are done. */
 export interface DecodeFramesOptions extends Omit<DecodeOptions, 'signal'>, TaskOptions {
   /** The frames to decode, in this order. Default: all. */
   indices?: Iterable<number>;
@@ -28,6 +29,7 @@ export interface DecodeFramesOptions extends Omit<DecodeOptions, 'signal'>, Task
 
 /** A frame from `decodeFrames`. */
 export interface IndexedFrame extends Frame {
+  /** The frame's number in its dataset or series, counted from 0. */
   readonly index: number;
 }
 
@@ -78,14 +80,15 @@ function frameError(thrown: unknown, { element }: Image, frame: number): DicomEr
 function refuseVideo({ dataset, element }: Image): void {
   if (!isVideoSyntax(dataset.transferSyntax) || dataset.parent || (element.offset === undefined && !element.fragments))
     return;
-  throw new DicomError('unsupported', 'the pixel data is a video; encodedFrame gives its bitstream for a video player');
+  const remedy = 'encodedFrame gives its bitstream for a video player';
+  throw new DicomError('unsupported', 'the pixel data is a video', { remedy });
 }
 
 /** Decodes a frame of an image whose description the caller may have changed. */
 export async function decodeImageFrame(image: Image, index: number, options: DecodeOptions): Promise<Frame> {
   throwIfAborted(options.signal);
   refuseVideo(image);
-  const isInMemory = image.element.store.backing === undefined && !image.element.fragments?.[1]?.store.backing;
+  const isInMemory = image.element.store.backing === undefined && !image.element.fragments?.at(-1)?.store.backing;
   const stored = isInMemory ? readFrameNow(image, index, options) : await readFrameLater(image, index, options);
   if (stored.native) return fromNative(stored as Required<StoredFrame>, options);
   const context = contextOf(image, options);
@@ -95,7 +98,15 @@ export async function decodeImageFrame(image: Image, index: number, options: Dec
   return toFrame(image, reconcile(await codec.decode(stored.bytes, context), context), options.region, options);
 }
 
-/** Decodes a frame, counted from 0. Codecs are loaded and bytes are read from the source as needed. */
+/**
+ * Decodes a frame, counted from 0, to its stored values. Codecs are loaded and bytes are read as needed.
+ *
+ * @example
+ * ```ts
+ * const { data, rows, columns } = await decodeFrame(dataset, 0);
+ * ```
+ * @throws {DicomError} `no-pixel-data`, `frame-out-of-range`, `corrupt-frame`, `codec-unavailable` or `limit-exceeded`.
+ */
 export async function decodeFrame(dataset: Dataset, index = 0, options: DecodeOptions = NO_OPTIONS): Promise<Frame> {
   const [image, indexInImage] = imageOfFrame(dataset, index);
   try {
@@ -105,7 +116,15 @@ export async function decodeFrame(dataset: Dataset, index = 0, options: DecodeOp
   }
 }
 
-/** Decodes a frame that is in memory and is uncompressed, deflated, RLE or JPEG. */
+/**
+ * Decodes a frame without awaiting. It must be in memory, and uncompressed, deflated, RLE or JPEG.
+ *
+ * @example
+ * ```ts
+ * const { data } = decodeFrameSync(parse(bytes));
+ * ```
+ * @throws {DicomError} As `decodeFrame`; also `not-loaded` for pixels that are still in their source.
+ */
 export function decodeFrameSync(dataset: Dataset, index = 0, options: DecodeOptions = NO_OPTIONS): Frame {
   const [image, indexInImage] = imageOfFrame(dataset, index);
   try {
@@ -117,13 +136,21 @@ export function decodeFrameSync(dataset: Dataset, index = 0, options: DecodeOpti
     const decoded = codec.decode(stored.bytes, context);
     if (!('then' in decoded)) return toFrame(image, reconcile(decoded, context), options.region, options);
     decoded.catch(() => undefined);
-    throw new DicomError('codec-unavailable', `the codec ${codec.name} is asynchronous; use decodeFrame`);
+    throw new DicomError('codec-unavailable', `the codec ${codec.name} is asynchronous`, USE_DECODE_FRAME);
   } catch (error) {
     throw frameError(error, image, index);
   }
 }
 
-/** Decodes frames one at a time. Progress counts frames. */
+/**
+ * Decodes the frames of a dataset one at a time, so that only one need be in memory.
+ *
+ * @example
+ * ```ts
+ * for await (const { index, data } of decodeFrames(dataset)) console.log(index, data.length);
+ * ```
+ * @throws {DicomError} As `decodeFrame`.
+ */
 export async function* decodeFrames(
   dataset: Dataset,
   options: DecodeFramesOptions = {},

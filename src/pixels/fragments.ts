@@ -1,28 +1,28 @@
 // Which fragments make up each frame of encapsulated pixel data (PS3.5 Annex A.4).
 
+import { startsWith } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
 import type { Span } from '../dataset/store/byte-store.js';
+import { ITEM_HEADER_SIZE } from '../dataset/store/items.js';
 import { isCutOff } from '../dataset/store/load.js';
 import { littleEndianBytes } from '../dataset/values/read-binary.js';
 import { syntaxOf } from '../standard/transfer-syntax.js';
 import { type Image, warnAboutPixels } from './image.js';
-import type { Reading } from './reading.js';
+import type { ReadSteps } from './reading.js';
 
 /** Enough for the longest signature, that of a JP2 or JPEG XL container. */
 export const HEAD_LENGTH = 12;
 const TAIL_LENGTH = 10;
-export const ITEM_HEADER = 8;
 
 const framesByFragments = /* @__PURE__ */ new WeakMap<readonly Span[], { count: number; frames: Span[][] }>();
 
+/** An RLE header counts its segments in one word, and says in the next that the first starts at 64. */
+const RLE_AFTER_COUNT = [0, 0, 0, 64, 0, 0, 0];
+
 /** Whether these bytes open a JPEG, JPEG-LS, JPEG 2000 or JPEG XL stream. */
 function startsStream(head: Uint8Array): boolean {
-  if (head[0] !== 0xff) return head[3] === 12 && /^(jP {2}|JXL )$/.test(String.fromCharCode(...head.subarray(4, 8)));
-  return (
-    (head[1] === 0xd8 && head[2] === 0xff) ||
-    (head[1] === 0x4f && head[2] === 0xff && head[3] === 0x51) ||
-    head[1] === 0x0a
-  );
+  if (head[0] !== 0xff) return head[3] === 12 && ['jP  ', 'JXL '].includes(String.fromCharCode(...head.subarray(4, 8)));
+  return startsWith(head, [0xff, 0xd8, 0xff]) || startsWith(head, [0xff, 0x4f, 0xff, 0x51]) || head[1] === 0x0a;
 }
 
 function endsStream(tail: Uint8Array): boolean {
@@ -30,7 +30,7 @@ function endsStream(tail: Uint8Array): boolean {
 }
 
 function startsRle(head: Uint8Array): boolean {
-  return head[0] >= 1 && head[0] <= 15 && head.subarray(1, 8).join() === '0,0,0,64,0,0,0';
+  return head[0] >= 1 && head[0] <= 15 && startsWith(head, RLE_AFTER_COUNT, 1);
 }
 
 export function startsFrame(head: Uint8Array): boolean {
@@ -63,7 +63,7 @@ function startsByOffsets(
   let position = 0;
   fragments.forEach((fragment, index) => {
     if (offsets[starts.length] === position) starts.push(index);
-    position += ITEM_HEADER + fragment.length;
+    position += ITEM_HEADER_SIZE + fragment.length;
   });
   return starts.length === frames || (isCut && offsets[starts.length] >= position) ? starts : undefined;
 }
@@ -72,7 +72,7 @@ function* startsByTable(
   image: Image,
   table: Span | undefined,
   fragments: readonly Span[],
-): Reading<number[] | undefined> {
+): ReadSteps<number[] | undefined> {
   const extended = image.dataset.element('ExtendedOffsetTable');
   const source = table?.length ? table : extended;
   if (!source?.length) return undefined;
@@ -84,7 +84,7 @@ function* startsByTable(
   return starts;
 }
 
-function* startsByMarkers(fragments: readonly Span[], frames: number): Reading<number[]> {
+function* startsByMarkers(fragments: readonly Span[], frames: number): ReadSteps<number[]> {
   const heads = yield fragments.map(headOf);
   const opens = startsStream(heads[0]) ? startsStream : startsRle;
   const starts = fragments.map((_, i) => i).filter((i) => i === 0 || opens(heads[i]));
@@ -94,7 +94,7 @@ function* startsByMarkers(fragments: readonly Span[], frames: number): Reading<n
   return starts.filter((_, n) => n === 0 || endsStream(tails[n - 1]));
 }
 
-function* groupWithoutTable(image: Image, all: readonly Span[]): Reading<Span[][]> {
+function* groupWithoutTable(image: Image, all: readonly Span[]): ReadSteps<Span[][]> {
   const fragments = all.filter(({ length }) => length > 0);
   const isCut = isCutOff(image.element);
   if (fragments.length === 0) return [];
@@ -105,11 +105,8 @@ function* groupWithoutTable(image: Image, all: readonly Span[]): Reading<Span[][
   // Deflated and uncompressed frames have no markers, and always one fragment each.
   if (starts.length === 1 && !syntaxOf(image.dataset.transferSyntax).marksFrames) starts = fragments.map((_, i) => i);
   if (starts.length > image.frames || (starts.length < image.frames && !isCut)) {
-    warnAboutPixels(
-      image,
-      'frame-count',
-      `the fragments hold ${starts.length} frames, and the header says ${image.frames}`,
-    );
+    const counts = `the fragments hold ${starts.length} frames, and the header says ${image.frames}`;
+    warnAboutPixels(image, 'frame-count', counts);
   }
   return split(fragments, starts);
 }
@@ -122,7 +119,7 @@ function split(fragments: readonly Span[], starts: number[]): Span[][] {
 export function* separateTable(
   image: Image,
   items: readonly Span[],
-): Reading<{ table?: Span; fragments: readonly Span[] }> {
+): ReadSteps<{ table?: Span; fragments: readonly Span[] }> {
   const [first, ...fragments] = items;
   if (first === undefined || first.length === 0) return { fragments };
   const [head] = yield [headOf(first)];
@@ -132,7 +129,7 @@ export function* separateTable(
   return { fragments: items };
 }
 
-function* groupFragments(image: Image, items: readonly Span[]): Reading<Span[][]> {
+function* groupFragments(image: Image, items: readonly Span[]): ReadSteps<Span[][]> {
   const { table, fragments } = yield* separateTable(image, items);
   const isCut = isCutOff(image.element);
   if (!isCut && fragments.some(({ length }) => length === 0))
@@ -142,7 +139,7 @@ function* groupFragments(image: Image, items: readonly Span[]): Reading<Span[][]
 }
 
 /** The fragments of each frame that the file holds. They are worked out once for each element. */
-export function* fragmentsByFrame(image: Image, items: readonly Span[]): Reading<Span[][]> {
+export function* fragmentsByFrame(image: Image, items: readonly Span[]): ReadSteps<Span[][]> {
   const known = framesByFragments.get(items);
   if (known?.count === image.frames) return known.frames;
   const frames = yield* groupFragments(image, items);
@@ -150,7 +147,7 @@ export function* fragmentsByFrame(image: Image, items: readonly Span[]): Reading
   return frames;
 }
 
-export function* fragmentsOfFrame(image: Image, items: readonly Span[], index: number): Reading<Span[]> {
+export function* fragmentsOfFrame(image: Image, items: readonly Span[], index: number): ReadSteps<Span[]> {
   const frames = yield* fragmentsByFrame(image, items);
   const { element } = image;
   const last = frames[index]?.at(-1);

@@ -19,34 +19,43 @@ export type PixelArray =
 export interface Frame {
   /** Stored values: interleaved, unused bits masked, the sign extended, and one byte for each 1-bit pixel. */
   readonly data: PixelArray;
+  /** Height in pixels. */
   readonly rows: number;
+  /** Width in pixels. */
   readonly columns: number;
+  /** 1 for gray and palette indices, 3 for color. */
   readonly samplesPerPixel: number;
-  /** Significant bits in a sample. Where a compressed stream contradicts the header, the stream's. */
+  /** Significant bits in a sample. Where a compressed stream contradicts the header, this is the stream's number. */
   readonly bitsStored: number;
   /** The Photometric Interpretation of `data`. */
   readonly photometric: string;
 }
 
-/** A rectangle of pixels, from the top left corner. */
+/** A rectangle of pixels. */
 export interface Rectangle {
+  /** Its leftmost column, counted from 0. */
   readonly x: number;
+  /** Its top row, counted from 0. */
   readonly y: number;
+  /** Width in pixels. */
   readonly width: number;
+  /** Height in pixels. */
   readonly height: number;
 }
 
+/** The options of `decodeFrame` and `decodeFrameSync`. */
 export interface DecodeOptions {
   /** An array of the frame's type and at least its length, to decode into. */
   into?: PixelArray;
-  /** Keep luma and chroma, in place of turning them to RGB. */
+  /** Keep luma and chroma (YBR) instead of converting them to RGB. */
   raw?: boolean;
-  /** Give only this rectangle. Of uncompressed pixels, no more than it is read. */
+  /** Decode only this rectangle. From uncompressed pixels, nothing outside it is read. */
   region?: Rectangle;
   /** The name of the codec to use; see `codecSupport`. */
   codec?: string;
   /** The most bytes that a frame may decode to. Default 1 GiB. */
   maxFrameSize?: number;
+  /** Stops the decoding with an `aborted` error. */
   signal?: AbortSignal;
 }
 
@@ -67,11 +76,8 @@ export function arrayTypeOf(size: number, signed: boolean, float: boolean): Pixe
 export function checkFrameSize(byteLength: number, options: DecodeOptions): void {
   const limit = limitOf('maxFrameSize', options.maxFrameSize, DEFAULT_MAX_FRAME_SIZE);
   if (byteLength <= limit) return;
-  throw new DicomError(
-    'limit-exceeded',
-    `it needs ${byteLength} bytes, more than ${limit}`,
-    raiseLimit('maxFrameSize', 'decode it'),
-  );
+  const problem = `it needs ${byteLength} bytes, more than ${limit}`;
+  throw new DicomError('limit-exceeded', problem, raiseLimit('maxFrameSize', 'decode it'));
 }
 
 /** The bytes to decode into: the caller's array where it is long enough. */
@@ -108,12 +114,8 @@ export function checkRectangle(rectangle: Rectangle, rows: number, columns: numb
 }
 
 /** A rectangle of interleaved pixels, each of `pixelSize` bytes. */
-export function crop(
-  bytes: Uint8Array,
-  columns: number,
-  pixelSize: number,
-  { x, y, width, height }: Rectangle,
-): Uint8Array {
+export function crop(bytes: Uint8Array, columns: number, pixelSize: number, region: Rectangle): Uint8Array {
+  const { x, y, width, height } = region;
   const cropped = new Uint8Array(width * height * pixelSize);
   for (let row = 0; row < height; row++) {
     const start = ((y + row) * columns + x) * pixelSize;

@@ -2,6 +2,7 @@
 
 import type { WarningCode } from '../base/codes.js';
 import { DicomError, FETCH_BULK_DATA } from '../base/dicom-error.js';
+import type { Wording } from '../base/phrase.js';
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
@@ -21,7 +22,7 @@ export interface Image {
   readonly frames: number;
 }
 
-const SUPPORTED_DEPTHS = [1, 8, 12, 16, 32, 64];
+export const NATIVE_DEPTHS = [1, 8, 12, 16, 32, 64];
 const MOST_SAMPLES_PER_PIXEL = 255;
 
 export function pixelElementOf(dataset: Dataset): DataElement | undefined {
@@ -34,7 +35,7 @@ export function pixelElementOf(dataset: Dataset): DataElement | undefined {
   return group && Number.isInteger(group) && group > 0x28 ? dataset.element(makeTag(group, 0x0010)) : undefined;
 }
 
-export function warnAboutPixels(image: Pick<Image, 'element'>, code: WarningCode, problem: string): void {
+export function warnAboutPixels(image: Pick<Image, 'element'>, code: WarningCode, problem: Wording): void {
   warnAbout(image.element, code, problem);
 }
 
@@ -54,11 +55,8 @@ export function frameCount(dataset: Dataset): number {
   return (dataset.tape.partial || isTruncated(dataset)) && dataset.has('Rows') ? statedFrames(dataset) : 0;
 }
 
-function contradiction(element: DataElement, problem: string): DicomError {
-  return new DicomError('malformed', `The image cannot be read: ${problem}`, {
-    offset: element.offset,
-    path: [element.tag],
-  });
+function contradiction({ offset, tag }: DataElement, problem: string): DicomError {
+  return new DicomError('malformed', `The image cannot be read: ${problem}`, { offset, path: [tag] });
 }
 
 function required(dataset: Dataset, element: DataElement, keyword: 'Rows' | 'Columns' | 'BitsAllocated'): number {
@@ -73,7 +71,11 @@ function assume<Value>(element: DataElement, keyword: string, value: Value): Val
   return value;
 }
 
-function bitsOf(dataset: Dataset, element: DataElement, allocated: number): { bitsStored: number; highBit: number } {
+function usedBitsOf(
+  dataset: Dataset,
+  element: DataElement,
+  allocated: number,
+): { bitsStored: number; highBit: number } {
   const stated = dataset.get('BitsStored') ?? 0;
   const isValid = Number.isInteger(stated) && stated > 0 && stated <= allocated;
   const bitsStored = isValid ? stated : assume(element, 'BitsStored', allocated);
@@ -85,7 +87,7 @@ function bitsOf(dataset: Dataset, element: DataElement, allocated: number): { bi
   return { bitsStored, highBit: fits ? highBit : bitsStored - 1 };
 }
 
-function formatOf(dataset: Dataset, element: DataElement, floatBits: number): Required<PixelFormat> {
+function pixelFormatOf(dataset: Dataset, element: DataElement, floatBits: number): Required<PixelFormat> {
   const rows = required(dataset, element, 'Rows');
   const columns = required(dataset, element, 'Columns');
   const statedBits = floatBits || required(dataset, element, 'BitsAllocated');
@@ -97,7 +99,7 @@ function formatOf(dataset: Dataset, element: DataElement, floatBits: number): Re
   if (!Number.isInteger(samplesPerPixel) || samplesPerPixel < 1 || samplesPerPixel > MOST_SAMPLES_PER_PIXEL) {
     throw contradiction(element, `SamplesPerPixel is ${samplesPerPixel}`);
   }
-  if (!SUPPORTED_DEPTHS.includes(bitsAllocated) && (!element.fragments || bitsAllocated > 64)) {
+  if (!NATIVE_DEPTHS.includes(bitsAllocated) && (!element.fragments || bitsAllocated > 64)) {
     throw contradiction(element, `BitsAllocated is ${bitsAllocated}`);
   }
   const stated = dataset.get('PhotometricInterpretation')?.toUpperCase();
@@ -106,14 +108,13 @@ function formatOf(dataset: Dataset, element: DataElement, floatBits: number): Re
     ? stated
     : assume(element, 'PhotometricInterpretation', samplesPerPixel === 3 ? 'RGB' : 'MONOCHROME2');
   const isWholeWord = floatBits > 0 || isWholePixel;
-  const bits = isWholeWord
+  const { bitsStored, highBit } = isWholeWord
     ? { bitsStored: bitsAllocated, highBit: bitsAllocated - 1 }
-    : bitsOf(dataset, element, bitsAllocated);
+    : usedBitsOf(dataset, element, bitsAllocated);
   const representation =
     floatBits > 0 ? 0 : (dataset.get('PixelRepresentation') ?? assume(element, 'PixelRepresentation', 0));
   const planar = samplesPerPixel > 1 && dataset.get('PlanarConfiguration') === 1;
   const signed = representation === 1 && bitsAllocated > 1;
-  const { bitsStored, highBit } = bits;
   return { rows, columns, samplesPerPixel, bitsAllocated, bitsStored, highBit, planar, signed, photometric };
 }
 
@@ -131,20 +132,13 @@ export function imageOf(dataset: Dataset): Image {
     throw new DicomError('not-loaded', 'The pixel data is not in memory', FETCH_BULK_DATA);
   }
   const floatBits = element.tag === FLOAT_PIXEL_DATA ? 32 : element.tag === DOUBLE_FLOAT_PIXEL_DATA ? 64 : 0;
-  return {
-    dataset,
-    element,
-    format: formatOf(dataset, element, floatBits),
-    float: floatBits > 0,
-    frames: statedFrames(dataset),
-  };
+  const format = pixelFormatOf(dataset, element, floatBits);
+  return { dataset, element, format, float: floatBits > 0, frames: statedFrames(dataset) };
 }
 
-export function checkFrameIndex(index: number, count: number): void {
-  if (Number.isInteger(index) && index >= 0 && index < count) return;
-  throw new DicomError('frame-out-of-range', `There is no frame ${index}: the frames are 0 to ${count - 1}`, {
-    frame: index,
-  });
+export function checkFrameIndex(frame: number, count: number): void {
+  if (Number.isInteger(frame) && frame >= 0 && frame < count) return;
+  throw new DicomError('frame-out-of-range', `There is no frame ${frame}: the frames are 0 to ${count - 1}`, { frame });
 }
 
 /** The dataset that describes a frame, and the frame's index in it. A Papyrus file has a dataset for each. */

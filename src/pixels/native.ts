@@ -1,23 +1,19 @@
 // Uncompressed frames: where their bytes are, and how they become samples.
 
 import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
+import type { DataElement } from '../dataset/element.js';
 import type { Span } from '../dataset/store/byte-store.js';
 import { isCutOff } from '../dataset/store/load.js';
+import { type Keyword, tagOfKey } from '../standard/dictionary.js';
 import { GE_BIG_ENDIAN_PIXELS } from '../standard/transfer-syntax.js';
+import { pixelKernel } from '../wasm/pixel.js';
+import { mapStrips } from '../wasm/strips.js';
 import { flipBytes } from '../wasm/swap.js';
-import { FILE_EXCHANGED_HALVES, INFO_BIG_ENDIAN } from '../wasm/tape-layout.js';
 import type { DecodedSamples, PixelFormat } from './codecs/codec.js';
 import type { Rectangle } from './frame.js';
 import { type Image, warnAboutPixels } from './image.js';
-import {
-  convertInStrips,
-  copySamples,
-  interleavePlanes,
-  sampleBitsOf,
-  sampleCountOf,
-  sampleSizeOf,
-  unpackBits,
-} from './samples.js';
+import { copySamples, interleavePlanes, sampleBitsOf, sampleCountOf, sampleSizeOf, unpackBits } from './samples.js';
 
 /** How the bytes of an uncompressed frame are arranged. */
 export interface NativeLayout {
@@ -38,44 +34,56 @@ export interface NativeRead {
   readonly crop?: Rectangle;
 }
 
+/** Bits in an uncompressed frame. One frame follows another without padding. */
 export function storedBitsOf(format: PixelFormat, subsampled: boolean): number {
   return (subsampled ? format.rows * format.columns * 2 : sampleCountOf(format)) * format.bitsAllocated;
+}
+
+/** Bytes in uncompressed frames, before the value is padded to an even length. */
+export function nativeLength(format: PixelFormat, frames = 1, subsampled = false): number {
+  return Math.ceil((storedBitsOf(format, subsampled) * frames) / 8);
+}
+
+/** Whether the value is shorter than its frames would be uncompressed. */
+export function isTooShortForNative({ element, format, frames }: Image): boolean {
+  return element.length < nativeLength(format, frames, format.photometric.endsWith('_422'));
+}
+
+/** The fewest bytes that can hold uncompressed pixels, by a header that may be wrong; 0 if it does not say. */
+export function leastNativeLength(elementOf: (tag: number) => DataElement | undefined): number {
+  const number = (keyword: Keyword, fallback = 0): number => Number(elementOf(tagOfKey(keyword))?.value) || fallback;
+  const isSubsampled = elementOf(tagOfKey('PhotometricInterpretation'))?.text.endsWith('_422');
+  const samples = number('Rows') * number('Columns') * (isSubsampled ? 2 : number('SamplesPerPixel', 1));
+  return Math.ceil((samples * number('NumberOfFrames', 1) * number('BitsAllocated')) / 8);
 }
 
 export function claimsSubsampling({ photometric, samplesPerPixel }: PixelFormat): boolean {
   return samplesPerPixel === 3 && photometric.endsWith('_422');
 }
 
-/** Writers swap whole samples, whatever the VR; samples within a byte or two follow the VR's words. */
-export function pixelFlipOf({
-  dataset,
-  element,
-  format,
-}: Pick<Image, 'dataset' | 'element'> & { format: Pick<PixelFormat, 'bitsAllocated'> }): number {
+/** Writers swap samples of 16 bits or more as a whole, whatever the VR. Smaller samples follow the words of the VR. */
+export function pixelFlipOf(image: Pick<Image, 'dataset' | 'element'> & { format: { bitsAllocated: number } }): number {
+  const { dataset, element, format } = image;
   const isGe = element.offset !== undefined && dataset.transferSyntax === GE_BIG_ENDIAN_PIXELS;
-  if (format.bitsAllocated < 16) return isGe && format.bitsAllocated === 12 ? 1 : element.flip;
-  const order = isGe || element.info & INFO_BIG_ENDIAN ? sampleSizeOf(format) - 1 : 0;
-  const hasExchangedHalves = element.offset !== undefined && element.owner.tape.flags & FILE_EXCHANGED_HALVES;
-  return hasExchangedHalves && format.bitsAllocated === 32 ? order ^ 2 : order;
+  if (isGe && format.bitsAllocated >= 12) return sampleSizeOf(format) - 1;
+  return format.bitsAllocated < 16 ? element.flip : element.flipOfWords(sampleSizeOf(format));
 }
 
 function isSubsampled(image: Image): boolean {
   if (!claimsSubsampling(image.format)) return false;
-  if (image.element.length < (storedBitsOf(image.format, false) * image.frames) / 8) return true;
+  if (image.element.length < nativeLength(image.format, image.frames)) return true;
+  const label = quote(image.format.photometric);
   const doubt = 'the header cannot tell whether they are RGB; they were read as YBR_FULL';
-  warnAboutPixels(image, 'not-subsampled', `labeled ${image.format.photometric}, but the pixels are whole; ${doubt}`);
+  warnAboutPixels(image, 'not-subsampled', phrase`labeled ${label}, but the pixels are whole; ${doubt}`);
   return false;
 }
 
 function checkLength(image: Image, index: number, frameBits: number): void {
   const { element, frames } = image;
   const needed = Math.ceil((frames * frameBits) / 8);
-  if (element.length > needed + (needed % 2)) {
-    warnAboutPixels(
-      image,
-      'excess-pixel-data',
-      `${element.length - needed} bytes more than the frames need were ignored`,
-    );
+  const excess = element.length - needed;
+  if (excess > needed % 2) {
+    warnAboutPixels(image, 'excess-pixel-data', `${excess} bytes more than the frames need were ignored`);
   }
   if (element.length >= needed) return;
   const shortfall = `${element.length} bytes of the ${needed} that the frames need`;
@@ -108,12 +116,8 @@ export function planNativeRead(image: Image, index: number, region?: Rectangle):
   checkLength(image, index, frameBits);
   const isPacked = format.bitsAllocated % 8 !== 0 || flip >= sampleSizeOf(format);
   if (region && !isPacked && !subsampled) {
-    const layout = {
-      format: { ...format, rows: region.height, columns: region.width },
-      subsampled,
-      flip,
-      skippedBits: 0,
-    };
+    const part = { ...format, rows: region.height, columns: region.width };
+    const layout = { format: part, subsampled, flip, skippedBits: 0 };
     return { spans: rowSpans(image, (index * frameBits) / 8, region), layout };
   }
   // Packed samples are read as a band of whole rows, out to the borders of the words that are swapped.
@@ -121,18 +125,11 @@ export function planNativeRead(image: Image, index: number, region?: Rectangle):
   const firstBit = index * frameBits + (band.y * frameBits) / format.rows;
   const word = isPacked ? flip + 1 : 1;
   const start = Math.floor(firstBit / 8 / word) * word;
-  const end = Math.min(
-    Math.ceil((firstBit + (band.height * frameBits) / format.rows) / 8 / word) * word,
-    element.length,
-  );
+  const endBit = firstBit + (band.height * frameBits) / format.rows;
+  const end = Math.min(Math.ceil(endBit / 8 / word) * word, element.length);
   return {
     spans: [{ store: element.store, start: element.start + start, length: end - start }],
-    layout: {
-      format: region ? { ...format, rows: band.height } : format,
-      subsampled,
-      flip,
-      skippedBits: firstBit - start * 8,
-    },
+    layout: { format: { ...format, rows: band.height }, subsampled, flip, skippedBits: firstBit - start * 8 },
     crop: region && { ...region, y: region.y - band.y },
   };
 }
@@ -154,15 +151,18 @@ function unpack(stored: Uint8Array, { format, subsampled, flip, skippedBits }: N
     return;
   }
   if (subsampled) {
-    convertInStrips(bytes, 2 * sample.size, target, 3 * sample.size, (kernel, from, to, count) => {
-      kernel.expandChroma(from, to, count, sample.size);
-      return to;
-    });
+    const job = { source: bytes, target, pixels: target.length / (3 * sample.size), sourceSize: 2 * sample.size };
+    mapStrips(pixelKernel, job, (kernel, strip) =>
+      kernel.expandChroma(strip.source, strip.target, strip.count, sample.size),
+    );
   } else if (format.bitsAllocated === 12) {
-    convertInStrips(skippedBits & 7 ? dropNibble(bytes) : bytes, 1.5, target, 2, (kernel, from, to, count) => {
-      kernel.unpackTwelveBits(from, to, count);
-      return to;
-    });
+    const job = {
+      source: skippedBits & 7 ? dropNibble(bytes) : bytes,
+      target,
+      pixels: target.length / 2,
+      sourceSize: 1.5,
+    };
+    mapStrips(pixelKernel, job, (kernel, strip) => kernel.unpackTwelveBits(strip.source, strip.target, strip.count));
   } else target.set(bytes.subarray(0, target.length));
   copySamples(target, target, 0, sample);
 }
@@ -171,16 +171,8 @@ function unpack(stored: Uint8Array, { format, subsampled, flip, skippedBits }: N
 export function samplesAsStated(bytes: Uint8Array, format: PixelFormat): DecodedSamples {
   const { rows, columns, samplesPerPixel, bitsStored: precision } = format;
   const photometric = claimsSubsampling(format) ? format.photometric.slice(0, -'_422'.length) : format.photometric;
-  return {
-    bytes,
-    rows,
-    columns,
-    samplesPerPixel,
-    bytesPerSample: sampleSizeOf(format),
-    precision,
-    photometric,
-    masked: true,
-  };
+  const bytesPerSample = sampleSizeOf(format);
+  return { bytes, rows, columns, samplesPerPixel, bytesPerSample, precision, photometric, masked: true };
 }
 
 /** Turns the bytes of an uncompressed frame into interleaved, masked samples. */
@@ -191,11 +183,11 @@ export function convertNative(
 ): DecodedSamples {
   const { format, subsampled } = layout;
   const size = sampleSizeOf(format);
-  if (
-    subsampled &&
-    ((format.rows * format.columns) % 2 || (format.bitsAllocated !== 8 && format.bitsAllocated !== 16))
-  ) {
-    throw new DicomError('malformed', `${format.photometric} needs an even number of pixels, of 8 or 16 bits`);
+  if (subsampled && ((format.rows * format.columns) % 2 || ![8, 16].includes(format.bitsAllocated))) {
+    throw new DicomError(
+      'malformed',
+      phrase`${quote(format.photometric)} needs an even number of pixels, of 8 or 16 bits`,
+    );
   }
   const target = allocate(sampleCountOf(format) * size);
   if (format.planar && !subsampled) {

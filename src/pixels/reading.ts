@@ -2,15 +2,15 @@
 // One driver serves it from memory, the other from the source.
 import type { Span } from '../dataset/store/byte-store.js';
 
-export type Reading<Result> = Generator<readonly Span[], Result, Uint8Array[]>;
+export type ReadSteps<Result> = Generator<readonly Span[], Result, Uint8Array[]>;
 
 const CONCURRENT_READS = 8;
 /** Over a network, a gap this small costs less than another request. */
 const BRIDGED_GAP = 16384;
 
-export function readNow<Result>(reading: Reading<Result>): Result {
-  let step = reading.next();
-  while (!step.done) step = reading.next(step.value.map(({ store, start, length }) => store.require(start, length)));
+export function readNow<Result>(steps: ReadSteps<Result>): Result {
+  let step = steps.next();
+  while (!step.done) step = steps.next(step.value.map(({ store, start, length }) => store.require(start, length)));
   return step.value;
 }
 
@@ -45,11 +45,11 @@ export async function readSpans(spans: readonly Span[], signal: AbortSignal | un
   return parts.flat();
 }
 
-export async function readLater<Result>(reading: Reading<Result>, signal?: AbortSignal): Promise<Result> {
-  let step = reading.next();
+export async function readLater<Result>(steps: ReadSteps<Result>, signal?: AbortSignal): Promise<Result> {
+  let step = steps.next();
   while (!step.done) {
     const views = step.value.map(({ store, start, length }) => store.view(start, length));
-    step = reading.next(views.includes(undefined) ? await readSpans(step.value, signal) : (views as Uint8Array[]));
+    step = steps.next(views.includes(undefined) ? await readSpans(step.value, signal) : (views as Uint8Array[]));
   }
   return step.value;
 }

@@ -1,4 +1,4 @@
-// Squares what a codec decoded with what the header says. Where they disagree the stream wins, with a warning.
+// Compares what a codec decoded with what the header says. Where they disagree the stream wins, with a warning.
 
 import { DicomError } from '../base/dicom-error.js';
 import { syntaxOf } from '../standard/transfer-syntax.js';
@@ -49,10 +49,8 @@ export function reconcile(decoded: DecodedSamples, context: DecodeContext): Deco
   const sample = { size, bits, highBit, signed: format.signed };
   const found = bits === size * 8 ? 0 : highBit === bits - 1 ? inspectSamples(bytes, sample) : FOUND_CHANGE;
   if (found & FOUND_EXCESS && bits < decoded.precision && format.bitsAllocated > 1) {
-    warn(
-      'stream-precision',
-      `samples have bits set above the ${bits} that the header says are stored; those were masked`,
-    );
+    const excess = `samples have bits set above the ${bits} that the header says are stored`;
+    warn('stream-precision', `${excess}; those were masked`);
   }
   if (found & FOUND_CHANGE) copySamples(bytes, bytes, 0, sample);
   return { ...decoded, bytes, bytesPerSample: size, precision: bits };

@@ -1,6 +1,8 @@
 // Sample conversions that every frame goes through, a strip at a time.
+
+import { pixelKernel } from '../wasm/pixel.js';
+import { mapStrips, SLACK, STRIP_PIXELS } from '../wasm/strips.js';
 import type { PixelFormat } from './codecs/codec.js';
-import { type PixelExports, pixelKernel, SLACK, STRIP_PIXELS } from './kernel.js';
 
 /** Which bits of a sample count. */
 export interface SampleBits {
@@ -10,20 +12,13 @@ export interface SampleBits {
   readonly signed: boolean;
 }
 
-/** Converts `count` units at `from`, and returns where the result is: `from` or `to`. */
-type StripStep = (kernel: PixelExports, from: number, to: number, count: number) => number;
-
 /** Bytes in a decoded sample. */
 export function sampleSizeOf({ bitsAllocated }: Pick<PixelFormat, 'bitsAllocated'>): number {
   return bitsAllocated <= 8 ? 1 : bitsAllocated <= 16 ? 2 : bitsAllocated <= 32 ? 4 : 8;
 }
 
-export function sampleCountOf({
-  rows,
-  columns,
-  samplesPerPixel,
-}: Pick<PixelFormat, 'rows' | 'columns' | 'samplesPerPixel'>): number {
-  return rows * columns * samplesPerPixel;
+export function sampleCountOf(shape: Pick<PixelFormat, 'rows' | 'columns' | 'samplesPerPixel'>): number {
+  return shape.rows * shape.columns * shape.samplesPerPixel;
 }
 
 export function sampleBitsOf(format: PixelFormat): SampleBits {
@@ -31,68 +26,40 @@ export function sampleBitsOf(format: PixelFormat): SampleBits {
   return { size: sampleSizeOf(format), bits, highBit, signed };
 }
 
-export function maskAt(
-  kernel: PixelExports,
-  at: number,
-  length: number,
-  { size, bits, highBit, signed }: SampleBits,
-): void {
-  kernel.maskSamples(at, length, size, bits, highBit, signed);
-}
-
-/** Sends `source` through a step into `target`, for units of the given sizes in bytes. They may be one array. */
-export function convertInStrips(
-  source: Uint8Array,
-  sourceUnit: number,
-  target: Uint8Array,
-  targetUnit: number,
-  step: StripStep,
-): void {
-  const total = target.length / targetUnit;
-  const room = Math.ceil(STRIP_PIXELS * Math.max(sourceUnit, targetUnit)) + SLACK;
-  pixelKernel.use(2 * room, ({ exports, heap, base }) => {
-    for (let first = 0; first < total; first += STRIP_PIXELS) {
-      const count = Math.min(STRIP_PIXELS, total - first);
-      // One byte more, for bits that start in the middle of a byte.
-      heap.set(source.subarray(first * sourceUnit, Math.ceil((first + count) * sourceUnit) + 1), base);
-      const result = step(exports, base, base + room, count);
-      target.set(heap.subarray(result, result + count * targetUnit), first * targetUnit);
-    }
-  });
-}
-
 /** Copies samples, reordering their bytes by `flip` and dropping their unused bits. */
 export function copySamples(source: Uint8Array, target: Uint8Array, flip: number, sample: SampleBits): void {
-  if (flip === 0 && sample.bits === sample.size * 8) {
+  const { size, bits, highBit, signed } = sample;
+  if (flip === 0 && bits === size * 8) {
     if (source !== target) target.set(source.subarray(0, target.length));
     return;
   }
-  convertInStrips(source, sample.size, target, sample.size, (kernel, at, _, count) => {
-    if (flip !== 0) kernel.flipBytes(at, count * sample.size, flip);
-    maskAt(kernel, at, count * sample.size, sample);
-    return at;
+  const job = { source, target, pixels: target.length / size, sourceSize: size, inPlace: true };
+  mapStrips(pixelKernel, job, (kernel, strip) => {
+    if (flip !== 0) kernel.flipBytes(strip.source, strip.count * size, flip);
+    kernel.maskSamples(strip.source, strip.count * size, size, bits, highBit, signed);
   });
 }
 
 /** What masking to the low bits would do, as FOUND_* flags. */
 export function inspectSamples(samples: Uint8Array, { size, bits, signed }: SampleBits): number {
-  const step = STRIP_PIXELS * size;
-  return pixelKernel.use(step + SLACK, ({ exports, heap, base }) => {
-    let found = 0;
-    for (let start = 0; start < samples.length; start += step) {
-      const strip = samples.subarray(start, start + step);
-      heap.set(strip, base);
-      found |= exports.inspectSamples(base, strip.length, size, bits, signed);
-    }
-    return found;
+  let found = 0;
+  mapStrips(pixelKernel, { source: samples, pixels: samples.length / size, sourceSize: size }, (kernel, strip) => {
+    found |= kernel.inspectSamples(strip.source, strip.count * size, size, bits, signed);
   });
+  return found;
+}
+
+/** Packs one byte for each pixel into one bit for each, the first pixel in the lowest bit. */
+export function packBits(pixels: Uint8Array): Uint8Array {
+  const packed = new Uint8Array(Math.ceil(pixels.length / 8));
+  for (let i = 0; i < pixels.length; i++) if (pixels[i] !== 0) packed[i >>> 3] |= 1 << (i & 7);
+  return packed;
 }
 
 export function unpackBits(source: Uint8Array, skippedBits: number, target: Uint8Array): void {
-  convertInStrips(source, 1 / 8, target, 1, (kernel, from, to, count) => {
-    kernel.unpackBits(from, to, count, skippedBits);
-    return to;
-  });
+  mapStrips(pixelKernel, { source, target, pixels: target.length, sourceSize: 1 / 8 }, (kernel, strip) =>
+    kernel.unpackBits(strip.source, strip.target, strip.count, skippedBits),
+  );
 }
 
 export function interleavePlanes(planes: Uint8Array, planeCount: number, size: number, target: Uint8Array): void {
@@ -114,10 +81,10 @@ export function interleavePlanes(planes: Uint8Array, planeCount: number, size: n
 
 /** Converts interleaved luma and chroma in place. */
 export function ybrToRgb(pixels: Uint8Array, { size, bits }: SampleBits, partial: boolean): void {
-  convertInStrips(pixels, 3 * size, pixels, 3 * size, (kernel, from, to, count) => {
-    if (size === 1 && bits === 8) kernel.ybrToRgb(from, to, count, partial);
-    else kernel.wideYbrToRgb(from, to, count, size, bits);
-    return to;
+  const job = { source: pixels, target: pixels, pixels: pixels.length / (3 * size) };
+  mapStrips(pixelKernel, job, (kernel, { source, target, count }) => {
+    if (size === 1 && bits === 8) kernel.ybrToRgb(source, target, count, partial);
+    else kernel.wideYbrToRgb(source, target, count, size, bits);
   });
 }
 

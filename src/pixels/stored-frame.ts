@@ -10,10 +10,10 @@ import { isEncapsulatedSyntax, isVideoSyntax } from '../standard/transfer-syntax
 import { fragmentsOfFrame, separateTable } from './fragments.js';
 import { checkFrameSize, checkRectangle, type DecodeOptions } from './frame.js';
 import { checkFrameIndex, datasetOfFrame, type Image, imageOf, warnAboutPixels } from './image.js';
-import { type NativeRead, planNativeRead, storedBitsOf } from './native.js';
+import { isTooShortForNative, type NativeRead, planNativeRead } from './native.js';
 import { findPausedFrame } from './paused.js';
-import { type Reading, readLater, readNow, readSpans } from './reading.js';
-import { sampleSizeOf } from './samples.js';
+import { type ReadSteps, readLater, readNow, readSpans } from './reading.js';
+import { sampleCountOf, sampleSizeOf } from './samples.js';
 
 /** A frame's bytes: a compressed stream, unless `native` says how they are laid out. */
 export interface StoredFrame {
@@ -22,7 +22,9 @@ export interface StoredFrame {
   readonly native?: NativeRead;
 }
 
-/** The last frame read asked of each forward source. Each waits for the one before, which it would release. */
+const LOAD_FIRST = { remedy: 'await load(dataset) first' };
+
+/** The latest read of each forward source. A read releases earlier bytes, so it waits for the read before it. */
 const turns = /* @__PURE__ */ new WeakMap<Backing, Promise<unknown>>();
 
 export function imageOfFrame(dataset: Dataset, frame: number): readonly [Image, number] {
@@ -38,28 +40,27 @@ function awaitsScan({ dataset, element }: Image): boolean {
 
 /** Whether the pixels are uncompressed. An icon, or pixels that were set, may be so under any syntax. */
 export function isNative(image: Image): boolean {
-  const { dataset, element, format, frames } = image;
+  const { dataset, element } = image;
   if (element.fragments || awaitsScan(image)) return false;
   if (element.offset === undefined || dataset.parent || !isEncapsulatedSyntax(dataset.transferSyntax)) return true;
-  const isWhole = element.length >= (storedBitsOf(format, format.photometric.endsWith('_422')) * frames) / 8;
+  const isWhole = !isTooShortForNative(image);
   const reading = isWhole ? 'uncompressed' : 'one compressed frame';
   warnAboutPixels(image, 'not-encapsulated', `not in fragments, as the transfer syntax requires; read as ${reading}`);
   return isWhole;
 }
 
-function* readNative(image: Image, index: number, options: DecodeOptions): Reading<StoredFrame> {
+function* readNative(image: Image, index: number, options: DecodeOptions): ReadSteps<StoredFrame> {
   if (options.region) checkRectangle(options.region, image.format.rows, image.format.columns);
   const native = planNativeRead(image, index, options.region);
   const { format } = native.layout;
-  checkFrameSize(format.rows * format.columns * format.samplesPerPixel * sampleSizeOf(format), options);
+  checkFrameSize(sampleCountOf(format) * sampleSizeOf(format), options);
   image.element.store.backing?.release(native.spans[0].start);
   return { image, native, bytes: joinBytes(yield native.spans) };
 }
 
-function* readFrame(image: Image, index: number, options: DecodeOptions): Reading<StoredFrame> {
+function* readFrame(image: Image, index: number, options: DecodeOptions): ReadSteps<StoredFrame> {
   if (isNative(image)) return yield* readNative(image, index, options);
-  if (awaitsScan(image))
-    throw new DicomError('not-loaded', 'the pixel data is still in its source; await load(dataset) first');
+  if (awaitsScan(image)) throw new DicomError('not-loaded', 'the pixel data is still in its source', LOAD_FIRST);
   const items = image.element.fragments ?? [{ ...image.element, length: 0 }, image.element];
   return { image, bytes: joinBytes(yield yield* fragmentsOfFrame(image, items, index)) };
 }
@@ -86,13 +87,19 @@ export function readFrameLater(image: Image, index: number, options: DecodeOptio
   return turn;
 }
 
-function* readVideo(image: Image): Reading<Uint8Array[]> {
+function* readVideo(image: Image): ReadSteps<Uint8Array[]> {
   return yield (yield* separateTable(image, image.element.fragments ?? [image.element])).fragments;
 }
 
 /**
- * A frame as it is stored, without decoding it: a JPEG stream, for instance. Under a video syntax, frame 0 gives
- * the whole bitstream. The result is a copy.
+ * A copy of a frame as it is stored, without decoding it: a JPEG stream, for instance. Under a video syntax,
+ * frame 0 gives the whole bitstream.
+ *
+ * @example
+ * ```ts
+ * const jpeg = new Blob([await encodedFrame(dataset, 0)], { type: 'image/jpeg' });
+ * ```
+ * @throws {DicomError} `no-pixel-data`, `frame-out-of-range` or `truncated`.
  */
 export async function encodedFrame(
   dataset: Dataset,

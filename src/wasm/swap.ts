@@ -1,12 +1,10 @@
 import base64 from '../../build/swap.js';
 import { Kernel, type KernelExports } from './kernel.js';
+import { mapStrips } from './strips.js';
 
 interface SwapExports extends KernelExports {
   flipBytes(at: number, length: number, flip: number): void;
 }
-
-/** Small enough to stay in the first-level cache between the copy in and the copy out. */
-const STRIP_SIZE = 16384;
 
 const kernel = /* @__PURE__ */ new Kernel<SwapExports>('swap', base64);
 
@@ -21,13 +19,8 @@ export function flipBytes(
 ): Uint8Array {
   const wordSize = flip === 2 ? 4 : flip + 1;
   const whole = source.length - (source.length % wordSize);
-  const { exports, heap, base } = kernel.reserve(STRIP_SIZE + 64);
-  for (let start = 0; start < whole; start += STRIP_SIZE) {
-    const length = Math.min(STRIP_SIZE, whole - start);
-    heap.set(source.subarray(start, start + length), base);
-    exports.flipBytes(base, length, flip);
-    target.set(heap.subarray(base, base + length), start);
-  }
+  const job = { source, target: target.subarray(0, whole), pixels: whole, sourceSize: 1, inPlace: true };
+  mapStrips(kernel, job, (exports, strip) => exports.flipBytes(strip.source, strip.count, flip));
   target.set(source.subarray(whole), whole);
   return target;
 }

@@ -1,10 +1,9 @@
 import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { renderFrame } from '../../src/index.js';
 import { open } from '../../src/node/index.js';
 import { element, seededRandom } from '../builders/file.mjs';
-import { corpusFolder, hasCorpus, hasTools } from '../support/outside.js';
+import { corpusPath, hasTools, hasWholeCorpus } from '../support/outside.js';
 import {
   fileOf,
   largestDifference,
@@ -71,7 +70,7 @@ describe.runIf(hasTools('dcm2pnm'))('within one gray level of dcm2pnm', () => {
     await expectAlike(saved(fileOf(samples, parts, { rows: 64, ...image })), flags, options);
   });
 
-  test.runIf(hasCorpus()).each([
+  test.runIf(hasWholeCorpus()).each([
     ['wg04/CT1_RLE', ['+Ww', '40', '400'], { window: { center: 40, width: 400 } }],
     ['wg04/RG3_RLE', FIRST],
     ['pydicom-data/mlut_18.dcm', ['+Wm']],
@@ -79,5 +78,5 @@ describe.runIf(hasTools('dcm2pnm'))('within one gray level of dcm2pnm', () => {
     ['pydicom-data/MR-SIEMENS-DICOM-WithOverlays.dcm', FIRST],
     ['pydicom-data/OBXXXX1A.dcm', [], RGB],
     ['pydicom-data/OT-PAL-8-face.dcm', [], RGB],
-  ])('%s', (name, flags, options) => expectAlike(join(corpusFolder, name), flags, options));
+  ])('%s', (name, flags, options) => expectAlike(corpusPath(name), flags, options));
 });

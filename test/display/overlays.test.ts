@@ -1,8 +1,7 @@
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { drawOverlay, open, parse, readOverlays, renderFrame } from '../../src/index.js';
 import { BIG_ENDIAN, EXPLICIT, element, IMPLICIT, seededRandom } from '../builders/file.mjs';
-import { corpusFile, corpusFolder, hasCorpus, hasTools } from '../support/outside.js';
+import { corpusFile, corpusPath, hasTools, hasWholeCorpus } from '../support/outside.js';
 import { base64Of, codesOf, datasetOf, fileOf, overlayOf, pydicomArray, saved } from './support.js';
 
 const random = seededRandom(5);
@@ -104,9 +103,9 @@ describe.runIf(hasTools('pydicom'))('equal to pydicom', () => {
     expect(base64Of(Uint8Array.from(planes.flat(2)))).toBe(pydicomArray(saved(file), 'ds.overlay_array(0x6000)'));
   });
 
-  test.runIf(hasCorpus())('a Siemens MR', async () => {
+  test.runIf(hasWholeCorpus())('a Siemens MR', async () => {
     const name = 'pydicom-data/MR-SIEMENS-DICOM-WithOverlays.dcm';
     const [{ data }] = await readOverlays(parse(corpusFile(name)));
-    expect(base64Of(data) === pydicomArray(join(corpusFolder, name), 'ds.overlay_array(0x6000)')).toBe(true);
+    expect(base64Of(data) === pydicomArray(corpusPath(name), 'ds.overlay_array(0x6000)')).toBe(true);
   });
 });

@@ -1,9 +1,8 @@
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { applyPalette, decodeFrame, open, parse, readPalette } from '../../src/index.js';
 import { BIG_ENDIAN, EXPLICIT, IMPLICIT } from '../builders/file.mjs';
-import { corpusFile, corpusFolder, hasCorpus, hasTools } from '../support/outside.js';
+import { corpusFile, corpusPath, hasTools, hasWholeCorpus } from '../support/outside.js';
 import { base64Of, codesOf, datasetOf, fileOf, paletteOf, pydicomArray, ramp, saved } from './support.js';
 
 const PALETTE = { photometric: 'PALETTE COLOR' };
@@ -114,7 +113,7 @@ describe.runIf(hasTools('pydicom'))('equal to pydicom', () => {
   });
 
   test
-    .runIf(hasCorpus())
+    .runIf(hasWholeCorpus())
     .each([
       'pydicom-data/OBXXXX1A.dcm',
       'pydicom-data/gdcm-US-ALOKA-16.dcm',
@@ -122,6 +121,6 @@ describe.runIf(hasTools('pydicom'))('equal to pydicom', () => {
       'cornerstone/TestPattern_Palette.dcm',
     ])('%s', async (name) => {
     const ours = base64Of((await colored(parse(corpusFile(name)))).data);
-    expect(ours === pydicomArray(join(corpusFolder, name), APPLIED)).toBe(true);
+    expect(ours === pydicomArray(corpusPath(name), APPLIED)).toBe(true);
   });
 });

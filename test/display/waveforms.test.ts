@@ -1,8 +1,7 @@
-import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { open, parse, readWaveforms } from '../../src/index.js';
 import { BIG_ENDIAN, EXPLICIT, element, IMPLICIT, item, part10, sequence } from '../builders/file.mjs';
-import { corpusFile, corpusFolder, hasCorpus, hasTools } from '../support/outside.js';
+import { corpusFile, corpusPath, hasCorpus, hasTools } from '../support/outside.js';
 import { base64Of, codesOf, pydicomArray, ramp, saved } from './support.js';
 
 const code = (tag, value, meaning) =>
@@ -104,9 +103,9 @@ describe.runIf(hasTools('pydicom'))('equal to pydicom', () => {
     expect(joined((await readWaveforms(parse(file)))[0])).toBe(pydicomArray(saved(file), 'ds.waveform_array(0).T'));
   });
 
-  test.runIf(hasCorpus()).each([0, 1])('group %i of a 12-lead ECG', async (group) => {
+  test.runIf(hasCorpus('pydicom/waveform_ecg.dcm')).each([0, 1])('group %i of a 12-lead ECG', async (group) => {
     const name = 'pydicom/waveform_ecg.dcm';
     const ours = joined((await readWaveforms(parse(corpusFile(name))))[group]);
-    expect(ours === pydicomArray(join(corpusFolder, name), `ds.waveform_array(${group}).T`)).toBe(true);
+    expect(ours === pydicomArray(corpusPath(name), `ds.waveform_array(${group}).T`)).toBe(true);
   });
 });

@@ -4,7 +4,8 @@ import { DicomError } from '../../base/dicom-error.js';
 import { cross, dot, norm, unit, type Vector3 } from '../../base/vector.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { papyrusImages } from '../../dataset/file-kind.js';
-import { type FrameGeometry, frameGeometry, holderOf, type Scopes, scopesOf } from '../../display/functional-groups.js';
+import { holderOf, type Scopes, scopesOf } from '../../pixels/functional-groups.js';
+import { type FrameGeometry, frameGeometry } from '../../pixels/geometry.js';
 import { frameCount } from '../../pixels/image.js';
 import type { Keyword } from '../../standard/dictionary.js';
 

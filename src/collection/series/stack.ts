@@ -2,7 +2,7 @@
 
 import { dot, minus, norm, scaled, unit, type Vector3 } from '../../base/vector.js';
 import type { DicomWarning } from '../../dataset/warning.js';
-import { spacingIn, valueIn } from '../../display/functional-groups.js';
+import { spacingIn, valueIn } from '../../pixels/functional-groups.js';
 import { type Axes, byPosition, type Plane, SAME_POSITION, type Slice, textIn } from './plane.js';
 
 /**

@@ -3,14 +3,15 @@ import { deflateSync } from 'fflate';
 import { DicomError } from '../../base/dicom-error.js';
 import { hasZlibHeader, inflate } from '../../read/inflate.js';
 import { TransferSyntax } from '../../standard/transfer-syntax.js';
-import { claimsSubsampling, convertNative, storedBitsOf } from '../native.js';
-import { packBits } from '../pack-bits.js';
+import { NATIVE_DEPTHS } from '../image.js';
+import { claimsSubsampling, convertNative, nativeLength } from '../native.js';
+import { packBits } from '../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext } from './codec.js';
 
 function decodeNativeFrame(bytes: Uint8Array, { format, warn, allocate }: DecodeContext): DecodedSamples {
-  const subsampled = claimsSubsampling(format) && bytes.length * 8 < storedBitsOf(format, false);
-  const needed = Math.ceil(storedBitsOf(format, subsampled) / 8);
-  if (![1, 8, 12, 16, 32, 64].includes(format.bitsAllocated))
+  const subsampled = claimsSubsampling(format) && bytes.length < nativeLength(format);
+  const needed = nativeLength(format, 1, subsampled);
+  if (!NATIVE_DEPTHS.includes(format.bitsAllocated))
     throw new DicomError('malformed', `BitsAllocated is ${format.bitsAllocated}`);
   if (bytes.length < needed)
     throw new DicomError('corrupt-frame', `it has ${bytes.length} of the ${needed} bytes that it needs`);
@@ -35,7 +36,7 @@ export const deflatedFramesCodec: Codec = {
   decodes: [TransferSyntax['deflated-frames']],
   encodes: [TransferSyntax['deflated-frames']],
   decode(stream, context) {
-    const needed = Math.ceil(storedBitsOf(context.format, false) / 8);
+    const needed = nativeLength(context.format);
     context.checkSize(needed);
     const isWrapped = hasZlibHeader(stream);
     if (isWrapped) context.warn('zlib-header', 'a deflated frame has a zlib header');

@@ -6,37 +6,51 @@ import type { DecodeOptions } from '../frame.js';
 import type { Codec, DecodeContext } from './codec.js';
 import { extendedJpegCodec } from './jpeg/extended.js';
 import { losslessJpegCodec } from './jpeg/lossless.js';
-import { packagedCodecs } from './packaged/index.js';
+import { charls } from './packaged/charls.js';
+import { libjpegTurbo } from './packaged/libjpeg-turbo.js';
+import { libjxl } from './packaged/libjxl.js';
+import { openjpeg } from './packaged/openjpeg.js';
+import { openjph } from './packaged/openjph.js';
 import { deflatedFramesCodec, uncompressedCodec } from './plain.js';
 import { rleCodec } from './rle.js';
 
 /** What can be done with one compressed transfer syntax. An empty list means that a codec is missing. */
 export interface SyntaxSupport {
+  /** The UID of the syntax. */
   readonly transferSyntax: string;
+  /** Its name in the standard, if it has one. */
   readonly name: string | undefined;
-  /** Codec names, the preferred one first. */
+  /** The names of the codecs that decode it, the preferred one first. */
   readonly decoders: string[];
+  /** The names of the codecs that encode it, the preferred one first. */
   readonly encoders: string[];
 }
 
 type Decoder = Codec & Required<Pick<Codec, 'decode'>>;
 type Encoder = Codec & Required<Pick<Codec, 'encode'>>;
 
+export const USE_DECODE_FRAME = { remedy: 'use decodeFrame' };
+const ADD_A_CODEC = { remedy: 'add one with registerCodec' };
+
+/** The codecs that come from the `@cornerstonejs/codec-*` packages. Each imports its binary on first use. */
+export const packagedCodecs: readonly Codec[] = [libjpegTurbo, charls, openjpeg, openjph, libjxl];
+
 let added: readonly Codec[] = [];
 
 function allCodecs(): Codec[] {
-  return [
-    ...added,
-    rleCodec,
-    losslessJpegCodec,
-    ...packagedCodecs,
-    extendedJpegCodec,
-    deflatedFramesCodec,
-    uncompressedCodec,
-  ];
+  const plainCodecs = [deflatedFramesCodec, uncompressedCodec];
+  return [...added, rleCodec, losslessJpegCodec, ...packagedCodecs, extendedJpegCodec, ...plainCodecs];
 }
 
-/** Adds a codec, which is preferred to those before it. Returns a function that removes it. */
+/**
+ * Adds a codec, which is preferred to those before it. Returns a function that removes it.
+ *
+ * @example
+ * ```ts
+ * const remove = registerCodec({ name: 'mine', decodes: [TransferSyntax.rle], decode });
+ * ```
+ * @throws {DicomError} `invalid-argument` for a codec without a name or a function.
+ */
 export function registerCodec(codec: Codec): () => void {
   if (!codec?.name || (!codec.decode && !codec.encode)) {
     throw new DicomError('invalid-argument', 'A codec needs a name, and a decode or an encode function');
@@ -79,18 +93,13 @@ function findDecoder(stream: Uint8Array, context: DecodeContext, decoders: Decod
   const other = decoders.find((codec) => codec.recognizes?.(stream));
   if (other) {
     const loss = other.decodes?.includes(TransferSyntax['jpeg-baseline']) ? ', which is lossy' : '';
-    context.warn(
-      'stream-format',
-      `labeled ${describeSyntax(transferSyntax)}, but the stream is one for ${other.name}${loss}`,
-    );
+    const label = describeSyntax(transferSyntax);
+    context.warn('stream-format', `labeled ${label}, but the stream is one for ${other.name}${loss}`);
     return other;
   }
   // The declared codec can best say what is wrong with the stream.
   if (declared.length > 0) return declared[declared.length - 1];
-  throw new DicomError(
-    'codec-unavailable',
-    `no codec decodes ${describeSyntax(transferSyntax)}; add one with registerCodec`,
-  );
+  throw new DicomError('codec-unavailable', `no codec decodes ${describeSyntax(transferSyntax)}`, ADD_A_CODEC);
 }
 
 /** The decoder for a stream, by its own markers first and by the transfer syntax second. */
@@ -106,7 +115,7 @@ export function chooseDecoder(
   const codec =
     options.codec === undefined ? findDecoder(stream, context, usable) : byName(all, options.codec, 'decoder');
   if (!now || codec.load === undefined) return codec;
-  throw new DicomError('codec-unavailable', `the codec ${codec.name} has to be loaded; use decodeFrame`);
+  throw new DicomError('codec-unavailable', `the codec ${codec.name} has to be loaded`, USE_DECODE_FRAME);
 }
 
 export function chooseEncoder(transferSyntax: string, name?: string): Encoder {
@@ -114,8 +123,5 @@ export function chooseEncoder(transferSyntax: string, name?: string): Encoder {
     (codec): codec is Encoder => !!codec.encode && !!codec.encodes?.includes(transferSyntax),
   );
   if (encoders.length > 0) return name === undefined ? encoders[0] : byName(encoders, name, 'encoder for this syntax');
-  throw new DicomError(
-    'codec-unavailable',
-    `No codec encodes ${describeSyntax(transferSyntax)}; add one with registerCodec`,
-  );
+  throw new DicomError('codec-unavailable', `No codec encodes ${describeSyntax(transferSyntax)}`, ADD_A_CODEC);
 }

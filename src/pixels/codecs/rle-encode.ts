@@ -1,8 +1,8 @@
 import { DicomError } from '../../base/dicom-error.js';
 import { align } from '../../wasm/kernel.js';
-import { pixelKernel, SLACK, STRIP_PIXELS } from '../kernel.js';
-import { packBits } from '../pack-bits.js';
-import { sampleSizeOf } from '../samples.js';
+import { pixelKernel } from '../../wasm/pixel.js';
+import { SLACK, STRIP_PIXELS } from '../../wasm/strips.js';
+import { packBits, sampleSizeOf } from '../samples.js';
 import type { EncodeContext, EncodedFrame } from './codec.js';
 
 export const RLE_HEADER_SIZE = 64;

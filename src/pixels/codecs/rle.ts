@@ -2,10 +2,11 @@
 import { DicomError } from '../../base/dicom-error.js';
 import { TransferSyntax } from '../../standard/transfer-syntax.js';
 import { align, type Scratch } from '../../wasm/kernel.js';
+import { type PixelExports, pixelKernel } from '../../wasm/pixel.js';
 import { SEGMENT_SIZE } from '../../wasm/pixel-protocol.js';
-import { type PixelExports, pixelKernel, SLACK, STRIP_PIXELS } from '../kernel.js';
+import { SLACK, STRIP_PIXELS } from '../../wasm/strips.js';
 import { samplesAsStated } from '../native.js';
-import { maskAt, sampleBitsOf, sampleSizeOf, unpackBits } from '../samples.js';
+import { sampleBitsOf, sampleSizeOf, unpackBits } from '../samples.js';
 import type { Codec, DecodeContext, DecodedSamples } from './codec.js';
 import { encodeRle, MOST_SEGMENTS, RLE_HEADER_SIZE } from './rle-encode.js';
 
@@ -48,13 +49,13 @@ function decodeSegments(
   const { exports, heap, base } = scratch;
   const count = bounds.length - 1;
   const length = target.length / count;
-  const sample = sampleBitsOf(context.format);
+  const { size, bits, highBit, signed } = sampleBitsOf(context.format);
   const planes = base + RECORDS_SIZE;
   const output = count === 1 ? planes : planes + count * PLANE_STRIDE;
   const records = new Uint32Array(heap.buffer, base, (count * SEGMENT_SIZE) / 4);
   for (let i = 0; i < count; i++) {
     // Within a sample, planes are laid out low byte first.
-    const at = ((i ^ (sample.size - 1)) * SEGMENT_SIZE) / 4;
+    const at = ((i ^ (size - 1)) * SEGMENT_SIZE) / 4;
     records[at] = input + bounds[i];
     records[at + 1] = input + bounds[i + 1];
     records[at + 2] = 0;
@@ -62,12 +63,12 @@ function decodeSegments(
   for (let first = 0; first < length; first += STRIP_PIXELS) {
     const pixels = Math.min(STRIP_PIXELS, length - first);
     const short = exports.decodeRleStrip(base, count, planes, PLANE_STRIDE, pixels, STRIP_PIXELS);
-    if (short >= 0) throw corrupt(`segment ${short ^ (sample.size - 1)} ends before its ${length} bytes`);
-    if (count === 2 && sample.size === 2 && sample.highBit === sample.bits - 1) {
-      exports.interleaveWords(planes, planes + PLANE_STRIDE, output, pixels, sample.bits, sample.signed);
+    if (short >= 0) throw corrupt(`segment ${short ^ (size - 1)} ends before its ${length} bytes`);
+    if (count === 2 && size === 2 && highBit === bits - 1) {
+      exports.interleaveWords(planes, planes + PLANE_STRIDE, output, pixels, bits, signed);
     } else {
       if (count > 1) exports.interleave(planes, PLANE_STRIDE, count, 1, output, pixels);
-      if (context.format.bitsAllocated > 1) maskAt(exports, output, pixels * count, sample);
+      if (context.format.bitsAllocated > 1) exports.maskSamples(output, pixels * count, size, bits, highBit, signed);
     }
     target.set(heap.subarray(output, output + pixels * count), first * count);
   }

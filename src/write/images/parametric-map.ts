@@ -3,7 +3,7 @@
 import { normalOf } from '../../base/vector.js';
 import { Dataset } from '../../dataset/dataset.js';
 import type { Attributes } from '../../dataset/values/value-types.js';
-import { edgesOf } from '../../display/gray.js';
+import { edgesOf } from '../../pixels/tables/window.js';
 import { tagOfKey } from '../../standard/dictionary.js';
 import type { FrameFormat } from '../pixel-description.js';
 import { generateUid } from '../uid.js';

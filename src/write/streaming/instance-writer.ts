@@ -5,7 +5,7 @@ import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { ASSIGNED, DataElement } from '../../dataset/element.js';
 import { ByteStore, spanOf } from '../../dataset/store/byte-store.js';
-import { packBits } from '../../pixels/pack-bits.js';
+import { packBits } from '../../pixels/samples.js';
 import {
   EXTENDED_OFFSET_TABLE,
   EXTENDED_OFFSET_TABLE_LENGTHS,

@@ -10,8 +10,8 @@ import {
   FRAMES,
   LOCATION,
   overlayGroups,
-} from '../../display/overlay-tags.js';
-import { readOverlays } from '../../display/overlays.js';
+  readOverlays,
+} from '../../pixels/overlays.js';
 import { makeTag } from '../../standard/tag.js';
 
 const evenBytes = (bits: number): number => 2 * Math.ceil(bits / 16);

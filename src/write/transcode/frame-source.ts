@@ -3,10 +3,10 @@
 import { bytesOf } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { applyPalette, readPalette } from '../../display/palette.js';
 import { decodeFrame } from '../../pixels/decode.js';
 import type { Frame } from '../../pixels/frame.js';
 import { type Image, imageOf } from '../../pixels/image.js';
+import { applyPalette, readPalette } from '../../pixels/tables/palette.js';
 import { isDctSyntax } from '../../standard/transfer-syntax.js';
 import type { Overrides } from '../encoding/fragments.js';
 import type { TranscodeOptions } from '../options.js';

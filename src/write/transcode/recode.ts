@@ -8,7 +8,7 @@ import { ASSIGNED, DataElement } from '../../dataset/element.js';
 import { type Span, spanOf } from '../../dataset/store/byte-store.js';
 import { computedSpan, heldSpan, type PartMaker, partLengths } from '../../dataset/store/computed-store.js';
 import { pixelElementOf } from '../../pixels/image.js';
-import { packBits } from '../../pixels/pack-bits.js';
+import { packBits } from '../../pixels/samples.js';
 import { PIXEL_DATA, PIXEL_GROUP } from '../../standard/tag.js';
 import { isNativeSyntax } from '../../standard/transfer-syntax.js';
 import { VR_RULES } from '../../standard/vr.js';

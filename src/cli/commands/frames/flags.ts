@@ -3,8 +3,9 @@ import { InvalidArgumentError } from 'commander';
 import { DicomError } from '../../../base/dicom-error.js';
 import type { WindowChoice } from '../../../display/gray.js';
 import type { Size } from '../../../display/picture.js';
-import { type DisplaySettings, WINDOW_FUNCTIONS } from '../../../display/settings.js';
+import type { DisplaySettings } from '../../../display/settings.js';
 import { checkFrameIndex } from '../../../pixels/image.js';
+import { WINDOW_FUNCTIONS } from '../../../pixels/tables/window.js';
 
 /** Picks the window for a frame, once its settings are known. */
 export type WindowFlag = (settings: DisplaySettings) => WindowChoice;

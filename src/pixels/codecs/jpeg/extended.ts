@@ -16,11 +16,11 @@ import {
 import type { Scratch } from '../../../wasm/kernel.js';
 import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
 import { streamColorSpace } from './color-space.js';
-import { checkFrameSize, copyFrame, processName, readFrame, recognizes } from './frame.js';
+import { checkJpegSize, copyFrame, processName, readSupportedHeader, recognizes } from './frame.js';
 import { corrupt, type JpegHeader, Marker } from './markers.js';
 import { BLOCK_SIZE, BLOCK_WIDTH, Planes } from './planes.js';
 import { Progression } from './progression.js';
-import { type Scan, ScanReader } from './scans.js';
+import { type JpegScan, ScanReader } from './scans.js';
 
 const NAME = 'jpeg-extended';
 
@@ -42,7 +42,7 @@ function obstacle(header: JpegHeader): string | undefined {
 }
 
 /** A sequential scan holds whole blocks, whatever it says: the WG04 12-bit samples end the band at 0. */
-function wholeBlocks(scan: Scan, context: DecodeContext): Scan {
+function wholeBlocks(scan: JpegScan, context: DecodeContext): JpegScan {
   const { start, end, highBit, lowBit } = scan;
   if (start === 0 && end === 63 && highBit === 0 && lowBit === 0) return scan;
   const claim = `coefficients ${start} to ${end} and bits ${highBit} to ${lowBit}`;
@@ -50,7 +50,7 @@ function wholeBlocks(scan: Scan, context: DecodeContext): Scan {
   return { ...scan, start: 0, end: 63, highBit: 0, lowBit: 0 };
 }
 
-function checkProgressiveScan({ components, start, end }: Scan): void {
+function checkProgressiveScan({ components, start, end }: JpegScan): void {
   if (start === 0 && end > 0) throw corrupt('has a progressive scan of both DC and AC coefficients');
   if (start > 0 && components.length > 1) throw corrupt('has a progressive AC scan of several components');
 }
@@ -64,7 +64,7 @@ function loadQuantization({ scratch, reader }: Decoding, component: number, id: 
 }
 
 /** Tells the kernel of each block in the scan's minimum coded unit, and returns their number. */
-function describeUnits({ scratch, reader, layout, isProgressive }: Decoding, scan: Scan): number {
+function describeUnits({ scratch, reader, layout, isProgressive }: Decoding, scan: JpegScan): number {
   const view = new DataView(scratch.heap.buffer, UNITS, MAX_UNITS * UNIT_SIZE);
   const isInterleaved = scan.components.length > 1;
   let units = 0;
@@ -91,7 +91,7 @@ function describeUnits({ scratch, reader, layout, isProgressive }: Decoding, sca
   return units;
 }
 
-function decodeScan(decoding: Decoding, scan: Scan): void {
+function decodeScan(decoding: Decoding, scan: JpegScan): void {
   const { scratch, reader, layout, isProgressive } = decoding;
   const { columns, rows } = layout.planes[scan.components[0].index];
   const isInterleaved = scan.components.length > 1;
@@ -133,11 +133,11 @@ function transformCoefficients(exports: DctExports, { planes }: Planes): void {
 }
 
 function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
-  const frame = readFrame(stream, NAME, obstacle);
+  const frame = readSupportedHeader(stream, NAME, obstacle);
   const plan = new BufferPlan();
   const reader = new ScanReader(stream, frame, plan);
   const layout = new Planes(frame, plan);
-  checkFrameSize(frame, layout.blockCount, stream, context);
+  checkJpegSize(frame, layout.blockCount, stream, context);
   const photometric = streamColorSpace(frame, context);
   const isProgressive = frame.marker === Marker.SOF2;
   return dctKernel.use(plan.size, (scratch) => {
@@ -151,7 +151,7 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   });
 }
 
-const syntaxes = (): string[] => [
+export const dctSyntaxes = (): string[] => [
   TransferSyntax['jpeg-baseline'],
   TransferSyntax['jpeg-extended'],
   TransferSyntax['jpeg-spectral-selection'],
@@ -161,7 +161,7 @@ const syntaxes = (): string[] => [
 /** Sequential and progressive JPEG with Huffman coding, of 8 or 12 bits. */
 export const extendedJpegCodec = {
   name: NAME,
-  decodes: /* @__PURE__ */ syntaxes(),
+  decodes: /* @__PURE__ */ dctSyntaxes(),
   recognizes: (stream: Uint8Array): boolean => recognizes(stream, obstacle),
   decode,
 } satisfies Codec;

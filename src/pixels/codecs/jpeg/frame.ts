@@ -1,7 +1,7 @@
 // Which frames our decoders take, and the checks that come before any memory is set aside.
 import { DicomError } from '../../../base/dicom-error.js';
 import type { DecodeContext, DecodedSamples } from '../codec.js';
-import { corrupt, type JpegHeader, Marker, peekHeader, readHeader, segments, uint16At } from './markers.js';
+import { corrupt, type JpegHeader, Marker, peekHeader, readHeader, rowsOf } from './markers.js';
 
 /** Names what keeps a decoder from a frame; undefined if nothing does. */
 export type Obstacle = (header: JpegHeader) => string | undefined;
@@ -20,17 +20,12 @@ export function recognizes(stream: Uint8Array, obstacle: Obstacle): boolean {
   return header !== undefined && obstacle(header) === undefined;
 }
 
-function definedRows(stream: Uint8Array): number {
-  for (const { marker, body } of segments(stream)) if (marker === Marker.DNL) return uint16At(body, 0);
-  return 0;
-}
-
 /** The header of a frame that the decoder `name` can take, with its number of rows settled. */
-export function readFrame(stream: Uint8Array, name: string, obstacle: Obstacle): JpegHeader {
+export function readSupportedHeader(stream: Uint8Array, name: string, obstacle: Obstacle): JpegHeader {
   const header = readHeader(stream);
   const problem = obstacle(header);
   if (problem !== undefined) throw new DicomError('unsupported', `The ${name} codec cannot decode ${problem}`);
-  const rows = header.rows || definedRows(stream);
+  const rows = rowsOf(stream, header);
   if (rows === 0 || header.columns === 0) throw corrupt(`claims ${header.columns} columns and ${rows} rows`);
   return rows === header.rows ? header : { ...header, rows };
 }
@@ -42,7 +37,7 @@ const frameSize = (frame: JpegHeader): number =>
   frame.rows * frame.columns * frame.components.length * sampleSize(frame);
 
 /** Refuses a frame that is past the caller's limit, or has more data units than its stream has bits. */
-export function checkFrameSize(frame: JpegHeader, units: number, stream: Uint8Array, context: DecodeContext): void {
+export function checkJpegSize(frame: JpegHeader, units: number, stream: Uint8Array, context: DecodeContext): void {
   if (units > stream.length * 8) {
     throw corrupt(`has ${stream.length} bytes, too few for ${frame.columns} columns and ${frame.rows} rows`);
   }

@@ -4,10 +4,10 @@ import { UNIT_DC_TABLE, UNIT_SIZE, UNITS } from '../../../wasm/jpeg-layout.js';
 import type { Scratch } from '../../../wasm/kernel.js';
 import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
 import { streamColorSpace } from './color-space.js';
-import { checkFrameSize, copyFrame, processName, readFrame, recognizes, sampleSize } from './frame.js';
+import { checkJpegSize, copyFrame, processName, readSupportedHeader, recognizes, sampleSize } from './frame.js';
 import { encodeLossless } from './lossless-encoder.js';
 import { corrupt, type JpegHeader, Marker } from './markers.js';
-import { type Scan, ScanReader } from './scans.js';
+import { type JpegScan, ScanReader } from './scans.js';
 
 const NAME = 'jpeg-lossless';
 
@@ -26,7 +26,7 @@ function decodeScan(
   scratch: Scratch<LosslessExports>,
   reader: ScanReader,
   { rows, columns, precision }: JpegHeader,
-  { components, start: predictor, lowBit: pointTransform }: Scan,
+  { components, start: predictor, lowBit: pointTransform }: JpegScan,
   target: number,
   context: DecodeContext,
 ): void {
@@ -60,10 +60,10 @@ function decodeScan(
 }
 
 function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
-  const frame = readFrame(stream, NAME, obstacle);
+  const frame = readSupportedHeader(stream, NAME, obstacle);
   const pixels = frame.rows * frame.columns;
   const depth = frame.components.length;
-  checkFrameSize(frame, pixels * depth, stream, context);
+  checkJpegSize(frame, pixels * depth, stream, context);
   const photometric = streamColorSpace(frame, context);
   const plan = new BufferPlan();
   const reader = new ScanReader(stream, frame, plan);

@@ -1,4 +1,5 @@
 // The marker syntax that JPEG (ITU-T T.81 annex B) and JPEG-LS (T.87 annex C) share.
+import { startsWith } from '../../../base/bytes.js';
 import { DicomError } from '../../../base/dicom-error.js';
 
 /** The byte that follows FF. */
@@ -23,6 +24,10 @@ export const Marker = {
   SOF55: 0xf7,
   COM: 0xfe,
 } as const;
+
+/** What the two application segments start with: "JFIF" and a zero, and "Adobe". */
+const JFIF = [0x4a, 0x46, 0x49, 0x46, 0];
+const ADOBE = [0x41, 0x64, 0x6f, 0x62, 0x65];
 
 /** A marker with its parameters. */
 export interface Segment {
@@ -146,11 +151,6 @@ function readFrameHeader({ marker, body }: Segment): FrameHeader {
   return { marker, precision: body[0], rows: uint16At(body, 1), columns: uint16At(body, 3), components };
 }
 
-function startsWith(body: Uint8Array, text: string): boolean {
-  for (let i = 0; i < text.length; i++) if (body[i] !== text.charCodeAt(i)) return false;
-  return true;
-}
-
 /** Reads up to the first scan. Throws 'corrupt-frame' if no frame header comes before it. */
 export function readHeader(stream: Uint8Array): JpegHeader {
   let frame: FrameHeader | undefined;
@@ -160,12 +160,11 @@ export function readHeader(stream: Uint8Array): JpegHeader {
     const { marker, body } = segment;
     if (marker === Marker.SOS) break;
     if (isFrameMarker(marker)) frame ??= readFrameHeader(segment);
-    else if (marker === Marker.APP0) jfif ||= startsWith(body, 'JFIF\0');
-    else if (marker === Marker.APP14 && startsWith(body, 'Adobe')) adobeTransform = body[11];
+    else if (marker === Marker.APP0) jfif ||= startsWith(body, JFIF);
+    else if (marker === Marker.APP14 && startsWith(body, ADOBE)) adobeTransform = body[11];
   }
   if (frame === undefined) throw corrupt('has no frame header');
-  const { marker, precision, rows, columns, components } = frame;
-  return { marker, precision, rows, columns, components, jfif, adobeTransform };
+  return { ...frame, jfif, adobeTransform };
 }
 
 /** The header, or undefined if these bytes have none: for `Codec.recognizes`, which must not throw. */
@@ -176,4 +175,20 @@ export function peekHeader(stream: Uint8Array): JpegHeader | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Where a JPEG or JPEG-LS end marker starts, or -1. It is nearly always last, which saves searching the scans. */
+export function findEnd(stream: Uint8Array): number {
+  for (const at of [stream.length - 2, stream.length - 3]) {
+    if (stream[at] === 0xff && stream[at + 1] === Marker.EOI) return at;
+  }
+  for (const { marker, start } of segments(stream)) if (marker === Marker.EOI) return start;
+  return -1;
+}
+
+/** The number of rows, from the DNL segment where the frame header leaves it open (T.81 B.2.5). */
+export function rowsOf(stream: Uint8Array, header: JpegHeader): number {
+  if (header.rows > 0) return header.rows;
+  for (const { marker, body } of segments(stream)) if (marker === Marker.DNL) return uint16At(body, 0);
+  return 0;
 }

@@ -1,5 +1,5 @@
 import { corrupt } from './markers.js';
-import type { Scan } from './scans.js';
+import type { JpegScan } from './scans.js';
 
 const UNSEEN = -1;
 const MAX_LOW_BIT = 13;
@@ -14,7 +14,7 @@ export class Progression {
   }
 
   /** Records a scan, which must bring the next bits of its coefficients. That also bounds the number of scans. */
-  add({ components, start, end, highBit, lowBit }: Scan): void {
+  add({ components, start, end, highBit, lowBit }: JpegScan): void {
     if (end < start || end > 63 || lowBit > MAX_LOW_BIT || (highBit !== 0 && lowBit !== highBit - 1)) {
       throw corrupt(`has an impossible scan: coefficients ${start} to ${end}, bits ${highBit} to ${lowBit}`);
     }

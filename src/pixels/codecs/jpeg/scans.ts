@@ -1,16 +1,7 @@
 // What the lossless and DCT decoders share: the walk from scan to scan, with the tables in force at each.
 import { DicomError } from '../../../base/dicom-error.js';
 import type { BufferPlan, JpegExports } from '../../../wasm/jpeg.js';
-import {
-  ENDS_EARLY,
-  EXCESS_DATA,
-  HUFFMAN_TABLE_SIZE,
-  HUFFMAN_TABLES,
-  INVALID_CODE,
-  INVALID_RUN,
-  OK,
-  WRONG_RESTART,
-} from '../../../wasm/jpeg-layout.js';
+import * as layout from '../../../wasm/jpeg-layout.js';
 import type { Scratch } from '../../../wasm/kernel.js';
 import type { DecodeContext } from '../codec.js';
 import {
@@ -29,11 +20,11 @@ import { readHuffmanTables, readQuantizationTables } from './tables.js';
 const MAX_STREAM_LENGTH = 500 * 2 ** 20;
 
 const FAULTS: Readonly<Record<number, string>> = {
-  [ENDS_EARLY]: 'ends before the last sample of a scan: it is cut short or damaged',
-  [INVALID_CODE]: 'is damaged: it holds a code that is not in its Huffman table',
-  [WRONG_RESTART]: 'is damaged: its restart markers are out of order',
-  [EXCESS_DATA]: 'is damaged: data is left over after the last sample of a scan or restart interval',
-  [INVALID_RUN]: 'is damaged: a run of coefficients passes the end of its block',
+  [layout.ENDS_EARLY]: 'ends before the last sample of a scan: it is cut short or damaged',
+  [layout.INVALID_CODE]: 'is damaged: it holds a code that is not in its Huffman table',
+  [layout.WRONG_RESTART]: 'is damaged: its restart markers are out of order',
+  [layout.EXCESS_DATA]: 'is damaged: data is left over after the last sample of a scan or restart interval',
+  [layout.INVALID_RUN]: 'is damaged: a run of coefficients passes the end of its block',
 };
 
 /** One component of a scan. */
@@ -45,7 +36,7 @@ export interface ScanComponent {
 }
 
 /** A scan header. In the lossless process `start` is the predictor and `lowBit` the point transform. */
-export interface Scan {
+export interface JpegScan {
   readonly components: readonly ScanComponent[];
   readonly start: number;
   readonly end: number;
@@ -53,7 +44,7 @@ export interface Scan {
   readonly lowBit: number;
 }
 
-function readScanHeader(body: Uint8Array, frame: JpegHeader): Scan {
+function readScanHeader(body: Uint8Array, frame: JpegHeader): JpegScan {
   const count = body[0];
   if (!(count > 0) || body.length < 4 + 2 * count) throw corrupt('has an incomplete scan header');
   const components: ScanComponent[] = [];
@@ -94,7 +85,7 @@ export class ScanReader {
   }
 
   /** Yields each scan with the kernel ready for its data. The caller decodes it and calls `check`. */
-  *scans({ exports, heap }: Scratch<JpegExports>): Generator<Scan, void, undefined> {
+  *scans({ exports, heap }: Scratch<JpegExports>): Generator<JpegScan, void, undefined> {
     const { stream, address } = this;
     heap.set(stream, address);
     this.offset = startOfImage(stream).end;
@@ -103,7 +94,7 @@ export class ScanReader {
     for (let segment = nextSegment(stream, this.offset); segment; segment = nextSegment(stream, this.offset)) {
       const { marker, body } = segment;
       const stray = stream.subarray(this.offset, segment.start).reduce((sum, byte) => sum + Number(byte !== 0xff), 0);
-      if (stray > 0 && isRestart(previous)) this.check(EXCESS_DATA);
+      if (stray > 0 && isRestart(previous)) this.check(layout.EXCESS_DATA);
       this.unreadBytes += stray;
       previous = marker;
       this.offset = segment.end;
@@ -131,7 +122,7 @@ export class ScanReader {
       throw corrupt(`has a Huffman table with a difference category above ${largestSymbol}`);
     }
     const slot = this.huffmanTables.findIndex((other, i) => i >= first && other?.every((v, at) => v === table[at]));
-    const address = HUFFMAN_TABLES + slot * HUFFMAN_TABLE_SIZE;
+    const address = layout.HUFFMAN_TABLES + slot * layout.HUFFMAN_TABLE_SIZE;
     heap.set(table, address);
     exports.buildTable(address, isAc);
     return address;
@@ -139,7 +130,7 @@ export class ScanReader {
 
   /** Throws for the status of a scan that failed. */
   check(status: number): void {
-    if (status !== OK) throw corrupt(FAULTS[status]);
+    if (status !== layout.OK) throw corrupt(FAULTS[status]);
   }
 
   /** Warns of what was odd in a stream whose every sample was decoded. */

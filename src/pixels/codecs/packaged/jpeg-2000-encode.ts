@@ -1,17 +1,11 @@
 // What encoding JPEG 2000 takes around either library. Their wrappers are right only for one unsigned component, or
 // for 8-bit RGB with loss, so every other frame is put together from such streams.
+
+import { bytesOf } from '../../../base/bytes.js';
 import type { EncodeContext, EncodedFrame } from '../codec.js';
 import { Cod, Marker, packetsOf, readMainHeader, readTileParts, SIGNED_BIT, Siz, viewOf } from './codestream.js';
 import { type FrameInfo, join } from './library.js';
-import {
-  bytesOf,
-  checkEncodable,
-  frameInfo,
-  newSamples,
-  prepareSamples,
-  type Samples,
-  unchangedColorSpace,
-} from './samples.js';
+import { checkEncodable, frameInfo, newSamples, prepareSamples, type Samples, unchangedColorSpace } from './samples.js';
 
 /** Progression orders (T.800 table A.16). */
 export const RPCL = 2;

@@ -1,26 +1,25 @@
-import { messageOf } from '../../../base/dicom-error.js';
-import { ybrToRgb } from '../../samples.js';
-import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame, PixelFormat } from '../codec.js';
+import { TransferSyntax } from '../../../standard/transfer-syntax.js';
+import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
 import { streamColorSpace } from '../jpeg/color-space.js';
-import { corrupt, type JpegHeader, Marker, peekHeader, readHeader, segments, uint16At } from '../jpeg/markers.js';
-import { findEnd } from './end-marker.js';
-import { type Decoder, type Encoder, join, Library, runEncoder } from './library.js';
-import { checkEncodable, copyOut, qualityOf, unsupported } from './samples.js';
+import { dctSyntaxes } from '../jpeg/extended.js';
+import {
+  corrupt,
+  findEnd,
+  type JpegHeader,
+  Marker,
+  peekHeader,
+  readHeader,
+  rowsOf,
+  segments,
+} from '../jpeg/markers.js';
+import { encode, encoding, NAME } from './libjpeg-turbo-encode.js';
+import { type Decoder, join, Library } from './library.js';
+import { copyOut, unsupported } from './samples.js';
 
-interface JpegEncoder extends Encoder {
-  setProgressive(progressive: number): void;
-  setQuality(quality: number): void;
-  setSubSampling(subsampling: number): void;
-}
-
-const NAME = '8-bit JPEG';
-const SUBSAMPLING_422 = 1;
 /** The binary's constants, its message templates among them, lie below this address. */
 const CONSTANTS_END = 65536;
 /** How far past the stream and the frame TurboJPEG's handle may lie. */
 const HANDLE_REACH = 65536;
-/** libjpeg's limit of 65,500, less the padding to whole blocks. */
-const LONGEST_SIDE = 65496;
 /** More stray bytes than this before the end marker mean that the decoder lost its way, unless they are zeros. */
 const MOST_STRAY_BYTES = 2;
 
@@ -30,12 +29,6 @@ const decoding = /* @__PURE__ */ new Library<Decoder>({
   build: () => import('../../../../build/assets/codec-libjpeg-turbo-decode.js'),
 });
 
-const encoding = /* @__PURE__ */ new Library<JpegEncoder>({
-  format: 'JPEG',
-  className: 'JPEGEncoder',
-  build: () => import('../../../../build/assets/codec-libjpeg-turbo-encode.js'),
-});
-
 const isEightBitDct = (header: JpegHeader | undefined): boolean =>
   header?.precision === 8 && header.marker <= Marker.SOF2;
 
@@ -43,13 +36,6 @@ const isEightBitDct = (header: JpegHeader | undefined): boolean =>
 const OPENING = /* @__PURE__ */ new Uint8Array([
   255, 216, 255, 238, 0, 14, 65, 100, 111, 98, 101, 0, 100, 0, 0, 0, 0, 0,
 ]);
-
-/** The number of rows, from the DNL segment where the frame header leaves it open (T.81 B.2.5). */
-function rowsOf(stream: Uint8Array, header: JpegHeader): number {
-  if (header.rows > 0) return header.rows;
-  for (const { marker, body } of segments(stream)) if (marker === Marker.DNL) return uint16At(body, 0);
-  return 0;
-}
 
 /**
  * The stream without its end marker, less all that libjpeg only warns of, since the wrapper fails on any warning:
@@ -107,29 +93,28 @@ function complaint({ buffer, byteOffset }: Uint8Array, inputEnd: number): string
   );
 }
 
-function decodePieces(pieces: Uint8Array[], context: DecodeContext): Uint8Array {
-  return decoding.use((decoder) => {
-    const input = join([...pieces, Uint8Array.of(0xff, Marker.EOI)], (size) => decoder.getEncodedBuffer(size));
-    const inputEnd = input.byteOffset + input.length;
-    try {
-      decoder.decode();
-    } catch {
-      throw decoding.failure(complaint(decoder.getDecodedBuffer(), inputEnd));
-    }
-    return copyOut(decoder.getDecodedBuffer(), context);
-  });
-}
-
 /** Some writers pad the last scan. libjpeg names only its first complaint, so all before the padding was sound. */
-function decodeDespitePadding(pieces: Uint8Array[], context: DecodeContext): Uint8Array {
+function decodePieces(pieces: Uint8Array[], context: DecodeContext, mayBePadded = true): Uint8Array {
+  let reason = '';
   try {
-    return decodePieces(pieces, context);
+    return decoding.use((decoder) => {
+      const input = join([...pieces, Uint8Array.of(0xff, Marker.EOI)], (size) => decoder.getEncodedBuffer(size));
+      const inputEnd = input.byteOffset + input.length;
+      try {
+        decoder.decode();
+      } catch {
+        reason = complaint(decoder.getDecodedBuffer(), inputEnd);
+        throw decoding.failure(reason);
+      }
+      return copyOut(decoder.getDecodedBuffer(), context);
+    });
   } catch (error) {
-    const count = Number(/(\d+) extraneous bytes before marker 0xd9/.exec(messageOf(error))?.[1]);
+    const count = Number(/(\d+) extraneous bytes before marker 0xd9/.exec(reason)?.[1]);
     const scan = pieces[pieces.length - 1];
-    if (!(count <= MOST_STRAY_BYTES || (count > 0 && scan.subarray(-count).every((byte) => byte === 0)))) throw error;
+    const isPadding = count <= MOST_STRAY_BYTES || (count > 0 && scan.subarray(-count).every((byte) => byte === 0));
+    if (!mayBePadded || !isPadding) throw error;
     context.warn('stream-markers', 'The JPEG stream has stray bytes before its end marker');
-    return decodePieces([...pieces.slice(0, -1), scan.subarray(0, -count)], context);
+    return decodePieces([...pieces.slice(0, -1), scan.subarray(0, -count)], context, false);
   }
 }
 
@@ -144,68 +129,15 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   // Every block takes a bit at least. libjpeg would fill in the rest of a huge image before it complained.
   if (rows * columns > stream.length * 8 * 64 * 4) throw corrupt(`is too short for ${columns} by ${rows} pixels`);
   const photometric = streamColorSpace(header, context);
-  const bytes = decodeDespitePadding(essentials(stream, header, rows, context), context);
+  const bytes = decodePieces(essentials(stream, header, rows, context), context);
   return { bytes, rows, columns, samplesPerPixel, bytesPerSample: 1, precision, photometric };
-}
-
-/** The wrapper takes color only as RGB. */
-function toRgb(ybr: Uint8Array): Uint8Array {
-  const pixels = new Uint8Array(ybr);
-  ybrToRgb(pixels, { size: 1, bits: 8, highBit: 7, signed: false }, false);
-  return pixels;
-}
-
-/** Repeats the last column and row up to a larger size, as the encoder itself fills a block. */
-function padded(samples: Uint8Array, format: PixelFormat, width: number, height: number): Uint8Array {
-  const { rows, columns, samplesPerPixel } = format;
-  if (width === columns && height === rows) return samples;
-  const [line, stride] = [columns * samplesPerPixel, width * samplesPerPixel];
-  const result = new Uint8Array(stride * height);
-  for (let y = 0; y < height; y++) {
-    const from = Math.min(y, rows - 1) * line;
-    result.set(samples.subarray(from, from + line), y * stride);
-    for (let at = y * stride + line; at < (y + 1) * stride; at++) result[at] = result[at - samplesPerPixel];
-  }
-  return result;
-}
-
-function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
-  checkEncodable(NAME, samples, context);
-  const { format } = context;
-  const { rows, columns, samplesPerPixel, photometric } = format;
-  if (!context.lossy) throw unsupported(NAME, 'lossless coding');
-  if (format.bitsAllocated !== 8 || format.bitsStored !== 8 || format.signed) {
-    throw unsupported(NAME, 'samples other than unsigned 8-bit ones');
-  }
-  if (samplesPerPixel === 3 && !/^(RGB|YBR_FULL)/.test(photometric)) throw unsupported(NAME, photometric);
-  if (Math.max(rows, columns) > LONGEST_SIDE) throw unsupported(NAME, `a side longer than ${LONGEST_SIDE} pixels`);
-  const quality = Math.round(qualityOf(context));
-
-  // The wrapper gives the stream as many bytes as the input has, and overruns them for a tiny or noisy image. It
-  // reads bitsPerSample for nothing but that size, so a false depth, on whole blocks, makes room for the worst case.
-  const [width, height] = [Math.ceil(columns / 8) * 8, Math.ceil(rows / 8) * 8];
-  const room = Math.min(31, 3 + Math.ceil(2048 / (width * height)));
-  const frame = { width, height, componentCount: samplesPerPixel, bitsPerSample: 8 * room };
-  const input = padded(photometric.startsWith('YBR') ? toRgb(samples) : samples, format, width, height);
-  const bytes = encoding.use((encoder) => {
-    encoder.setProgressive(0);
-    encoder.setQuality(quality);
-    encoder.setSubSampling(SUBSAMPLING_422);
-    return runEncoder(encoder, frame, input);
-  });
-  for (const { marker, body } of segments(bytes)) {
-    if (marker !== Marker.SOF0) continue;
-    body.set([rows >> 8, rows, columns >> 8, columns], 1);
-    break;
-  }
-  return { bytes, photometric: samplesPerPixel === 3 ? 'YBR_FULL_422' : photometric };
 }
 
 /** 8-bit DCT JPEG, by libjpeg-turbo. */
 export const libjpegTurbo: Codec = {
   name: 'libjpeg-turbo',
-  decodes: ['1.2.840.10008.1.2.4.50', '1.2.840.10008.1.2.4.51', '1.2.840.10008.1.2.4.53', '1.2.840.10008.1.2.4.55'],
-  encodes: ['1.2.840.10008.1.2.4.50'],
+  decodes: /* @__PURE__ */ dctSyntaxes(),
+  encodes: [TransferSyntax['jpeg-baseline']],
   recognizes: (stream) => isEightBitDct(peekHeader(stream)),
   load: (purpose) => (purpose === 'decode' ? decoding : encoding).load(),
   decode,

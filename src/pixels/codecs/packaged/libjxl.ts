@@ -1,9 +1,10 @@
+import { bytesOf } from '../../../base/bytes.js';
+import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
 import { findBox, viewOf } from './codestream.js';
 import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
 import {
   bytesFor,
-  bytesOf,
   checkEncodable,
   copyOut,
   frameInfo,
@@ -22,9 +23,9 @@ interface JxlEncoder extends Encoder {
 }
 
 const NAME = 'JPEG XL';
-const LOSSLESS = '1.2.840.10008.1.2.4.110';
-const RECOMPRESSION = '1.2.840.10008.1.2.4.111';
-const LOSSY = '1.2.840.10008.1.2.4.112';
+const LOSSLESS = TransferSyntax['jpeg-xl-lossless'];
+const RECOMPRESSION = TransferSyntax['jpeg-xl-recompression'];
+const LOSSY = TransferSyntax['jpeg-xl'];
 /** Box types: 'JXL ', 'jxlc', 'jxlp' and 'jbrd'. */
 const SIGNATURE_BOX = 0x4a584c20;
 const CODESTREAM_BOX = 0x6a786c63;
@@ -96,25 +97,20 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   if (!isCodestream(codestream)) throw decoding.failure('it has no codestream signature');
   const { samplesPerPixel, bitsAllocated } = context.format;
   context.checkSize(statedPixels(codestream) * samplesPerPixel * bytesFor(bitsAllocated));
-  try {
-    return decoding.use((decoder) => {
-      const bytes = copyOut(runDecoder(decoder, [stream]), context);
-      const { width, height, componentCount, bitsPerSample } = decoder.getFrameInfo();
-      return {
-        bytes,
-        rows: height,
-        columns: width,
-        samplesPerPixel: componentCount,
-        bytesPerSample: bytesFor(bitsPerSample),
-        precision: bitsPerSample,
-        photometric: componentCount === 3 ? colorSpace(stream, context) : plainColorSpace(componentCount, context),
-      };
-    });
-  } catch (error) {
-    if (/floating point|unsupported bit depth/.test(String(error)))
-      throw unsupported(NAME, 'samples past 16-bit integers');
-    throw error;
-  }
+  return decoding.use((decoder) => {
+    const bytes = copyOut(runDecoder(decoder, [stream]), context);
+    const { width: columns, height: rows, componentCount: count, bitsPerSample: precision } = decoder.getFrameInfo();
+    const photometric = count === 3 ? colorSpace(stream, context) : plainColorSpace(count, context);
+    return {
+      bytes,
+      rows,
+      columns,
+      samplesPerPixel: count,
+      bytesPerSample: bytesFor(precision),
+      precision,
+      photometric,
+    };
+  });
 }
 
 /** Rounds samples to every `step`th value from the lowest, in place. */

@@ -114,6 +114,9 @@ export class Library<Coder> {
     if (/bad_alloc|size out of range|(not enough|insufficient) memory/i.test(cause)) {
       return new DicomError('limit-exceeded', `The frame is too large for the ${format} codec: ${reason}`);
     }
+    if (/floating point|unsupported bit depth/.test(cause)) {
+      return new DicomError('unsupported', `The ${format} codec does not support samples past 16-bit integers`);
+    }
     return className.endsWith('Decoder')
       ? new DicomError('corrupt-frame', `The ${format} stream cannot be decoded: ${reason}`)
       : new DicomError('codec-failed', `The ${format} encoder failed: ${reason}`);

@@ -9,7 +9,6 @@ const DEFAULT_QUALITY = 90;
 export type Samples = Uint8Array | Uint16Array;
 
 export const bytesFor = (precision: number): number => Math.ceil(precision / 8);
-export const bytesOf = (array: Samples): Uint8Array => new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 export const newSamples = (length: number, precision: number): Samples =>
   precision > 8 ? new Uint16Array(length) : new Uint8Array(length);
 
@@ -91,10 +90,8 @@ export function prepareSamples(bytes: Uint8Array, format: PixelFormat, precision
   }
   const floor = signed ? -(2 ** (bitsStored - 1)) : 0;
   if (lowest < floor || highest >= floor + 2 ** bitsStored) {
-    throw new DicomError(
-      'invalid-value',
-      `Samples from ${lowest} to ${highest} do not fit in ${bitsStored} stored bits`,
-    );
+    const problem = `Samples from ${lowest} to ${highest} do not fit in ${bitsStored} stored bits`;
+    throw new DicomError('invalid-value', problem);
   }
   return { values, lowest, highest };
 }

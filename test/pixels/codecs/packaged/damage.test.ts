@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
 import { DicomError } from '../../../../src/base/dicom-error.js';
-import { packagedCodecs } from '../../../../src/pixels/codecs/packaged/index.js';
+import { packagedCodecs } from '../../../../src/pixels/codecs/registry.js';
 import { codecFor, decode, encode, formatOf, largestError, picture } from './helpers.js';
 
 describe.each([50, 80, 90, 110, 201, 202])('syntax .%i', (suffix) => {

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import dicomParser from 'dicom-parser';
 import { DicomError } from '../../../../src/base/dicom-error.js';
-import { packagedCodecs } from '../../../../src/pixels/codecs/packaged/index.js';
+import { packagedCodecs } from '../../../../src/pixels/codecs/registry.js';
 import { bytesOf, concat, EXPLICIT, encapsulated, imageFile, seededRandom } from '../../../builders/file.mjs';
 import { python, run, temporaryFolder } from '../../../support/outside.js';
 

@@ -29,11 +29,11 @@ test('a build that does not arrive is an error, and is asked for again', async (
 });
 
 test('every build starts where code cannot be made from strings', () => {
-  const builds = readdirSync('build').filter((name) => /^codec-.*\.js$/.test(name));
+  const builds = readdirSync('build/assets').filter((name) => /^codec-.*\.js$/.test(name));
   const script = `
     import { inflateRawSync } from 'node:zlib';
     for (const name of ${JSON.stringify(builds)}) {
-      const { readBinary, instantiate } = await import('./build/' + name);
+      const { readBinary, instantiate } = await import('./build/assets/' + name);
       const compiled = new WebAssembly.Module(inflateRawSync(Buffer.from(await readBinary(), 'base64')));
       const instance = instantiate({ compiled, print() {}, printErr() {} });
       new instance[Object.keys(instance).find((key) => key.endsWith('coder'))]().delete();

@@ -4,40 +4,48 @@ import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
 import { littleEndianBytes } from '../dataset/values/read-binary.js';
-import { decodeImageFrame } from '../pixels/decode.js';
-import { checkFrameIndex, datasetOfFrame, frameCount, pixelElementOf } from '../pixels/image.js';
-import { unpackBits } from '../pixels/samples.js';
-import { imageOfFrame } from '../pixels/stored-frame.js';
 import { makeTag } from '../standard/tag.js';
-import { loadValue, type SignalOptions } from './lookup-table.js';
-import {
-  BIT_POSITION,
-  BITS_ALLOCATED,
-  COLUMNS,
-  DATA,
-  DESCRIPTION,
-  FIRST_FRAME,
-  FRAMES,
-  LABEL,
-  ORIGIN,
-  overlayGroups,
-  ROWS,
-  TYPE,
-} from './overlay-tags.js';
+import { decodeImageFrame } from './decode.js';
+import { checkFrameIndex, datasetOfFrame, frameCount, pixelElementOf } from './image.js';
+import { unpackBits } from './samples.js';
+import { imageOfFrame } from './stored-frame.js';
+import { loadValue, type SignalOptions } from './tables/lookup-table.js';
+
+export const overlayGroups = (): number[] => Array.from({ length: 16 }, (_, i) => 0x6000 + 2 * i);
+
+// The element numbers within each group.
+export const ROWS = 0x0010;
+export const COLUMNS = 0x0011;
+export const FRAMES = 0x0015;
+export const DESCRIPTION = 0x0022;
+export const TYPE = 0x0040;
+export const ORIGIN = 0x0050;
+export const FIRST_FRAME = 0x0051;
+export const BITS_ALLOCATED = 0x0100;
+export const BIT_POSITION = 0x0102;
+export const LOCATION = 0x0200;
+export const LABEL = 0x1500;
+export const DATA = 0x3000;
 
 /** One overlay plane, as it lies over one frame. */
 export interface Overlay {
-  /** From `0x6000` to `0x601e`. */
+  /** The group of its elements, from `0x6000` to `0x601e`. */
   readonly group: number;
   /** 1 or 0 for each pixel, row by row. */
   readonly data: Uint8Array;
+  /** Height in pixels. */
   readonly rows: number;
+  /** Width in pixels. */
   readonly columns: number;
-  /** The image column and row of its top left pixel, counted from 0. They can be negative. */
+  /** The image column of its top left pixel, counted from 0. It can be negative. */
   readonly x: number;
+  /** The image row of its top left pixel, counted from 0. It can be negative. */
   readonly y: number;
+  /** Whether it is a drawing or a region of interest. */
   readonly type: 'graphics' | 'roi';
+  /** Overlay Label. */
   readonly label?: string;
+  /** Overlay Description. */
   readonly description?: string;
 }
 

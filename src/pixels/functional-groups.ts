@@ -2,20 +2,9 @@
 import type { Dataset } from '../dataset/dataset.js';
 import { warnAbout } from '../dataset/report.js';
 import type { ValueOf } from '../dataset/values/value-types.js';
-import { checkFrameIndex, datasetOfFrame, frameCount } from '../pixels/image.js';
 import type { Keyword } from '../standard/dictionary.js';
 import { isPrivateTag } from '../standard/tag.js';
-
-/** Where a frame lies in the patient, in millimeters. What the file leaves out, or has wrong, is undefined. */
-export interface FrameGeometry {
-  /** The center of the top left pixel. */
-  readonly position?: readonly [number, number, number];
-  /** The direction along a row, then the direction down a column. */
-  readonly orientation?: readonly [number, number, number, number, number, number];
-  /** The distance between rows, then between columns, as in Pixel Spacing. */
-  readonly spacing?: readonly [number, number];
-  readonly thickness?: number;
-}
+import { checkFrameIndex, datasetOfFrame, frameCount } from './image.js';
 
 /** The datasets that may hold a frame's attribute, the most specific first. */
 export type Scopes = readonly Dataset[];
@@ -59,7 +48,7 @@ export function frameAttribute<Key extends Keyword>(
   return valueIn(scopesOf(dataset, index), keyword);
 }
 
-function vectorIn<Vector extends readonly number[]>(
+export function vectorIn<Vector extends readonly number[]>(
   scopes: Scopes,
   keyword: Keyword,
   length: Vector['length'],
@@ -76,31 +65,4 @@ function vectorIn<Vector extends readonly number[]>(
 export function spacingIn(scopes: Scopes, keyword: Keyword): readonly [number, number] | undefined {
   const spacing = vectorIn<readonly [number, number]>(scopes, keyword, 2);
   return spacing?.every((distance) => distance > 0) ? spacing : undefined;
-}
-
-/** An RT Dose places its frames by their distances along the normal (PS3.3 section C.8.8.3.2). */
-function doseGridPosition(
-  { position, orientation }: FrameGeometry,
-  offsets: readonly number[],
-  index: number,
-): FrameGeometry['position'] {
-  const distance = offsets[index] - offsets[0];
-  if (!position || !orientation || !Number.isFinite(distance)) return index === 0 ? position : undefined;
-  const [a, b, c, d, e, f] = orientation;
-  const [x, y, z] = position;
-  return [x + distance * (b * f - c * e), y + distance * (c * d - a * f), z + distance * (a * e - b * d)];
-}
-
-/** The geometry of a frame, counted from 0. */
-export function frameGeometry(dataset: Dataset, index = 0): FrameGeometry {
-  const scopes = scopesOf(dataset, index);
-  const thickness = valueIn(scopes, 'SliceThickness');
-  const geometry: FrameGeometry = {
-    position: vectorIn<readonly [number, number, number]>(scopes, 'ImagePositionPatient', 3),
-    orientation: vectorIn<Required<FrameGeometry>['orientation']>(scopes, 'ImageOrientationPatient', 6),
-    spacing: spacingIn(scopes, 'PixelSpacing'),
-    thickness: Number.isFinite(thickness) ? thickness : undefined,
-  };
-  const offsets = dataset.get('GridFrameOffsetVector');
-  return offsets ? { ...geometry, position: doseGridPosition(geometry, offsets, index) } : geometry;
 }

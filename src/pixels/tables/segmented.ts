@@ -1,7 +1,7 @@
 // Expands a segmented palette table (PS3.3 section C.7.9.2).
-import type { DataElement } from '../dataset/element.js';
-import { warnAbout } from '../dataset/report.js';
-import { littleEndianBytes, readArray } from '../dataset/values/read-binary.js';
+import type { DataElement } from '../../dataset/element.js';
+import { warnAbout } from '../../dataset/report.js';
+import { littleEndianBytes, readArray } from '../../dataset/values/read-binary.js';
 import { type Descriptor, malformed } from './lookup-table.js';
 
 const DISCRETE = 0;

@@ -1,5 +1,5 @@
 import base64 from '../../build/pixels.js';
-import { Kernel, type KernelExports } from '../wasm/kernel.js';
+import { Kernel, type KernelExports } from './kernel.js';
 
 /** See assembly/pixels. */
 export interface PixelExports extends KernelExports {
@@ -27,8 +27,3 @@ export interface PixelExports extends KernelExports {
 }
 
 export const pixelKernel = /* @__PURE__ */ new Kernel<PixelExports>('pixels', base64);
-
-/** Kernels may read and write this far past the end of their data. */
-export const SLACK = 256;
-/** Frames pass through Wasm memory this many pixels at a time, so they stay in the cache and memory stays small. */
-export const STRIP_PIXELS = 32768;

@@ -1,13 +1,13 @@
 // The descriptor and data that palettes and the gray lookup tables share (PS3.3 sections C.7.6.3.1.5 and C.11.1.1.1).
 
-import { DicomError } from '../base/dicom-error.js';
-import type { TaskOptions } from '../base/task.js';
-import type { Dataset } from '../dataset/dataset.js';
-import type { DataElement } from '../dataset/element.js';
-import { warnAbout } from '../dataset/report.js';
-import { littleEndianBytes, readArray } from '../dataset/values/read-binary.js';
-import { describeTag } from '../standard/dictionary.js';
-import { rangeOf } from './strips.js';
+import { DicomError } from '../../base/dicom-error.js';
+import type { TaskOptions } from '../../base/task.js';
+import type { Dataset } from '../../dataset/dataset.js';
+import type { DataElement } from '../../dataset/element.js';
+import { warnAbout } from '../../dataset/report.js';
+import { littleEndianBytes, readArray } from '../../dataset/values/read-binary.js';
+import { describeTag } from '../../standard/dictionary.js';
+import { rangeOf } from '../sample-values.js';
 
 /** A Modality, VOI or Presentation LUT. Values outside it take the entry at the nearer end. */
 export interface LookupTable {
@@ -15,7 +15,9 @@ export interface LookupTable {
   readonly firstValue: number;
   /** The depth of the entries: they run from 0 to 2^bits - 1. */
   readonly bits: number;
+  /** The output for `firstValue`, and for each value after it. */
   readonly entries: Uint8Array | Uint16Array;
+  /** LUT Explanation, a name to show in a menu. */
   readonly explanation?: string;
 }
 
@@ -25,7 +27,7 @@ export interface Descriptor {
   readonly bits: number;
 }
 
-/** What a function takes that may have to read from the source. */
+/** The options of a function that may have to read from the source: a signal that stops it. */
 export type SignalOptions = Pick<TaskOptions, 'signal'>;
 
 const WORD_VALUES = 65536;

@@ -1,20 +1,21 @@
 // Palette color (PS3.3 sections C.7.6.3.1.5 and C.7.9).
 
-import { DicomError } from '../base/dicom-error.js';
-import type { Dataset } from '../dataset/dataset.js';
-import type { DataElement } from '../dataset/element.js';
-import { warnAbout } from '../dataset/report.js';
-import type { Frame } from '../pixels/frame.js';
-import { describeTag } from '../standard/dictionary.js';
-import { RED_PALETTE_DATA, RED_PALETTE_DESCRIPTOR, SEGMENTED_RED_PALETTE_DATA } from '../standard/tag.js';
+import { DicomError } from '../../base/dicom-error.js';
+import type { Dataset } from '../../dataset/dataset.js';
+import type { DataElement } from '../../dataset/element.js';
+import { warnAbout } from '../../dataset/report.js';
+import { describeTag } from '../../standard/dictionary.js';
+import { RED_PALETTE_DATA, RED_PALETTE_DESCRIPTOR, SEGMENTED_RED_PALETTE_DATA } from '../../standard/tag.js';
+import type { Frame } from '../frame.js';
+import { lookUp, rangeOf } from '../sample-values.js';
 import { type Descriptor, loadValue, readDescriptor, readEntries, type SignalOptions } from './lookup-table.js';
 import { expandSegments } from './segmented.js';
-import { lookUp, rangeOf } from './strips.js';
 
 /** A color table. Values outside it take the entry at the nearer end. */
 export interface Palette {
   /** The stored value that the first entry is for. */
   readonly firstValue: number;
+  /** The depth of each channel of `colors`. */
   readonly bits: 8 | 16;
   /** Red, green and blue of each entry in turn. */
   readonly colors: Uint8Array | Uint16Array;
