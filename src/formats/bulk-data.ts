@@ -1,5 +1,6 @@
 // Fills in the values that DICOM JSON or XML gave as URIs.
 
+import { isBytes } from '../base/arguments.js';
 import { type BytesInput, bytesOf } from '../base/bytes.js';
 import { DicomError, inContext, toDicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
@@ -7,7 +8,6 @@ import { type TaskOptions, throwIfAborted } from '../base/task.js';
 import type { Dataset, WalkStep } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { spanOf } from '../dataset/store/byte-store.js';
-import { isBytesInput } from '../read/parse.js';
 import { PIXEL_DATA } from '../standard/tag.js';
 import { isNativeSyntax } from '../standard/transfer-syntax.js';
 import { setFragments } from '../write/encoding/fragments.js';
@@ -27,11 +27,11 @@ export type BulkDataResolver = (
 ) => Resolved | Promise<Resolved>;
 
 function setValue(dataset: Dataset, { tag, vr }: DataElement, resolved: Resolved): void {
-  if (isBytesInput(resolved)) {
+  if (isBytes(resolved)) {
     dataset.edit(tag, elementFromModelBytes(dataset, tag, vr, bytesOf(resolved)));
     return;
   }
-  if (tag !== PIXEL_DATA || !Array.isArray(resolved) || !resolved.every(isBytesInput)) {
+  if (tag !== PIXEL_DATA || !Array.isArray(resolved) || !resolved.every(isBytes)) {
     throw new DicomError('invalid-argument', 'the resolver must give bytes or, for Pixel Data, an array of frames');
   }
   requireSyntax(dataset);

@@ -1,12 +1,12 @@
 // Reads the DICOM JSON model of PS3.18 Annex F.
 
+import { isBytes } from '../base/arguments.js';
 import type { BytesInput } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
 import { isJsonObject, type JsonObject } from '../base/fields.js';
 import { phrase, quote } from '../base/phrase.js';
 import { decodeTextFile, parseJsonFile } from '../base/text-file.js';
 import type { Dataset } from '../dataset/dataset.js';
-import { isBytesInput } from '../read/parse.js';
 import type { VR } from '../standard/vr.js';
 import {
   type Attribute,
@@ -108,7 +108,7 @@ export function fromDicomJson(
   input: DicomJson | readonly DicomJson[] | string | BytesInput,
   options: FromJsonOptions = {},
 ): Dataset {
-  const json: unknown = typeof input === 'string' || isBytesInput(input) ? parseExactly(input) : input;
+  const json: unknown = typeof input === 'string' || isBytes(input) ? parseExactly(input) : input;
   if (Array.isArray(json) && json.length !== 1) {
     const message = `${FORMAT} is an array of ${json.length} datasets, not one`;
     throw new DicomError('invalid-argument', message, { remedy: 'convert each on its own' });

@@ -12,6 +12,7 @@ import { parseCharacterSet } from '../dataset/text/character-set.js';
 import { decodeText, REPLACEMENT } from '../dataset/text/decode-text.js';
 import { elementFromBytes, encodeText } from '../dataset/values/assign.js';
 import { impliedVr } from '../dataset/values/resolve-vr.js';
+import { leastNativeLength } from '../pixels/native.js';
 import { entryOfTag } from '../standard/dictionary.js';
 import { PIXEL_DATA, SPECIFIC_CHARACTER_SET, TRANSFER_SYNTAX_UID } from '../standard/tag.js';
 import { isEncapsulatedSyntax, TransferSyntax } from '../standard/transfer-syntax.js';
@@ -76,14 +77,6 @@ function textElement(dataset: Dataset, tag: number, vr: VR, bytes: Uint8Array): 
   return elementFromBytes(dataset, tag, vr, encodeText(vr, text));
 }
 
-function nativeSizeOf(dataset: Dataset): number {
-  const samples = dataset.get('PhotometricInterpretation')?.endsWith('_422')
-    ? 2
-    : (dataset.get('SamplesPerPixel') ?? 1);
-  const pixels = (dataset.get('Rows') ?? 0) * (dataset.get('Columns') ?? 0) * (dataset.get('NumberOfFrames') ?? 1);
-  return (pixels * samples * (dataset.get('BitsAllocated') ?? 0)) / 8;
-}
-
 /** The items of pixel data that is compressed. Under a compressed syntax, DICOMweb may still send plain pixels. */
 function fragmentsIn(dataset: Dataset, bytes: Uint8Array): Span[] | undefined {
   const fragments = splitItems(bytes);
@@ -93,7 +86,9 @@ function fragmentsIn(dataset: Dataset, bytes: Uint8Array): Span[] | undefined {
     throw new DicomError('malformed', "the fragments' lengths do not add up");
   }
   // Too few bytes for plain pixels are a compressed stream with no items around it.
-  return bytes.length < nativeSizeOf(dataset) ? [new Uint8Array(0), bytes].map(spanOf) : undefined;
+  return bytes.length < leastNativeLength((tag) => dataset.element(tag))
+    ? [new Uint8Array(0), bytes].map(spanOf)
+    : undefined;
 }
 
 /** An element from little-endian bytes. UN gives way to the dictionary's VR, as it does in a file. */

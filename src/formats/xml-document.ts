@@ -1,13 +1,13 @@
 // Parses an XML file. The parser reads no DTD, so no entity is ever expanded and nothing is fetched.
 
 import type { XmlElement, XmlNode, XmlText } from '@rgrove/parse-xml';
+import { isBytes, wrongArgument } from '../base/arguments.js';
 import { type BytesInput, bytesOf } from '../base/bytes.js';
 import { DicomError, messageOf } from '../base/dicom-error.js';
 import { foreign, phrase, quote } from '../base/phrase.js';
 import { printable } from '../base/printable.js';
 import { decodeTextFile, describePosition } from '../base/text-file.js';
 import { decodeAs } from '../dataset/text/decode-text.js';
-import { isBytesInput } from '../read/parse.js';
 import { isStackOverflow, malformed } from './model-reader.js';
 
 export const XML_FORMAT = 'DICOM XML';
@@ -32,9 +32,7 @@ function deepestIndex(text: string): number {
 
 /** The root element, and the text that the offsets of its nodes refer to. */
 export async function parseXmlFile(input: string | BytesInput): Promise<{ root: XmlElement; text: string }> {
-  if (typeof input !== 'string' && !isBytesInput(input)) {
-    throw new DicomError('invalid-argument', 'Expected XML as a string, Uint8Array or ArrayBuffer');
-  }
+  if (typeof input !== 'string' && !isBytes(input)) throw wrongArgument('XML as text or bytes', input);
   const encoding = typeof input === 'string' ? undefined : declaredEncoding(bytesOf(input));
   const text = decodeTextFile(input, XML_FORMAT, encoding);
   if (!/\S/.test(text)) throw new DicomError('empty-input', `${XML_FORMAT} is empty`);

@@ -1,3 +1,4 @@
+import { isBytes } from '../base/arguments.js';
 import type { BytesInput } from '../base/bytes.js';
 import { DicomError, toDicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
@@ -6,7 +7,7 @@ import type { Dataset } from '../dataset/dataset.js';
 import { isPaused } from '../dataset/store/load.js';
 import { OPTION_PAUSE_AT_FRAGMENTS, OPTION_PAUSE_AT_PIXELS } from '../wasm/scan-protocol.js';
 import { limitOf, type ParseOptions, planScan } from './options.js';
-import { isBytesInput, parse } from './parse.js';
+import { parse } from './parse.js';
 import { SourceScan } from './source-scan.js';
 import { type HttpOptions, HttpReader } from './sources/http.js';
 import { type ByteSource, type Reader, readerOfSource, sourceOfBlob } from './sources/reader.js';
@@ -73,7 +74,7 @@ async function openReader(reader: Reader, options: OpenOptions): Promise<Dataset
  */
 export async function open(source: Source, options: OpenOptions = {}): Promise<Dataset> {
   throwIfAborted(options.signal);
-  if (isBytesInput(source)) return parse(source, options);
+  if (isBytes(source)) return parse(source, options);
   const reader = readerOf(source, options);
   try {
     const dataset = await openReader(reader, options);

@@ -1,3 +1,4 @@
+import { checkBytes, isBytes } from '../base/arguments.js';
 import { type BytesInput, bytesOf } from '../base/bytes.js';
 import { DicomError, raiseLimit } from '../base/dicom-error.js';
 import { Dataset } from '../dataset/dataset.js';
@@ -21,13 +22,11 @@ import { takeTape } from './take-tape.js';
 
 const NO_OPTIONS: ParseOptions = {};
 
-export function isBytesInput(input: unknown): input is BytesInput {
-  return ArrayBuffer.isView(input) || /^\[object (Shared)?ArrayBuffer]$/.test(Object.prototype.toString.call(input));
-}
+export const isBytesInput = isBytes;
 
 function toBytes(input: BytesInput): Uint8Array {
   if (input instanceof Uint8Array) return input;
-  if (!isBytesInput(input)) throw new DicomError('invalid-argument', 'Expected a Uint8Array, Buffer or ArrayBuffer');
+  checkBytes(input, 'await open(source) reads a path, URL, Blob, Response or stream');
   return input.byteLength === 0 ? new Uint8Array(0) : bytesOf(input);
 }
 

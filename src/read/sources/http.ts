@@ -51,11 +51,6 @@ export class HttpReader implements Reader {
     this.download?.release(offset);
   }
 
-  /** @deprecated Use `close`. */
-  rest(): void {
-    this.close();
-  }
-
   /** Drops a whole-file response. A later read asks for it again. */
   close(): void {
     clearTimeout(this.idleTimer);
