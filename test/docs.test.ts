@@ -12,7 +12,7 @@ import { isPosix, temporaryFolder } from './support/outside.js';
 const CT_IMAGE = '1.2.840.10008.5.1.4.1.1.2';
 const PAGES = [
   'README.md',
-  ...readdirSync('docs')
+  ...readdirSync('docs', { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];

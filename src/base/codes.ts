@@ -23,6 +23,8 @@ export type ErrorCode =
   | 'write-failed'
   | 'file-exists'
   | 'decryption-failed'
+  | 'excluded'
+  | 'unlisted-patient'
   | 'wasm-unavailable';
 
 /** A repair to the structure of a file. */
