@@ -19,9 +19,9 @@ import {
   INFO_IMPLICIT,
   VR_NONE,
 } from '../../src/wasm/tape-layout';
-import { reading, readStated, statedDoubt, WEAK } from './header';
+import { header, readStated, statedDoubt, WEAK } from './header';
 import { fileReaches, isStarved, peek, read16 } from './input';
-import { Frame, Phase, reportOffset, state, UNDEFINED_LENGTH, warn } from './state';
+import { Container, Phase, reportOffset, state, UNDEFINED_LENGTH, warn } from './state';
 import { Syntax } from './syntax';
 import { vrOf } from './tables';
 
@@ -38,8 +38,8 @@ function startsWithLowGroup(at: usize, encoding: u32): bool {
 /** Whether the first header, read this way, leads to a second one of the same kind. */
 function leadsOn(at: usize, encoding: u32): bool {
   if (!readStated(at, encoding) || statedDoubt() >= WEAK) return false;
-  if (!(encoding & INFO_IMPLICIT) || reading.length === UNDEFINED_LENGTH) return true;
-  return !hasVr(peek(reading.valueStart + <i64>reading.length));
+  if (!(encoding & INFO_IMPLICIT) || header.length === UNDEFINED_LENGTH) return true;
+  return !hasVr(peek(header.valueStart + <i64>header.length));
 }
 
 function sniff(at: usize, order: u32): u32 {
@@ -67,8 +67,8 @@ function detectUndeclared(at: usize): u32 {
   if (encoding !== UNKNOWN) return encoding;
   // A cut or a fault right behind the first element leaves only that element to go by.
   if (hasVr(at) && (state.position > 0 || read16(at, order) === 8)) return order;
-  const isGroupLength = readStated(at, order | INFO_IMPLICIT) && (reading.tag & 0xffff) === 0 && reading.length === 4;
-  return state.position > 0 || (isGroupLength && reading.tag !== 0) ? order | INFO_IMPLICIT : UNKNOWN;
+  const isGroupLength = readStated(at, order | INFO_IMPLICIT) && (header.tag & 0xffff) === 0 && header.length === 4;
+  return state.position > 0 || (isGroupLength && header.tag !== 0) ? order | INFO_IMPLICIT : UNKNOWN;
 }
 
 function confirmDeclared(at: usize, declared: u32): u32 {
@@ -81,7 +81,7 @@ function confirmDeclared(at: usize, declared: u32): u32 {
   return found === UNKNOWN ? declared : found;
 }
 
-export function stepAtBodyStart(frame: Frame): i32 {
+export function stepAtBodyStart(container: Container): i32 {
   const start = state.position;
   const at = peek(start);
   const isEmpty = !fileReaches(start + 8);
@@ -105,7 +105,7 @@ export function stepAtBodyStart(frame: Frame): i32 {
   if (state.fileFlags & FILE_EXCHANGED_HALVES) warn(WARN_EXCHANGED_HALVES, 0, start);
   store<u32>(state.tapeAt, <u32>start, FILE_BODY_OFFSET * 4);
   state.fileFlags |= encoding;
-  frame.encoding = encoding;
+  container.encoding = encoding;
   state.phase = Phase.Body;
   return STATUS_RUNNING;
 }

@@ -15,7 +15,7 @@ const BLANK_VR: u32 = 0x2020;
 
 /** The best reading of the header at the current position. It does not outlive a step. */
 @unmanaged
-class Reading {
+class Header {
   doubt: i64;
   valueStart: i64;
   tag: u32;
@@ -26,7 +26,7 @@ class Reading {
   repair: i32;
 }
 
-export const reading = changetype<Reading>(memory.data(32, 8));
+export const header = changetype<Header>(memory.data(32, 8));
 
 export function isStructureTag(tag: u32): bool {
   return tag === ITEM || tag === ITEM_DELIMITER || tag === SEQUENCE_DELIMITER;
@@ -43,7 +43,7 @@ export function isLeonardoTag(tag: u32): bool {
 
 /** How doubtful it is that an element with this tag ends at `offset`. */
 export function doubtAt(offset: i64, tag: u32, encoding: u32): i64 {
-  const limit = state.frame.limit;
+  const limit = state.container.limit;
   const least = offset > limit ? WEAK : CERTAIN;
   if (!fileReaches(offset + 8)) {
     return isFileEnd(offset) || (offset === limit && fileReaches(offset)) ? least : IMPLAUSIBLE;
@@ -63,29 +63,29 @@ export function doubtAt(offset: i64, tag: u32, encoding: u32): i64 {
 }
 
 function doubtOf(valueStart: i64, length: u32, info: u32): i64 {
-  if (length !== UNDEFINED_LENGTH) return doubtAt(valueStart + <i64>length, reading.tag, info);
+  if (length !== UNDEFINED_LENGTH) return doubtAt(valueStart + <i64>length, header.tag, info);
   return startsWithStructureTag(peek(valueStart)) ? CERTAIN : WEAK;
 }
 
 function adopt(headerSize: i64, length: u32, info: u32, repair: i32): void {
-  reading.valueStart = state.position + headerSize;
-  reading.length = length;
-  reading.info = info;
-  reading.repair = repair;
+  header.valueStart = state.position + headerSize;
+  header.length = length;
+  header.info = info;
+  header.repair = repair;
 }
 
 /** Adopts this reading if it is plausible and better than the one held. */
 function consider(headerSize: i64, length: u32, info: u32, repair: i32, bound: i64 = WEAK): void {
   const doubt = doubtOf(state.position + headerSize, length, info);
-  if (doubt >= min(bound, reading.doubt)) return;
+  if (doubt >= min(bound, header.doubt)) return;
   adopt(headerSize, length, info, repair);
-  reading.doubt = doubt;
+  header.doubt = doubt;
 }
 
 /** Reads the header as the encoding says. Returns false if an explicit header has no VR. */
 export function readStated(at: usize, encoding: u32): bool {
-  reading.tag = readTag(at, encoding);
-  reading.doubt = CERTAIN;
+  header.tag = readTag(at, encoding);
+  header.doubt = CERTAIN;
   const vr = vrOf(load<u16>(at + 4));
   if (encoding & INFO_IMPLICIT || vr === VR_NONE) {
     adopt(8, read32(at + 4, encoding), encoding | INFO_IMPLICIT, NO_REPAIR);
@@ -97,32 +97,32 @@ export function readStated(at: usize, encoding: u32): bool {
 }
 
 export function statedDoubt(): i64 {
-  return doubtOf(reading.valueStart, reading.length, reading.info);
+  return doubtOf(header.valueStart, header.length, header.info);
 }
 
 function isSuspicious(at: usize, encoding: u32): bool {
-  const frame = state.frame;
-  if (reading.tag < frame.nextTag || isLeonardoTag(reading.tag)) return true;
+  const container = state.container;
+  if (header.tag < container.nextTag || isLeonardoTag(header.tag)) return true;
   const hasVrLetters = vrOf(load<u16>(at + 4)) !== VR_NONE;
-  const hasFilledReserve = reading.valueStart - state.position === 12 && load<u16>(at + 6) !== 0;
+  const hasFilledReserve = header.valueStart - state.position === 12 && load<u16>(at + 6) !== 0;
   if (encoding & INFO_IMPLICIT ? hasVrLetters : hasFilledReserve) return true;
-  if (reading.length === UNDEFINED_LENGTH) return false;
-  const end = reading.valueStart + <i64>reading.length;
-  return (reading.length & 1) !== 0 || end > frame.limit || !fileReaches(end);
+  if (header.length === UNDEFINED_LENGTH) return false;
+  const end = header.valueStart + <i64>header.length;
+  return (header.length & 1) !== 0 || end > container.limit || !fileReaches(end);
 }
 
 function considerOtherLengths(): void {
-  const headerSize = reading.valueStart - state.position;
-  const length = reading.length;
-  const info = reading.info;
+  const headerSize = header.valueStart - state.position;
+  const length = header.length;
+  const info = header.info;
   // Old GE scanners write 13 for 10.
   if (length === 13) consider(headerSize, 10, info, WARN_WRONG_LENGTH);
   // Siemens Leonardo stores four bytes here, whatever it states.
-  if (isLeonardoTag(reading.tag)) consider(headerSize, 4, info, WARN_WRONG_LENGTH);
+  if (isLeonardoTag(header.tag)) consider(headerSize, 4, info, WARN_WRONG_LENGTH);
   // Some explicit writers use FFFF for an empty value.
   if (length === 0xffff && headerSize === 8) consider(8, 0, info, WARN_WRONG_LENGTH);
   // The value was padded to an even length but its length was not.
-  if (length & 1 && length !== UNDEFINED_LENGTH && reading.doubt >= WEAK) {
+  if (length & 1 && length !== UNDEFINED_LENGTH && header.doubt >= WEAK) {
     consider(headerSize, length + 1, info, WARN_WRONG_LENGTH);
   }
 }
@@ -136,13 +136,13 @@ function considerWithoutVr(at: usize, encoding: u32): void {
     consider(12, read32(at + 8, order), order | VR_UN, WARN_UNKNOWN_VR);
   }
   consider(8, read16(at + 6, order), order, WARN_UNKNOWN_VR);
-  if (reading.repair === WARN_MISSING_VR) reading.info |= INFO_IMPLICIT;
+  if (header.repair === WARN_MISSING_VR) header.info |= INFO_IMPLICIT;
 }
 
 function considerOtherHeaders(at: usize, encoding: u32): void {
   const order = encoding & INFO_BIG_ENDIAN;
   const vr = vrOf(load<u16>(at + 4));
-  if (vr === VR_NONE || reading.doubt < WEAK) return;
+  if (vr === VR_NONE || header.doubt < WEAK) return;
   if (!(encoding & INFO_IMPLICIT)) {
     if (vr >= <u32>FIRST_LONG_VR && load<u16>(at + 6) !== 0)
       consider(8, read16(at + 6, order), order | vr, WARN_WRONG_LENGTH);
@@ -150,15 +150,15 @@ function considerOtherHeaders(at: usize, encoding: u32): void {
   else consider(12, read32(at + 8, order), order | vr, WARN_UNEXPECTED_VR);
 }
 
-/** Fills `reading`. Returns false if these bytes are no header under any reading. */
+/** Fills `header`. Returns false if these bytes are no header under any reading. */
 export function readHeader(at: usize, encoding: u32): bool {
   if (!readStated(at, encoding)) {
-    reading.doubt = IMPLAUSIBLE;
-    if (reading.tag + 1 >= state.frame.nextTag) considerWithoutVr(at, encoding);
-    return reading.doubt < IMPLAUSIBLE;
+    header.doubt = IMPLAUSIBLE;
+    if (header.tag + 1 >= state.container.nextTag) considerWithoutVr(at, encoding);
+    return header.doubt < IMPLAUSIBLE;
   }
   if (!isSuspicious(at, encoding)) return true;
-  reading.doubt = statedDoubt();
+  header.doubt = statedDoubt();
   considerOtherLengths();
   considerOtherHeaders(at, encoding);
   return true;

@@ -15,7 +15,7 @@ import { OPEN_END, Phase, PIXEL_DATA, state, warn } from './state';
 const PHILIPS_JUNK: u32 = 0xfffe0000;
 
 export function skipPhilipsJunk(tag: u32): bool {
-  if (tag !== PHILIPS_JUNK || state.position + 16 > state.frame.limit || !fileReaches(state.position + 16))
+  if (tag !== PHILIPS_JUNK || state.position + 16 > state.container.limit || !fileReaches(state.position + 16))
     return false;
   warn(WARN_SKIPPED_JUNK, tag, state.position);
   state.position += 16;
@@ -24,13 +24,13 @@ export function skipPhilipsJunk(tag: u32): bool {
 
 /** Gives up on the bytes at the current position: up to the nearest defined end, or else for good. */
 export function skipJunk(): i32 {
-  const frame = state.frame;
-  if (frame.guess !== 0) return abandonGuess();
-  const canResume = frame.limit !== OPEN_END && fileReaches(frame.limit);
+  const container = state.container;
+  if (container.guess !== 0) return abandonGuess();
+  const canResume = container.limit !== OPEN_END && fileReaches(container.limit);
   if (isStarved()) return STATUS_NEED_BYTES;
   if (canResume) {
-    warn(WARN_SKIPPED_JUNK, ownerTag(frame), state.position);
-    state.position = frame.limit;
+    warn(WARN_SKIPPED_JUNK, ownerTag(container), state.position);
+    state.position = container.limit;
   } else {
     state.seekStart = state.position;
     state.phase = Phase.SkipZeros;
@@ -53,8 +53,8 @@ export function stepOverZeros(): i32 {
     while (state.position < last && areZeros(peek(state.position))) state.position += PEEK_SIZE;
     return STATUS_RUNNING;
   }
-  const isPadding = allZero && state.frame.parent === 0;
-  warn(isPadding ? WARN_TRAILING_PADDING : WARN_TRAILING_JUNK, ownerTag(state.frame), state.seekStart);
+  const isPadding = allZero && state.container.parent === 0;
+  warn(isPadding ? WARN_TRAILING_PADDING : WARN_TRAILING_JUNK, ownerTag(state.container), state.seekStart);
   state.position = state.seekStart;
   return stopScanning();
 }
@@ -68,12 +68,14 @@ export function canFollowPixels(group: u32): bool {
 
 /** Fewer bytes are left than a header needs. */
 export function stepAtFileEnd(at: usize): i32 {
-  const frame = state.frame;
-  if (frame.parent !== 0) return stopAtCut(ownerTag(frame));
+  const container = state.container;
+  if (container.parent !== 0) return stopAtCut(ownerTag(container));
   if (isFileEnd(state.position)) return stopScanning();
-  const group = read16(at, frame.encoding);
+  const group = read16(at, container.encoding);
   const isLastByte = isFileEnd(state.position + 1);
   const startsHeader =
-    frame.nextTag > PIXEL_DATA ? canFollowPixels(group) : isLastByte || group >= max<u32>(frame.nextTag >> 16, 1);
+    container.nextTag > PIXEL_DATA
+      ? canFollowPixels(group)
+      : isLastByte || group >= max<u32>(container.nextTag >> 16, 1);
   return startsHeader ? stopAtCut(0) : skipJunk();
 }

@@ -64,18 +64,18 @@ export function resume(windowStart: f64, windowLength: usize, size: f64, sizeIsF
 }
 
 function stepOutsideBody(): i32 {
-  const frame = state.frame;
+  const container = state.container;
   switch (state.phase) {
     case Phase.Start:
       return stepAtStart();
     case Phase.Meta:
-      return stepInMeta(frame);
+      return stepInMeta(container);
     case Phase.BodyStart:
-      return stepAtBodyStart(frame);
+      return stepAtBodyStart(container);
     case Phase.SeekDelimiter:
       return stepTowardDelimiter();
     case Phase.SeekFragment:
-      return stepTowardFragment(frame);
+      return stepTowardFragment(container);
     case Phase.SkipZeros:
       return stepOverZeros();
     default:
@@ -84,17 +84,17 @@ function stepOutsideBody(): i32 {
 }
 
 function step(): i32 {
-  const frame = state.frame;
+  const container = state.container;
   const inBody = state.phase === Phase.Body;
   if (state.elementsLeft < 0) {
     reportOffset(state.position);
     return STATUS_TOO_MANY_ELEMENTS;
   }
-  if (inBody && frame.kind === KIND_DATASET) runOrdinaryElements(frame);
+  if (inBody && container.kind === KIND_DATASET) runOrdinaryElements(container);
   if (!hasRoomFor(0)) return STATUS_NEED_SPACE;
   if (!inBody) return stepOutsideBody();
-  if (frame.kind === KIND_DATASET) return stepInDataset(frame);
-  return frame.kind === KIND_SEQUENCE ? stepInSequence(frame) : stepInFragments(frame);
+  if (container.kind === KIND_DATASET) return stepInDataset(container);
+  return container.kind === KIND_SEQUENCE ? stepInSequence(container) : stepInFragments(container);
 }
 
 function run(): i32 {

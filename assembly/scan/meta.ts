@@ -12,9 +12,9 @@ import {
 } from '../../src/wasm/scan-protocol';
 import { FILE_HAS_META, FILE_HAS_PREAMBLE, FIRST_LONG_VR, INFO_BIG_ENDIAN, VR_NONE } from '../../src/wasm/tape-layout';
 import { addRow, closeMeta, hasRoomFor, openTopLevel, stopAtCut } from './containers';
-import { reading, readStated } from './header';
+import { header, readStated } from './header';
 import { fileReaches, isFileEnd, isStarved, peek, read16, read32 } from './input';
-import { Frame, Phase, state, warn } from './state';
+import { Container, Phase, state, warn } from './state';
 import { isStandardSyntax, Syntax, syntaxOf } from './syntax';
 import { vrOf } from './tables';
 
@@ -68,32 +68,33 @@ function noteSyntax(uid: usize, length: u32, offset: i64): void {
   if (isUnknown) warn(WARN_UNKNOWN_TRANSFER_SYNTAX, TRANSFER_SYNTAX, offset);
 }
 
-function keepMetaElement(frame: Frame, value: usize, isExplicit: bool): void {
-  const tag = reading.tag;
-  const isMisencoded = !isExplicit || frame.encoding !== 0;
-  if ((isMisencoded && !state.metaIsImplicit) || (tag === VERSION && reading.length === 0)) {
+function keepMetaElement(container: Container, value: usize, isExplicit: bool): void {
+  const tag = header.tag;
+  const isMisencoded = !isExplicit || container.encoding !== 0;
+  if ((isMisencoded && !state.metaIsImplicit) || (tag === VERSION && header.length === 0)) {
     warn(WARN_META_ENCODING, tag, state.position);
   }
   if (isMisencoded) state.metaIsImplicit = true;
-  if (reading.length & 1) warn(WARN_ODD_LENGTH, tag, state.position);
-  if (tag === GROUP_LENGTH && reading.length === 4)
-    state.metaEnd = reading.valueStart + 4 + <i64>read32(value, frame.encoding);
+  if (header.length & 1) warn(WARN_ODD_LENGTH, tag, state.position);
+  if (tag === GROUP_LENGTH && header.length === 4)
+    state.metaEnd = header.valueStart + 4 + <i64>read32(value, container.encoding);
   if (tag === TRANSFER_SYNTAX) {
     noteSyntax(
-      reading.valueStart - state.position === 8 ? value : peek(reading.valueStart),
-      reading.length,
+      header.valueStart - state.position === 8 ? value : peek(header.valueStart),
+      header.length,
       state.position,
     );
   }
-  if (tag < frame.nextTag) frame.unsorted = true;
-  frame.nextTag = tag + 1;
-  addRow(tag, reading.info, reading.valueStart, reading.length);
+  if (tag < container.nextTag) container.unsorted = true;
+  container.nextTag = tag + 1;
+  addRow(tag, header.info, header.valueStart, header.length);
   state.fileFlags |= FILE_HAS_META;
 }
 
 /** The fast path: well-formed elements in the window, up to the group's stated end. */
-function runMetaElements(frame: Frame): void {
-  if (state.position < state.windowStart || frame.encoding !== 0 || state.metaIsOver || !hasRoomFor(MOST_RUN)) return;
+function runMetaElements(container: Container): void {
+  if (state.position < state.windowStart || container.encoding !== 0 || state.metaIsOver || !hasRoomFor(MOST_RUN))
+    return;
   const toOffset = state.windowStart - WINDOW_AT;
   const last = min(state.windowLastPeek, state.metaEnd - 8);
   let position = state.position;
@@ -104,37 +105,38 @@ function runMetaElements(frame: Frame): void {
     const isLong = vr >= <u32>FIRST_LONG_VR;
     const start = position + (isLong ? 12 : 8);
     const length: u32 = isLong ? load<u32>(at, 8) : load<u16>(at, 6);
-    const isPlain = tag >> 16 === 2 && tag >= frame.nextTag && vr !== VR_NONE && length !== 0 && (length & 1) === 0;
+    const isPlain = tag >> 16 === 2 && tag >= container.nextTag && vr !== VR_NONE && length !== 0 && (length & 1) === 0;
     if (!isPlain || start + <i64>length > min(state.metaEnd, state.size) || (isLong && tag === TRANSFER_SYNTAX)) break;
     if (tag === TRANSFER_SYNTAX) noteSyntax(at + 8, length, position);
     addRow(tag, vr, start, length);
-    frame.nextTag = tag + 1;
+    container.nextTag = tag + 1;
     position = start + <i64>length;
   }
   state.position = position;
 }
 
 /** Reads while the group is 0002, since its stated length is often absent or wrong. */
-export function stepInMeta(frame: Frame): i32 {
-  runMetaElements(frame);
+export function stepInMeta(container: Container): i32 {
+  runMetaElements(container);
   const position = state.position;
   const at = peek(position);
   if (isStarved()) return STATUS_NEED_BYTES;
   const isAtStatedEnd = position === state.metaEnd;
   if (isAtStatedEnd && state.declaredSyntax === Syntax.Deflated) return endMeta();
   if (!(state.fileFlags & FILE_HAS_META) && isFileEnd(position)) return stopInMeta(0);
-  if (read16(at, frame.encoding) !== 2) return endMeta();
-  const isExplicit = readStated(at, frame.encoding);
-  const end = reading.valueStart + <i64>reading.length;
+  if (read16(at, container.encoding) !== 2) return endMeta();
+  const isExplicit = readStated(at, container.encoding);
+  const end = header.valueStart + <i64>header.length;
   const fitsFile = fileReaches(end);
-  if (reading.valueStart - position > 8) peek(reading.valueStart);
+  if (header.valueStart - position > 8) peek(header.valueStart);
   if (isStarved()) return STATUS_NEED_BYTES;
-  if (!fitsFile) return stopInMeta(reading.tag);
+  if (!fitsFile) return stopInMeta(header.tag);
 
   // At the stated end, an element that continues the group shows a short length; any other opens the data set.
-  if (isAtStatedEnd && (reading.tag < frame.nextTag || (!isExplicit && !state.metaIsImplicit))) state.metaIsOver = true;
-  if (state.metaIsOver) warn(WARN_META_IN_DATASET, reading.tag, position);
-  else keepMetaElement(frame, at + <usize>(reading.valueStart - position), isExplicit);
+  if (isAtStatedEnd && (header.tag < container.nextTag || (!isExplicit && !state.metaIsImplicit)))
+    state.metaIsOver = true;
+  if (state.metaIsOver) warn(WARN_META_IN_DATASET, header.tag, position);
+  else keepMetaElement(container, at + <usize>(header.valueStart - position), isExplicit);
   state.position = end;
   return STATUS_RUNNING;
 }

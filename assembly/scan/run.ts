@@ -12,7 +12,7 @@ import {
 import { isLeonardoTag } from './header';
 import { read16, readTag } from './input';
 import { writeRow } from './rows';
-import { FLOAT_PIXEL_DATA, Frame, ROW_SIZE, state } from './state';
+import { Container, FLOAT_PIXEL_DATA, ROW_SIZE, state } from './state';
 import { isWanted, vrOf } from './tables';
 
 /** The long header and the first tag of a value. */
@@ -28,17 +28,17 @@ function mayStartItem(value: usize): bool {
 }
 
 /** Compiled once for each common encoding, which the size of `Variant` selects, so that the others' branches go. */
-function runAs<Variant>(frame: Frame): void {
-  const encoding: u32 = sizeof<Variant>() === 1 ? 0 : sizeof<Variant>() === 2 ? INFO_IMPLICIT : frame.encoding;
+function runAs<Variant>(container: Container): void {
+  const encoding: u32 = sizeof<Variant>() === 1 ? 0 : sizeof<Variant>() === 2 ? INFO_IMPLICIT : container.encoding;
   const filtered = sizeof<Variant>() === 4;
   const toOffset = state.windowStart - WINDOW_AT;
   const lastHeader = <i64>(WINDOW_AT + state.windowLength - LOOKAHEAD);
-  const limit = min(frame.limit, state.size) - toOffset;
-  const stopTag = frame.parent === 0 ? min(state.stopTag, FLOAT_PIXEL_DATA) : FLOAT_PIXEL_DATA;
+  const limit = min(container.limit, state.size) - toOffset;
+  const stopTag = container.parent === 0 ? min(state.stopTag, FLOAT_PIXEL_DATA) : FLOAT_PIXEL_DATA;
   const firstRow = state.pendingTop;
   const rowsEnd = firstRow + min<usize>((state.tapeAt - firstRow) / ROW_SIZE, state.elementsLeft) * ROW_SIZE;
   let row = firstRow;
-  let nextTag = max<u32>(frame.nextTag, 0x00030000);
+  let nextTag = max<u32>(container.nextTag, 0x00030000);
   let position = state.position - toOffset;
   while (position <= lastHeader && row < rowsEnd) {
     const at = <usize>position;
@@ -62,21 +62,21 @@ function runAs<Variant>(frame: Frame): void {
     const end = valueStart + <i64>length;
     if (length & 1 || end > limit) break;
     writeRow(row, tag, encoding | vr, valueStart + toOffset, length);
-    if (!filtered || isWanted(frame, tag)) row += ROW_SIZE;
+    if (!filtered || isWanted(container, tag)) row += ROW_SIZE;
     nextTag = tag + 1;
     position = end;
   }
   if (position + toOffset === state.position) return;
-  frame.nextTag = nextTag;
+  container.nextTag = nextTag;
   state.position = position + toOffset;
   state.pendingTop = row;
   state.elementsLeft -= <i32>((row - firstRow) / ROW_SIZE);
 }
 
-export function runOrdinaryElements(frame: Frame): void {
+export function runOrdinaryElements(container: Container): void {
   if (state.position < state.windowStart || state.fileFlags & FILE_EXCHANGED_HALVES) return;
   const filtered = (state.options & (OPTION_ONLY_TAGS | OPTION_SKIP_PRIVATE)) !== 0;
-  if (filtered || frame.encoding & INFO_BIG_ENDIAN) runAs<u32>(frame);
-  else if (frame.encoding & INFO_IMPLICIT) runAs<u16>(frame);
-  else runAs<u8>(frame);
+  if (filtered || container.encoding & INFO_BIG_ENDIAN) runAs<u32>(container);
+  else if (container.encoding & INFO_IMPLICIT) runAs<u16>(container);
+  else runAs<u8>(container);
 }

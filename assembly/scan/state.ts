@@ -11,7 +11,7 @@ import {
 } from '../../src/wasm/scan-protocol';
 
 export const ROW_SIZE: usize = 16;
-export const FRAME_SIZE: usize = 64;
+export const CONTAINER_SIZE: usize = 64;
 /** The end of a container whose length is undefined. */
 export const OPEN_END: i64 = i64.MAX_VALUE;
 
@@ -39,7 +39,7 @@ export enum Phase {
 
 /** An open container. It sits on the pending stack, behind its own row and ahead of its children's. */
 @unmanaged
-export class Frame {
+export class Container {
   end: i64;
   /** The nearest defined end: its own or an ancestor's. */
   limit: i64;
@@ -52,7 +52,7 @@ export class Frame {
   unsorted: bool;
   /** Walked only to find its end. */
   discarded: bool;
-  /** The nearest frame that was only guessed to be a sequence, or 0. */
+  /** The nearest container that was only guessed to be a sequence, or 0. */
   guess: usize;
   // What a guess restores when it proves wrong.
   tapeSizeBefore: usize;
@@ -89,7 +89,7 @@ export class State {
   maxDepth: i32;
   elementsLeft: i32;
   probeCount: i32;
-  frame: Frame;
+  container: Container;
   pendingAt: usize;
   pendingTop: usize;
   /** Also the end of the pending region. */

@@ -1,7 +1,7 @@
 import { FILTER_AT, OPTION_ONLY_TAGS, OPTION_SKIP_PRIVATE } from '../../src/wasm/scan-protocol';
 import { VR_LETTERS, VR_NONE } from '../../src/wasm/tape-layout';
 import { SEQUENCE_COUNT, SEQUENCE_TAG_STEPS } from './sequence-tags.generated';
-import { Frame, state } from './state';
+import { Container, state } from './state';
 
 /** The VR number of each pair of capitals, by five bits of each. */
 const VR_NUMBERS = memory.data(0x2000);
@@ -50,13 +50,13 @@ export function isStandardSequence(tag: u32): bool {
   return contains(SEQUENCE_TAGS, SEQUENCE_COUNT, tag);
 }
 
-export function isStrayMeta(frame: Frame, tag: u32): bool {
-  return tag >> 16 === 2 && frame.parent === 0;
+export function isStrayMeta(container: Container, tag: u32): bool {
+  return tag >> 16 === 2 && container.parent === 0;
 }
 
 /** Whether this child of a data set goes on the tape. */
-export function isWanted(frame: Frame, tag: u32): bool {
-  if (isStrayMeta(frame, tag)) return false;
+export function isWanted(container: Container, tag: u32): bool {
+  if (isStrayMeta(container, tag)) return false;
   if (state.options & OPTION_SKIP_PRIVATE && isPrivate(tag)) return false;
-  return !(state.options & OPTION_ONLY_TAGS) || frame.parent !== 0 || contains(FILTER_AT, state.filterCount, tag);
+  return !(state.options & OPTION_ONLY_TAGS) || container.parent !== 0 || contains(FILTER_AT, state.filterCount, tag);
 }
