@@ -27,7 +27,7 @@ const shareAssets = {
 const keepMainEntryWhole = {
   name: 'keep-main-entry-whole',
   setup(build) {
-    const filter = /src[\\/](node|cli|burn-text|compat|vendors|nifti|dicomweb|cornerstone)[\\/].*\.ts$/;
+    const filter = /src[\\/]((node|cli|burn-text|compat|dicomweb|cornerstone)[\\/].*|vendors[\\/]index)\.ts$/;
     build.onLoad({ filter }, async ({ path }) => ({
       contents: `${await readFile(path, 'utf8')}\nimport ${JSON.stringify(resolve(publicEntries.index))};`,
       loader: 'ts',
@@ -58,16 +58,14 @@ const common = {
     // opentype.js prints about odd fonts; a library has no business on its user's terminal.
     options.drop = ['console'];
     // node-forge requires Node's crypto, which browsers lack.
-    options.alias = { crypto: './src/libraries/crypto.ts' };
+    options.alias = { crypto: './src/libraries/support/crypto.ts' };
   },
 };
 
 const entry = { ...publicEntries, 'main-node': 'src/node/main.ts' };
 
-const libraries = ['forge', 'opentype'].map((name) => `src/libraries/${name}.ts`);
-
 export const code = [
-  { ...common, entry: libraries, format: 'esm', outDir: 'dist/assets', minify: true },
+  { ...common, entry: ['src/libraries/*.ts'], format: 'esm', outDir: 'dist/assets', minify: true },
   { ...common, entry, format: 'esm', esbuildPlugins: [shareAssets] },
   {
     ...common,

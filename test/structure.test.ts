@@ -1,10 +1,13 @@
 // The rules of the source that no linter holds.
 import { readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import ts from 'typescript';
 import { expect, test } from 'vitest';
 
 const MOST_FILES = 20;
+/** Each imports only from those before it. */
+const LAYERS = `base libraries standard wasm dataset read pixels display vendors write formats collection nifti
+  deidentify burn-text compat dicomweb cornerstone node cli`.split(/\s+/);
 const sources = readdirSync('src', { recursive: true, encoding: 'utf8' })
   .filter((name) => name.endsWith('.ts'))
   .map((name) => join('src', name));
@@ -22,6 +25,19 @@ test(`no folder holds more than ${MOST_FILES} files`, () => {
   expect(folders.length).toBeGreaterThan(200);
   const crowded = [...new Set(folders)].filter((folder) => folders.filter((one) => one === folder).length > MOST_FILES);
   expect(crowded).toEqual([]);
+});
+
+test('imports point toward the base layers only', () => {
+  const layerOf = (path) => LAYERS.indexOf(path.split(sep)[1]);
+  const inLayers = sources.filter((path) => dirname(path) !== 'src');
+  expect(inLayers.filter((path) => layerOf(path) < 0)).toEqual([]);
+  const upward = inLayers.flatMap((path) =>
+    [...readFileSync(path, 'utf8').matchAll(/(?:from |import\()'(\.[^']+)'/g)]
+      .map(([, target]) => join(dirname(path), target))
+      .filter((target) => layerOf(target) > layerOf(path))
+      .map((target) => `${path} > ${target}`),
+  );
+  expect(upward).toEqual([]);
 });
 
 test('no code imports itself through other files', () => {

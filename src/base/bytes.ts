@@ -25,3 +25,6 @@ export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
 export function startsWith(bytes: Uint8Array, signature: readonly number[], offset = 0): boolean {
   return signature.every((byte, index) => bytes[offset + index] === byte);
 }
+
+/** Bytes in an ordinary ArrayBuffer, as `Blob` and `Response` take them. TypeScript before 5.7 reads this too. */
+export type OwnBytes = ReturnType<Uint8Array['slice']>;
