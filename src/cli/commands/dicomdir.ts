@@ -9,6 +9,7 @@ import { foldPath, storedPath } from '../../collection/dicomdir/file-id.js';
 import type { DirectoryRecord } from '../../collection/dicomdir/record.js';
 import { CREATE_AFRESH } from '../../collection/dicomdir/write.js';
 import { counted } from '../../collection/scan/outline.js';
+import { UNPACK_FIRST } from '../../collection/zip/signature.js';
 import {
   addFiles,
   type CreateDicomdirOptions,
@@ -17,6 +18,7 @@ import {
   writeDicomdirFile,
 } from '../../node/collection/create-dicomdir.js';
 import { FileSetFolder } from '../../node/collection/file-set.js';
+import { zipPathOf } from '../../node/collection/inputs.js';
 import { type OpenedDicomdir, openDicomdir } from '../../node/collection/open-dicomdir.js';
 import { type FoundFile, walkFolder } from '../../node/fs/walk-folder.js';
 import type { Keyword } from '../../standard/dictionary.js';
@@ -84,6 +86,7 @@ async function create(folder: string, flags: CreateDicomdirOptions): Promise<voi
 
 /** Refuses a DICOMDIR with broken links, since writing it again would make it look sound. */
 async function openToEdit(path: string): Promise<OpenedDicomdir> {
+  if (zipPathOf(path)) throw new DicomError('unsupported', 'A DICOMDIR in a zip cannot be edited', UNPACK_FIRST);
   const opened = await openDicomdir(path);
   const fault = opened.dicomdir.warnings.find(({ code }) => code === 'record-link');
   if (fault) throw new DicomError(fault.code, fault.message, { ...CREATE_AFRESH, offset: fault.offset });
@@ -139,12 +142,12 @@ export function addDicomdirCommand(program: Command): void {
       .option('--character-set <term>', 'read text in this character set, such as GB18030');
   addReadingFlags(command.command('list', { isDefault: true }))
     .description('print the tree of records')
-    .argument('<dicomdir>', DICOMDIR_HELP)
+    .argument('<dicomdir>', 'a DICOMDIR, or the folder or zip that holds it')
     .option('--json', 'print a line of JSON for each record')
     .action(list);
   addReadingFlags(command.command('create'))
     .description('write the DICOMDIR of the DICOM files under a folder')
-    .argument('<folder>', 'the root of the file set')
+    .argument('<folder>', 'the root of the file set or, with --copy-to, a zip')
     .option('--copy-to <folder>', 'make the file set in this new folder, of copies with conforming names')
     .option('--file-set-id <id>', 'the name of the file set')
     .option('--overwrite', 'replace a DICOMDIR that is already there')

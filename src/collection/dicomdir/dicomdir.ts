@@ -1,3 +1,4 @@
+import { checkObject, checkString, wrongArgument } from '../../base/arguments.js';
 import type { BytesInput } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { phrase, quote, type Wording } from '../../base/phrase.js';
@@ -11,9 +12,9 @@ import { parse } from '../../read/parse.js';
 import type { Keyword } from '../../standard/dictionary.js';
 import { DIRECTORY_RECORD_SEQUENCE, FIRST_ROOT_OFFSET } from '../../standard/tag.js';
 import { generateUid } from '../../write/uid.js';
-import { pathOfFile } from '../scan/scan.js';
+import { isBlob, pathOfFile } from '../scan/scan.js';
 import { comparableName } from '../scan/tree.js';
-import { fileIdOf, foldPath, leadsOutside, staysInside, storedPath } from './file-id.js';
+import { fileIdOf, foldPath, leadsOutside, pathFinder, staysInside, storedPath, topDicomdir } from './file-id.js';
 import { linkRecords } from './link.js';
 import { NewRecord } from './make-record.js';
 import { DICOMDIR_SOP_CLASS, type DirectoryRecord, descend, nodeOf, type RecordNode } from './record.js';
@@ -95,6 +96,7 @@ export class Dicomdir {
     private readonly options: DicomdirOptions = {},
     stored?: Dataset,
   ) {
+    checkObject(options);
     this.dataset = stored ?? new Dataset({ FileSetID: options.fileSetId ?? null });
     const { meta } = this.dataset;
     if (!meta.get('MediaStorageSOPClassUID')) meta.set('MediaStorageSOPClassUID', DICOMDIR_SOP_CLASS);
@@ -140,6 +142,8 @@ export class Dicomdir {
    * @throws DicomError `file-id` if the path does not conform, or `invalid-argument` if the file is listed already.
    */
   add(path: string, file: Dataset): DirectoryRecord {
+    checkString(path, 'a path in the file set');
+    if (!(file instanceof Dataset)) throw wrongArgument('a Dataset', file, 'parse the file first');
     const fileId = fileIdOf(path);
     if (file.preamble === undefined && file.tape.bytes.length > 0)
       throw new DicomError('unsupported', 'A file set holds only Part 10 files', { remedy: 'convert this one first' });
@@ -174,6 +178,7 @@ export class Dicomdir {
    * empty. Returns how many records went. No file is deleted.
    */
   remove(matches: (record: DirectoryRecord) => boolean): number {
+    if (typeof matches !== 'function') throw wrongArgument('a function that tests a record', matches);
     const all = [...descend(this.roots)];
     const gone = new Set<RecordNode | undefined>();
     for (const node of all) if ((node.parent && gone.has(node.parent)) || matches(node)) gone.add(node);
@@ -228,6 +233,10 @@ export class Dicomdir {
   }
 }
 
+export function checkDicomdir(value: unknown): asserts value is Dicomdir {
+  if (!(value instanceof Dicomdir)) throw wrongArgument('a Dicomdir, as parseDicomdir gives', value);
+}
+
 /**
  * Reads a DICOMDIR from its bytes. Offsets that miss their records are repaired, with a warning.
  *
@@ -241,6 +250,7 @@ export function parseDicomdir(
   input: BytesInput,
   options: Pick<ParseOptions, 'strict' | 'characterSet'> = {},
 ): Dicomdir {
+  checkObject(options);
   const { strict, characterSet } = options;
   const dataset = parse(input, { strict, characterSet });
   const sequence = dataset.element(DIRECTORY_RECORD_SEQUENCE);
@@ -262,11 +272,10 @@ export function matchDicomdirFiles<Picked extends Blob>(
   dicomdir: Dicomdir,
   files: Iterable<Picked>,
 ): (DicomdirFile & { readonly file: Picked | undefined })[] {
-  const exact = new Map(Array.from(files, (file) => [pathOfFile(file), file]));
-  const folded = new Map(Array.from(exact, ([path, file]) => [foldPath(path), file]));
-  const directories = [...exact.keys()].filter((path) => /(^|\/)DICOMDIR$/.test(foldPath(path)));
-  const [own = ''] = directories.sort((a, b) => a.length - b.length);
-  const root = own.slice(0, own.lastIndexOf('/') + 1);
-  const find = (path: string): Picked | undefined => exact.get(path) ?? folded.get(foldPath(path));
-  return dicomdir.files().map((entry) => ({ ...entry, file: find(root + entry.path) }));
+  checkDicomdir(dicomdir);
+  const list = typeof files?.[Symbol.iterator] === 'function' ? [...files] : undefined;
+  if (!list?.every(isBlob)) throw wrongArgument('a list of Files', files);
+  const byPath = new Map(list.map((file) => [pathOfFile(file), file]));
+  const find = pathFinder(topDicomdir(byPath.keys()) ?? '', [...byPath.keys()]);
+  return dicomdir.files().map((entry) => ({ ...entry, file: byPath.get(find(entry.path) as string) }));
 }

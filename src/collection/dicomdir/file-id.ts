@@ -42,3 +42,17 @@ export function fileIdOf(path: string): string {
   const rule = 'at most 8 names, each of 1 to 8 letters, digits or underscores';
   throw new DicomError('file-id', phrase`${quote(path)} cannot be a File ID, which is ${rule}`);
 }
+
+/** The DICOMDIR that lies nearest the top, of a list of paths. */
+export function topDicomdir(paths: Iterable<string>): string | undefined {
+  const found = [...paths].filter((path) => /(^|\/)DICOMDIR$/.test(foldPath(path)));
+  return found.sort((a, b) => a.length - b.length)[0];
+}
+
+/** Looks up the File IDs of the DICOMDIR at `own` in a list of paths, in any letter case. */
+export function pathFinder(own: string, paths: readonly string[]): (fileId: string) => string | undefined {
+  const root = own.slice(0, Math.max(own.lastIndexOf('/'), own.lastIndexOf('\\')) + 1);
+  const exact = new Set(paths);
+  const folded = new Map(paths.map((path) => [foldPath(path), path]));
+  return (fileId) => (exact.has(root + fileId) ? root + fileId : folded.get(foldPath(root + fileId)));
+}

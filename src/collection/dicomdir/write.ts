@@ -13,7 +13,7 @@ import {
   RECORD_IN_USE_FLAG,
 } from '../../standard/tag.js';
 import { encodeFile } from '../../write/encoding/encode.js';
-import type { Dicomdir } from './dicomdir.js';
+import { checkDicomdir, type Dicomdir } from './dicomdir.js';
 import { leadsOutside, staysInside, storedPath } from './file-id.js';
 import { type DirectoryRecord, recordPositions } from './record.js';
 
@@ -51,6 +51,7 @@ function encodeUnlinked(directory: Dataset, records: readonly DirectoryRecord[])
  * @throws DicomError `file-id` if a record's path leads out of the file set.
  */
 export function writeDicomdir(dicomdir: Dicomdir): Uint8Array {
+  checkDicomdir(dicomdir);
   const records = [...dicomdir.walk()];
   records.forEach(checkRecord);
   const bytes = encodeUnlinked(dicomdir.dataset, records);

@@ -1,5 +1,6 @@
 // The attributes that an index holds, and how each is read as text.
 
+import { wrongArgument } from '../../base/arguments.js';
 import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
@@ -50,6 +51,7 @@ export function defaultColumnNames(): Keyword[] {
 }
 
 export function columnsFor(extra: readonly AttributeKey[] = []): Column[] {
+  if (!Array.isArray(extra)) throw wrongArgument('a list as tags', extra);
   const usual = defaultColumnNames().map(tagOfKey);
   const tags = new Set([...usual, ...extra.map(tagOfKey)]);
   return [...tags].map((tag) => ({ name: columnName(tag), tag, isExtra: !usual.includes(tag) }));

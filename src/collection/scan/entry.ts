@@ -6,12 +6,13 @@ import type { TaskOptions } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { isTruncated } from '../../dataset/store/load.js';
 import type { ParseOptions } from '../../read/options.js';
+import type { ByteSource } from '../../read/sources/reader.js';
 import type { AttributeKey } from '../../standard/dictionary.js';
 import { FIRST_ROOT_OFFSET, isMetaTag, PIXEL_DATA, SOP_INSTANCE_UID } from '../../standard/tag.js';
 import { type Column, readCell } from './columns.js';
 
 /** Options for `scan` and `scanEntries`. Progress counts files. */
-export interface ScanOptions extends TaskOptions, Pick<ParseOptions, 'strict' | 'characterSet'> {
+export interface ScanOptions extends TaskOptions, Pick<ParseOptions, 'strict' | 'characterSet' | 'maxInflatedSize'> {
   /** Top-level or meta attributes to read besides the usual ones. */
   tags?: readonly AttributeKey[];
   /** @internal The command's remedies, by option, to be given in place of the library's. */
@@ -35,6 +36,8 @@ export interface InstanceEntry {
   readonly warnings?: readonly WarningCode[];
   /** The File that was scanned, where it was not a path. */
   readonly file?: Blob;
+  /** For a file in a zip that was given as a File or Blob, what to pass to `open`. */
+  readonly source?: ByteSource;
 }
 
 /** A file or folder that a scan could not read. */
@@ -61,8 +64,14 @@ export type Finding = [size: number, warnings: WarningCode[] | undefined, ...cel
 export const FIRST_CELL = 2;
 
 /** Reads the columns, and the header of the pixel data, which shows whether the file is whole. */
-export function headerOptions(columns: readonly Column[], { strict, characterSet }: ScanOptions): ParseOptions {
-  return { strict, characterSet, tags: [FIRST_ROOT_OFFSET, PIXEL_DATA, ...columns.map(({ tag }) => tag)] };
+export function headerOptions(columns: readonly Column[], options: ScanOptions): ParseOptions {
+  const { strict, characterSet, maxInflatedSize } = options;
+  return {
+    strict,
+    characterSet,
+    maxInflatedSize,
+    tags: [FIRST_ROOT_OFFSET, PIXEL_DATA, ...columns.map(({ tag }) => tag)],
+  };
 }
 
 export const isDicomdir = (header: Dataset): boolean => header.has(FIRST_ROOT_OFFSET) && !header.has(SOP_INSTANCE_UID);

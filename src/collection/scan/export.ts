@@ -1,12 +1,14 @@
+import { checkObject, wrongArgument } from '../../base/arguments.js';
 import { joinBytes } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { inBatches } from '../batches.js';
 import { INDEX_LEVELS, type IndexLevel } from './columns.js';
+import { csvLine } from './csv.js';
 import { outline } from './outline.js';
-import { rowsOf, tableOf } from './rows.js';
-import { csvLine, xlsxFile } from './spreadsheet.js';
+import { type Cell, rowsOf, tableOf } from './rows.js';
 import { jsonLines, jsonTree } from './stored.js';
 import type { FileIndex } from './tree.js';
+import type { Sheet } from './workbook.js';
 
 export const INDEX_FORMATS = ['tree', 'json', 'jsonl', 'csv', 'xlsx'] as const;
 
@@ -20,13 +22,17 @@ export interface ExportIndexOptions {
 
 const ROWS_PER_CHUNK = 256;
 
-function workbook(index: FileIndex, level: IndexLevel): Promise<Uint8Array> {
+function sheetsOf(index: FileIndex, level: IndexLevel): Sheet[] {
   const { names, cellsOf } = tableOf(level, index.tags);
+  const all = [...rowsOf(index, level)];
+  function* rows(): Generator<Cell[]> {
+    for (const row of all) yield cellsOf(row);
+  }
+  const main = { name: level, columns: names, rowCount: all.length, rows };
   const failures = index.unreadable.map(({ path, code, message }) => [path, code, message]);
-  return xlsxFile([
-    { name: level, rows: [names, ...Array.from(rowsOf(index, level), cellsOf)] },
-    ...(failures.length > 0 ? [{ name: 'unreadable', rows: [['path', 'code', 'message'], ...failures] }] : []),
-  ]);
+  if (failures.length === 0) return [main];
+  const columns = ['path', 'code', 'message'];
+  return [main, { name: 'unreadable', columns, rowCount: failures.length, rows: () => failures }];
 }
 
 export async function* indexChunks(index: FileIndex, options: ExportIndexOptions): AsyncGenerator<string | Uint8Array> {
@@ -36,7 +42,7 @@ export async function* indexChunks(index: FileIndex, options: ExportIndexOptions
   if (format === 'tree') {
     for await (const lines of inBatches(outline(index, level), ROWS_PER_CHUNK)) yield lines.join('');
   } else if (format === 'json') yield* jsonTree(index, level);
-  else if (format === 'xlsx') yield await workbook(index, level);
+  else if (format === 'xlsx') yield* (await import('./workbook.js')).workbookChunks(sheetsOf(index, level));
   else if (format === 'jsonl') {
     for await (const rows of inBatches(rowsOf(index, level), ROWS_PER_CHUNK)) yield jsonLines(rows);
     yield jsonLines(index.unreadable);
@@ -58,6 +64,13 @@ export async function* indexChunks(index: FileIndex, options: ExportIndexOptions
  * @throws DicomError `limit-exceeded` if a workbook would have more rows, or a longer cell, than Excel allows.
  */
 export async function exportIndex(index: FileIndex, options: ExportIndexOptions = {}): Promise<Uint8Array> {
+  if (![index?.patients, index?.unreadable, index?.tags].every(Array.isArray))
+    throw wrongArgument(
+      'the index that scan gives',
+      index,
+      Array.isArray(index) ? 'pass entries to buildIndex' : undefined,
+    );
+  checkObject(options, "options, such as { format: 'csv' }");
   const encoder = new TextEncoder();
   const parts: Uint8Array[] = [];
   for await (const chunk of indexChunks(index, options))

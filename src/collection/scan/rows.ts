@@ -1,4 +1,5 @@
 // An index as a table.
+import { printable } from '../../base/printable.js';
 import { DEFAULT_COLUMNS, defaultColumnNames, type IndexLevel } from './columns.js';
 import type { IndexAttributes, InstanceEntry } from './entry.js';
 import { commonAttributes, type FileIndex, type IndexedSeries, type IndexedStudy } from './tree.js';
@@ -24,6 +25,9 @@ const TOTALS = {
   series: ['instanceCount', 'size', 'path'],
   instance: ['size', 'path', 'warnings'],
 } as const;
+
+/** Spells out control characters, but keeps line breaks. */
+export const printableLines = (text: string): string => text.split(/\r?\n/).map(printable).join('\n');
 
 function attributeNames(level: IndexLevel, tags: readonly string[]): string[] {
   const { patient, study, series } = DEFAULT_COLUMNS;

@@ -1,6 +1,7 @@
 // Arranges entries as patients, studies and series. The result does not depend on the order of the entries.
+import { checkObject, wrongArgument } from '../../base/arguments.js';
 import type { AttributeKey } from '../../standard/dictionary.js';
-import { columnName, DEFAULT_COLUMNS } from './columns.js';
+import { columnName, columnsFor, DEFAULT_COLUMNS } from './columns.js';
 import type { IndexAttributes, InstanceEntry, ScanEntry, UnreadableEntry } from './entry.js';
 
 /** The files of an index that share a Series Instance UID. */
@@ -128,10 +129,15 @@ export function comparableName(name = ''): string {
  * ```
  */
 export function buildIndex(entries: Iterable<ScanEntry>, options: { tags?: readonly AttributeKey[] } = {}): FileIndex {
+  if (typeof entries?.[Symbol.iterator] !== 'function') throw wrongArgument('a list of entries', entries);
+  checkObject(options);
+  columnsFor(options.tags);
   const counts = noCounts();
   const instances: InstanceEntry[] = [];
   const unreadable: UnreadableEntry[] = [];
   for (const entry of entries) {
+    if (!Object.hasOwn(COUNT_OF_KIND, entry?.kind) || (entry.kind === 'instance' && !entry.attributes))
+      throw wrongArgument('an entry from scanEntries', entry);
     counts[COUNT_OF_KIND[entry.kind]]++;
     if (entry.kind === 'instance') instances.push(entry);
     else if (entry.kind === 'unreadable') unreadable.push(entry);

@@ -3,6 +3,7 @@
 import { closeSync, existsSync, mkdirSync, openSync, readdirSync, readSync, statSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { checkObject, checkString } from '../../base/arguments.js';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { foreign } from '../../base/phrase.js';
 import { printable } from '../../base/printable.js';
@@ -19,6 +20,7 @@ import { FIRST_ROOT_OFFSET, PIXEL_DATA } from '../../standard/tag.js';
 import { type FoundFile, systemPath, walkFolder } from '../fs/walk-folder.js';
 import { fileExists, writeWholeFile, writeWholeFileSync } from '../fs/whole-file.js';
 import { FileSetFolder } from './file-set.js';
+import { listInputs, zipEntryAt, zipPathOf } from './inputs.js';
 import { HeaderReader } from './read-header.js';
 
 /** Options for `createDicomdir`. Progress counts files. */
@@ -47,36 +49,43 @@ const FILES_PER_TURN = 64;
 const COPIES_PER_FOLDER = 1000;
 const COPY_CHUNK = 1 << 20;
 
-/** Calls `add` with the header of each whole DICOM file and then `after`, and returns what could not be added. */
+/**
+ * Calls `add` with the header of each whole DICOM file, and returns what could not be added. If it is given, `copy`
+ * then gets the file's bytes, and its failure ends the work.
+ */
 async function addEach(
   found: Iterable<FoundFile>,
   options: CreateDicomdirOptions,
   add: (path: string, header: Dataset) => void,
-  after?: (path: string) => void,
+  copy?: (chunks: Iterable<Uint8Array>) => void,
 ): Promise<Skipped> {
   const { characterSet, strict, signal, onProgress } = options;
   const reader = new HeaderReader({ characterSet, strict, tags: [FIRST_ROOT_OFFSET, PIXEL_DATA, ...tagsForRecords()] });
   const skipped: Skipped = [];
-  const addOne = ({ path, error }: FoundFile): boolean => {
+  const buffer = new Uint8Array(COPY_CHUNK);
+  const addOne = async ({ path, error }: FoundFile): Promise<Iterable<Uint8Array> | undefined> => {
     try {
       if (error) throw error;
-      return reader.read(path, (header) => {
-        if (isDicomdir(header)) return false;
+      // A zipped file is unpacked first, so that one which fails its checksum gets no record.
+      const unpacked = copy && (await (await zipEntryAt(path))?.bytes());
+      return await reader.read(path, (header) => {
+        if (isDicomdir(header)) return undefined;
         if (isTruncated(header)) throw new DicomError('truncated', 'The file is cut off');
         add(path, header);
-        return true;
+        return unpacked ? [unpacked] : chunksOfFile(path, buffer);
       });
     } catch (thrown) {
       const finding = findingOfFailure(thrown, options);
       if (finding !== 'not-dicom') skipped.push({ path, ...finding });
-      return false;
+      return undefined;
     }
   };
   let done = 0;
   for (const file of found) {
-    if (done % FILES_PER_TURN === 0 || after) await nextTurn();
+    if (done % FILES_PER_TURN === 0 || copy) await nextTurn();
     throwIfAborted(signal);
-    if (addOne(file)) after?.(file.path);
+    const chunks = await addOne(file);
+    if (chunks) copy?.(chunks);
     onProgress?.({ done: ++done });
   }
   return skipped;
@@ -112,20 +121,25 @@ function* chunksOfFile(path: string, buffer: Uint8Array): Generator<Uint8Array> 
   }
 }
 
-function addCopies(dicomdir: Dicomdir, from: string, to: string, options: CreateDicomdirOptions): Promise<Skipped> {
+async function addCopies(
+  dicomdir: Dicomdir,
+  from: string,
+  to: string,
+  options: CreateDicomdirOptions,
+): Promise<Skipped> {
   if (existsSync(to) && readdirSync(to).length > 0)
     throw new DicomError('invalid-argument', `${printable(to)} is not empty`, { remedy: 'name a new folder' });
+  const found = await listInputs(from, { skip: [to] });
   mkdirSync(to, { recursive: true });
-  const buffer = new Uint8Array(COPY_CHUNK);
   const padded = (number: number): string => String(number).padStart(7, '0');
   let count = 0;
   const nextName = (): string => `DICOM/D${padded(Math.floor(count / COPIES_PER_FOLDER))}/I${padded(count)}`;
-  const copy = (path: string): void => {
+  const copy = (chunks: Iterable<Uint8Array>): void => {
     const target = join(to, nextName());
     if (count++ % COPIES_PER_FOLDER === 0) mkdirSync(dirname(target), { recursive: true });
-    writeWholeFileSync(target, chunksOfFile(path, buffer));
+    writeWholeFileSync(target, chunks);
   };
-  return addEach(walkFolder(from, { skip: [to] }), options, (_, header) => dicomdir.add(nextName(), header), copy);
+  return addEach(found, options, (_, header) => dicomdir.add(nextName(), header), copy);
 }
 
 /**
@@ -138,11 +152,13 @@ export async function writeDicomdirFile(
   dicomdir: Dicomdir,
   options: { overwrite?: boolean; signal?: AbortSignal } = {},
 ): Promise<void> {
+  checkString(path, 'the path to write to');
+  checkObject(options);
   await writeWholeFile(path, writeDicomdir(dicomdir), options);
 }
 
 /**
- * Writes the DICOMDIR of all the DICOM files under a folder.
+ * Writes the DICOMDIR of all the DICOM files under a folder or, with `copyTo`, in a zip.
  *
  * @example
  * ```ts
@@ -151,10 +167,17 @@ export async function writeDicomdirFile(
  * @throws DicomError `file-exists` unless `overwrite` is set. If no file can be listed, the first one's error.
  */
 export async function createDicomdir(folder: string, options: CreateDicomdirOptions = {}): Promise<CreatedDicomdir> {
-  const { copyTo } = options;
+  checkString(folder, 'the path of a folder or a zip');
   const dicomdir = new Dicomdir(options);
+  const { copyTo } = options;
+  if (copyTo !== undefined) checkString(copyTo, 'a path as copyTo');
+  const isZipped = zipPathOf(folder) !== undefined;
+  if (isZipped && copyTo === undefined) {
+    const details = { option: 'copyTo', remedy: 'set copyTo to make a file set of its files' };
+    throw new DicomError('invalid-argument', 'A DICOMDIR cannot be written into a zip', details);
+  }
   try {
-    if (!statSync(folder).isDirectory())
+    if (!isZipped && !statSync(folder).isDirectory())
       throw new DicomError('invalid-argument', `${printable(folder)} is not a folder`);
     const present = copyTo === undefined ? new FileSetFolder(folder).find('DICOMDIR') : undefined;
     if (present && !options.overwrite) throw fileExists(present);

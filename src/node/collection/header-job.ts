@@ -8,31 +8,37 @@ import {
   headerOptions,
   type ScanOptions,
 } from '../../collection/scan/entry.js';
+import type { Dataset } from '../../dataset/dataset.js';
 import { HeaderReader } from './read-header.js';
 
-type HeaderSettings = Pick<ScanOptions, 'tags' | 'strict' | 'characterSet' | 'remedies'>;
+type HeaderSettings = Pick<ScanOptions, 'tags' | 'strict' | 'characterSet' | 'maxInflatedSize' | 'remedies'>;
 
 /** Stands for a cell that is the same as in the file before. Most are, and a number is cheaper to send than a string. */
 const DITTO = 0;
 
-/** A finding for each path, to be passed through `restoreRepeats`. */
-export function readHeaders(paths: string[], settings: HeaderSettings): Finding[] {
+/** A function that reads the header at a path. It never throws. */
+export function headerExaminer(settings: HeaderSettings): (path: string) => Promise<Finding> {
   const columns = columnsFor(settings.tags);
   const reader = new HeaderReader(headerOptions(columns, settings));
-  const last: unknown[] = [undefined, undefined];
-  return paths.map((path) => {
-    try {
-      const finding = reader.read(path, (dataset, size) => findingOf(dataset, size, columns));
-      if (!Array.isArray(finding)) return finding;
-      for (let i = FIRST_CELL; i < finding.length; i++) {
-        if (finding[i] === last[i]) (finding as unknown[])[i] = DITTO;
-        else last[i] = finding[i];
-      }
-      return finding;
-    } catch (error) {
-      return findingOfFailure(error, settings);
+  const describe = (dataset: Dataset, size: number): Finding => findingOf(dataset, size, columns);
+  return (path) => reader.read(path, describe).catch((error) => findingOfFailure(error, settings));
+}
+
+/** A finding for each path, to be passed through `restoreRepeats`. */
+export async function readHeaders(paths: string[], settings: HeaderSettings): Promise<Finding[]> {
+  const examine = headerExaminer(settings);
+  const last: unknown[] = [];
+  const findings: Finding[] = [];
+  for (const path of paths) {
+    const finding = await examine(path);
+    findings.push(finding);
+    if (!Array.isArray(finding)) continue;
+    for (let i = FIRST_CELL; i < finding.length; i++) {
+      if (finding[i] === last[i]) (finding as unknown[])[i] = DITTO;
+      else last[i] = finding[i];
     }
-  });
+  }
+  return findings;
 }
 
 export function restoreRepeats(findings: Finding[]): Finding[] {

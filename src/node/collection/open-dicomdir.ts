@@ -1,13 +1,15 @@
 import { statSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { checkObject, checkString } from '../../base/arguments.js';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { phrase, quote } from '../../base/phrase.js';
 import { printable } from '../../base/printable.js';
 import { type Dicomdir, type DicomdirFile, parseDicomdir } from '../../collection/dicomdir/dicomdir.js';
+import { pathFinder, topDicomdir } from '../../collection/dicomdir/file-id.js';
 import { report } from '../../dataset/report.js';
 import type { ParseOptions } from '../../read/options.js';
 import { FileSetFolder } from './file-set.js';
+import { listInputs, readInput, zipPathOf } from './inputs.js';
 
 /** The result of `openDicomdir`. */
 export interface OpenedDicomdir {
@@ -19,16 +21,35 @@ export interface OpenedDicomdir {
   readonly files: readonly (DicomdirFile & { readonly file: string | undefined })[];
 }
 
-function locate(path: string): string {
-  const stats = statSync(path);
-  if (stats.isFile()) return path;
-  const found = stats.isDirectory() ? new FileSetFolder(path).find('DICOMDIR') : undefined;
-  if (found === undefined) throw new DicomError('source-failed', `There is no DICOMDIR in ${printable(path)}`);
-  return found;
+/** A DICOMDIR, and how to find the files that it names. */
+interface FileSet {
+  readonly path: string;
+  find(fileId: string): string | undefined;
+  /** Whether a file that was found is inside the set, even when links are followed. */
+  holds(file: string): boolean;
+}
+
+const noDicomdir = (input: string): DicomError =>
+  new DicomError('source-failed', `There is no DICOMDIR in ${printable(input)}`);
+
+function setInFolder(input: string): FileSet {
+  const path = statSync(input).isFile() ? input : new FileSetFolder(input).find('DICOMDIR');
+  if (path === undefined) throw noDicomdir(input);
+  const folder = new FileSetFolder(dirname(path));
+  return { path, find: (fileId) => folder.find(fileId), holds: (file) => folder.holds(file) };
+}
+
+/** A zip often has one folder around everything, so its DICOMDIR may lie at any depth. */
+async function setInZip(input: string): Promise<FileSet> {
+  const pathsIn = async (root: string) => Array.from(await listInputs(root), ({ path }) => path);
+  const given = await pathsIn(input);
+  const path = given[0] === input ? input : topDicomdir(given);
+  if (path === undefined) throw noDicomdir(input);
+  return { path, find: pathFinder(path, await pathsIn(dirname(path))), holds: () => true };
 }
 
 /**
- * Reads a DICOMDIR, or the one in a folder, and finds its files whatever the case of their names.
+ * Reads a DICOMDIR, or the one in a folder or a zip, and finds its files whatever the case of their names.
  *
  * @example
  * ```ts
@@ -40,13 +61,14 @@ export async function openDicomdir(
   fileOrFolder: string,
   options: Pick<ParseOptions, 'strict' | 'characterSet'> = {},
 ): Promise<OpenedDicomdir> {
+  checkString(fileOrFolder, 'the path of a DICOMDIR, a folder or a zip');
+  checkObject(options);
   try {
-    const path = locate(fileOrFolder);
-    const dicomdir = parseDicomdir(await readFile(path), options);
-    const folder = new FileSetFolder(dirname(path));
+    const { path, find, holds } = zipPathOf(fileOrFolder) ? await setInZip(fileOrFolder) : setInFolder(fileOrFolder);
+    const dicomdir = parseDicomdir(await readInput(path), options);
     const files = dicomdir.files().map((entry) => {
-      const file = folder.find(entry.path);
-      if (file !== undefined && folder.holds(file)) return { ...entry, file };
+      const file = find(entry.path);
+      if (file !== undefined && holds(file)) return { ...entry, file };
       const message = phrase`${quote(entry.path)} is ${file === undefined ? 'missing' : 'a link that leads out of the file set'}`;
       const offset = entry.record.dataset.element('ReferencedFileID')?.offset ?? 0;
       report(dicomdir.dataset.tape, { code: 'file-id', message, offset });

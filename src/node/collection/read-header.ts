@@ -3,12 +3,14 @@ import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { Backing } from '../../dataset/store/byte-store.js';
+import { open } from '../../read/open.js';
 import { type ParseOptions, planScan } from '../../read/options.js';
 import { datasetOf, emptyInput, inflatesTooFar, scanDeflated } from '../../read/parse.js';
 import { beginScan, feedScan, reportedOffset, type ScanPlan } from '../../read/scanner.js';
 import { takeTape } from '../../read/take-tape.js';
 import { OPTION_PAUSE_AT_FRAGMENTS, STATUS_DEFLATED, STATUS_NEED_BYTES } from '../../wasm/scan-protocol.js';
 import { systemPath } from '../fs/walk-folder.js';
+import { zipEntryAt } from './inputs.js';
 
 const WINDOW = 16384;
 /** Opening a pipe that was listed by mistake would otherwise wait for a writer. */
@@ -53,8 +55,15 @@ export class HeaderReader {
   }
 
   /** The dataset is good only while `use` runs, since the next file takes its buffer. */
-  read<Result>(path: string, use: (dataset: Dataset, size: number) => Result): Result {
-    const descriptor = openSync(systemPath(path), OPEN_FLAGS);
+  async read<Result>(path: string, use: (dataset: Dataset, size: number) => Result): Promise<Result> {
+    let descriptor: number;
+    try {
+      descriptor = openSync(systemPath(path), OPEN_FLAGS);
+    } catch (error) {
+      const entry = await zipEntryAt(path, this.options);
+      if (entry === undefined) throw error;
+      return use(await open(await entry.headerSource(), this.options), entry.size);
+    }
     try {
       const count = readSync(descriptor, this.first, 0, WINDOW, 0);
       if (count === 0) throw emptyInput();

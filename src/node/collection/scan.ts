@@ -1,26 +1,38 @@
 // Scans folders and paths on worker threads.
 
-import { DicomError } from '../../base/dicom-error.js';
+import { wrongArgument } from '../../base/arguments.js';
+import type { DicomError } from '../../base/dicom-error.js';
 import { inBatches } from '../../collection/batches.js';
 import { columnsFor } from '../../collection/scan/columns.js';
 import { entryOf, findingOfFailure, type ScanEntry, type ScanOptions } from '../../collection/scan/entry.js';
-import { eachEntry, fileScanner, indexOfBatches, isList, lengthOf } from '../../collection/scan/scan.js';
+import {
+  type Chosen,
+  eachEntry,
+  fileScanner,
+  indexOfBatches,
+  isBlob,
+  isList,
+  lengthOf,
+  scanFileBatches,
+  unpack,
+} from '../../collection/scan/scan.js';
 import type { FileIndex } from '../../collection/scan/tree.js';
-import { type FoundFile, walkFolder } from '../fs/walk-folder.js';
+import type { FoundFile } from '../fs/walk-folder.js';
 import { runOnWorkers, type ThreadOptions } from '../workers/pool.js';
 import { readHeaders, restoreRepeats } from './header-job.js';
+import { listInputs } from './inputs.js';
 
-/** What a scan takes in Node: the path of a folder or a file, or a list of such paths and Files. */
-export type ScanInput = string | Iterable<string | Blob> | AsyncIterable<string | Blob>;
+/** What a scan takes in Node: a folder, a zip or a file, by its path or as a File; or a list of those. */
+export type ScanInput = string | Blob | Iterable<string | Blob> | AsyncIterable<string | Blob>;
 
 /** Options for `scan` and `scanEntries` of `dicomet/node`. Progress counts files. */
 export interface ScanFolderOptions extends ScanOptions, ThreadOptions {}
 
-type Target = FoundFile | Blob;
+type Target = FoundFile | Chosen;
 
 const FILES_PER_BATCH = 128;
 
-const isFound = (target: Target): target is FoundFile => !('arrayBuffer' in target);
+const isFound = (target: Target): target is FoundFile => !('size' in target);
 
 /** The entries of files that have been found already, a batch at a time. */
 export async function* scanTargets(
@@ -28,10 +40,10 @@ export async function* scanTargets(
   options: ScanFolderOptions,
   total = lengthOf(targets),
 ): AsyncGenerator<ScanEntry[]> {
-  const { tags, strict, characterSet, remedies } = options;
-  const settings = { tags, strict, characterSet, remedies };
-  const columns = columnsFor(tags);
   const scanFile = fileScanner(options);
+  const { tags, strict, characterSet, maxInflatedSize, remedies } = options;
+  const settings = { tags, strict, characterSet, maxInflatedSize, remedies };
+  const columns = columnsFor(tags);
   const sent: Target[][] = [];
   async function* pathBatches(): AsyncGenerator<string[]> {
     for await (const batch of inBatches(targets, FILES_PER_BATCH)) {
@@ -56,13 +68,16 @@ export async function* scanTargets(
   if (total === undefined) options.onProgress?.({ done, total: done });
 }
 
-async function* targetsOfList(list: Exclude<ScanInput, string>): AsyncGenerator<Target> {
+async function* targetsOfList(
+  list: Iterable<unknown> | AsyncIterable<unknown>,
+  options: ScanOptions,
+): AsyncGenerator<Target> {
   for await (const item of list) {
-    if (typeof item === 'object' && item !== null && 'arrayBuffer' in item) yield item;
-    else if (typeof item !== 'string') throw new DicomError('invalid-argument', 'Expected a list of paths or Files');
+    if (isBlob(item)) yield* await unpack(item, options);
+    else if (typeof item !== 'string') throw wrongArgument('a path or a File', item);
     else {
       try {
-        yield* walkFolder(item);
+        yield* await listInputs(item);
       } catch (error) {
         yield { path: item, error: error as DicomError };
       }
@@ -71,13 +86,14 @@ async function* targetsOfList(list: Exclude<ScanInput, string>): AsyncGenerator<
 }
 
 async function* scanInBatches(input: ScanInput, options: ScanFolderOptions): AsyncGenerator<ScanEntry[]> {
-  if (typeof input !== 'string' && !isList(input))
-    throw new DicomError('invalid-argument', 'Expected a folder, or a list of paths or Files');
-  yield* scanTargets(typeof input === 'string' ? walkFolder(input) : targetsOfList(input), options);
+  if (isBlob(input)) yield* scanFileBatches(input, options);
+  else if (typeof input === 'string') yield* scanTargets(await listInputs(input), options);
+  else if (isList(input)) yield* scanTargets(targetsOfList(input, options), options);
+  else throw wrongArgument('a folder, a zip, or a list of paths or Files', input);
 }
 
 /**
- * Reads the headers under a folder, and gives an entry for each file, in name order and in constant memory.
+ * Reads the headers in a folder or a zip, and gives an entry for each file, in name order and in constant memory.
  *
  * @example
  * ```ts
@@ -90,7 +106,7 @@ export function scanEntries(input: ScanInput, options: ScanFolderOptions = {}): 
 }
 
 /**
- * Reads the headers under a folder, and arranges them as patients, studies and series.
+ * Reads the headers in a folder or a zip, and arranges them as patients, studies and series.
  *
  * @example
  * ```ts

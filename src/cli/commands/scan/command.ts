@@ -4,13 +4,14 @@ import { type Command, Option } from 'commander';
 import { DicomError, toDicomError } from '../../../base/dicom-error.js';
 import type { Progress } from '../../../base/task.js';
 import { columnName, INDEX_LEVELS } from '../../../collection/scan/columns.js';
+import { csvLine } from '../../../collection/scan/csv.js';
 import { type ExportIndexOptions, INDEX_FORMATS, indexChunks } from '../../../collection/scan/export.js';
 import { problemOf, summaryOf } from '../../../collection/scan/outline.js';
 import { tableOf } from '../../../collection/scan/rows.js';
 import { type Batches, indexOfBatches } from '../../../collection/scan/scan.js';
-import { csvLine } from '../../../collection/scan/spreadsheet.js';
 import { jsonLines } from '../../../collection/scan/stored.js';
 import { COUNT_OF_KIND, noCounts } from '../../../collection/scan/tree.js';
+import { diskPathOf, listInputs, zipPathOf } from '../../../node/collection/inputs.js';
 import { scanTargets } from '../../../node/collection/scan.js';
 import { type FoundFile, walkFolder } from '../../../node/fs/walk-folder.js';
 import { writeWholeFile } from '../../../node/fs/whole-file.js';
@@ -34,9 +35,14 @@ const LEVEL_HELP = 'what a row is; default: series in a tree, else instance';
 /** How many names are counted ahead for each batch that is read, until the total is known. */
 const COUNTED_PER_BATCH = 2048;
 
-function* filesOf(roots: readonly string[], listed: readonly string[]): Generator<FoundFile> {
-  for (const root of roots) yield* walkFolder(root);
-  for (const path of listed) yield { path };
+/** Lists the inputs. The result can be called again, to go through them a second time. */
+async function listerOf(roots: readonly string[], listed: readonly string[]): Promise<() => Generator<FoundFile>> {
+  const zips = new Map<string, Iterable<FoundFile>>();
+  for (const root of roots) if (zipPathOf(root) !== undefined) zips.set(root, await listInputs(root));
+  return function* () {
+    for (const root of roots) yield* zips.get(root) ?? walkFolder(root);
+    for (const path of listed) yield { path };
+  };
 }
 
 /** A bar needs the total, which a second walk finds while the first files are being read. */
@@ -55,8 +61,9 @@ function progressBar(files: Iterator<FoundFile>): (progress: Progress) => void {
 async function* batchesOf(paths: string[], flags: ScanFlags): Batches {
   if (flags.merge) return yield* readShards(paths, flags.tag);
   const listed = flags.filesFrom === undefined ? [] : await readPathList(flags.filesFrom);
-  const onProgress = process.stderr.isTTY ? progressBar(filesOf(paths, listed)) : undefined;
-  yield* scanTargets(filesOf(paths, listed), { ...flags, tags: flags.tag, onProgress, remedies: FLAG_REMEDIES });
+  const files = await listerOf(paths, listed);
+  const onProgress = process.stderr.isTTY ? progressBar(files()) : undefined;
+  yield* scanTargets(files(), { ...flags, tags: flags.tag, onProgress, remedies: FLAG_REMEDIES });
 }
 
 async function* reported(batches: Batches): Batches {
@@ -90,7 +97,7 @@ function checkUsage(paths: string[], { filesFrom, merge, format, out }: ScanFlag
   if (format === 'xlsx' && out === undefined && process.stdout.isTTY)
     throw new DicomError('invalid-argument', 'An xlsx file cannot be shown on a terminal', { remedy: 'pass --out' });
   try {
-    if (!merge) for (const path of paths) statSync(path);
+    if (!merge) for (const path of paths) statSync(diskPathOf(path));
   } catch (error) {
     throw toDicomError(error, 'source-failed', 'Cannot scan');
   }
@@ -113,8 +120,8 @@ async function run(paths: string[], given: ScanFlags): Promise<void> {
 export function addScanCommand(program: Command): void {
   const command = program
     .command('scan')
-    .description('list the patients, studies, series and instances in folders')
-    .argument('[paths...]', 'folders or files')
+    .description('list the patients, studies, series and instances in folders or zips')
+    .argument('[paths...]', 'folders, zips or files')
     .addOption(new Option('--format <format>', 'default: the extension of --out, or else tree').choices(INDEX_FORMATS))
     .addOption(new Option('--level <level>', LEVEL_HELP).choices(INDEX_LEVELS))
     .option('--tag <tag>', 'add a column for this keyword or tag (repeatable)', collect(tagArgument))

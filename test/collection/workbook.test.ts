@@ -1,0 +1,43 @@
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { buildIndex, exportIndex } from '../../src/collection/index.js';
+import { hasTools, python } from '../support/outside.js';
+import { folderOf } from './support.js';
+
+const entry = (i, attributes = {}) => ({
+  kind: 'instance',
+  path: `archive/${i}`,
+  size: i,
+  attributes: { InstanceNumber: `${i}`, SOPInstanceUID: `1.2.3.${i}`, ...attributes },
+});
+const xlsxOf = (index) => exportIndex(index, { format: 'xlsx' });
+
+const READ_BACK = `
+import json, sys, openpyxl
+sheet = openpyxl.load_workbook(sys.argv[1])['instance']
+head, *rows = sheet.values
+print(json.dumps({
+  'rows': [{name: value for name, value in zip(head, row) if value is not None} for row in rows],
+  'look': [sheet.freeze_panes, sheet['A1'].font.b, sheet['N2'].font.b, sheet['N2'].number_format]}))`;
+
+test.skipIf(!hasTools('openpyxl'))('openpyxl reads back thousands of rows, and columns past Z', async () => {
+  const tags = Array.from({ length: 12 }, (_, i) => 0x00091000 + i);
+  const awkward = { '00091000': ' padded ', '0009100A': 'two\nlines', '0009100B': 'a_x000D_b & <c>' };
+  const entries = Array.from({ length: 2000 }, (_, i) => entry(i, i % 500 ? {} : awkward));
+  const folder = folderOf({ 'a.xlsx': await xlsxOf(buildIndex(entries, { tags })) });
+  const { rows, look } = python(READ_BACK, join(folder, 'a.xlsx'));
+  expect(rows).toEqual(entries.map(({ attributes, size, path }) => ({ ...attributes, size, path })));
+  expect(look).toEqual(['A2', true, false, '@']);
+});
+
+test("refuses what is past Excel's limits", async () => {
+  const tall = buildIndex([entry(1)]);
+  tall.patients[0].studies[0].series[0].instances = Array(1_048_576).fill(entry(1));
+  const wide = buildIndex([], { tags: Array.from({ length: 16_384 }, (_, i) => 0x00091000 + i) });
+  const long = buildIndex([entry(1, { PatientID: 'x'.repeat(32_768) })]);
+  for (const [what, index] of Object.entries({ rows: tall, columns: wide, characters: long }))
+    await expect(xlsxOf(index)).rejects.toMatchObject({
+      code: 'limit-exceeded',
+      message: expect.stringMatching(new RegExp(`Excel allows \\d+ ${what}.*use CSV`)),
+    });
+});
