@@ -82,7 +82,7 @@ function remaker(spans: readonly Span[], needsCleaning: boolean): PartMaker {
 export async function cleanCompressed(image: Image, output: Dataset, task: TaskOptions): Promise<boolean> {
   if (isVideoSyntax(image.dataset.transferSyntax)) throw uncleanable(image);
   const { element } = image;
-  const items = element.fragments ?? [{ ...element, length: 0 }, element];
+  const items = element.fragments ?? [spanOf(new Uint8Array(0)), element];
   let isChanged = (await readLater(fragmentsByFrame(image, items), task.signal)).length > image.frames;
   const frames: Span[] = [];
   for (let index = 0; index < image.frames; index++) {
