@@ -1,15 +1,16 @@
 // Writes docs/api.txt from the built types: each entry's exports, then every declaration that they reach.
-// With --check, it fails if the file is not current, or if a declaration or a member has no doc comment.
+// With --check, it fails if the file is not current, or if an export or a member has no doc comment.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import ts from 'typescript';
 
 const REPORT = 'docs/api.txt';
-const ENTRIES = {
-  dicomet: 'index',
-  'dicomet/node': 'node',
-  'dicomet/dicom-parser': 'dicom-parser',
-  'dicomet/burn-text': 'burn-text',
-};
+/** The name of each entry's declarations, by the specifier that a program imports. */
+const ENTRIES = Object.fromEntries(
+  Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports)
+    .filter(([, { types }]) => types)
+    .map(([path, { types }]) => [`dicomet${path.slice(1)}`, basename(types.import, '.d.ts')]),
+);
 
 const paths = readdirSync('dist')
   .filter((file) => file.endsWith('.d.ts'))
@@ -18,9 +19,11 @@ const program = ts.createProgram(paths, { module: ts.ModuleKind.NodeNext, noLib:
 const checker = program.getTypeChecker();
 const printer = ts.createPrinter({ removeComments: true });
 
+const symbolsOf = (name) =>
+  checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(`dist/${name}.d.ts`)));
+
 function exportsOf([entry, name]) {
-  const symbol = checker.getSymbolAtLocation(program.getSourceFile(`dist/${name}.d.ts`));
-  const names = checker.getExportsOfModule(symbol).map((exported) => `  ${exported.name}`);
+  const names = symbolsOf(name).map((exported) => `  ${exported.name}`);
   return `${entry} exports:\n${names.sort().join('\n')}`;
 }
 
@@ -37,21 +40,23 @@ function declarationsOf(path) {
   );
 }
 
-/** The named declarations in a node, and their members, that an editor would show without an explanation. */
-function undocumentedIn(node, owner = '') {
-  const isHidden =
-    ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Private || ts.isPrivateIdentifier(node.name ?? node);
-  const name = node.name?.text;
-  if (name === undefined || isHidden || name === 'KeywordShapes') return [];
-  const members = (node.members ?? []).flatMap((member) => undocumentedIn(member, `${name}.`));
-  const symbol = checker.getSymbolAtLocation(node.name);
-  return symbol.getDocumentationComment(checker).length > 0 ? members : [owner + name, ...members];
+const lacksComment = (symbol) => symbol.getDocumentationComment(checker).length === 0;
+const isOursAndPublic = ({ declarations = [], name }) =>
+  !name.startsWith('#') && declarations.some((node) => !(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Private));
+
+/** An export and its members, inherited ones too, as far as an editor would show them without an explanation. */
+function undocumentedIn(exported) {
+  const symbol = exported.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(exported) : exported;
+  const hasMembers = symbol.flags & (ts.SymbolFlags.Class | ts.SymbolFlags.Interface);
+  const members = hasMembers ? checker.getDeclaredTypeOfSymbol(symbol).getProperties() : [];
+  const names = members
+    .filter(isOursAndPublic)
+    .filter(lacksComment)
+    .map(({ name }) => `${exported.name}.${name}`);
+  return lacksComment(symbol) ? [exported.name, ...names] : names;
 }
 
-const statements = paths.flatMap((path) => program.getSourceFile(path).statements);
-const undocumented = statements
-  .flatMap((node) => node.declarationList?.declarations ?? node)
-  .flatMap((node) => undocumentedIn(node));
+const undocumented = Object.values(ENTRIES).flatMap(symbolsOf).flatMap(undocumentedIn);
 if (undocumented.length > 0) {
   console.error(`These have no doc comment: ${undocumented.join(', ')}`);
   process.exitCode = 1;

@@ -72,7 +72,8 @@ export type ValueWarningCode =
   | 'invalid-number'
   | 'inexact-number'
   | 'value-length'
-  | 'value-multiplicity';
+  | 'value-multiplicity'
+  | 'nonstandard-model';
 
 /** A repair to pixel data or its description, raised when a frame is decoded or shown. */
 export type PixelWarningCode =
@@ -97,8 +98,8 @@ export type PixelWarningCode =
   | 'invalid-window'
   | 'invalid-overlay';
 
-/** A doubt about a DICOMDIR or a series. */
-export type CollectionWarningCode = 'record-offset' | 'record-link' | 'file-id' | 'series-geometry';
+/** A doubt about a DICOMDIR, a series or a search. */
+export type CollectionWarningCode = 'record-offset' | 'record-link' | 'file-id' | 'series-geometry' | 'server-warning';
 
 /** What was repaired or doubted. With `strict: true` the same code is thrown as an error. */
 export type WarningCode = StructureWarningCode | ValueWarningCode | PixelWarningCode | CollectionWarningCode;
