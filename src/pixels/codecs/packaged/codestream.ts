@@ -4,8 +4,18 @@ import { DicomError } from '../../../base/dicom-error.js';
 export const Marker = {
   CAP: 0xff50,
   COD: 0xff52,
+  COC: 0xff53,
   TLM: 0xff55,
+  QCD: 0xff5c,
+  QCC: 0xff5d,
+  RGN: 0xff5e,
+  POC: 0xff5f,
+  PPM: 0xff60,
+  PPT: 0xff61,
+  COM: 0xff64,
   SOT: 0xff90,
+  SOP: 0xff91,
+  EPH: 0xff92,
   SOD: 0xff93,
   EOC: 0xffd9,
 } as const;
@@ -39,7 +49,7 @@ const CODESTREAM_BOX = 0x6a703263;
 const PART_15_CAPABILITY = 0x00020000;
 const SOT_SIZE = 12;
 
-/** A marker segment of the main header, from its marker on. */
+/** A marker segment of a header, from its marker on. */
 export interface HeaderSegment {
   readonly marker: number;
   readonly bytes: Uint8Array;
@@ -104,6 +114,9 @@ export function unwrap(stream: Uint8Array): Uint8Array | undefined {
 }
 
 function segmentAt(stream: Uint8Array, view: DataView, at: number): HeaderSegment {
+  // The reserved markers FF30 to FF3F have no length (T.800 A.1.4).
+  const isBare = stream[at] === 0xff && stream[at + 1] >> 4 === 3;
+  if (isBare) return { marker: view.getUint16(at), bytes: stream.subarray(at, at + 2) };
   const end = at + 4 > stream.length ? Number.POSITIVE_INFINITY : at + 2 + view.getUint16(at + 2);
   if (end > stream.length) throw damaged('ends inside a header');
   if (stream[at] !== 0xff || end < at + 4) throw damaged(`has no marker segment at byte ${at}`);
@@ -152,12 +165,11 @@ export function readMainHeader(stream: Uint8Array): MainHeader {
   return { axes, components, segments, codingStyle, isHighThroughput, sizEnd, end };
 }
 
-/** Whether a stream is HTJ2K or Part 1; undefined if it is neither. Never throws. */
-export function peekKind(stream: Uint8Array): 'part-1' | 'high-throughput' | undefined {
+/** The main header of a frame's stream; undefined if it has none. Never throws. */
+export function peekHeader(stream: Uint8Array): MainHeader | undefined {
   const codestream = unwrap(stream);
-  if (codestream === undefined) return undefined;
   try {
-    return readMainHeader(codestream).isHighThroughput ? 'high-throughput' : 'part-1';
+    return codestream && readMainHeader(codestream);
   } catch {
     return undefined;
   }
@@ -206,10 +218,18 @@ export function readTileParts(stream: Uint8Array, header: MainHeader): TileParts
   return { parts, end: at, hasEndMarker };
 }
 
-/** The packets of a tile-part. */
-export function packetsOf(part: Uint8Array): Uint8Array {
+/** The header segments of a tile-part after SOT, and its packets. An empty tile-part may end without SOD. */
+export function splitTilePart(part: Uint8Array): { segments: HeaderSegment[]; packets: Uint8Array } {
   const view = viewOf(part);
+  const segments: HeaderSegment[] = [];
   let at = SOT_SIZE;
-  while (view.getUint16(at) !== Marker.SOD) at += segmentAt(part, view, at).bytes.length;
-  return part.subarray(at + 2);
+  while (at < part.length && ((part[at] << 8) | part[at + 1]) !== Marker.SOD) {
+    const segment = segmentAt(part, view, at);
+    segments.push(segment);
+    at += segment.bytes.length;
+  }
+  return { segments, packets: part.subarray(at + 2) };
 }
+
+/** The packets of a tile-part. */
+export const packetsOf = (part: Uint8Array): Uint8Array => splitTilePart(part).packets;

@@ -1,23 +1,8 @@
 // What decoding JPEG 2000 takes around either library: both wrappers are right only for a plain grid and sign.
 import type { DecodeContext, DecodedSamples } from '../codec.js';
-import {
-  type Axis,
-  Cod,
-  damaged,
-  type MainHeader,
-  readMainHeader,
-  readTileParts,
-  SIGNED_BIT,
-  Siz,
-  tilesAlong,
-  unwrap,
-  viewOf,
-} from './codestream.js';
-import { bytesFor, plainColorSpace, unsupported } from './samples.js';
-
-const NAME = 'JPEG 2000';
-/** Few enough precincts to cost nothing, whatever the stream's length. */
-const FEW_PRECINCTS = 4096;
+import { colorSpaceOf, FEW_PRECINCTS, findTileParts, NAME, openStream } from '../jpeg-2000/frame.js';
+import { type Axis, Cod, damaged, type MainHeader, SIGNED_BIT, Siz, tilesAlong, viewOf } from './codestream.js';
+import { bytesFor, unsupported } from './samples.js';
 
 /** A checked codestream, ready for a wrapper. */
 export interface Codestream {
@@ -65,25 +50,6 @@ function checkPrecincts({ codingStyle }: MainHeader, rows: number, columns: numb
   if (count > Math.max(FEW_PRECINCTS, streamLength)) throw damaged('is too short for the precincts that it declares');
 }
 
-/** The transform flag decides: with it the decoder gives RGB, and without it the samples are as they were given. */
-function colorSpace(hasTransform: boolean, hasSubsampledChroma: boolean, { format, warn }: DecodeContext): string {
-  const { photometric } = format;
-  const choose = (space: string, finding: string): string => {
-    warn('stream-color', `Photometric Interpretation is ${photometric}, but the JPEG 2000 stream ${finding}`);
-    return space;
-  };
-  const namesTransform = photometric === 'YBR_RCT' || photometric === 'YBR_ICT';
-  const isYbr = photometric === 'YBR_FULL' || photometric === 'YBR_FULL_422';
-  // OpenJPEG's wrapper takes subsampled components for YCbCr, and converts them.
-  if (hasSubsampledChroma) return isYbr ? 'RGB' : choose('RGB', 'is subsampled; it was read as YCbCr');
-  if (hasTransform) return namesTransform ? 'RGB' : choose('RGB', 'has a color transform, which gives RGB');
-  if (photometric === 'YBR_ICT') return choose('YBR_FULL', 'has no color transform; it was read as luma and chroma');
-  if (isYbr) return 'YBR_FULL';
-  // The reversible transform's chroma needs an extra bit, so such samples cannot have been stored as they are.
-  if (photometric === 'YBR_RCT') return choose('RGB', 'has no color transform; it was read as RGB');
-  return format.samplesPerPixel === 3 ? photometric : choose('RGB', 'has three components');
-}
-
 /** Both wrappers clamp bytes at 0, so these are decoded as unsigned, which only adds half the range (T.800 G.1). */
 const isSignedByte = ({ signed, precision }: Codestream['frame']): boolean => signed === true && precision <= 8;
 
@@ -105,14 +71,7 @@ function plainSiz(stream: Uint8Array, header: MainHeader, axes: readonly Axis[],
 
 /** Checks a frame's stream, and mends what a wrapper would stumble on. */
 export function openCodestream(wrapped: Uint8Array, context: DecodeContext): Codestream {
-  const stream = unwrap(wrapped);
-  if (stream === undefined) throw damaged('does not begin with a codestream or a JP2 file that holds one');
-  if (stream.length < wrapped.length) context.warn('stream-format', 'The JPEG 2000 stream is wrapped in a JP2 file');
-  const header = readMainHeader(stream);
-  // DCO to ATK (T.801 A.3): the libraries skip or misread them, and give other pixels.
-  if (header.segments.some(({ marker }) => marker >= 0xff70 && marker <= 0xff79)) {
-    throw unsupported(NAME, 'the transforms of Part 2');
-  }
+  const { stream, header } = openStream(wrapped, context);
   const hasSubsampledChroma = checkComponents(header);
   const [{ precision, signed, steps }] = header.components;
   const axes = header.axes.map((axis, i) => sampleGrid(axis, steps[i]));
@@ -122,14 +81,12 @@ export function openCodestream(wrapped: Uint8Array, context: DecodeContext): Cod
   const byteLength = rows * columns * samplesPerPixel * bytesPerSample;
   context.checkSize(byteLength);
   checkPrecincts(header, rows, columns, stream.length);
-  const { end, hasEndMarker } = readTileParts(stream, header);
-  if (!hasEndMarker) context.warn('stream-markers', 'The JPEG 2000 stream has no end marker');
+  const { end } = findTileParts(stream, header, context);
 
   const hasColorTransform = samplesPerPixel >= 3 && header.codingStyle[Cod.transform] !== 0;
-  const photometric =
-    samplesPerPixel === 3
-      ? colorSpace(hasColorTransform, hasSubsampledChroma, context)
-      : plainColorSpace(samplesPerPixel, context);
+  const coded = colorSpaceOf(samplesPerPixel, hasColorTransform, hasSubsampledChroma, context);
+  // OpenJPEG's wrapper takes subsampled components for YCbCr, and converts them.
+  const photometric = hasSubsampledChroma ? 'RGB' : coded;
   const frame = { rows, columns, samplesPerPixel, bytesPerSample, precision, signed, photometric };
   const siz = plainSiz(stream, header, axes, isSignedByte(frame));
   const pieces = [siz, stream.subarray(header.sizEnd, end), Uint8Array.of(0xff, 0xd9)];

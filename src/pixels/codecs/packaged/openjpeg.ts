@@ -1,6 +1,7 @@
 import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
-import { peekKind } from './codestream.js';
+import { JPEG_2000_SYNTAXES, NAME } from '../jpeg-2000/frame.js';
+import { peekHeader } from './codestream.js';
 import { type Codestream, finishFrame, openCodestream } from './jpeg-2000-decode.js';
 import { type CodingTask, CPRL, encodeCodestream, RPCL } from './jpeg-2000-encode.js';
 import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
@@ -13,7 +14,6 @@ interface J2kEncoder extends Encoder {
   setCompressionRatio(layer: number, ratio: number): void;
 }
 
-const NAME = 'JPEG 2000';
 /** A ratio counts the headers too, and would leave a small image no bytes for its pixels. */
 const FEWEST_BYTES = 1024;
 
@@ -68,17 +68,12 @@ function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
   );
 }
 
-/** JPEG 2000 Part 1, by OpenJPEG. The Part 2 syntaxes decode where their streams use nothing from Part 2. */
+/** JPEG 2000 Part 1, by OpenJPEG. */
 export const openjpeg = {
   name: 'openjpeg',
-  decodes: [
-    TransferSyntax['jpeg-2000-lossless'],
-    TransferSyntax['jpeg-2000'],
-    TransferSyntax['jpeg-2000-multicomponent-lossless'],
-    TransferSyntax['jpeg-2000-multicomponent'],
-  ],
+  decodes: JPEG_2000_SYNTAXES,
   encodes: [TransferSyntax['jpeg-2000-lossless'], TransferSyntax['jpeg-2000']],
-  recognizes: (stream) => peekKind(stream) === 'part-1',
+  recognizes: (stream) => peekHeader(stream)?.isHighThroughput === false,
   load: (purpose) => (purpose === 'decode' ? decoding : encoding).load(),
   decode: (stream, context) => decodeWithOpenjpeg(openCodestream(stream, context), context),
   encode,

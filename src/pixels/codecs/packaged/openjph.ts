@@ -2,7 +2,7 @@ import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import { FOUND_CHANGE } from '../../../wasm/pixel-protocol.js';
 import { inspectSamples } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
-import { Cod, peekKind, viewOf } from './codestream.js';
+import { Cod, peekHeader, viewOf } from './codestream.js';
 import { type Codestream, finishFrame, openCodestream } from './jpeg-2000-decode.js';
 import { CPRL, encodeCodestream, RPCL } from './jpeg-2000-encode.js';
 import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
@@ -116,7 +116,7 @@ export const openjph: Codec = {
   name: 'openjph',
   decodes: SYNTAXES,
   encodes: SYNTAXES,
-  recognizes: (stream) => peekKind(stream) === 'high-throughput',
+  recognizes: (stream) => peekHeader(stream)?.isHighThroughput === true,
   load: (purpose) => (purpose === 'decode' ? decoding : encoding).load(),
   decode,
   encode,

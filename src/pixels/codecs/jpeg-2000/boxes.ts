@@ -1,0 +1,62 @@
+// What the header box of a JP2 file says of the samples (T.800 I.5.3). DICOM forbids the wrapper, but it is common.
+import { damaged, findBox, SIGNED_BIT, viewOf } from '../packaged/codestream.js';
+import { unsupported } from '../packaged/samples.js';
+
+const HEADER_BOX = 0x6a703268;
+const PALETTE_BOX = 0x70636c72;
+const MAPPING_BOX = 0x636d6170;
+const CHANNELS_BOX = 0x63646566;
+const BOX_HEADER_SIZE = 8;
+
+/** The colors that a component's samples stand for. */
+export interface Palette {
+  readonly precision: number;
+  readonly signed: boolean;
+  /** The entries of each channel. */
+  readonly channels: readonly number[][];
+}
+
+/** The contents of a box in the header box. */
+function headerBox(boxes: Uint8Array, type: number): Uint8Array | undefined {
+  const inner = boxes.subarray(Math.max(0, findBox(boxes, HEADER_BOX)));
+  const at = findBox(inner, type);
+  return at < 0 ? undefined : inner.subarray(at, at - BOX_HEADER_SIZE + viewOf(inner).getUint32(at - BOX_HEADER_SIZE));
+}
+
+/** I.5.3.4 and I.5.3.5. */
+export function readPalette(file: Uint8Array): Palette | undefined {
+  const [palette, mapping] = [headerBox(file, PALETTE_BOX), headerBox(file, MAPPING_BOX)];
+  if (!palette || !mapping) return undefined;
+  const [high, low, columns, depth] = palette;
+  const [count, precision] = [256 * high + low, (depth & ~SIGNED_BIT) + 1];
+  const size = Math.ceil(precision / 8);
+  const chosen = Array.from({ length: mapping.length >> 2 }, (_, i) => mapping.subarray(4 * i, 4 * i + 4));
+  const isWhole = count > 0 && palette.length >= 3 + columns + count * columns * size;
+  if (!isWhole || chosen.length === 0 || chosen.some((entry) => entry[3] >= columns))
+    throw damaged('has a broken palette');
+  const isPlain = chosen.every(([high, low, isLookedUp]) => high + low === 0 && isLookedUp);
+  if (
+    !isPlain ||
+    chosen.length > 4 ||
+    precision > 32 ||
+    palette.subarray(3, 3 + columns).some((other) => other !== depth)
+  ) {
+    throw unsupported('JPEG 2000', 'a palette whose channels differ in depth or in source');
+  }
+  const entry = (index: number, column: number): number => {
+    const at = 3 + columns + (index * columns + column) * size;
+    return palette.subarray(at, at + size).reduce((value, byte) => 256 * value + byte);
+  };
+  const channels = chosen.map(([, , , column]) => Array.from({ length: count }, (_, index) => entry(index, column)));
+  return { precision, signed: depth >= SIGNED_BIT, channels };
+}
+
+/** The channel that holds opacity, if the file names one (I.5.3.6). */
+export function opacityChannel(file: Uint8Array): number | undefined {
+  const definitions = headerBox(file, CHANNELS_BOX);
+  for (let at = 2; definitions && at + 6 <= definitions.length; at += 6) {
+    const type = viewOf(definitions).getUint16(at + 2);
+    if (type === 1 || type === 2) return viewOf(definitions).getUint16(at);
+  }
+  return undefined;
+}
