@@ -1,13 +1,24 @@
 // ES modules for bundlers and pages, CommonJS for Node, and declarations for both. scripts/build.mjs runs these.
+import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 
-const publicEntries = {
+const present = (entries) => Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(path)));
+
+const publicEntries = present({
   index: 'src/index.ts',
   node: 'src/node/index.ts',
   'dicom-parser': 'src/compat/index.ts',
   'burn-text': 'src/burn-text/index.ts',
-};
+  vendors: 'src/vendors/index.ts',
+  dicomweb: 'src/dicomweb/index.ts',
+});
+
+/** Cornerstone has no CommonJS build, and so neither have these. */
+const cornerstoneEntries = present({
+  cornerstone: 'src/cornerstone/index.ts',
+  'cornerstone-worker': 'src/cornerstone/decode-worker.ts',
+});
 
 /** The codecs, the font and large libraries stay out of both bundles, which import the one copy in dist/assets. */
 const shareAssets = {
@@ -66,7 +77,7 @@ const entry = { ...publicEntries, 'main-node': 'src/node/main.ts' };
 
 export const code = [
   { ...common, entry: ['src/libraries/*.ts'], format: 'esm', outDir: 'dist/assets', minify: true },
-  { ...common, entry, format: 'esm', esbuildPlugins: [shareAssets] },
+  { ...common, entry: { ...entry, ...cornerstoneEntries }, format: 'esm', esbuildPlugins: [shareAssets] },
   {
     ...common,
     entry: { ...entry, 'dicomet-worker': 'src/node/workers/worker.ts', cli: 'src/cli/main.ts' },
@@ -78,4 +89,6 @@ export const code = [
   },
 ];
 
-export const types = [{ entry: publicEntries, format: ['esm', 'cjs'], dts: { only: true }, silent: true }];
+export const types = [
+  { entry: { ...publicEntries, ...cornerstoneEntries }, format: 'esm', dts: { only: true }, silent: true },
+];

@@ -9,7 +9,7 @@ const REPORT = 'docs/api.txt';
 const ENTRIES = Object.fromEntries(
   Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports)
     .filter(([, { types }]) => types)
-    .map(([path, { types }]) => [`dicomet${path.slice(1)}`, basename(types.import, '.d.ts')]),
+    .map(([path, { types }]) => [`dicomet${path.slice(1)}`, basename(types.import ?? types, '.d.ts')]),
 );
 
 const paths = readdirSync('dist')

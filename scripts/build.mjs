@@ -1,7 +1,7 @@
 // Runs tsup on whatever is not current in dist/. The declarations take longest, and --no-types leaves them as they are.
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { finishDist } from './build/finish.mjs';
+import { copyDeclarations, finishDist } from './build/finish.mjs';
 import { filesIn, unlessCurrent } from './build/stamp.mjs';
 import './prebuild.mjs';
 
@@ -27,4 +27,7 @@ await unlessCurrent(
   },
 );
 if (!values['no-types'])
-  await unlessCurrent('types', 'dist/index.d.cts', sources, () => bundle('types', isDeclaration));
+  await unlessCurrent('types', 'dist/index.d.cts', sources, async () => {
+    await bundle('types', isDeclaration);
+    copyDeclarations();
+  });
