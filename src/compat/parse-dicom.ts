@@ -76,11 +76,13 @@ function inflateBody(bytes: ByteArray, position: number, { inflater }: ParseDico
     requireByteArray(inflated, 'What the inflater returns');
     return [inflated, true];
   }
-  const inflated = inflate(bytes.subarray(position), bytes.subarray(0, position), 'malformed', (size) => {
-    if (size <= DEFAULT_PLAN.maxInflatedSize) return;
-    const message = `The data set inflates to more than ${DEFAULT_PLAN.maxInflatedSize} bytes`;
-    throw new DicomError('limit-exceeded', message, { offset: position, remedy: 'pass an inflater to read it' });
-  });
+  const limit = DEFAULT_PLAN.maxInflatedSize;
+  const checkSize = (size: number): void => {
+    if (size <= limit) return;
+    const details = { offset: position, remedy: 'pass an inflater to read it' };
+    throw new DicomError('limit-exceeded', `The data set inflates to more than ${limit} bytes`, details);
+  };
+  const inflated = inflate(bytes.subarray(position), bytes.subarray(0, position), 'malformed', checkSize, limit);
   const copy = alloc(bytes, inflated.bytes.length);
   copy.set(inflated.bytes);
   return [copy, inflated.complete];

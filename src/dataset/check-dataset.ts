@@ -1,8 +1,8 @@
-import { DicomError } from '../base/dicom-error.js';
-import type { Dataset } from './dataset.js';
+import { isBytes, wrongArgument } from '../base/arguments.js';
 
-/** The usual slips are a file's bytes, and a promise from `open` that was not awaited. */
-export function checkDataset(dataset: Dataset): void {
+/** The usual slips are a file's bytes or path, a promise from `open`, and a dataset that was copied to a worker. */
+export function checkDataset(dataset: { readonly tape: unknown }): void {
   if (dataset?.tape !== undefined) return;
-  throw new DicomError('invalid-argument', 'Expected a Dataset, such as that of parse(bytes) or await open(source)');
+  const remedy = isBytes(dataset) ? 'pass parse(bytes)' : 'get one from parse(bytes) or await open(source)';
+  throw wrongArgument('a Dataset', dataset, remedy);
 }

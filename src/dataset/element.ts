@@ -15,6 +15,8 @@ import type { Value, Values } from './values/value-types.js';
 
 /** In place of a tape's INFO_* flags: the value was set by a program, and is little endian and UTF-8. */
 export const ASSIGNED = 1 << 11;
+/** Beside ASSIGNED: the value was given as an array of signed integers. */
+export const SIGNED_ARRAY = 1 << 12;
 
 /** One element of a dataset. It never changes; `set` puts a new one in its place. */
 export class DataElement {

@@ -1,8 +1,9 @@
+import { checkObject, checkString } from '../base/arguments.js';
 import { DicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
 import type { ValueOptions } from '../dataset/store/tape.js';
 import { parseCharacterSet } from '../dataset/text/character-set.js';
-import { type AttributeKey, tagOfKey } from '../standard/dictionary.js';
+import { type AttributeKey, tagOfKey, tagsOfKeys } from '../standard/dictionary.js';
 import {
   creatorTagOf,
   FLOAT_PIXEL_DATA,
@@ -43,13 +44,15 @@ export function limitOf(name: string, given: number | undefined, fallback: numbe
 }
 
 function tagsToKeep(keys: readonly AttributeKey[]): Uint32Array {
-  const tags = keys.map(tagOfKey);
+  const tags = tagsOfKeys(keys);
   const creators = tags.filter(isPrivateTag).map(creatorTagOf);
   return Uint32Array.from([SPECIFIC_CHARACTER_SET, PIXEL_REPRESENTATION, ...tags, ...creators]).sort();
 }
 
 export function planScan(options: ParseOptions): ScanPlan {
+  checkObject(options);
   const { characterSet } = options;
+  if (characterSet !== undefined) checkString(characterSet, 'a character set, such as ISO_IR 192');
   if (characterSet !== undefined && parseCharacterSet(characterSet).fault === 'unknown-character-set') {
     const message = phrase`${quote(characterSet)} is not a DICOM character set, such as ISO_IR 192`;
     throw new DicomError('invalid-argument', message);

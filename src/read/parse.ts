@@ -43,9 +43,10 @@ export function inflatesTooFar({ maxInflatedSize }: ScanPlan, offset: number): D
 export function scanDeflated(bytes: Uint8Array, bodyOffset: number, plan: ScanPlan, options: ParseOptions): Tape {
   const isWrapped = hasZlibHeader(bytes.subarray(bodyOffset));
   const stream = bytes.subarray(bodyOffset + (isWrapped ? 2 : 0));
-  const inflated = inflate(stream, bytes.subarray(0, bodyOffset), 'malformed', (size) => {
+  const checkSize = (size: number): void => {
     if (size > plan.maxInflatedSize) throw inflatesTooFar(plan, bodyOffset);
-  });
+  };
+  const inflated = inflate(stream, bytes.subarray(0, bodyOffset), 'malformed', checkSize, plan.maxInflatedSize);
   scanBuffer(inflated.bytes, { ...plan, flags: plan.flags | OPTION_INFLATED });
   const tape = takeTape(inflated.bytes, undefined, options);
   if (inflated.complete && !isWrapped) tape.deflated = bytes.subarray(bodyOffset);
@@ -96,7 +97,8 @@ export function scanBytes(bytes: Uint8Array, plan: ScanPlan, options: ParseOptio
  * @throws {DicomError} `empty-input`, `not-dicom` or `limit-exceeded`; with `strict`, the code of the first repair.
  */
 export function parse(input: BytesInput, options?: ParseOptions): Dataset {
-  const plan = options ? planScan(options) : DEFAULT_PLAN;
+  // `files.map(parse)` passes an index.
+  const plan = options && typeof options !== 'number' ? planScan(options) : DEFAULT_PLAN;
   return datasetOf(scanBytes(toBytes(input), plan, options ?? NO_OPTIONS), plan);
 }
 

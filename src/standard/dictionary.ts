@@ -1,3 +1,4 @@
+import { wrongArgument } from '../base/arguments.js';
 import { DicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
 import { FORM_INDICES, FORMS, KEYWORDS, NAME_CHANGES, PAGE_SIZE, TAG_STEPS } from './dictionary.generated.js';
@@ -9,8 +10,11 @@ import type { VR } from './vr.js';
 /** A keyword of PS3.6, such as `PatientName`. */
 export type Keyword = keyof KeywordShapes;
 
-/** A keyword, or a tag as one number such as `0x00100020`. */
-export type AttributeKey = Keyword | number;
+/** A tag as text: `00100020` or `(0010,0020)`. */
+type TagText = `${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9 | '('}${string}`;
+
+/** A keyword, or a tag as one number such as `0x00100020`, or as text such as `00100020` or `(0010,0020)`. */
+export type AttributeKey = Keyword | number | TagText;
 
 /** The JavaScript form that `get` gives an attribute's value. */
 export type Shape = KeywordShapes[Keyword];
@@ -147,17 +151,35 @@ export function entryOfKeyword(keyword: string): DictionaryEntry {
   return entriesByKeyword.get(keyword) ?? findKeyword(keyword) ?? refuseKeyword(keyword);
 }
 
+/** The tag in `00100020`, `0010,0020` or `(0010,0020)`, with or without `0x` or dicom-parser's `x`. */
+function tagOfDigits(text: string): number | undefined {
+  const digits = /^(?:\(|0?x)?([\da-f]{4}),? ?([\da-f]{4})\)?$/i.exec(text);
+  return digits ? Number.parseInt(digits[1] + digits[2], 16) : undefined;
+}
+
+/** The entry of a key that is a keyword. Any other key gives undefined. */
+export function entryOfKey(key: AttributeKey): DictionaryEntry | undefined {
+  if (typeof key !== 'string') return undefined;
+  return entriesByKeyword.get(key) ?? (tagOfDigits(key) === undefined ? findKeyword(key) : undefined);
+}
+
 /** The tag of a key that a program gave. */
 export function tagOfKey(key: AttributeKey): number {
-  if (typeof key !== 'number') return entryOfKeyword(key).tag;
+  if (typeof key === 'string') return entryOfKey(key)?.tag ?? tagOfDigits(key) ?? refuseKeyword(key);
+  if (typeof key !== 'number')
+    throw wrongArgument('a keyword or a tag', key, 'write a tag as one number, such as 0x00100020');
   if (key >>> 0 !== key) throw new DicomError('invalid-argument', `${key} is not a tag from 0 to 0xFFFFFFFF`);
   return key;
 }
 
+export function tagsOfKeys(keys: readonly AttributeKey[]): number[] {
+  if (!Array.isArray(keys)) throw wrongArgument('an array of keywords or tags', keys);
+  return keys.map(tagOfKey);
+}
+
 /** The tag of text that a person typed: a keyword, `00100020`, `0010,0020` or `(0010,0020)`. */
 export function parseTag(text: string): number {
-  const digits = /^(?:\(|0x)?([\da-f]{4}),? ?([\da-f]{4})\)?$/i.exec(text.trim());
-  return digits ? Number.parseInt(digits[1] + digits[2], 16) : entryOfKeyword(text.trim()).tag;
+  return tagOfKey(text.trim() as AttributeKey);
 }
 
 export function attributeName({ index, keyword }: DictionaryEntry): string {
@@ -179,7 +201,8 @@ export function describeTag(tag: number): string {
 
 /** What the standard says about a keyword or tag, or undefined if it says nothing. */
 export function lookUpAttribute(key: string | number): AttributeDefinition | undefined {
-  const entry = typeof key === 'number' ? entryOfTag(key) : (entriesByKeyword.get(key) ?? findKeyword(key));
+  const given = typeof key === 'string' ? tagOfDigits(key) : key;
+  const entry = typeof given === 'number' ? entryOfTag(given) : entryOfKey(key as Keyword);
   if (entry === undefined) return undefined;
   const { tag, keyword, vr, vm, retired } = entry;
   return { tag, keyword, name: attributeName(entry), vr, vm, retired };

@@ -30,6 +30,19 @@ export interface ValueOptions {
   privateDictionary?: PrivateDictionary;
 }
 
+/** A frame, by the dataset that holds it in memory and its index there. */
+export interface FetchedFrame {
+  readonly dataset: Dataset;
+  readonly index: number;
+}
+
+/** Gives what the metadata of a DICOMweb instance left behind bulk data URIs. */
+export interface InstanceServer {
+  fetchFrame(dataset: Dataset, index: number, signal?: AbortSignal): Promise<FetchedFrame>;
+  /** Fills in the wanted values, at any depth. `isWanted` gets the path of each. */
+  fetchValues(dataset: Dataset, isWanted: (path: readonly number[]) => boolean, task: TaskOptions): Promise<void>;
+}
+
 /** One file: its bytes, the scanner's rows (see wasm/tape-layout.ts), and what all its datasets share. */
 export class Tape extends ByteStore {
   log: WarningLog | undefined = undefined;
@@ -42,6 +55,8 @@ export class Tape extends ByteStore {
   deflated: Uint8Array | undefined = undefined;
   /** Set where `open` paused at the pixel data: scans the whole file. */
   rescan: ((task: TaskOptions) => Promise<Dataset>) | undefined = undefined;
+  /** Set for the metadata of a DICOMweb instance. */
+  server: InstanceServer | undefined = undefined;
 
   constructor(
     bytes: Uint8Array,
@@ -134,6 +149,7 @@ export class Tape extends ByteStore {
     fork.partial = this.partial;
     fork.deflated = this.deflated;
     fork.rescan = this.rescan;
+    fork.server = this.server;
     return fork;
   }
 }

@@ -6,7 +6,7 @@ import type { Wording } from '../../base/phrase.js';
 import { type DictionaryEntry, describeTag, entryOfTag } from '../../standard/dictionary.js';
 import { isVr, type VR, VR_RULES } from '../../standard/vr.js';
 import type { Dataset } from '../dataset.js';
-import { ASSIGNED, DataElement, type ElementParts } from '../element.js';
+import { ASSIGNED, DataElement, type ElementParts, SIGNED_ARRAY } from '../element.js';
 import { ByteStore, type Span } from '../store/byte-store.js';
 import { fitsMultiplicity, formatDecimal, textProblem } from './check-value.js';
 import { impliedVr } from './resolve-vr.js';
@@ -81,11 +81,13 @@ export function encodeNumbers(tag: number, vr: VR, values: readonly unknown[]): 
   return bytesOf(vr === 'AT' ? (stored as Uint32Array).map((value) => (value << 16) | (value >>> 16)) : stored);
 }
 
-function encodeBinary(tag: number, vr: VR, value: unknown): Uint8Array {
+function elementFromArray(owner: Dataset, tag: number, vr: VR, value: unknown): DataElement {
   if (!ArrayBuffer.isView(value)) throw invalidValue(tag, `${vr} takes a typed array`);
   const { size } = VR_RULES[vr];
   if (value.byteLength % size !== 0) throw invalidValue(tag, `${vr} takes a multiple of ${size} bytes`);
-  return bytesOf(value);
+  const isSigned = /^\[object (Big)?Int/.test(Object.prototype.toString.call(value));
+  const info = ASSIGNED | (isSigned ? SIGNED_ARRAY : 0);
+  return new DataElement(owner, tag, vr, VR_RULES[vr], new ByteStore(bytesOf(value)), 0, value.byteLength, info);
 }
 
 /** The VR for a new value: the caller's, the one that the dictionary implies, or the present element's. */
@@ -121,7 +123,7 @@ function listValues(vr: VR, value: unknown, entry: DictionaryEntry | undefined):
 export function elementFromValue(owner: Dataset, tag: number, vr: VR, value: unknown): DataElement {
   const { kind, freeText } = VR_RULES[vr];
   if (value === null || value === undefined) return elementFromBytes(owner, tag, vr);
-  if (kind === 'binary') return elementFromBytes(owner, tag, vr, encodeBinary(tag, vr, value));
+  if (kind === 'binary') return elementFromArray(owner, tag, vr, value);
   const entry = entryOfTag(tag);
   const values = listValues(vr, value, entry);
   const vm = entry?.vm ?? (freeText ? '1' : '1-n');
