@@ -46,6 +46,17 @@ const keepMainEntryWhole = {
   },
 };
 
+/** Our own code reaches fflate through src/entries/fflate.cjs, which loads it on first use. */
+const deferFflate = {
+  name: 'defer-fflate',
+  setup(build) {
+    build.onResolve({ filter: /^fflate$/ }, ({ importer }) => ({
+      path: importer.includes('node_modules') ? 'fflate' : './fflate.cjs',
+      external: true,
+    }));
+  },
+};
+
 /** `import()` would start Node's ES module loader for a CommonJS chunk, and Jest forbids it. */
 const requireChunks = {
   name: 'require-chunks',
@@ -59,6 +70,8 @@ const common = {
   splitting: true,
   platform: 'neutral',
   external: [/^node:/],
+  // A page with no bundler cannot resolve it.
+  noExternal: ['fflate'],
   removeNodeProtocol: false,
   target: 'es2022',
   metafile: true,
@@ -84,7 +97,7 @@ export const code = [
     format: 'cjs',
     // Without this, tsup's conversion to CommonJS rewrites `?.` and `??` into calls, which slows the hot paths.
     treeshake: true,
-    esbuildPlugins: [shareAssets, keepMainEntryWhole],
+    esbuildPlugins: [shareAssets, deferFflate, keepMainEntryWhole],
     plugins: [requireChunks],
   },
 ];
