@@ -1,3 +1,4 @@
+import { checkObject, wrongArgument } from '../base/arguments.js';
 import type { Overlay } from '../pixels/overlays.js';
 import { bitsOf, checkPicture, convertChannels, newPicture, type Picture } from './picture.js';
 
@@ -14,12 +15,13 @@ function isInterior({ data, rows, columns }: Overlay, x: number, y: number): boo
 }
 
 /** Draws onto a picture of the frame's own size. Of a region of interest only the outline is drawn. */
-export function drawOverlay(
-  picture: Picture<8 | 16>,
-  overlay: Overlay,
-  { color = [255, 255, 255] }: DrawOverlayOptions = {},
-): void {
+export function drawOverlay(picture: Picture<8 | 16>, overlay: Overlay, options: DrawOverlayOptions = {}): void {
   checkPicture(picture);
+  if (!overlay?.data?.length || typeof overlay.x !== 'number')
+    throw wrongArgument('an overlay from readOverlays', overlay);
+  checkObject(options);
+  const { color = [255, 255, 255] } = options;
+  if (color?.length !== 3) throw wrongArgument('red, green and blue as "color"', color);
   const { data: pixels, width, height, channels } = picture;
   const { data, rows, columns, x: left, y: top } = overlay;
   const bits = bitsOf(picture);

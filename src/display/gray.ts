@@ -20,7 +20,7 @@ const STEEPEST = 1e9;
 
 function isValid(voi: Voi): boolean {
   if (typeof voi !== 'object' || voi === null) return false;
-  if ('entries' in voi) return voi.entries.length > 0;
+  if ('entries' in voi) return voi.entries?.length > 0;
   const { center, width, function: shape = 'LINEAR' } = voi;
   return Number.isFinite(center) && Number.isFinite(width) && width > 0 && WINDOW_FUNCTIONS.includes(shape);
 }

@@ -1,16 +1,69 @@
 // From stored values to the modality's own, such as Hounsfield units (PS3.3 section C.11.1).
+import { wrongArgument } from '../base/arguments.js';
 import { DicomError } from '../base/dicom-error.js';
-import type { Frame } from '../pixels/frame.js';
+import { Dataset } from '../dataset/dataset.js';
+import type { DataElement } from '../dataset/element.js';
+import { warnAbout } from '../dataset/report.js';
+import type { IndexedFrame } from '../pixels/decode.js';
+import { checkFrame, type Frame } from '../pixels/frame.js';
+import { holderOf, type Scopes, scopesOf } from '../pixels/functional-groups.js';
+import { frameCount, pixelElementOf } from '../pixels/image.js';
 import { isFloat, lookUp, possibleRange, type Range, rangeOf, sampleTypeOf } from '../pixels/sample-values.js';
-import { entryFor } from '../pixels/tables/lookup-table.js';
+import { entryFor, loadLookupTables, readLookupTables, type SignalOptions } from '../pixels/tables/lookup-table.js';
 import type { VoiWindow } from '../pixels/tables/window.js';
 import { displayKernel } from '../wasm/display.js';
 import { mapStrips } from '../wasm/strips.js';
 import type { DisplaySettings } from './settings.js';
 
-export function checkFrame({ data, rows, columns, samplesPerPixel }: Frame): void {
-  if (data?.length > 0 && data.length === rows * columns * samplesPerPixel) return;
-  throw new DicomError('invalid-argument', `A frame of ${columns}x${rows} cannot have ${data?.length} samples`);
+/** How stored values become the modality's own. */
+export type Modality = Pick<DisplaySettings, 'slope' | 'intercept' | 'modalityLut'>;
+
+export const NO_MODALITY: Modality = { slope: 1, intercept: 0, modalityLut: undefined };
+
+export function checkSettings(settings: Modality): void {
+  if (typeof settings?.slope === 'number' || settings?.modalityLut) return;
+  throw wrongArgument('display settings', settings, 'use readDisplaySettings');
+}
+
+/** The settings, with the modality transformation that comes before their windows. */
+export function forWindowing(settings: DisplaySettings): DisplaySettings {
+  return settings.windowsStoredValues ? { ...settings, ...NO_MODALITY } : settings;
+}
+
+const modalityHolderOf = (scopes: Scopes): Dataset | undefined =>
+  holderOf(scopes, 'ModalityLUTSequence', 'RescaleSlope', 'RescaleIntercept');
+
+function factorOf(holder: Dataset | undefined, keyword: 'RescaleSlope' | 'RescaleIntercept', neutral: number): number {
+  const value = holder?.get(keyword) ?? neutral;
+  if (Number.isFinite(value) && (value !== 0 || neutral === 0)) return value;
+  warnAbout(holder?.element(keyword) as DataElement, 'assumed-attribute', `it is ${value}; ${neutral} was assumed`);
+  return neutral;
+}
+
+function modalityIn(scopes: Scopes): Modality {
+  const holder = modalityHolderOf(scopes);
+  const isSigned = scopes[scopes.length - 1].get('PixelRepresentation') === 1;
+  const [modalityLut] = readLookupTables(holder?.element('ModalityLUTSequence'), isSigned);
+  if (modalityLut) return { slope: 1, intercept: 0, modalityLut };
+  return { slope: factorOf(holder, 'RescaleSlope', 1), intercept: factorOf(holder, 'RescaleIntercept', 0) };
+}
+
+export async function readModality(scopes: Scopes, options: SignalOptions): Promise<Modality> {
+  await loadLookupTables(modalityHolderOf(scopes)?.element('ModalityLUTSequence'), options);
+  return modalityIn(scopes);
+}
+
+/** A frame from `decodeFrames` knows its index. Any other will do only if all frames share one transformation. */
+function modalityOfFrame(dataset: Dataset, { index }: Partial<IndexedFrame>): Modality {
+  const modality = modalityIn(scopesOf(dataset, index ?? 0));
+  const hasFramesOfItsOwn = dataset.has('PerFrameFunctionalGroupsSequence') || !pixelElementOf(dataset);
+  for (let other = 1; index === undefined && hasFramesOfItsOwn && other < frameCount(dataset); other++) {
+    const { slope, intercept, modalityLut } = modalityIn(scopesOf(dataset, other));
+    if (slope === modality.slope && intercept === modality.intercept && !modalityLut) continue;
+    const remedy = 'pass await readDisplaySettings(dataset, index) in place of the dataset';
+    throw new DicomError('invalid-argument', 'The frames of this dataset each have their own rescale', { remedy });
+  }
+  return modality;
 }
 
 export function modalityValueOf({ slope, intercept, modalityLut }: DisplaySettings, stored: number): number {
@@ -19,15 +72,21 @@ export function modalityValueOf({ slope, intercept, modalityLut }: DisplaySettin
 
 /**
  * A frame's values in the modality's units, such as Hounsfield units: single precision for samples of up to 16 bits,
- * double for wider ones.
+ * double for wider ones. `source` is the frame's display settings, or its dataset.
  *
  * @example
  * ```ts
- * const values = applyModality(await decodeFrame(dataset), await readDisplaySettings(dataset));
+ * const hounsfield = applyModality(await decodeFrame(dataset), dataset);
  * ```
+ * @throws {DicomError} `invalid-argument` for a dataset whose frames differ in rescale, unless the frame has an `index`.
  */
-export function applyModality(frame: Frame, settings: DisplaySettings): Float32Array | Float64Array {
+export function applyModality(
+  frame: Frame,
+  source: Pick<DisplaySettings, 'slope' | 'intercept' | 'modalityLut'> | Dataset,
+): Float32Array | Float64Array {
   checkFrame(frame);
+  const settings = source instanceof Dataset ? modalityOfFrame(source, frame) : source;
+  checkSettings(settings);
   const { data } = frame;
   const { modalityLut: table } = settings;
   const isNarrow = data.BYTES_PER_ELEMENT <= 2;
@@ -66,8 +125,9 @@ function windowOver([low, high]: Range): VoiWindow {
 /** The window from a frame's least modality value to its greatest. Padding, NaN and infinities do not count. */
 export function autoWindow(frame: Frame, settings: DisplaySettings): VoiWindow {
   checkFrame(frame);
+  checkSettings(settings);
   const stored = rangeOf(frame.data, settings.padding);
-  return windowOver(stored[0] > stored[1] ? [0, 0] : modalityRangeOf(settings, stored));
+  return windowOver(stored[0] > stored[1] ? [0, 0] : modalityRangeOf(forWindowing(settings), stored));
 }
 
 /** The window over all that the frame's samples could hold. Floats have no such range, and get their own. */

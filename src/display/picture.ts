@@ -1,5 +1,6 @@
 // Pixels that are ready to show, and conversions between their channels.
 
+import { wrongArgument } from '../base/arguments.js';
 import { bytesOf } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
 import { type DisplayExports, displayKernel } from '../wasm/display.js';
@@ -35,7 +36,9 @@ export type AnyPicture = Picture<8 | 16>;
 export const bitsOf = ({ data }: AnyPicture): 8 | 16 => (data.BYTES_PER_ELEMENT === 1 ? 8 : 16);
 export const whiteOf = (picture: AnyPicture): number => 2 ** bitsOf(picture) - 1;
 
-export function checkPicture({ data, width, height, channels }: AnyPicture): void {
+export function checkPicture(picture: AnyPicture): void {
+  if (!ArrayBuffer.isView(picture?.data)) throw wrongArgument('a picture', picture, 'use renderFrame');
+  const { data, width, height, channels } = picture;
   const isLevels = /^Uint(8|8Clamped|16)Array$/.test(data[Symbol.toStringTag]) && [1, 3, 4].includes(channels);
   if (isLevels && data.length > 0 && data.length === width * height * channels) return;
   const message = `A picture of ${width}x${height} needs 1, 3 or 4 unsigned samples of 8 or 16 bits for each pixel`;
@@ -59,7 +62,7 @@ export function newPicture(
 ): AnyPicture {
   const length = width * height * channels;
   if (into === undefined) return { data: allocate(length, bits), width, height, channels };
-  if (!into[Symbol.toStringTag]?.startsWith(`Uint${bits}`) || into.length < length) {
+  if (!into?.[Symbol.toStringTag]?.startsWith(`Uint${bits}`) || into.length < length) {
     throw new DicomError('invalid-argument', `"into" must hold at least ${length} unsigned samples of ${bits} bits`);
   }
   const buffer = into.buffer as ArrayBuffer;

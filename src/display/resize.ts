@@ -1,5 +1,6 @@
 // Resizes with a triangle filter that widens as the picture shrinks, so that every source pixel counts.
 
+import { checkObject } from '../base/arguments.js';
 import { bytesOf } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
 import type { Rectangle } from '../pixels/frame.js';
@@ -52,7 +53,7 @@ function packedTapsOf(from: number, to: number): Uint8Array {
   return bytesOf(new Float32Array(packed));
 }
 
-function largestFit(source: Size, pixelAspect: number, size: Size): Rectangle {
+export function largestFit(source: Size, pixelAspect: number, size: Size): Rectangle {
   const shape = (source.height * pixelAspect) / source.width;
   const width = Math.max(Math.min(Math.round(size.height / shape), size.width), 1);
   const height = Math.max(Math.min(Math.round(size.width * shape), size.height), 1);
@@ -83,17 +84,24 @@ function resample(source: AnyPicture, target: AnyPicture, content: Rectangle): v
   });
 }
 
-/** The picture at a given size: as large as fits with its physical aspect ratio, centered on black. */
-export function resizePicture<Bits extends 8 | 16>(
-  picture: Picture<Bits>,
-  size: Size,
-  { pixelAspect = 1, into }: ResizeOptions = {},
-): ResizedPicture<Bits> {
-  checkPicture(picture);
+export function checkSize(size: Size): void {
+  checkObject(size, 'a size of width and height');
   if (![size.width, size.height].every((side) => Number.isInteger(side) && side > 0 && side <= LARGEST_SIDE)) {
     const message = `A width and a height must be from 1 to ${LARGEST_SIDE}, not ${size.width} and ${size.height}`;
     throw new DicomError('invalid-argument', message);
   }
+}
+
+/** The picture at a given size: as large as fits with its physical aspect ratio, centered on black. */
+export function resizePicture<Bits extends 8 | 16>(
+  picture: Picture<Bits>,
+  size: Size,
+  options: ResizeOptions = {},
+): ResizedPicture<Bits> {
+  checkPicture(picture);
+  checkSize(size);
+  checkObject(options);
+  const { pixelAspect = 1, into } = options;
   if (!(pixelAspect > 0)) throw new DicomError('invalid-argument', `pixelAspect must be above 0, not ${pixelAspect}`);
   const target = newPicture(size, picture.channels, bitsOf(picture), into);
   const { data } = target;

@@ -1,13 +1,21 @@
 // Gathers what a file says about showing a frame (PS3.3 section C.11).
 
+import { checkObject } from '../base/arguments.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
 import { holderOf, type Scopes, scopesOf, spacingIn, valueIn } from '../pixels/functional-groups.js';
+import { pixelSpacingOf } from '../pixels/geometry.js';
 import { type Overlay, readOverlays } from '../pixels/overlays.js';
-import { type LookupTable, readLookupTable, type SignalOptions } from '../pixels/tables/lookup-table.js';
+import {
+  type LookupTable,
+  loadLookupTables,
+  readLookupTables,
+  type SignalOptions,
+} from '../pixels/tables/lookup-table.js';
 import { type Palette, readPalette } from '../pixels/tables/palette.js';
 import { readWindows, type VoiWindow } from '../pixels/tables/window.js';
+import { type Modality, NO_MODALITY, readModality } from './modality.js';
 import { isAngiographyOrFluoroscopy } from './x-ray.js';
 
 /** All that is needed, beside its pixels, to show a frame. It is plain data: copy it, change it, or post it. */
@@ -18,6 +26,8 @@ export interface DisplaySettings {
   readonly intercept: number;
   /** The Modality LUT. Where there is one, it takes the place of slope and intercept. */
   readonly modalityLut?: LookupTable;
+  /** Set for X-ray angiography and fluoroscopy, whose windows and VOI LUTs apply to stored values, not modality ones. */
+  readonly windowsStoredValues?: boolean;
   /** The windows that the file suggests, the default first. */
   readonly windows: readonly VoiWindow[];
   /** The VOI LUTs that the file suggests. The first outranks the windows. */
@@ -42,20 +52,12 @@ export interface DisplaySettingsOptions extends SignalOptions {
   overlays?: boolean;
 }
 
-type Modality = Pick<DisplaySettings, 'slope' | 'intercept' | 'modalityLut'>;
-
 const PADDINGS = [
   ['FloatPixelPaddingValue', 'FloatPixelPaddingRangeLimit'],
   ['DoubleFloatPixelPaddingValue', 'DoubleFloatPixelPaddingRangeLimit'],
   ['PixelPaddingValue', 'PixelPaddingRangeLimit'],
 ] as const;
-const SPACINGS = [
-  'PixelSpacing',
-  'ImagerPixelSpacing',
-  'NominalScannedPixelSpacing',
-  'ImagePlanePixelSpacing',
-  'PixelAspectRatio',
-] as const;
+const SPACINGS = ['PixelSpacing', 'ImagerPixelSpacing', 'NominalScannedPixelSpacing', 'PixelAspectRatio'] as const;
 
 const isSigned = (image: Dataset): boolean => image.get('PixelRepresentation') === 1;
 
@@ -64,29 +66,8 @@ async function readTables(
   signed: boolean,
   options: SignalOptions,
 ): Promise<LookupTable[]> {
-  const tables: LookupTable[] = [];
-  for (const item of sequence?.items ?? []) {
-    const table = await readLookupTable(item, signed, options);
-    if (table) tables.push(table);
-    else warnAbout(sequence as DataElement, 'lookup-table', 'an item without descriptor or data was ignored');
-  }
-  return tables;
-}
-
-function factorOf(holder: Dataset | undefined, keyword: 'RescaleSlope' | 'RescaleIntercept', neutral: number): number {
-  const value = holder?.get(keyword) ?? neutral;
-  if (Number.isFinite(value) && (value !== 0 || neutral === 0)) return value;
-  warnAbout(holder?.element(keyword) as DataElement, 'assumed-attribute', `it is ${value}; ${neutral} was assumed`);
-  return neutral;
-}
-
-async function readModality(scopes: Scopes, image: Dataset, options: SignalOptions): Promise<Modality> {
-  // There the modality transformation undoes a logarithm, and the window is for stored values (PS3.3 C.8.7.1.1.2).
-  const applies = !isAngiographyOrFluoroscopy(image);
-  const holder = applies ? holderOf(scopes, 'ModalityLUTSequence', 'RescaleSlope', 'RescaleIntercept') : undefined;
-  const [modalityLut] = await readTables(holder?.element('ModalityLUTSequence'), isSigned(image), options);
-  if (modalityLut) return { slope: 1, intercept: 0, modalityLut };
-  return { slope: factorOf(holder, 'RescaleSlope', 1), intercept: factorOf(holder, 'RescaleIntercept', 0) };
+  if (sequence) await loadLookupTables(sequence, options);
+  return readLookupTables(sequence, signed);
 }
 
 /** Whether modality values can be negative, which decides the sign of a VOI LUT's first value (PS3.3 section C.11.2.1.1). */
@@ -118,12 +99,11 @@ function readPadding(image: Dataset): DisplaySettings['padding'] {
   return ends.some(Number.isNaN) ? undefined : [Math.min(...ends), Math.max(...ends)];
 }
 
-function pixelAspectOf(scopes: Scopes): number {
-  for (const keyword of SPACINGS) {
-    const spacing = spacingIn(scopes, keyword);
-    if (spacing) return spacing[0] / spacing[1];
-  }
-  return 1;
+export function pixelAspectOf(scopes: Scopes): number {
+  let spacing: readonly number[] | undefined;
+  for (const keyword of SPACINGS) spacing ??= spacingIn(scopes, keyword);
+  spacing ??= pixelSpacingOf(scopes);
+  return spacing ? spacing[0] / spacing[1] : 1;
 }
 
 /**
@@ -141,6 +121,7 @@ export async function readDisplaySettings(
   options: DisplaySettingsOptions = {},
 ): Promise<DisplaySettings> {
   const scopes = scopesOf(dataset, index);
+  checkObject(options);
   const image = scopes[scopes.length - 1];
   const overlays = options.overlays === false ? [] : await readOverlays(dataset, index, options);
   const photometric = image.get('PhotometricInterpretation')?.toUpperCase() ?? '';
@@ -148,14 +129,18 @@ export async function readDisplaySettings(
   const color = { slope: 1, intercept: 0, windows: [], voiLuts: [], inverse: false, overlays, pixelAspect };
   if (Number(image.get('SamplesPerPixel')) > 1) return color;
   if (photometric.startsWith('PALETTE')) return { ...color, palette: await readPalette(image, options) };
-  const modality = await readModality(scopes, image, options);
+  const modality = await readModality(scopes, options);
+  // Their modality values undo a logarithm, for measurement only (PS3.3 section C.8.7.1.1.2).
+  const windowsStoredValues = isAngiographyOrFluoroscopy(image);
   const voi = holderOf(scopes, 'VOILUTSequence', 'WindowCenter', 'WindowWidth');
   const [presentationLut] = await readTables(image.element('PresentationLUTSequence'), false, options);
+  const isVoiSigned = canBeNegative(windowsStoredValues ? NO_MODALITY : modality, image);
   const isSupplemented = ['COLOR', 'MIXED'].includes(valueIn(scopes, 'PixelPresentation') ?? '');
   return {
     ...modality,
+    ...(windowsStoredValues && { windowsStoredValues }),
     windows: readWindows(voi),
-    voiLuts: await readTables(voi?.element('VOILUTSequence'), canBeNegative(modality, image), options),
+    voiLuts: await readTables(voi?.element('VOILUTSequence'), isVoiSigned, options),
     presentationLut,
     inverse: !presentationLut && isInverse(image, photometric),
     padding: readPadding(image),

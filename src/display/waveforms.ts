@@ -1,7 +1,9 @@
 // Waveforms, such as ECGs and audio (PS3.3 section C.10.9).
 
+import { checkObject } from '../base/arguments.js';
 import { DicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
+import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
@@ -134,6 +136,8 @@ async function readWaveform(item: Dataset, options: SignalOptions): Promise<Wave
 
 /** Every multiplex group of the Waveform Sequence, with its channels scaled to their units. */
 export async function readWaveforms(dataset: Dataset, options: SignalOptions = {}): Promise<Waveform[]> {
+  checkDataset(dataset);
+  checkObject(options);
   const waveforms: Waveform[] = [];
   for (const item of dataset.get('WaveformSequence') ?? []) waveforms.push(await readWaveform(item, options));
   return waveforms;

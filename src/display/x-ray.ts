@@ -1,3 +1,4 @@
+import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 
 const STANDARD_ROOT = '1.2.840.10008.';
@@ -22,6 +23,7 @@ export const isAngiographyOrFluoroscopy = (dataset: Dataset): boolean =>
  * are not. The header is enough.
  */
 export function isXRay(dataset: Dataset): boolean {
+  checkDataset(dataset);
   const sopClass = dataset.get('SOPClassUID') ?? dataset.meta.get('MediaStorageSOPClassUID') ?? '';
   // Secondary captures and private classes say nothing of how the image was made.
   if (sopClass.startsWith(STANDARD_ROOT) && !isAmong(SECONDARY_CAPTURES, sopClass)) {

@@ -1,25 +1,26 @@
+import { checkObject, wrongArgument } from '../base/arguments.js';
 import { DicomError, inContext, toDicomError } from '../base/dicom-error.js';
+import type { Wording } from '../base/phrase.js';
 import { type TaskOptions, throwIfAborted } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { isVideoSyntax } from '../standard/transfer-syntax.js';
 import type { DecodeContext, DecodedSamples } from './codecs/codec.js';
-import { chooseDecoder, USE_DECODE_FRAME } from './codecs/registry.js';
+import { decodeStream, decodeStreamSync } from './codecs/registry.js';
 import {
   allocateFrame,
   arrayTypeOf,
   checkFrameSize,
-  checkRectangle,
-  crop,
   type DecodeOptions,
   type Frame,
   type Rectangle,
   toPixelArray,
 } from './frame.js';
 import { frameCount, type Image, warnAboutPixels } from './image.js';
-import { convertNative } from './native.js';
+import { convertNative, type NativeRead } from './native.js';
 import { reconcile } from './reconcile.js';
-import { ybrToRgb } from './samples.js';
-import { imageOfFrame, readFrameLater, readFrameNow, type StoredFrame } from './stored-frame.js';
+import { checkReduce, holdsLabels, reduceSamples, sourceOfRegion } from './reduce.js';
+import { crop, ybrToRgb } from './samples.js';
+import { imageOfFrame, readFrameLater, readFrameNow } from './stored-frame.js';
 
 /** The options of `decodeFrames`. `onProgress` is told how many frames are done. */
 export interface DecodeFramesOptions extends Omit<DecodeOptions, 'signal'>, TaskOptions {
@@ -35,44 +36,89 @@ export interface IndexedFrame extends Frame {
 
 const NO_OPTIONS: DecodeOptions = {};
 
+export function checkDecodeOptions(options: DecodeOptions): void {
+  checkObject(options);
+  const { into, reduce, codec } = options;
+  checkReduce(reduce);
+  if (into !== undefined && !ArrayBuffer.isView(into)) throw wrongArgument('a typed array as "into"', into);
+  if (codec !== undefined && typeof codec !== 'string') throw wrongArgument('the name of a codec', codec);
+}
+
+/** The caller's array can be decoded into only if no step follows that makes the frame smaller. */
+function allocatorOf(options: DecodeOptions, isFinalSize: boolean): DecodeContext['allocate'] {
+  return (byteLength) => allocateFrame(byteLength, isFinalSize ? options : { ...options, into: undefined });
+}
+
+const wantsRgb = (image: Image, options: DecodeOptions): boolean =>
+  !options.raw && !image.format.signed && !image.float;
+
 function contextOf(image: Image, options: DecodeOptions): DecodeContext {
+  const { reduce, region } = options;
+  const needsWholeFrame = Boolean(reduce) && holdsLabels(image);
   return {
     format: image.format,
     transferSyntax: image.dataset.transferSyntax,
-    warn: (code, message) => warnAboutPixels(image, code, message),
+    reduce: needsWholeFrame ? 0 : reduce,
+    region: needsWholeFrame ? undefined : region,
+    wantsRgb: wantsRgb(image, options),
+    warn: (code, message: Wording) => warnAboutPixels(image, code, message),
     checkSize: (byteLength) => checkFrameSize(byteLength, options),
-    allocate: (byteLength) => allocateFrame(byteLength, options.region ? { ...options, into: undefined } : options),
+    allocate: allocatorOf(options, !reduce && !region),
   };
 }
 
-function toFrame(image: Image, samples: DecodedSamples, region: Rectangle | undefined, options: DecodeOptions): Frame {
-  const { samplesPerPixel, bytesPerSample: size, precision: bits } = samples;
-  const { signed } = image.format;
-  let { bytes, photometric } = samples;
-  if (region) {
-    checkRectangle(region, samples.rows, samples.columns);
-    bytes = crop(bytes, samples.columns, size * samplesPerPixel, region);
-  }
-  const isConvertible = samplesPerPixel === 3 && size <= 4 && !signed && !image.float;
+/** Converts luma and chroma in place, and returns the color space that the samples then have. */
+function convertColor({
+  bytes,
+  samplesPerPixel,
+  bytesPerSample: size,
+  precision: bits,
+  photometric,
+}: DecodedSamples): string {
   const isPartial = photometric === 'YBR_PARTIAL' && bits === 8;
-  if (!options.raw && isConvertible && (photometric === 'YBR_FULL' || isPartial)) {
-    ybrToRgb(bytes, { size, bits, highBit: bits - 1, signed }, isPartial);
-    photometric = 'RGB';
-  }
-  const data = toPixelArray(bytes, arrayTypeOf(size, signed, image.float), options.into);
-  const rows = region?.height ?? samples.rows;
-  return { data, rows, columns: region?.width ?? samples.columns, samplesPerPixel, bitsStored: bits, photometric };
+  if (samplesPerPixel !== 3 || size > 4 || (photometric !== 'YBR_FULL' && !isPartial)) return photometric;
+  ybrToRgb(bytes, { size, bits, highBit: bits - 1, signed: false }, isPartial);
+  return 'RGB';
 }
 
-function fromNative({ image, bytes, native }: Required<StoredFrame>, options: DecodeOptions): Frame {
-  const allocate = (byteLength: number): Uint8Array =>
-    allocateFrame(byteLength, native.crop ? { ...options, into: undefined } : options);
-  return toFrame(image, convertNative(bytes, native.layout, allocate), native.crop, options);
+/** Takes the steps that are left: cutting out `source`, converting its color, and so many halvings. */
+function toFrame(
+  image: Image,
+  decoded: DecodedSamples,
+  source: Rectangle | undefined,
+  halvings: number,
+  options: DecodeOptions,
+): Frame {
+  const cropped = source ? crop(decoded, source) : decoded;
+  const photometric = wantsRgb(image, options) ? convertColor(cropped) : cropped.photometric;
+  const samples = halvings > 0 ? reduceSamples(cropped, halvings, image) : cropped;
+  const { bytes, rows, columns, samplesPerPixel, bytesPerSample, precision: bitsStored } = samples;
+  const data = toPixelArray(bytes, arrayTypeOf(bytesPerSample, image.format.signed, image.float), options.into);
+  const frame = { data, rows, columns, samplesPerPixel, bitsStored, photometric };
+  return options.reduce ? { ...frame, reduce: options.reduce } : frame;
+}
+
+function fromNative(image: Image, bytes: Uint8Array, native: NativeRead, options: DecodeOptions): Frame {
+  const { reduce = 0 } = options;
+  const samples = convertNative(bytes, native.layout, allocatorOf(options, !reduce && !native.crop));
+  return toFrame(image, samples, native.crop, reduce, options);
+}
+
+function fromCodec(image: Image, decoded: DecodedSamples, context: DecodeContext, options: DecodeOptions): Frame {
+  const samples = reconcile(decoded, context);
+  const { region, reduce = 0 } = options;
+  const halvings = reduce - (samples.part?.reduce ?? 0);
+  const source = region && !samples.part?.cropped ? sourceOfRegion(region, halvings, samples) : undefined;
+  return toFrame(image, samples, source, halvings, options);
+}
+
+export function toFrameError(thrown: unknown): DicomError {
+  return toDicomError(thrown, thrown instanceof RangeError ? 'limit-exceeded' : 'codec-failed');
 }
 
 /** Names the frame in whatever went wrong with it. */
 function frameError(thrown: unknown, { element }: Image, frame: number): DicomError {
-  const error = toDicomError(thrown, thrown instanceof RangeError ? 'limit-exceeded' : 'codec-failed');
+  const error = toFrameError(thrown);
   const details = { offset: error.offset ?? element.offset, path: error.path ?? [element.tag], frame };
   return inContext(error, `Frame ${frame}`, details);
 }
@@ -90,12 +136,9 @@ export async function decodeImageFrame(image: Image, index: number, options: Dec
   refuseVideo(image);
   const isInMemory = image.element.store.backing === undefined && !image.element.fragments?.at(-1)?.store.backing;
   const stored = isInMemory ? readFrameNow(image, index, options) : await readFrameLater(image, index, options);
-  if (stored.native) return fromNative(stored as Required<StoredFrame>, options);
+  if (stored.native) return fromNative(image, stored.bytes, stored.native, options);
   const context = contextOf(image, options);
-  const codec = chooseDecoder(stored.bytes, context, options, false);
-  if (codec.load) await codec.load('decode');
-  throwIfAborted(options.signal);
-  return toFrame(image, reconcile(await codec.decode(stored.bytes, context), context), options.region, options);
+  return fromCodec(image, await decodeStream(stored.bytes, context, options), context, options);
 }
 
 /**
@@ -109,6 +152,7 @@ export async function decodeImageFrame(image: Image, index: number, options: Dec
  */
 export async function decodeFrame(dataset: Dataset, index = 0, options: DecodeOptions = NO_OPTIONS): Promise<Frame> {
   const [image, indexInImage] = imageOfFrame(dataset, index);
+  checkDecodeOptions(options);
   try {
     return await decodeImageFrame(image, indexInImage, options);
   } catch (error) {
@@ -127,16 +171,13 @@ export async function decodeFrame(dataset: Dataset, index = 0, options: DecodeOp
  */
 export function decodeFrameSync(dataset: Dataset, index = 0, options: DecodeOptions = NO_OPTIONS): Frame {
   const [image, indexInImage] = imageOfFrame(dataset, index);
+  checkDecodeOptions(options);
   try {
     refuseVideo(image);
     const stored = readFrameNow(image, indexInImage, options);
-    if (stored.native) return fromNative(stored as Required<StoredFrame>, options);
+    if (stored.native) return fromNative(image, stored.bytes, stored.native, options);
     const context = contextOf(image, options);
-    const codec = chooseDecoder(stored.bytes, context, options, true);
-    const decoded = codec.decode(stored.bytes, context);
-    if (!('then' in decoded)) return toFrame(image, reconcile(decoded, context), options.region, options);
-    decoded.catch(() => undefined);
-    throw new DicomError('codec-unavailable', `the codec ${codec.name} is asynchronous`, USE_DECODE_FRAME);
+    return fromCodec(image, decodeStreamSync(stored.bytes, context, options), context, options);
   } catch (error) {
     throw frameError(error, image, index);
   }
@@ -155,6 +196,10 @@ export async function* decodeFrames(
   dataset: Dataset,
   options: DecodeFramesOptions = {},
 ): AsyncIterableIterator<IndexedFrame> {
+  checkDecodeOptions(options);
+  if (options.indices && typeof options.indices[Symbol.iterator] !== 'function') {
+    throw wrongArgument('a list of frame numbers as "indices"', options.indices);
+  }
   const indices = options.indices && [...options.indices];
   // A dataset without pixels should fail as decodeFrame does, not look like an empty list.
   const total = indices?.length ?? Math.max(frameCount(dataset), 1);

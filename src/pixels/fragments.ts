@@ -37,7 +37,7 @@ export function startsFrame(head: Uint8Array): boolean {
   return startsStream(head) || startsRle(head);
 }
 
-const headOf = (span: Span): Span => ({ ...span, length: Math.min(span.length, HEAD_LENGTH) });
+const headOf = ({ store, start, length }: Span): Span => ({ store, start, length: Math.min(length, HEAD_LENGTH) });
 
 function tailOf({ store, start, length }: Span): Span {
   const kept = Math.min(length, TAIL_LENGTH);

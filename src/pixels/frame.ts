@@ -1,3 +1,4 @@
+import { checkObject, wrongArgument } from '../base/arguments.js';
 import { bytesOf } from '../base/bytes.js';
 import { DicomError, raiseLimit } from '../base/dicom-error.js';
 import { limitOf } from '../read/options.js';
@@ -29,6 +30,8 @@ export interface Frame {
   readonly bitsStored: number;
   /** The Photometric Interpretation of `data`. */
   readonly photometric: string;
+  /** How many times the size was halved; absent at full size. `renderPixels` reduces the overlays to match. */
+  readonly reduce?: number;
 }
 
 /** A rectangle of pixels. */
@@ -49,7 +52,15 @@ export interface DecodeOptions {
   into?: PixelArray;
   /** Keep luma and chroma (YBR) instead of converting them to RGB. */
   raw?: boolean;
-  /** Decode only this rectangle. From uncompressed pixels, nothing outside it is read. */
+  /**
+   * Halve the size this many times, rounding up: 0 to 16. JPEG 2000 and HTJ2K skip the finer detail; other frames are
+   * decoded whole and averaged.
+   */
+  reduce?: number;
+  /**
+   * Give only this rectangle, in pixels of the reduced frame. Of uncompressed pixels nothing else is read, and of
+   * JPEG 2000 little else is decoded.
+   */
   region?: Rectangle;
   /** The name of the codec to use; see `codecSupport`. */
   codec?: string;
@@ -106,6 +117,7 @@ export function toPixelArray(bytes: Uint8Array, Type: PixelArrayType, into: Pixe
 }
 
 export function checkRectangle(rectangle: Rectangle, rows: number, columns: number): void {
+  checkObject(rectangle, 'a rectangle of x, y, width and height');
   const { x, y, width, height } = rectangle;
   const isWhole = [x, y, width, height].every(Number.isInteger);
   if (isWhole && x >= 0 && y >= 0 && width > 0 && height > 0 && x + width <= columns && y + height <= rows) return;
@@ -113,13 +125,11 @@ export function checkRectangle(rectangle: Rectangle, rows: number, columns: numb
   throw new DicomError('invalid-argument', message);
 }
 
-/** A rectangle of interleaved pixels, each of `pixelSize` bytes. */
-export function crop(bytes: Uint8Array, columns: number, pixelSize: number, region: Rectangle): Uint8Array {
-  const { x, y, width, height } = region;
-  const cropped = new Uint8Array(width * height * pixelSize);
-  for (let row = 0; row < height; row++) {
-    const start = ((y + row) * columns + x) * pixelSize;
-    cropped.set(bytes.subarray(start, start + width * pixelSize), row * width * pixelSize);
+export function checkFrame(frame: Frame): void {
+  if (!ArrayBuffer.isView(frame?.data)) {
+    throw wrongArgument('a decoded frame', frame, 'use decodeFrame');
   }
-  return cropped;
+  const { data, rows, columns, samplesPerPixel } = frame;
+  if (data.length > 0 && data.length === rows * columns * samplesPerPixel) return;
+  throw new DicomError('invalid-argument', `A frame of ${columns}x${rows} cannot have ${data.length} samples`);
 }

@@ -1,5 +1,6 @@
 // Overlay planes, groups 6000 to 601E (PS3.3 sections C.9.2 and C.9.3).
 
+import { checkObject } from '../base/arguments.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
@@ -102,6 +103,8 @@ async function separateBits(
   const count = plane.rows * plane.columns;
   const allocated = plane.number(BITS_ALLOCATED) ?? 1;
   const bit = frame * count;
+  // Some writers compress it as they do Pixel Data, but nothing says how.
+  if (element.fragments || element.items) return plane.ignore('it is in fragments');
   if (element.length * 8 < bit + count) return plane.ignore(`too short for ${plane.columns}x${plane.rows} pixels`);
   await loadValue(element, options);
   const bytes = littleEndianBytes(element);
@@ -153,6 +156,7 @@ async function readPlane(plane: Plane, index: number, options: SignalOptions): P
 /** The overlays that lie over a frame, counted from 0. One that cannot be read is left out, with a warning. */
 export async function readOverlays(dataset: Dataset, index = 0, options: SignalOptions = {}): Promise<Overlay[]> {
   const [holder, indexInImage] = datasetOfFrame(dataset, index);
+  checkObject(options);
   // A presentation state has overlays and no frames.
   checkFrameIndex(indexInImage, frameCount(holder) || Infinity);
   const overlays: Overlay[] = [];
@@ -162,4 +166,18 @@ export async function readOverlays(dataset: Dataset, index = 0, options: SignalO
     if (overlay) overlays.push(overlay);
   }
   return overlays;
+}
+
+/** An overlay as it lies over a reduced frame. A pixel is set if any that it stands for is, so thin lines stay. */
+export function reduceOverlay(overlay: Overlay, halvings: number): Overlay {
+  const [x, y] = [overlay.x >> halvings, overlay.y >> halvings];
+  const columns = ((overlay.x + overlay.columns - 1) >> halvings) - x + 1;
+  const rows = ((overlay.y + overlay.rows - 1) >> halvings) - y + 1;
+  const data = new Uint8Array(rows * columns);
+  for (let at = overlay.data.indexOf(1); at >= 0; at = overlay.data.indexOf(1, at + 1)) {
+    const row = overlay.y + Math.floor(at / overlay.columns);
+    const column = overlay.x + (at % overlay.columns);
+    data[((row >> halvings) - y) * columns + (column >> halvings) - x] = 1;
+  }
+  return { ...overlay, data, rows, columns, x, y };
 }

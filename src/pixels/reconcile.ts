@@ -4,26 +4,42 @@ import { DicomError } from '../base/dicom-error.js';
 import { syntaxOf } from '../standard/transfer-syntax.js';
 import { FOUND_CHANGE, FOUND_EXCESS } from '../wasm/pixel-protocol.js';
 import type { DecodeContext, DecodedSamples } from './codecs/codec.js';
-import { copySamples, inspectSamples, resizeSamples, sampleCountOf, sampleSizeOf } from './samples.js';
+import { reducedLength } from './reduce.js';
+import { copySamples, inspectSamples, resizeSamples, sampleBitsOf, sampleCountOf, sampleSizeOf } from './samples.js';
 
-function checkShape(decoded: DecodedSamples, { format, warn }: DecodeContext): void {
-  const { rows, columns, samplesPerPixel, bytesPerSample, precision } = decoded;
+/** Whether a part has the size that follows from what the codec was asked for, and says that it did. */
+function fitsRequest({ rows, columns, part }: DecodedSamples, { reduce = 0, region }: DecodeContext): boolean {
+  if (part === undefined) return true;
+  if (part.cropped) return part.reduce === reduce && rows === region?.height && columns === region.width;
+  const [height, width] = [reducedLength(part.rows, part.reduce), reducedLength(part.columns, part.reduce)];
+  return part.reduce <= reduce && rows === height && columns === width;
+}
+
+function checkShape(decoded: DecodedSamples, context: DecodeContext): void {
+  const { format, warn } = context;
+  const { samplesPerPixel, bytesPerSample, precision } = decoded;
   const fitsSample = [1, 2, 4, 8].includes(bytesPerSample) && precision >= 1 && precision <= bytesPerSample * 8;
-  if (!fitsSample || decoded.bytes.length !== sampleCountOf(decoded) * bytesPerSample) {
+  if (
+    !fitsSample ||
+    decoded.bytes.length !== sampleCountOf(decoded) * bytesPerSample ||
+    !fitsRequest(decoded, context)
+  ) {
     throw new DicomError('codec-failed', 'the codec returned samples that do not fit their own description');
   }
+  const { rows, columns } = decoded.part ?? decoded;
   if (rows === format.rows && columns === format.columns && samplesPerPixel === format.samplesPerPixel) return;
   const stated = `${format.columns}x${format.rows}x${format.samplesPerPixel}`;
   warn('stream-size', `the stream holds ${columns}x${rows}x${samplesPerPixel} samples, and the header says ${stated}`);
 }
 
-function significantBits(
-  { precision, bytesPerSample }: DecodedSamples,
-  { format, transferSyntax, warn }: DecodeContext,
-): number {
+function significantBits(decoded: DecodedSamples, { format, transferSyntax, warn }: DecodeContext): number {
+  const { bytes, precision, bytesPerSample } = decoded;
   if (precision === format.bitsStored) return precision;
   const isWholeWord = precision === bytesPerSample * 8 && precision === Math.max(format.bitsAllocated, 8);
-  if (isWholeWord && syntaxOf(transferSyntax).wholeWords) return format.bitsStored;
+  const sample = sampleBitsOf(format);
+  const fitsHeader = (): boolean =>
+    sample.highBit === sample.bits - 1 && !(inspectSamples(bytes, sample) & FOUND_CHANGE);
+  if (isWholeWord && (syntaxOf(transferSyntax).wholeWords || fitsHeader())) return format.bitsStored;
   warn('stream-precision', `the stream has ${precision} bits a sample, and the header says ${format.bitsStored}`);
   return precision;
 }

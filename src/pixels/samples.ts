@@ -2,7 +2,8 @@
 
 import { pixelKernel } from '../wasm/pixel.js';
 import { mapStrips, SLACK, STRIP_PIXELS } from '../wasm/strips.js';
-import type { PixelFormat } from './codecs/codec.js';
+import type { DecodedSamples, PixelFormat } from './codecs/codec.js';
+import type { Rectangle } from './frame.js';
 
 /** Which bits of a sample count. */
 export interface SampleBits {
@@ -86,6 +87,17 @@ export function ybrToRgb(pixels: Uint8Array, { size, bits }: SampleBits, partial
     if (size === 1 && bits === 8) kernel.ybrToRgb(source, target, count, partial);
     else kernel.wideYbrToRgb(source, target, count, size, bits);
   });
+}
+
+/** A copy of a rectangle of the samples. */
+export function crop(samples: DecodedSamples, { x, y, width, height }: Rectangle): DecodedSamples {
+  const pixelSize = samples.samplesPerPixel * samples.bytesPerSample;
+  const bytes = new Uint8Array(width * height * pixelSize);
+  for (let row = 0; row < height; row++) {
+    const start = ((y + row) * samples.columns + x) * pixelSize;
+    bytes.set(samples.bytes.subarray(start, start + width * pixelSize), row * width * pixelSize);
+  }
+  return { ...samples, bytes, rows: height, columns: width };
 }
 
 /** Copies unsigned little-endian samples into wider or narrower ones. */

@@ -1,18 +1,21 @@
 // Gets the bytes of a frame, from memory or from the source.
 
+import { checkObject } from '../base/arguments.js';
 import { joinBytes } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
+import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
-import type { Backing } from '../dataset/store/byte-store.js';
+import { type Backing, spanOf } from '../dataset/store/byte-store.js';
 import { completeScan, isCutOff, isPaused } from '../dataset/store/load.js';
 import { UNDEFINED_LENGTH } from '../standard/tag.js';
 import { isEncapsulatedSyntax, isVideoSyntax } from '../standard/transfer-syntax.js';
 import { fragmentsOfFrame, separateTable } from './fragments.js';
-import { checkFrameSize, checkRectangle, type DecodeOptions } from './frame.js';
+import { checkFrameSize, type DecodeOptions } from './frame.js';
 import { checkFrameIndex, datasetOfFrame, type Image, imageOf, warnAboutPixels } from './image.js';
 import { isTooShortForNative, type NativeRead, planNativeRead } from './native.js';
 import { findPausedFrame } from './paused.js';
 import { type ReadSteps, readLater, readNow, readSpans } from './reading.js';
+import { sourceOfRegion } from './reduce.js';
 import { sampleCountOf, sampleSizeOf } from './samples.js';
 
 /** A frame's bytes: a compressed stream, unless `native` says how they are laid out. */
@@ -50,8 +53,8 @@ export function isNative(image: Image): boolean {
 }
 
 function* readNative(image: Image, index: number, options: DecodeOptions): ReadSteps<StoredFrame> {
-  if (options.region) checkRectangle(options.region, image.format.rows, image.format.columns);
-  const native = planNativeRead(image, index, options.region);
+  const { region, reduce = 0 } = options;
+  const native = planNativeRead(image, index, region && sourceOfRegion(region, reduce, image.format));
   const { format } = native.layout;
   checkFrameSize(sampleCountOf(format) * sampleSizeOf(format), options);
   image.element.store.backing?.release(native.spans[0].start);
@@ -61,7 +64,7 @@ function* readNative(image: Image, index: number, options: DecodeOptions): ReadS
 function* readFrame(image: Image, index: number, options: DecodeOptions): ReadSteps<StoredFrame> {
   if (isNative(image)) return yield* readNative(image, index, options);
   if (awaitsScan(image)) throw new DicomError('not-loaded', 'the pixel data is still in its source', LOAD_FIRST);
-  const items = image.element.fragments ?? [{ ...image.element, length: 0 }, image.element];
+  const items = image.element.fragments ?? [spanOf(new Uint8Array(0)), image.element];
   return { image, bytes: joinBytes(yield yield* fragmentsOfFrame(image, items, index)) };
 }
 
@@ -106,6 +109,8 @@ export async function encodedFrame(
   index = 0,
   options: { signal?: AbortSignal } = {},
 ): Promise<Uint8Array> {
+  checkDataset(dataset);
+  checkObject(options);
   if (!isVideoSyntax(dataset.transferSyntax) || dataset.parent) {
     return new Uint8Array((await readFrameLater(...imageOfFrame(dataset, index), options)).bytes);
   }

@@ -14,6 +14,17 @@ export interface PixelExports extends KernelExports {
   ybrToRgb(source: number, target: number, count: number, partial: boolean): void;
   wideYbrToRgb(source: number, target: number, count: number, sampleSize: number, bits: number): void;
   expandChroma(source: number, target: number, count: number, sampleSize: number): void;
+  addRows(source: number, rows: number, count: number, sums: number, size: number, signed: boolean): void;
+  averageColumns(
+    sums: number,
+    target: number,
+    columns: number,
+    depth: number,
+    side: number,
+    rows: number,
+    size: number,
+    signed: boolean,
+  ): void;
   decodeRleStrip(
     segments: number,
     segmentCount: number,

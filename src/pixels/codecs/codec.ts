@@ -1,4 +1,5 @@
 import type { WarningCode } from '../../base/codes.js';
+import type { Wording } from '../../base/phrase.js';
 import type { Rectangle } from '../frame.js';
 
 /** What a dataset's header says about each of its frames. */
@@ -33,8 +34,12 @@ export interface DecodeContext {
   readonly reduce?: number;
   /** The rectangle that the caller wants, in pixels of the reduced frame. A codec may ignore it. */
   readonly region?: Rectangle;
+  /** @internal Luma and chroma will be turned to RGB, so a codec that can do that on the way should. */
+  readonly wantsRgb?: boolean;
   /** Records that the stream needed a repair or contradicts the header. Throws in strict mode. */
   warn(code: WarningCode, message: string): void;
+  /** @internal */
+  warn(code: WarningCode, message: Wording): void;
   /** Throws if a frame of this many bytes is past the caller's limit. Call it before trusting a stream's size. */
   checkSize(byteLength: number): void;
   /**

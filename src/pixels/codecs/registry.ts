@@ -1,9 +1,10 @@
 import { DicomError } from '../../base/dicom-error.js';
 import { phrase, quote } from '../../base/phrase.js';
+import { throwIfAborted } from '../../base/task.js';
 import { isEncapsulatedSyntax, TransferSyntax } from '../../standard/transfer-syntax.js';
 import { hasUidForm, listUids, uidName } from '../../standard/uid-name.js';
 import type { DecodeOptions } from '../frame.js';
-import type { Codec, DecodeContext } from './codec.js';
+import type { Codec, DecodeContext, DecodedSamples } from './codec.js';
 import { extendedJpegCodec } from './jpeg/extended.js';
 import { losslessJpegCodec } from './jpeg/lossless.js';
 import { charls } from './packaged/charls.js';
@@ -29,7 +30,7 @@ export interface SyntaxSupport {
 type Decoder = Codec & Required<Pick<Codec, 'decode'>>;
 type Encoder = Codec & Required<Pick<Codec, 'encode'>>;
 
-export const USE_DECODE_FRAME = { remedy: 'use decodeFrame' };
+const USE_DECODE_FRAME = { remedy: 'use decodeFrame' };
 const ADD_A_CODEC = { remedy: 'add one with registerCodec' };
 
 /** The codecs that come from the `@cornerstonejs/codec-*` packages. Each imports its binary on first use. */
@@ -39,7 +40,7 @@ let added: readonly Codec[] = [];
 
 function allCodecs(): Codec[] {
   const plainCodecs = [deflatedFramesCodec, uncompressedCodec];
-  return [...added, rleCodec, losslessJpegCodec, ...packagedCodecs, extendedJpegCodec, ...plainCodecs];
+  return [...added, rleCodec, losslessJpegCodec, extendedJpegCodec, ...packagedCodecs, ...plainCodecs];
 }
 
 /**
@@ -98,7 +99,8 @@ function findDecoder(stream: Uint8Array, context: DecodeContext, decoders: Decod
     return other;
   }
   // The declared codec can best say what is wrong with the stream.
-  if (declared.length > 0) return declared[declared.length - 1];
+  if (declared.length > 0)
+    return declared.includes(extendedJpegCodec) ? extendedJpegCodec : declared[declared.length - 1];
   throw new DicomError('codec-unavailable', `no codec decodes ${describeSyntax(transferSyntax)}`, ADD_A_CODEC);
 }
 
@@ -110,12 +112,46 @@ export function chooseDecoder(
   now: boolean,
 ): Decoder {
   const all = allCodecs().filter((codec): codec is Decoder => codec.decode !== undefined);
-  // libjpeg-turbo must be loaded, and our own JPEG decoder takes the same streams.
-  const usable = now ? all.filter(({ name }) => name !== 'libjpeg-turbo') : all;
-  const codec =
-    options.codec === undefined ? findDecoder(stream, context, usable) : byName(all, options.codec, 'decoder');
+  const codec = options.codec === undefined ? findDecoder(stream, context, all) : byName(all, options.codec, 'decoder');
   if (!now || codec.load === undefined) return codec;
   throw new DicomError('codec-unavailable', `the codec ${codec.name} has to be loaded`, USE_DECODE_FRAME);
+}
+
+async function decodeWith(
+  codec: Decoder,
+  stream: Uint8Array,
+  context: DecodeContext,
+  signal?: AbortSignal,
+): Promise<DecodedSamples> {
+  if (codec.load) await codec.load('decode');
+  throwIfAborted(signal);
+  return codec.decode(stream, context);
+}
+
+export async function decodeStream(
+  stream: Uint8Array,
+  context: DecodeContext,
+  options: DecodeOptions,
+): Promise<DecodedSamples> {
+  const codec = chooseDecoder(stream, context, options, false);
+  try {
+    return await decodeWith(codec, stream, context, options.signal);
+  } catch (error) {
+    // libjpeg-turbo overlooks some damage that our decoder refuses, and a doubtful picture is of more use than none.
+    const isDamaged = error instanceof DicomError && error.code === 'corrupt-frame';
+    if (!isDamaged || codec !== extendedJpegCodec || options.codec || !libjpegTurbo.recognizes?.(stream)) throw error;
+    const samples = await decodeWith(libjpegTurbo as Decoder, stream, context).catch(() => Promise.reject(error));
+    context.warn('stream-markers', phrase`${error.problem}; libjpeg-turbo decoded it, and its pixels may be wrong`);
+    return samples;
+  }
+}
+
+export function decodeStreamSync(stream: Uint8Array, context: DecodeContext, options: DecodeOptions): DecodedSamples {
+  const codec = chooseDecoder(stream, context, options, true);
+  const decoded = codec.decode(stream, context);
+  if (!('then' in decoded)) return decoded;
+  decoded.catch(() => undefined);
+  throw new DicomError('codec-unavailable', `the codec ${codec.name} is asynchronous`, USE_DECODE_FRAME);
 }
 
 export function chooseEncoder(transferSyntax: string, name?: string): Encoder {

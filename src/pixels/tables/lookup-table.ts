@@ -2,11 +2,10 @@
 
 import { DicomError } from '../../base/dicom-error.js';
 import type { TaskOptions } from '../../base/task.js';
-import type { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
 import { warnAbout } from '../../dataset/report.js';
 import { littleEndianBytes, readArray } from '../../dataset/values/read-binary.js';
-import { describeTag } from '../../standard/dictionary.js';
+import { describeTag, tagOfKey } from '../../standard/dictionary.js';
 import { rangeOf } from '../sample-values.js';
 
 /** A Modality, VOI or Presentation LUT. Values outside it take the entry at the nearer end. */
@@ -39,7 +38,9 @@ export function malformed(element: DataElement, problem: string): DicomError {
 }
 
 /** Brings in a value that `open` left in the source. Unlike `load`, it does not walk the whole dataset. */
-export async function loadValue({ store, start, length }: DataElement, { signal }: SignalOptions): Promise<void> {
+export async function loadValue(element: DataElement, { signal }: SignalOptions): Promise<void> {
+  const { store, start, length } = element;
+  if (element.fragments) throw malformed(element, 'it is in fragments, which only Pixel Data may be');
   if (!store.view(start, length)) store.backing?.keep(start, await store.read(start, length, signal));
 }
 
@@ -67,22 +68,41 @@ export function readEntries(data: DataElement, { count, bits }: Descriptor): Uin
   return entries.slice(0, count);
 }
 
-/** The table in an item of a Modality, VOI or Presentation LUT Sequence. */
-export async function readLookupTable(
-  item: Dataset,
-  signed: boolean,
-  options: SignalOptions,
-): Promise<LookupTable | undefined> {
-  const [described, data] = [item.element('LUTDescriptor'), item.element('LUTData')];
-  if (!described?.length || !data?.length) return undefined;
-  await loadValue(data, options);
-  const descriptor = readDescriptor(described, signed);
-  const entries = readEntries(data, descriptor);
-  const needed = Math.max(32 - Math.clz32(rangeOf(entries)[1]), 8);
-  const fits = descriptor.bits >= needed && descriptor.bits <= entries.BYTES_PER_ELEMENT * 8;
-  if (!fits) warnAbout(described, 'lookup-table', `the entries have ${needed} bits, not ${descriptor.bits}`);
-  const { firstValue } = descriptor;
-  return { firstValue, bits: fits ? descriptor.bits : needed, entries, explanation: item.get('LUTExplanation') };
+/**
+ * The depth of a table's entries. Some writers state 16 bits for entries of 12, which would show nearly black. A table
+ * that is only a little dim is taken at its word, and so is a Modality LUT, whose entries are not brightness.
+ */
+function depthOf(entries: Uint8Array | Uint16Array, stated: number, isBrightness: boolean): number {
+  const [, greatest] = rangeOf(entries);
+  const needed = Math.max(32 - Math.clz32(greatest), 8);
+  const isOverstated = isBrightness && greatest > 0 && (needed <= stated - 2 || greatest === 2 ** needed - 1);
+  return isOverstated || !(stated >= needed && stated <= entries.BYTES_PER_ELEMENT * 8) ? needed : stated;
+}
+
+/** Brings in the data of the tables in a sequence, for `readLookupTables`. */
+export async function loadLookupTables(sequence: DataElement | undefined, options: SignalOptions): Promise<void> {
+  for (const item of sequence?.items ?? []) {
+    const data = item.element('LUTData');
+    if (data?.length) await loadValue(data, options);
+  }
+}
+
+/** The tables of a Modality, VOI or Presentation LUT Sequence. */
+export function readLookupTables(sequence: DataElement | undefined, signed: boolean): LookupTable[] {
+  if (!sequence?.items) return [];
+  return sequence.items.flatMap((item) => {
+    const [described, data] = [item.element('LUTDescriptor'), item.element('LUTData')];
+    if (!described?.length || !data?.length) {
+      warnAbout(sequence, 'lookup-table', 'an item without descriptor or data was ignored');
+      return [];
+    }
+    const descriptor = readDescriptor(described, signed);
+    const entries = readEntries(data, descriptor);
+    const bits = depthOf(entries, descriptor.bits, sequence.tag !== tagOfKey('ModalityLUTSequence'));
+    if (bits !== descriptor.bits)
+      warnAbout(described, 'lookup-table', `the entries have ${bits} bits, not ${descriptor.bits}`);
+    return { firstValue: descriptor.firstValue, bits, entries, explanation: item.get('LUTExplanation') };
+  });
 }
 
 export function entryFor({ firstValue, entries }: LookupTable, value: number): number {

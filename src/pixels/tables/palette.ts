@@ -1,12 +1,14 @@
 // Palette color (PS3.3 sections C.7.6.3.1.5 and C.7.9).
 
+import { checkObject, wrongArgument } from '../../base/arguments.js';
 import { DicomError } from '../../base/dicom-error.js';
+import { checkDataset } from '../../dataset/check-dataset.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
 import { warnAbout } from '../../dataset/report.js';
 import { describeTag } from '../../standard/dictionary.js';
 import { RED_PALETTE_DATA, RED_PALETTE_DESCRIPTOR, SEGMENTED_RED_PALETTE_DATA } from '../../standard/tag.js';
-import type { Frame } from '../frame.js';
+import { checkFrame, type Frame } from '../frame.js';
 import { lookUp, rangeOf } from '../sample-values.js';
 import { type Descriptor, loadValue, readDescriptor, readEntries, type SignalOptions } from './lookup-table.js';
 import { expandSegments } from './segmented.js';
@@ -56,6 +58,8 @@ function depthOf(channels: readonly Channel[]): 8 | 16 {
 
 /** The dataset's palette, plain or segmented, or undefined if it has none. */
 export async function readPalette(dataset: Dataset, options: SignalOptions = {}): Promise<Palette | undefined> {
+  checkDataset(dataset);
+  checkObject(options);
   if (!filled(dataset, RED_PALETTE_DATA) && !filled(dataset, SEGMENTED_RED_PALETTE_DATA)) return undefined;
   const channels = await Promise.all([0, 1, 2].map((channel) => readChannel(dataset, channel, options)));
   const bits = depthOf(channels);
@@ -71,13 +75,19 @@ export async function readPalette(dataset: Dataset, options: SignalOptions = {})
   return { firstValue, bits, colors };
 }
 
+function checkPalette(palette: Palette): void {
+  if (!ArrayBuffer.isView(palette?.colors)) throw wrongArgument('a palette from readPalette', palette);
+}
+
 /** A frame of palette indices as an RGB frame of the palette's depth. */
-export function applyPalette(frame: Frame, { firstValue, bits, colors }: Palette): Frame {
-  const { rows, columns } = frame;
+export function applyPalette(frame: Frame, palette: Palette): Frame {
+  checkFrame(frame);
+  checkPalette(palette);
+  const { firstValue, bits, colors } = palette;
   if (frame.samplesPerPixel !== 1) {
     throw new DicomError('invalid-argument', `A palette takes one sample per pixel, not ${frame.samplesPerPixel}`);
   }
   const data = bits === 8 ? new Uint8Array(3 * frame.data.length) : new Uint16Array(3 * frame.data.length);
   lookUp(frame.data, colors, firstValue, colors.length / 3, data);
-  return { data, rows, columns, samplesPerPixel: 3, bitsStored: bits, photometric: 'RGB' };
+  return { ...frame, data, samplesPerPixel: 3, bitsStored: bits, photometric: 'RGB' };
 }
