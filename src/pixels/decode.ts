@@ -161,7 +161,7 @@ export async function decodeFrame(dataset: Dataset, index = 0, options: DecodeOp
 }
 
 /**
- * Decodes a frame without awaiting. It must be in memory, and uncompressed, deflated, RLE or JPEG.
+ * Decodes a frame without awaiting. It must be in memory, and uncompressed, deflated, RLE, JPEG or JPEG 2000.
  *
  * @example
  * ```ts

@@ -7,6 +7,7 @@ import type { DecodeOptions } from '../frame.js';
 import type { Codec, DecodeContext, DecodedSamples } from './codec.js';
 import { extendedJpegCodec } from './jpeg/extended.js';
 import { losslessJpegCodec } from './jpeg/lossless.js';
+import { jpeg2000Codec } from './jpeg-2000/codec.js';
 import { charls } from './packaged/charls.js';
 import { libjpegTurbo } from './packaged/libjpeg-turbo.js';
 import { libjxl } from './packaged/libjxl.js';
@@ -39,8 +40,8 @@ export const packagedCodecs: readonly Codec[] = [libjpegTurbo, charls, openjpeg,
 let added: readonly Codec[] = [];
 
 function allCodecs(): Codec[] {
-  const plainCodecs = [deflatedFramesCodec, uncompressedCodec];
-  return [...added, rleCodec, losslessJpegCodec, extendedJpegCodec, ...packagedCodecs, ...plainCodecs];
+  const ours = [rleCodec, losslessJpegCodec, extendedJpegCodec, jpeg2000Codec, deflatedFramesCodec, uncompressedCodec];
+  return [...added, ...ours, ...packagedCodecs];
 }
 
 /**
@@ -98,9 +99,8 @@ function findDecoder(stream: Uint8Array, context: DecodeContext, decoders: Decod
     context.warn('stream-format', `labeled ${label}, but the stream is one for ${other.name}${loss}`);
     return other;
   }
-  // The declared codec can best say what is wrong with the stream.
-  if (declared.length > 0)
-    return declared.includes(extendedJpegCodec) ? extendedJpegCodec : declared[declared.length - 1];
+  // A built-in codec of the syntax can best say what is wrong with the stream.
+  if (declared.length > 0) return declared.find((codec) => !added.includes(codec)) ?? declared[declared.length - 1];
   throw new DicomError('codec-unavailable', `no codec decodes ${describeSyntax(transferSyntax)}`, ADD_A_CODEC);
 }
 
