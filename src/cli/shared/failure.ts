@@ -11,6 +11,7 @@ export const FLAG_REMEDIES: Readonly<Record<string, string>> = {
   lossy: 'pass --lossy to accept that',
   oversize: 'pass --syntax encapsulated-uncompressed',
   overwrite: 'pass --overwrite to replace it',
+  resume: 'pass --resume to finish it, or --overwrite to start again',
   transferSyntax: 'add TransferSyntaxUID (0002,0010), or pass --input-syntax',
 };
 

@@ -16,7 +16,9 @@ type Entry = Pick<Dirent, 'name' | 'isFile' | 'isDirectory' | 'isSymbolicLink'>;
 /** A larger folder is sorted in runs of this many names. */
 const SORTED_RUN = 32768;
 /** The hidden name under which an output file is written until it is whole. */
-const DRAFT_NAME = /^\.dicomet-[\da-f-]{36}\.tmp$/;
+export const DRAFT_NAME = /^\.dicomet-[\da-f-]{36}\.tmp$/;
+/** The hidden folder in which an unfinished run keeps its state. */
+export const STATE_FOLDER_NAME = /^\.dicomet-run-[\da-f]{16}$/;
 const REPLACEMENT = '\ufffd';
 const ESCAPE_BASE = 0xdc00;
 const ESCAPED_BYTE = /([\udc80-\udcff])/u;
@@ -57,6 +59,16 @@ export function resolvedPath(path: string): string {
 export function isFolder(path: string): boolean {
   try {
     return statSync(systemPath(path)).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+/** Whether both paths lead to one file. */
+export function isSameFile(first: string, second: string): boolean {
+  try {
+    const [a, b] = [first, second].map((path) => statSync(systemPath(path), { bigint: true, throwIfNoEntry: false }));
+    return a !== undefined && a.ino === b?.ino && a.dev === b.dev;
   } catch {
     return false;
   }
@@ -141,7 +153,8 @@ class Walk {
       try {
         const child = withSeparator(real) + entry.name;
         if (entry.isSymbolicLink()) yield* this.follow(path, real);
-        else if (entry.isDirectory() && !this.trees.has(child)) yield* this.list(path, child);
+        else if (entry.isDirectory() && !this.trees.has(child) && !STATE_FOLDER_NAME.test(entry.name))
+          yield* this.list(path, child);
       } catch (error) {
         const doing = entry.isDirectory() ? 'Cannot list the folder' : 'Cannot follow the link';
         yield { path, error: toDicomError(error, 'source-failed', doing) };
@@ -152,7 +165,7 @@ class Walk {
 
 /**
  * The regular files under `root`, in name order; a root that is a file gives itself. Links are followed, but no folder
- * is walked twice, nor one that a link leads back up to. Pipes, devices and our own drafts are passed over, as are
+ * is walked twice, nor one that a link leads back up to. Pipes, devices and our own drafts and state are passed over, as are
  * the `skip` folders, which must exist. Only a root that cannot be read is an error.
  */
 export function* walkFolder(root: string, options: { skip?: readonly string[] } = {}): Generator<FoundFile> {

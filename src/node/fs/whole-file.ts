@@ -2,6 +2,7 @@
 import {
   closeSync,
   existsSync,
+  fdatasyncSync,
   linkSync,
   mkdirSync,
   openSync,
@@ -11,26 +12,39 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { throwIfAborted } from '../../base/task.js';
-import { realPath, systemPath } from './walk-folder.js';
+import { DRAFT_NAME, isSameFile, realPath, systemPath } from './walk-folder.js';
 
 export interface WholeFileOptions {
   /** Replace a file that is already there. Without it, that is a `file-exists` error. */
   overwrite?: boolean;
   /** Stops the writing with an `aborted` error. */
   signal?: AbortSignal;
+  /** Makes the blocking writers wait for the disk too, as they should where the only copy is replaced. */
+  flush?: boolean;
+  /** Is told of the draft before it is made. Publishing or removing a finished draft is then up to the caller. */
+  keepDraft?: (draft: DraftPlace) => void;
+}
+
+/** A hidden file, and the name that it gets when it is whole. */
+export interface DraftPlace {
+  readonly path: string;
+  readonly target: string;
+  /** Whether it may take the place of another file. */
+  readonly replaces: boolean;
 }
 
 type Chunks = Iterable<Uint8Array | string> | AsyncIterable<Uint8Array | string>;
 
-const drafts = new Set<string>();
+/** The drafts that this thread is writing. */
+const unfinished = new Set<DraftPlace>();
 
-function remove(draft: string): void {
+export function removeDraft({ path }: DraftPlace): void {
   try {
-    unlinkSync(systemPath(draft));
+    if (DRAFT_NAME.test(basename(path))) unlinkSync(systemPath(path));
   } catch {
     // It was renamed or never made; and if it cannot be removed, the error that led here matters more.
   }
@@ -38,7 +52,7 @@ function remove(draft: string): void {
 
 /** Removes the files that are still being written. For a process that is about to end. */
 export function discardDrafts(): void {
-  for (const draft of drafts) remove(draft);
+  unfinished.forEach(removeDraft);
 }
 
 /** Makes a folder for output, and any that are missing above it. Returns the path. */
@@ -56,49 +70,61 @@ export function fileExists(path: string): DicomError {
   return new DicomError('file-exists', `${printable(path)} exists`, details);
 }
 
+/** Gives a whole draft its name. It can be called again after a kill, as long as the draft is there. */
+export function publishDraft(draft: DraftPlace): void {
+  const [from, to] = [systemPath(draft.path), systemPath(draft.target)];
+  if (draft.replaces) return renameSync(from, to);
+  try {
+    // Unlike a rename, a link fails if another process made the file meanwhile.
+    linkSync(from, to);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') throw error;
+    // FAT and some network file systems have no links.
+    if (!existsSync(to)) return renameSync(from, to);
+    if (!isSameFile(draft.path, draft.target)) throw fileExists(draft.target);
+  }
+  removeDraft(draft);
+}
+
 /** The hidden file that becomes `path`. */
 class Draft {
-  readonly path: string;
+  private readonly place: DraftPlace;
   /** A replaced file keeps its permissions, which may be what protects a patient's data. */
-  readonly mode: number | undefined;
-  private readonly target: string;
+  private readonly mode: number | undefined;
 
   constructor(
-    target: string,
-    private readonly overwrite: boolean,
+    path: string,
+    private readonly options: WholeFileOptions,
   ) {
-    const present = statSync(systemPath(target), { throwIfNoEntry: false });
-    if (present && !overwrite) throw fileExists(target);
-    if (present && !present.isFile())
-      throw new DicomError('write-failed', `${printable(target)} is not a regular file`);
-    this.target = present ? realPath(target) : target;
+    const replaces = options.overwrite === true;
+    const present = statSync(systemPath(path), { throwIfNoEntry: false });
+    if (present && !replaces) throw fileExists(path);
+    if (present && !present.isFile()) throw new DicomError('write-failed', `${printable(path)} is not a regular file`);
+    const target = present ? realPath(path) : path;
     this.mode = present && present.mode & 0o777;
-    this.path = join(dirname(this.target), `.dicomet-${crypto.randomUUID()}.tmp`);
-    drafts.add(this.path);
+    this.place = { path: join(dirname(target), `.dicomet-${crypto.randomUUID()}.tmp`), target, replaces };
+    options.keepDraft?.(this.place);
+    unfinished.add(this.place);
   }
 
-  publish(): void {
-    const [from, to] = [systemPath(this.path), systemPath(this.target)];
-    if (!this.overwrite) {
-      try {
-        // Unlike a rename, a link fails if another process made the file meanwhile.
-        linkSync(from, to);
-        return;
-      } catch {
-        // FAT and some network file systems have no links.
-        if (existsSync(to)) throw fileExists(this.target);
-      }
-    }
-    renameSync(from, to);
+  open<Opened>(opener: (path: string | Buffer, flags: string, mode?: number) => Opened): Opened {
+    return opener(systemPath(this.place.path), 'wx', this.mode);
   }
 
-  discard(): void {
-    remove(this.path);
-    drafts.delete(this.path);
+  finish(): void {
+    throwIfAborted(this.options.signal);
+    if (!this.options.keepDraft) publishDraft(this.place);
+    unfinished.delete(this.place);
+  }
+
+  /** Removes the file unless it was finished. */
+  close(): void {
+    if (unfinished.delete(this.place)) removeDraft(this.place);
   }
 }
 
-function writeFailure(error: unknown, path: string): unknown {
+/** Names the path in an error of the system, and passes any other through. */
+export function writeFailure(error: unknown, path: string): unknown {
   const isSystemError = typeof (error as NodeJS.ErrnoException)?.syscall === 'string';
   return isSystemError ? toDicomError(error, 'write-failed', `Cannot write ${printable(path)}`) : error;
 }
@@ -111,20 +137,19 @@ export async function fillWholeFile(
 ): Promise<void> {
   let draft: Draft | undefined;
   try {
-    draft = new Draft(path, options.overwrite === true);
-    const handle = await open(systemPath(draft.path), 'wx', draft.mode);
+    draft = new Draft(path, options);
+    const handle = await draft.open(open);
     try {
       await fill(handle);
       await handle.datasync();
     } finally {
       await handle.close();
     }
-    throwIfAborted(options.signal);
-    draft.publish();
+    draft.finish();
   } catch (error) {
     throw writeFailure(error, path);
   } finally {
-    draft?.discard();
+    draft?.close();
   }
 }
 
@@ -151,17 +176,42 @@ export function writeWholeFileSync(
 ): void {
   let draft: Draft | undefined;
   try {
-    draft = new Draft(path, options.overwrite === true);
-    const descriptor = openSync(systemPath(draft.path), 'wx', draft.mode);
+    draft = new Draft(path, options);
+    const descriptor = draft.open(openSync);
     try {
       for (const chunk of chunks) writeFileSync(descriptor, chunk);
+      if (options.flush) fdatasyncSync(descriptor);
     } finally {
       closeSync(descriptor);
     }
-    draft.publish();
+    draft.finish();
   } catch (error) {
     throw writeFailure(error, path);
   } finally {
-    draft?.discard();
+    draft?.close();
+  }
+}
+
+/** The same for chunks that must be awaited. */
+export async function writeWholeFileBlocking(
+  path: string,
+  chunks: Chunks,
+  options: WholeFileOptions = {},
+): Promise<void> {
+  let draft: Draft | undefined;
+  try {
+    draft = new Draft(path, options);
+    const descriptor = draft.open(openSync);
+    try {
+      for await (const chunk of chunks) writeFileSync(descriptor, chunk);
+      if (options.flush) fdatasyncSync(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
+    draft.finish();
+  } catch (error) {
+    throw writeFailure(error, path);
+  } finally {
+    draft?.close();
   }
 }

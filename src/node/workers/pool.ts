@@ -16,6 +16,8 @@ export interface ThreadOptions {
 
 interface PoolOptions extends ThreadOptions {
   signal?: AbortSignal;
+  /** The most that are started by default. */
+  mostWorkers?: number;
 }
 
 interface Ticket<Output> {
@@ -42,7 +44,10 @@ class Pool<Input, Settings, Output> {
     private readonly settings: Settings,
     private readonly options: PoolOptions,
   ) {
-    const { workers = Math.min(availableParallelism() - 1, MOST_DEFAULT_WORKERS) } = options;
+    const {
+      mostWorkers = MOST_DEFAULT_WORKERS,
+      workers = Math.min(availableParallelism() - 1, mostWorkers, MOST_WORKERS),
+    } = options;
     if (!Number.isInteger(workers) || workers < 0 || workers > MOST_WORKERS)
       throw new DicomError('invalid-argument', `workers must be a whole number from 0 to ${MOST_WORKERS}`);
     this.file = workers > 0 ? findWorkerFile() : undefined;

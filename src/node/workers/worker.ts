@@ -6,6 +6,7 @@ type Jobs = Partial<Record<string, Job>>;
 
 /** A thread loads only what its job needs, and so starts sooner. */
 function loadJobs(name: string): Promise<Jobs> {
+  if (name === 'runBatch') return import('../runner/batch.js').then(({ runBatch }) => ({ runBatch }));
   if (name === 'readHeaders') return import('../collection/header-job.js').then(({ readHeaders }) => ({ readHeaders }));
   if (name === 'decodeTask') return import('../collection/frame-job.js').then(({ decodeTask }) => ({ decodeTask }));
   return import('../deidentify/jobs.js').then(({ deidentifyJobs }) => deidentifyJobs);

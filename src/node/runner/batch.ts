@@ -1,0 +1,184 @@
+// The part of a run that is done on each thread: one batch of inputs after another.
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { DicomError } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
+import { throwIfAborted } from '../../base/task.js';
+import { parse } from '../../read/parse.js';
+import { isWithin, resolvedPath, systemPath } from '../fs/walk-folder.js';
+import { open } from '../open.js';
+import { loadJob } from '../workers/jobs.js';
+import {
+  type Handler,
+  type Input,
+  type Job,
+  type JobFile,
+  type JobResult,
+  keyOf,
+  type Outcome,
+  type Plan,
+  type RunSecret,
+  setbackOf,
+} from './job.js';
+import { Journal } from './journal.js';
+import { DraftedOutput } from './output.js';
+import { Seal } from './seal.js';
+
+/** An input, with its outcome if that is known already. */
+export interface Task extends Omit<Input, 'error'> {
+  readonly outcome?: Outcome;
+}
+
+export interface Batch {
+  readonly tasks: readonly Task[];
+  /** The name of its journal in the state folder, if the run keeps one. */
+  readonly journal?: string;
+}
+
+export interface BatchResult {
+  readonly outcomes: readonly Outcome[];
+  readonly milliseconds: number;
+}
+
+export interface BatchSettings {
+  readonly plan: Plan;
+  readonly secret?: RunSecret;
+  readonly state?: { readonly folder: string; readonly name: string };
+  /** The resolved folders that a queue's worker may touch. */
+  readonly roots?: readonly string[];
+}
+
+/** A file below this size is read in one blocking call; a larger one is read where it is needed. */
+const SMALL_FILE = 8 << 20;
+
+/** These concern one name. After any other failure to write, such as a full disk, every file would fail. */
+const FAULTS_OF_A_NAME = ['ENAMETOOLONG', 'ENOTDIR', 'EEXIST', 'EISDIR', 'EINVAL', 'EILSEQ', 'ELOOP'];
+
+function endsRun(error: unknown): boolean {
+  if (!(error instanceof DicomError)) return false;
+  const cause = (error.cause as NodeJS.ErrnoException | undefined)?.code;
+  return error.code === 'aborted' || (error.code === 'write-failed' && !!cause && !FAULTS_OF_A_NAME.includes(cause));
+}
+
+/** Throws unless a path, with its links followed, lies in one of the resolved roots. Without roots, any path passes. */
+export function checkRoots(path: string, roots: readonly string[] | undefined): void {
+  if (roots === undefined) return;
+  const real = resolvedPath(path);
+  if (!roots.some((root) => isWithin(real, root)))
+    throw new DicomError('invalid-argument', `${printable(path)} is outside the worker's roots`);
+}
+
+export class BatchRunner {
+  private buffer: Uint8Array | undefined;
+  private turn: Promise<unknown> = Promise.resolve();
+  private readonly seal: Seal | undefined;
+
+  private constructor(
+    private readonly job: Job,
+    private readonly handler: Handler<JobResult>,
+    private readonly settings: BatchSettings,
+  ) {
+    this.seal = settings.state && new Seal(settings.secret, settings.state.name);
+  }
+
+  static async create(settings: BatchSettings, given?: Job): Promise<BatchRunner> {
+    const { plan, secret, roots } = settings;
+    const job = given ?? (await loadJob(plan.job));
+    const context = { secret, dryRun: plan.dryRun, checkPath: (path: string) => checkRoots(path, roots) };
+    return new BatchRunner(job, await job.prepare(plan.options as never, context), settings);
+  }
+
+  /** Batches take turns, because they share a handler and a buffer. */
+  run(batch: Batch, signal?: AbortSignal): Promise<BatchResult> {
+    const start = (): Promise<BatchResult> => this.runNow(batch, signal);
+    const result = this.turn.then(start, start);
+    this.turn = result;
+    return result;
+  }
+
+  private readonly checkPath = (path: string): void => checkRoots(path, this.settings.roots);
+
+  private async runNow({ tasks, journal: name }: Batch, signal?: AbortSignal): Promise<BatchResult> {
+    throwIfAborted(signal);
+    const { plan, state } = this.settings;
+    const start = performance.now();
+    const journal = state && this.seal && name ? new Journal(join(state.folder, name), this.seal) : undefined;
+    try {
+      const earlier = journal?.takeOver(this.checkPath);
+      const output = new DraftedOutput(plan, this.checkPath, journal, signal);
+      const outcomes: Outcome[] = [];
+      for (const task of tasks) {
+        throwIfAborted(signal);
+        outcomes.push(task.outcome ?? earlier?.get(keyOf(task)) ?? (await this.handle(task, output, journal, signal)));
+      }
+      return { outcomes, milliseconds: performance.now() - start };
+    } finally {
+      journal?.close();
+    }
+  }
+
+  private async handle(task: Task, output: DraftedOutput, journal?: Journal, signal?: AbortSignal): Promise<Outcome> {
+    const { plan, roots } = this.settings;
+    const path = resolve(plan.cwd, task.path);
+    let isEntered = false;
+    output.begin(path);
+    try {
+      if (roots) this.checkPath(path);
+      const { kind, ...rest } = await this.handler(this.fileOf(task, path, signal), output, signal);
+      const outcome = { kind, path: task.path, ...rest };
+      if (output.hasDrafts && journal) {
+        journal.enter({ key: keyOf(task), outcome });
+        isEntered = true;
+      }
+      output.publish();
+      return outcome;
+    } catch (error) {
+      // Once the journal has the outcome, whoever resumes the run publishes the drafts.
+      if (endsRun(error) && isEntered) throw error;
+      const outcome = setbackOf(task.path, error, this.job, plan);
+      const hadDrafts = output.hasDrafts;
+      output.discard();
+      if (endsRun(error)) throw error;
+      if (hadDrafts) journal?.enter({ key: keyOf(task), outcome });
+      return outcome;
+    }
+  }
+
+  private fileOf({ name, data }: Task, path: string, signal?: AbortSignal): JobFile {
+    return {
+      path,
+      name,
+      data,
+      bytes: () => readFile(systemPath(path)),
+      open: async (options) => {
+        const bytes = this.readSmall(path);
+        return bytes ? parse(bytes, options) : open(path, { ...options, signal });
+      },
+    };
+  }
+
+  private readSmall(path: string): Uint8Array | undefined {
+    this.buffer ??= new Uint8Array(SMALL_FILE);
+    const descriptor = openSync(systemPath(path), 'r');
+    try {
+      const { size } = fstatSync(descriptor);
+      if (size >= SMALL_FILE) return undefined;
+      let length = 0;
+      for (let count = 1; count > 0 && length < size; length += count)
+        count = readSync(descriptor, this.buffer, length, size - length, length);
+      return this.buffer.subarray(0, length);
+    } finally {
+      closeSync(descriptor);
+    }
+  }
+}
+
+const runners = /* @__PURE__ */ new WeakMap<BatchSettings, Promise<BatchRunner>>();
+
+/** What a worker thread does with a batch. */
+export async function runBatch(batch: Batch, settings: BatchSettings, signal?: AbortSignal): Promise<BatchResult> {
+  const runner = runners.get(settings) ?? BatchRunner.create(settings);
+  runners.set(settings, runner);
+  return (await runner).run(batch, signal);
+}

@@ -1,0 +1,220 @@
+// The one runner: a job over many files, in batches, on threads or on a queue's workers.
+import { availableParallelism } from 'node:os';
+import { dirname, relative, resolve } from 'node:path';
+import { DicomError } from '../../base/dicom-error.js';
+import { throwIfAborted } from '../../base/task.js';
+import { isFolder, isWithin, resolvedPath } from '../fs/walk-folder.js';
+import { makeFolder } from '../fs/whole-file.js';
+import { runOnWorkers } from '../workers/pool.js';
+import { type Batch, type BatchResult, BatchRunner, type Task } from './batch.js';
+import { Inputs } from './inputs.js';
+import { type Input, type Job, type JobResult, keyOf, type Outcome, type Plan, setbackOf } from './job.js';
+import type { Run, RunCounts } from './options.js';
+import { Report } from './report.js';
+import { clearUnfinished, type Description, RunState, stateToResume } from './state.js';
+
+/** Where batches are run. */
+export interface Executor {
+  /** How long a batch should take: far longer than handing it over, yet short enough to share the work evenly. */
+  readonly batchMilliseconds: number;
+  readonly largestBatch: number;
+  /** The results in the order of the batches, which are drawn only as there is room for them. */
+  run(batches: AsyncIterable<Batch>): AsyncIterable<BatchResult>;
+  close?(): Promise<void>;
+}
+
+/** How many inputs are counted ahead for each batch that ends, until the total is known. */
+const COUNTED_PER_BATCH = 4096;
+
+const refusal = (problem: string): DicomError => new DicomError('invalid-argument', problem);
+
+function planOf(job: Job, options: unknown, run: Run, inputs: Inputs): Plan {
+  const { output, otherFolders = [], overwrite = false, inPlace = false, dryRun = false, remedies } = run;
+  const folders = inPlace ? [relative('', inputs.base)] : output === undefined ? [] : [output, ...otherFolders];
+  return { job: job.name, options, cwd: resolve(), folders, overwrite, inPlace, dryRun, remedies };
+}
+
+function checkPlaces({ redacts = false }: Job, { folders, inPlace }: Plan, inputs: Inputs, report?: string): void {
+  if (!inPlace) for (const folder of folders) inputs.checkOutput(folder, redacts);
+  if (report === undefined) return;
+  const isInOutput = redacts && folders.some((folder) => isWithin(resolvedPath(report), resolvedPath(folder)));
+  if (isInOutput || inputs.holds(report))
+    throw refusal(`The report names the inputs; put it outside the input${redacts ? ' and the output' : ''}`);
+}
+
+class Runner {
+  private readonly counts = { written: 0, skipped: 0, failed: 0 };
+  private readonly inputs: Inputs;
+  private readonly plan: Plan;
+  private state: RunState | undefined;
+  private report: Report | undefined;
+  private executor: Executor | undefined;
+  /** The batches whose results have not been taken yet. */
+  private readonly underWay: Batch[] = [];
+  private batchSize = 1;
+  /** The outcomes that an interrupted run had reached, but not yet logged. */
+  private recovered = new Map<string, Outcome>();
+  private counter: { readonly rest: AsyncIterator<Input>; count: number } | undefined;
+  private total: number | undefined;
+
+  constructor(
+    private readonly job: Job,
+    options: unknown,
+    private readonly run: Run,
+  ) {
+    this.inputs = new Inputs(run.inputs, run.base);
+    this.plan = planOf(job, options, run, this.inputs);
+    this.total = run.total;
+    checkPlaces(job, this.plan, this.inputs, run.report);
+  }
+
+  async complete(): Promise<RunCounts> {
+    throwIfAborted(this.run.signal);
+    try {
+      const { executor, earlier } = await this.begin();
+      const pending = earlier ? await this.replay(earlier) : this.list();
+      for await (const result of executor.run(this.batches(pending))) await this.finishBatch(result, executor);
+      const lastRecords = await this.run.onEnd?.(this.counts);
+      if (Array.isArray(lastRecords)) this.report?.append(lastRecords);
+      this.state?.remove();
+      return this.counts;
+    } finally {
+      this.report?.close();
+      this.state?.unlock();
+      await this.executor?.close?.();
+    }
+  }
+
+  /** Whatever can be refused is refused before anything is written. */
+  private async begin(): Promise<{ executor: Executor; earlier?: RunState }> {
+    const { plan, run } = this;
+    const { secret, resume, report } = run;
+    const parent = this.stateParent();
+    const description: Description = { plan, inputs: this.inputs.digest(), report: report && resolve(report) };
+    const earlier = parent !== undefined && resume ? stateToResume(parent, description, secret) : undefined;
+    if (parent !== undefined && !plan.dryRun) this.state = earlier ?? RunState.newIn(parent, secret);
+    const executor = await this.chooseExecutor();
+    this.executor = executor;
+    if (parent !== undefined && !resume) clearUnfinished(parent, description, secret);
+    if (plan.dryRun) return { executor, earlier };
+    earlier?.lock();
+    // An earlier report may end in the middle of a line, so it is written again from the log.
+    if (report !== undefined)
+      this.report = new Report(report, plan.overwrite || earlier?.describe().report === description.report);
+    if (run.output !== undefined) makeFolder(run.output);
+    this.state?.lock();
+    this.state?.begin(description);
+    if (earlier) this.recovered = earlier.recover();
+    return { executor, earlier };
+  }
+
+  private stateParent(): string | undefined {
+    const { resumable = true, resume, queue, stateIn, output, inPlace } = this.run;
+    const { base } = this.inputs;
+    const parent = stateIn ?? (inPlace ? (isFolder(base) ? base : dirname(base)) : output);
+    if (resumable && parent !== undefined) return parent;
+    const lack = resumable ? 'an output file' : 'a key';
+    if (resume || queue !== undefined)
+      throw refusal(`A run without ${lack} cannot be ${resume ? 'resumed' : 'queued'}`);
+    return undefined;
+  }
+
+  private async chooseExecutor(): Promise<Executor> {
+    const { plan, state } = this;
+    const { secret, queue, workers, signal } = this.run;
+    const settings = { plan, secret, state: state && { folder: state.folder, name: state.name } };
+    const here = await BatchRunner.create(settings, this.job);
+    if (queue !== undefined && state) throw refusal('QUEUE');
+    const runBatch = (batch: Batch): Promise<BatchResult> => here.run(batch, signal);
+    const options = { workers, signal, mostWorkers: availableParallelism() };
+    return {
+      batchMilliseconds: 50,
+      largestBatch: 128,
+      run: (batches) => runOnWorkers({ runBatch }, batches, settings, options),
+    };
+  }
+
+  private list(): AsyncIterable<Input> {
+    const files = this.inputs.list(this.plan.inPlace ? [] : this.plan.folders);
+    return this.run.plan?.(files) ?? files;
+  }
+
+  /**
+   * Goes through an earlier run's log, and gives the inputs that it lacks. Log and inputs are in the same order, so
+   * nothing need be held unless files have come or gone since.
+   */
+  private async replay(earlier: RunState): Promise<AsyncIterable<Input>> {
+    const inputs = this.list()[Symbol.asyncIterator]();
+    const outOfStep = new Set<string>();
+    let next = await inputs.next();
+    for await (const entries of earlier.readLog()) {
+      throwIfAborted(this.run.signal);
+      for (const [key] of entries) {
+        if (!next.done && keyOf(next.value) === key) next = await inputs.next();
+        else outOfStep.add(key);
+      }
+      if (!this.plan.dryRun) await this.deliver(entries.map(([, outcome]) => outcome));
+    }
+    return (async function* () {
+      for (; !next.done; next = await inputs.next()) if (!outOfStep.has(keyOf(next.value))) yield next.value;
+    })();
+  }
+
+  private async *batches(inputs: AsyncIterable<Input>): AsyncGenerator<Batch> {
+    let tasks: Task[] = [];
+    const take = (): Batch => {
+      const batch = { tasks, journal: this.state?.newJournal() };
+      this.underWay.push(batch);
+      tasks = [];
+      return batch;
+    };
+    for await (const { path, name, data, error } of inputs) {
+      const outcome = error ? setbackOf(path, error, this.job, this.plan) : this.recovered.get(keyOf({ name, data }));
+      if (tasks.push({ path, name, data, outcome }) >= this.batchSize) yield take();
+    }
+    if (tasks.length > 0) yield take();
+  }
+
+  private async finishBatch({ outcomes, milliseconds }: BatchResult, executor: Executor): Promise<void> {
+    const { tasks, journal } = this.underWay.shift() as Batch;
+    if (journal)
+      this.state?.log(
+        tasks.map((task, i) => [keyOf(task), outcomes[i]]),
+        journal,
+      );
+    const fitting = Math.ceil((executor.batchMilliseconds * tasks.length) / Math.max(milliseconds, 1e-3));
+    this.batchSize = Math.min(fitting, this.batchSize * 2, executor.largestBatch);
+    await this.deliver(outcomes);
+    if (!this.run.onProgress) return;
+    const { written, skipped, failed } = this.counts;
+    this.total ??= await this.countAhead();
+    this.run.onProgress({ done: written + skipped + failed, total: this.total });
+  }
+
+  private async deliver(outcomes: readonly Outcome[]): Promise<void> {
+    const { onFile, reportOf = (outcome) => outcome } = this.run;
+    this.report?.append(outcomes.map(reportOf));
+    for (const outcome of outcomes) {
+      this.counts[outcome.kind === 'skipped' || outcome.kind === 'failed' ? outcome.kind : 'written']++;
+      if (onFile) await onFile(outcome);
+    }
+  }
+
+  /** A second listing finds the total while the first files are being worked on. */
+  private async countAhead(): Promise<number | undefined> {
+    this.counter ??= { rest: this.list()[Symbol.asyncIterator](), count: 0 };
+    const { counter } = this;
+    for (const goal = counter.count + COUNTED_PER_BATCH; counter.count < goal; counter.count++)
+      if ((await counter.rest.next()).done) return counter.count;
+    return undefined;
+  }
+}
+
+/** Runs a job on each input. A bad file is an outcome; what ends the run is an output that cannot be written. */
+export async function runFiles<Options, Result extends JobResult>(
+  job: Job<Options, Result>,
+  options: Options,
+  run: Run<Result>,
+): Promise<RunCounts> {
+  return new Runner(job, options, run as Run).complete();
+}

@@ -1,0 +1,47 @@
+// What a run keeps on disk or sends through Redis names its inputs, so a run that has a key encrypts it.
+import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
+import type { RunSecret } from './job.js';
+
+const CIPHER = 'aes-256-gcm';
+const KEY_LENGTH = 32;
+const VECTOR_LENGTH = 12;
+const TAG_LENGTH = 16;
+
+/** Turns values into single lines of text and back: JSON without a secret, and base64 of its cipher text with one. */
+export class Seal {
+  private readonly key: Uint8Array | undefined;
+
+  /** Each run has a key of its own, derived from the secret and the run's name. */
+  constructor(secret: RunSecret | undefined, runName: string) {
+    if (secret !== undefined)
+      this.key = new Uint8Array(hkdfSync('sha256', secret, runName, 'dicomet run 1', KEY_LENGTH));
+  }
+
+  get isKeyed(): boolean {
+    return this.key !== undefined;
+  }
+
+  close(value: unknown): string {
+    const json = JSON.stringify(value);
+    if (!this.key) return json;
+    const vector = randomBytes(VECTOR_LENGTH);
+    const cipher = createCipheriv(CIPHER, this.key, vector);
+    return Buffer.concat([vector, cipher.update(json), cipher.final(), cipher.getAuthTag()]).toString('base64');
+  }
+
+  /** Undefined for a line that is cut off, or was closed with another key. */
+  open<Value>(line: string): Value | undefined {
+    try {
+      if (!this.key) return JSON.parse(line);
+      const bytes = Buffer.from(line, 'base64');
+      const vector = bytes.subarray(0, VECTOR_LENGTH);
+      const decipher = createDecipheriv(CIPHER, this.key, vector, { authTagLength: TAG_LENGTH });
+      decipher.setAuthTag(bytes.subarray(-TAG_LENGTH));
+      const json = decipher.update(bytes.subarray(VECTOR_LENGTH, -TAG_LENGTH));
+      decipher.final();
+      return JSON.parse(json.toString());
+    } catch {
+      return undefined;
+    }
+  }
+}

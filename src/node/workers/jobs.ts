@@ -1,0 +1,11 @@
+// The runner's jobs by name, for the threads and machines that are sent only a name. Each is loaded when it is needed.
+import { DicomError } from '../../base/dicom-error.js';
+import { phrase, quote } from '../../base/phrase.js';
+import type { Job } from '../runner/job.js';
+
+const JOBS: Readonly<Record<string, () => Promise<Job>>> = {};
+
+export async function loadJob(name: string): Promise<Job> {
+  if (!Object.hasOwn(JOBS, name)) throw new DicomError('unsupported', phrase`No job is named ${quote(name)}`);
+  return JOBS[name]();
+}
