@@ -1,16 +1,16 @@
-import { readFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { DicomError } from '../../base/dicom-error.js';
 import { printable, terminalSafeJson } from '../../base/printable.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { renderFrame } from '../../display/render.js';
 import { toDicomJson } from '../../formats/to-json.js';
-import { type FoundFile, systemPath, walkFolder } from '../../node/fs/walk-folder.js';
+import { readInput } from '../../node/collection/inputs.js';
 import { decodeFrame } from '../../pixels/decode.js';
 import { pixelElementOf } from '../../pixels/image.js';
 import { parse } from '../../read/parse.js';
 import type { Keyword } from '../../standard/dictionary.js';
 import { addExamples, wholeNumberArgument } from '../shared/arguments.js';
+import { forEachFile } from '../shared/each-file.js';
 import { noteFailure } from '../shared/failure.js';
 import { noteWarnings, print } from '../shared/terminal.js';
 
@@ -81,9 +81,8 @@ async function time(run: () => unknown, milliseconds: number): Promise<Timing> {
 }
 
 /** The steps up to the first that fails. */
-async function timeFile({ path, error }: FoundFile, milliseconds: number): Promise<Timings> {
-  if (error) throw error;
-  const bytes = await readFile(systemPath(path));
+async function timeFile(path: string, milliseconds: number): Promise<Timings> {
+  const bytes = await readInput(path);
   const dataset = parse(bytes);
   const timings: Timings = {};
   try {
@@ -105,31 +104,15 @@ function duration(timing: Timing | undefined): string {
 const line = (cells: readonly string[], name: string): string =>
   `${cells.map((cell) => cell.padStart(COLUMN_WIDTH)).join('')}  ${printable(name)}\n`;
 
-function* filesOf(input: string): Generator<FoundFile> {
-  try {
-    yield* walkFolder(input);
-  } catch (error) {
-    noteFailure(error, input);
-  }
-}
-
 async function run(inputs: string[], flags: BenchFlags): Promise<void> {
   let timed = 0;
-  for (const input of inputs) {
-    for (const file of filesOf(input)) {
-      const { path } = file;
-      const timings = await timeFile(file, flags.time).catch((error: unknown) => {
-        // A folder may hold other files, but a file that is named should be DICOM.
-        const isStray =
-          path !== input && error instanceof DicomError && ['not-dicom', 'empty-input'].includes(error.code);
-        if (!isStray) noteFailure(error, path);
-      });
-      if (!timings) continue;
-      if (timed++ === 0 && !flags.json) await print(line(STEPS, 'file'));
-      const cells = STEPS.map((step) => duration(timings[step]));
-      await print(flags.json ? `${terminalSafeJson({ path, microseconds: timings })}\n` : line(cells, path));
-    }
-  }
+  const show = async (path: string): Promise<void> => {
+    const timings = await timeFile(path, flags.time);
+    if (timed++ === 0 && !flags.json) await print(line(STEPS, 'file'));
+    const cells = STEPS.map((step) => duration(timings[step]));
+    await print(flags.json ? `${terminalSafeJson({ path, microseconds: timings })}\n` : line(cells, path));
+  };
+  for (const input of inputs) await forEachFile(input, show);
   if (timed === 0 && !process.exitCode) throw new DicomError('not-dicom', 'No DICOM file was found');
 }
 
@@ -137,7 +120,7 @@ export function addBenchCommand(program: Command): void {
   const command = program
     .command('bench')
     .description('time parsing, decoding and rendering on your own files')
-    .argument('<files...>', 'files, or folders of them')
+    .argument('<files...>', 'files, folders or zips')
     .option('--time <milliseconds>', 'how long to spend on each step of each file', wholeNumberArgument, 200)
     .option('--json', 'print a line of JSON for each file, with the median, least and most microseconds')
     .addHelpText('after', STEPS_HELP)

@@ -6,14 +6,22 @@ import { open } from '../../node/open.js';
 import type { OpenOptions } from '../../read/open.js';
 import { parseTag } from '../../standard/dictionary.js';
 
+/** The flags that `addHttpFlags` adds. */
+export interface HttpFlags {
+  header?: [name: string, value: string][];
+  /** In seconds. */
+  timeout?: number;
+}
+
 /** The flags that `addReadFlags` adds. */
-export interface ReadFlags {
+export interface ReadFlags extends HttpFlags {
   strict?: boolean;
   characterSet?: string;
-  header?: [name: string, value: string][];
 }
 
 export const INPUT_HELP = 'a path, an http(s) URL, or - for standard input';
+
+export const INPUTS_HELP = 'files, folders or zips; or one http(s) URL, or - for standard input';
 
 export const isUrl = (name: string): boolean => /^https?:/i.test(name);
 
@@ -52,11 +60,33 @@ function headerArgument(text: string): [string, string] {
   throw new InvalidArgumentError('Expected "Name: value".');
 }
 
-export function addReadFlags(command: Command): Command {
+function secondsArgument(text: string): number {
+  if (/^\d*\.?\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Expected a number of seconds.');
+}
+
+export function addHttpFlags(command: Command): Command {
   return command
+    .option('--header <line>', 'send this HTTP header, as "Name: value" (repeatable)', collect(headerArgument))
+    .option(
+      '--timeout <seconds>',
+      'give up on an HTTP answer that stalls this long; 0 for never (default: 300)',
+      secondsArgument,
+    );
+}
+
+export function httpOptionsOf({ header: headers, timeout }: HttpFlags): {
+  headers?: [string, string][];
+  timeout?: number;
+} {
+  return { headers, timeout: timeout && Math.ceil(timeout * 1000) };
+}
+
+export function addReadFlags(command: Command): Command {
+  command
     .option('--strict', 'fail where the file would need a repair')
-    .option('--character-set <term>', 'read text in this character set, such as GB18030')
-    .option('--header <line>', 'send this HTTP header, as "Name: value" (repeatable)', collect(headerArgument));
+    .option('--character-set <term>', 'read text in this character set, such as GB18030');
+  return addHttpFlags(command);
 }
 
 export function addExamples(command: Command, examples: readonly string[]): Command {
@@ -65,6 +95,6 @@ export function addExamples(command: Command, examples: readonly string[]): Comm
 
 /** Opens a path, a URL, or standard input for `-`. */
 export function openInput(input: string, flags: ReadFlags, options: OpenOptions = {}): Promise<Dataset> {
-  const { strict, characterSet, header: headers } = flags;
-  return open(input === '-' ? process.stdin : input, { strict, characterSet, headers, ...options });
+  const { strict, characterSet } = flags;
+  return open(input === '-' ? process.stdin : input, { strict, characterSet, ...httpOptionsOf(flags), ...options });
 }

@@ -12,6 +12,8 @@ export const FLAG_REMEDIES: Readonly<Record<string, string>> = {
   oversize: 'pass --syntax encapsulated-uncompressed',
   overwrite: 'pass --overwrite to replace it',
   resume: 'pass --resume to finish it, or --overwrite to start again',
+  window: 'leave out --window',
+  timeout: 'pass a longer --timeout',
   transferSyntax: 'add TransferSyntaxUID (0002,0010), or pass --input-syntax',
 };
 

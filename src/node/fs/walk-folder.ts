@@ -1,6 +1,15 @@
 // Lists the files under a folder without holding the list.
 import { isUtf8 } from 'node:buffer';
-import { type Dir, type Dirent, existsSync, opendirSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import {
+  type Dir,
+  type Dirent,
+  existsSync,
+  opendirSync,
+  readdirSync,
+  realpathSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
 import { type DicomError, toDicomError } from '../../base/dicom-error.js';
 
@@ -55,14 +64,17 @@ export function resolvedPath(path: string): string {
   return absolute === dirname(absolute) ? absolute : join(resolvedPath(dirname(absolute)), basename(absolute));
 }
 
-/** False for whatever cannot be reached; the attempt to read or write it then names the cause. */
-export function isFolder(path: string): boolean {
+/** Undefined for whatever cannot be reached; the attempt to read or write it then names the cause. */
+export function statsOf(path: string): Stats | undefined {
   try {
-    return statSync(systemPath(path)).isDirectory();
+    return statSync(systemPath(path), { throwIfNoEntry: false });
   } catch {
-    return false;
+    return undefined;
   }
 }
+
+export const isFolder = (path: string): boolean => statsOf(path)?.isDirectory() === true;
+export const isRegularFile = (path: string): boolean => statsOf(path)?.isFile() === true;
 
 /** Whether both paths lead to one file. */
 export function isSameFile(first: string, second: string): boolean {

@@ -70,20 +70,23 @@ export function fileExists(path: string): DicomError {
   return new DicomError('file-exists', `${printable(path)} exists`, details);
 }
 
-/** Gives a whole draft its name. It can be called again after a kill, as long as the draft is there. */
+/** Unlike a rename, a link fails if another process made the file meanwhile. FAT and some network drives have none. */
+function tryToLink(from: string | Buffer, to: string | Buffer): boolean {
+  try {
+    linkSync(from, to);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Gives a whole draft its name. It also finishes a call that a kill interrupted. */
 export function publishDraft(draft: DraftPlace): void {
   const [from, to] = [systemPath(draft.path), systemPath(draft.target)];
-  if (draft.replaces) return renameSync(from, to);
-  try {
-    // Unlike a rename, a link fails if another process made the file meanwhile.
-    linkSync(from, to);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'ENOENT') throw error;
-    // FAT and some network file systems have no links.
-    if (!existsSync(to)) return renameSync(from, to);
-    if (!isSameFile(draft.path, draft.target)) throw fileExists(draft.target);
-  }
-  removeDraft(draft);
+  if (!draft.replaces && tryToLink(from, to)) removeDraft(draft);
+  else if (draft.replaces || !existsSync(to)) renameSync(from, to);
+  else if (!existsSync(from) || isSameFile(draft.path, draft.target)) removeDraft(draft);
+  else throw fileExists(draft.target);
 }
 
 /** The hidden file that becomes `path`. */

@@ -1,11 +1,11 @@
 // The part of a run that is done on each thread: one batch of inputs after another.
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { DicomError } from '../../base/dicom-error.js';
+import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { throwIfAborted } from '../../base/task.js';
 import { parse } from '../../read/parse.js';
+import { diskPathOf, readInput } from '../collection/inputs.js';
 import { isWithin, resolvedPath, systemPath } from '../fs/walk-folder.js';
 import { open } from '../open.js';
 import { loadJob } from '../workers/jobs.js';
@@ -69,6 +69,16 @@ export function checkRoots(path: string, roots: readonly string[] | undefined): 
     throw new DicomError('invalid-argument', `${printable(path)} is outside the worker's roots`);
 }
 
+/** A pipe or a device in a list must not block the run, so nothing waits for one to open. */
+function openUnlessZipped(path: string): number | undefined {
+  try {
+    return openSync(systemPath(path), constants.O_RDONLY | constants.O_NONBLOCK);
+  } catch (error) {
+    if (diskPathOf(path) !== path) return undefined;
+    throw toDicomError(error, 'source-failed', 'Cannot open the file');
+  }
+}
+
 export class BatchRunner {
   private buffer: Uint8Array | undefined;
   private turn: Promise<unknown> = Promise.resolve();
@@ -82,10 +92,16 @@ export class BatchRunner {
     this.seal = settings.state && new Seal(settings.secret, settings.state.name);
   }
 
-  static async create(settings: BatchSettings, given?: Job): Promise<BatchRunner> {
+  static async create(settings: BatchSettings, given?: Job, mayStartThreads = false): Promise<BatchRunner> {
     const { plan, secret, roots } = settings;
     const job = given ?? (await loadJob(plan.job));
-    const context = { secret, dryRun: plan.dryRun, checkPath: (path: string) => checkRoots(path, roots) };
+    const context = {
+      secret,
+      dryRun: plan.dryRun,
+      inPlace: plan.inPlace,
+      workers: mayStartThreads ? undefined : 0,
+      checkPath: (path: string) => checkRoots(path, roots),
+    };
     return new BatchRunner(job, await job.prepare(plan.options as never, context), settings);
   }
 
@@ -150,19 +166,22 @@ export class BatchRunner {
       path,
       name,
       data,
-      bytes: () => readFile(systemPath(path)),
+      bytes: () => readInput(path),
       open: async (options) => {
-        const bytes = this.readSmall(path);
+        const descriptor = openUnlessZipped(path);
+        const bytes = descriptor === undefined ? await readInput(path, options) : this.readSmall(descriptor);
         return bytes ? parse(bytes, options) : open(path, { ...options, signal });
       },
     };
   }
 
-  private readSmall(path: string): Uint8Array | undefined {
+  /** Closes the file. */
+  private readSmall(descriptor: number): Uint8Array | undefined {
     this.buffer ??= new Uint8Array(SMALL_FILE);
-    const descriptor = openSync(systemPath(path), 'r');
     try {
-      const { size } = fstatSync(descriptor);
+      const stats = fstatSync(descriptor);
+      const { size } = stats;
+      if (!stats.isFile()) throw new DicomError('source-failed', 'It is not a regular file');
       if (size >= SMALL_FILE) return undefined;
       let length = 0;
       for (let count = 1; count > 0 && length < size; length += count)

@@ -4,7 +4,8 @@ import { existsSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
-import { isFolder as holdsFiles, isWithin, resolvedPath, systemPath, walkFolder } from '../fs/walk-folder.js';
+import { diskPathOf, holdsFiles, listInputs } from '../collection/inputs.js';
+import { isFolder, isWithin, resolvedPath, systemPath } from '../fs/walk-folder.js';
 import type { Input } from './job.js';
 
 const refusal = (problem: string): DicomError => new DicomError('invalid-argument', problem);
@@ -28,7 +29,10 @@ export class Inputs {
 
   constructor(paths: readonly string[], base?: string) {
     const roots = new Map(paths.map((given) => [resolve(given), given]));
-    const all = Array.from(roots, ([absolute, given]) => ({ given, absolute, isTree: holdsFiles(given) }));
+    // To open each file of a long list, in case it is a zip by another name, would delay the start.
+    const isTree = (path: string): boolean =>
+      paths.length === 1 || /\.zip\b/i.test(path) ? holdsFiles(path) : isFolder(path);
+    const all = Array.from(roots, ([absolute, given]) => ({ given, absolute, isTree: isTree(given) }));
     const trees = new Set(all.filter(({ isTree }) => isTree).map(({ absolute }) => absolute));
     const isCovered = (path: string): boolean =>
       path !== dirname(path) && (trees.has(dirname(path)) || isCovered(dirname(path)));
@@ -37,7 +41,7 @@ export class Inputs {
     const common = commonFolder(this.roots.map(({ absolute, isTree }) => (isTree ? absolute : dirname(absolute))));
     this.base = base === undefined ? common : resolve(base);
     if (paths.length > 0 && !isWithin(common, this.base)) throw refusal('The base folder must hold all the inputs');
-    if (paths.length === 1 && !existsSync(systemPath(paths[0])))
+    if (paths.length === 1 && !existsSync(systemPath(diskPathOf(paths[0]))))
       throw new DicomError('source-failed', `${printable(paths[0])} does not exist`);
   }
 
@@ -71,7 +75,7 @@ export class Inputs {
       const nameOfPath = (path: string): string =>
         path === given ? prefix : (prefix && prefix + sep) + path.slice(start);
       try {
-        for (const { path, error } of isTree ? walkFolder(given, options) : [{ path: given, error: undefined }])
+        for (const { path, error } of isTree ? await listInputs(given, options) : [{ path: given, error: undefined }])
           yield { path, name: nameOfPath(path), error };
       } catch (error) {
         if (this.roots.length === 1) throw error;

@@ -38,6 +38,9 @@ export interface JobOutput {
 export interface JobContext {
   readonly secret?: RunSecret;
   readonly dryRun: boolean;
+  readonly inPlace: boolean;
+  /** The `workers` option for the frames of one large file: 0 where this thread should start no others. */
+  readonly workers: number | undefined;
   /** Throws if a queue's worker may not touch this path, which should be absolute. */
   checkPath(path: string): void;
 }

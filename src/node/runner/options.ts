@@ -51,6 +51,8 @@ export interface Run<Result extends JobResult = JobResult> extends RunOptions {
   onFile?(outcome: Outcome<Result>): unknown;
   /** Called before the run counts as finished. If it gives an array, those are the last records of the report. */
   onEnd?(counts: RunCounts): unknown;
+  /** Is told why a queued run is making no progress. */
+  onNotice?(notice: string): void;
   /** What the report says of an outcome. Default: all of it. */
   reportOf?(outcome: Outcome<Result>): object;
 }

@@ -28,6 +28,12 @@ const COUNTED_PER_BATCH = 4096;
 
 const refusal = (problem: string): DicomError => new DicomError('invalid-argument', problem);
 
+function checkPaths({ inputs, output, otherFolders = [], report, base }: Run): void {
+  const optional = [output, report, base].filter((path) => path !== undefined);
+  for (const path of [...inputs, ...otherFolders, ...optional])
+    if (typeof path !== 'string' || path === '') throw refusal('The inputs and the outputs must be paths');
+}
+
 function planOf(job: Job, options: unknown, run: Run, inputs: Inputs): Plan {
   const { output, otherFolders = [], overwrite = false, inPlace = false, dryRun = false, remedies } = run;
   const folders = inPlace ? [relative('', inputs.base)] : output === undefined ? [] : [output, ...otherFolders];
@@ -62,6 +68,7 @@ class Runner {
     options: unknown,
     private readonly run: Run,
   ) {
+    checkPaths(run);
     this.inputs = new Inputs(run.inputs, run.base);
     this.plan = planOf(job, options, run, this.inputs);
     this.total = run.total;
@@ -123,8 +130,8 @@ class Runner {
     const { plan, state } = this;
     const { secret, queue, workers, signal } = this.run;
     const settings = { plan, secret, state: state && { folder: state.folder, name: state.name } };
-    const here = await BatchRunner.create(settings, this.job);
-    if (queue !== undefined && state) throw refusal('QUEUE');
+    const here = await BatchRunner.create(settings, this.job, workers === undefined);
+    if (queue !== undefined && state) return (await import('../queue/submit.js')).connectQueue(queue, state, this.run);
     const runBatch = (batch: Batch): Promise<BatchResult> => here.run(batch, signal);
     const options = { workers, signal, mostWorkers: availableParallelism() };
     return {

@@ -40,6 +40,13 @@ export interface Description {
   readonly report?: string;
 }
 
+interface Stored {
+  readonly version: number;
+  readonly isKeyed: boolean;
+  /** The description. */
+  readonly sealed: string;
+}
+
 const randomName = (): string => randomBytes(8).toString('hex');
 
 const refusal = (problem: string): DicomError => new DicomError('invalid-argument', problem);
@@ -83,15 +90,14 @@ export class RunState {
     return existsSync(this.at('run.json'));
   }
 
+  /** Whether the run was begun with a key. */
+  get isKeyed(): boolean {
+    return this.readStored().isKeyed;
+  }
+
   /** Throws if the run was begun with another key. */
   describe(): Description {
-    let stored: { version: number; isKeyed: boolean; sealed: string };
-    try {
-      stored = JSON.parse(readFileSync(this.at('run.json'), 'utf8'));
-    } catch (error) {
-      throw toDicomError(error, 'source-failed', 'Cannot read the state of the run');
-    }
-    if (stored?.version !== STATE_VERSION) throw refusal('The run was begun by a later version of dicomet');
+    const stored = this.readStored();
     const description = this.seal.open<Description>(stored.sealed);
     if (description) return description;
     if (!stored.isKeyed) throw refusal('The run was begun without a key');
@@ -116,7 +122,7 @@ export class RunState {
   }
 
   begin(description: Description): void {
-    const stored = { version: STATE_VERSION, isKeyed: this.seal.isKeyed, sealed: this.seal.close(description) };
+    const stored: Stored = { version: STATE_VERSION, isKeyed: this.seal.isKeyed, sealed: this.seal.close(description) };
     writeWholeFileSync(this.at('run.json'), [JSON.stringify(stored)], { overwrite: true });
     // A line that a kill cut off has no line end.
     this.write('log.jsonl', '\n', appendFileSync);
@@ -157,6 +163,17 @@ export class RunState {
   remove(): void {
     rmSync(this.at('run.json'), { force: true });
     rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+
+  private readStored(): Stored {
+    let stored: Stored | null;
+    try {
+      stored = JSON.parse(readFileSync(this.at('run.json'), 'utf8'));
+    } catch (error) {
+      throw toDicomError(error, 'source-failed', 'Cannot read the state of the run');
+    }
+    if (stored?.version !== STATE_VERSION) throw refusal('The run was begun by a later version of dicomet');
+    return stored;
   }
 
   private at(name: string): string {

@@ -3,7 +3,11 @@ import { DicomError } from '../../base/dicom-error.js';
 import { phrase, quote } from '../../base/phrase.js';
 import type { Job } from '../runner/job.js';
 
-const JOBS: Readonly<Record<string, () => Promise<Job>>> = {};
+const JOBS: Readonly<Record<string, () => Promise<Job>>> = {
+  convert: async () => (await import('../jobs/convert.js')).convertJob,
+  edit: async () => (await import('../jobs/edit.js')).editJob,
+  frames: async () => (await import('../jobs/frames.js')).framesJob,
+};
 
 export async function loadJob(name: string): Promise<Job> {
   if (!Object.hasOwn(JOBS, name)) throw new DicomError('unsupported', phrase`No job is named ${quote(name)}`);

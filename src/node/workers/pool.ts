@@ -32,10 +32,18 @@ const MOST_WORKERS = 256;
 
 const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
 
-class Pool<Input, Settings, Output> {
+/** How many worker threads a run with these options starts at most. */
+export function threadCount(options: PoolOptions): number {
+  const { mostWorkers = MOST_DEFAULT_WORKERS } = options;
+  const { workers = Math.min(availableParallelism() - 1, mostWorkers, MOST_WORKERS) } = options;
+  if (!Number.isInteger(workers) || workers < 0 || workers > MOST_WORKERS)
+    throw new DicomError('invalid-argument', `workers must be a whole number from 0 to ${MOST_WORKERS}`);
+  return workers > 0 && findWorkerFile() !== undefined ? workers : 0;
+}
+
+export class Pool<Input, Settings, Output> {
   private readonly size: number;
-  private readonly file: string | undefined;
-  private readonly threads: WorkerThread[] = [];
+  private threads: WorkerThread[] = [];
   private submitted = 0;
 
   constructor(
@@ -44,19 +52,18 @@ class Pool<Input, Settings, Output> {
     private readonly settings: Settings,
     private readonly options: PoolOptions,
   ) {
-    const {
-      mostWorkers = MOST_DEFAULT_WORKERS,
-      workers = Math.min(availableParallelism() - 1, mostWorkers, MOST_WORKERS),
-    } = options;
-    if (!Number.isInteger(workers) || workers < 0 || workers > MOST_WORKERS)
-      throw new DicomError('invalid-argument', `workers must be a whole number from 0 to ${MOST_WORKERS}`);
-    this.file = workers > 0 ? findWorkerFile() : undefined;
-    this.size = this.file === undefined ? 0 : workers;
+    this.size = threadCount(options);
   }
 
   /** The most inputs that may be under way, or done and not yet taken. */
   get capacity(): number {
     return this.size === 0 ? 1 : (this.size + 1) * INPUTS_PER_THREAD;
+  }
+
+  /** For a caller that needs no order, and limits how many inputs are under way itself. */
+  run(input: Input): Promise<Output> {
+    const chosen = this.choose();
+    return chosen ? this.runOn(chosen, input) : this.runHere(input);
   }
 
   async submit(input: Input): Promise<Ticket<Output>> {
@@ -73,10 +80,10 @@ class Pool<Input, Settings, Output> {
   }
 
   /** Threads end only between inputs, so that a job can remove what it has half written. */
-  async close(tickets: readonly Ticket<Output>[]): Promise<void> {
-    this.abort();
+  async close(tickets: readonly Ticket<Output>[] = []): Promise<void> {
+    if (tickets.length > 0) this.abort();
     await Promise.allSettled(tickets.map(({ output }) => output));
-    for (const thread of this.threads) thread.end();
+    for (const thread of this.threads) thread.release();
   }
 
   readonly abort = (): void => {
@@ -85,10 +92,11 @@ class Pool<Input, Settings, Output> {
 
   /** The thread for the next input, or none if the calling thread should do it. */
   private choose(): WorkerThread | undefined {
+    this.threads = this.threads.filter(({ hasDied }) => !hasDied);
     const sharesWork = this.options.workers === undefined;
     const isWanted = sharesWork ? this.submitted++ > 0 : this.threads.every(({ load }) => load > 0);
     if (isWanted && this.threads.length < this.size)
-      this.threads.push(new WorkerThread(this.file as string, { name: this.name, settings: this.settings }));
+      this.threads.push(WorkerThread.take({ name: this.name, settings: this.settings }));
     const free = this.threads.filter(({ isReady, load }) => !sharesWork || (isReady && load < INPUTS_PER_THREAD));
     return free.sort((a, b) => a.load - b.load)[0];
   }

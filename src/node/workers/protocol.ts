@@ -15,12 +15,13 @@ export interface Assignment {
 }
 
 /** An error as plain data, because cloning drops its class and its code. */
-interface PlainError extends ErrorDetails {
+export interface PlainError extends ErrorDetails {
   readonly code?: DicomError['code'];
   readonly problem: Phrase;
 }
 
-export type Request = { readonly input: unknown } | 'abort';
+/** New settings begin another run. */
+export type Request = { readonly input: unknown } | { readonly settings: unknown } | 'abort';
 /** After `ready`, one reply for each input, in order. */
 export type Reply = 'ready' | { readonly output?: unknown; readonly error?: PlainError };
 

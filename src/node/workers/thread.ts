@@ -12,24 +12,43 @@ export function findWorkerFile(): string | undefined {
   return existsSync(file) ? file : undefined;
 }
 
+/** Starting a thread and compiling its kernels takes as long as many a run, so one that is done waits for the next. */
+const IDLE_MILLISECONDS = 2000;
+
+const idle = new Map<WorkerThread, ReturnType<typeof setTimeout>>();
+
 export class WorkerThread {
   isReady = false;
   /** How many inputs the pool has given it that it has not answered. */
   load = 0;
   /** Whether the thread could be started. */
   readonly started: Promise<boolean>;
+  private readonly jobName: string;
   private worker: Worker | undefined;
   private failure: DicomError | undefined;
   private readonly waiting: { resolve(output: unknown): void; reject(error: Error): void }[] = [];
 
-  constructor(file: string, assignment: Assignment) {
+  /** An idle thread that has done this job before, or else a new one. */
+  static take(assignment: Assignment): WorkerThread {
+    for (const [thread, timer] of idle) {
+      if (thread.jobName !== assignment.name || thread.failure) continue;
+      clearTimeout(timer);
+      idle.delete(thread);
+      thread.send({ settings: assignment.settings });
+      return thread;
+    }
+    return new WorkerThread(assignment);
+  }
+
+  private constructor(assignment: Assignment) {
+    this.jobName = assignment.name;
     this.started = new Promise<boolean>((resolve) => {
       const fail = (cause: unknown): void => {
         resolve(false);
         this.fail(cause);
       };
       // The parent's flags, such as --input-type, can keep a worker from starting.
-      this.worker = new Worker(file, { workerData: assignment, execArgv: [] });
+      this.worker = new Worker(findWorkerFile() as string, { workerData: assignment, execArgv: [] });
       this.worker.on('error', fail).on('exit', (status) => fail(`it ended with status ${status}`));
       this.worker.on('message', (reply: Reply) => {
         this.receive(reply);
@@ -38,22 +57,40 @@ export class WorkerThread {
     }).catch(() => false);
   }
 
+  /** Whether it started, and then failed. */
+  get hasDied(): boolean {
+    return this.isReady && this.failure !== undefined;
+  }
+
   /** Call once the thread has started. */
   run(input: unknown): Promise<unknown> {
     return new Promise((resolve, reject) => {
       if (this.failure) throw this.failure;
-      this.worker?.postMessage({ input } satisfies Request, transferListOf(input));
+      this.send({ input }, transferListOf(input));
       this.waiting.push({ resolve, reject });
       this.worker?.ref();
     });
   }
 
   abort(): void {
-    this.worker?.postMessage('abort' satisfies Request);
+    this.send('abort');
   }
 
-  end(): void {
-    void this.worker?.terminate();
+  /** Call when it has answered every input. It keeps no process alive. */
+  release(): void {
+    const end = (): void => {
+      idle.delete(this);
+      void this.worker?.terminate();
+    };
+    // The settings may hold a key or a shared volume.
+    this.send({ settings: undefined });
+    this.worker?.unref();
+    idle.set(this, setTimeout(end, IDLE_MILLISECONDS));
+    idle.get(this)?.unref?.();
+  }
+
+  private send(request: Request, transfer: ArrayBuffer[] = []): void {
+    this.worker?.postMessage(request, transfer);
   }
 
   private receive(reply: Reply): void {

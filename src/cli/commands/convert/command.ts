@@ -1,84 +1,97 @@
+import { extname, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import type { Dataset } from '../../../dataset/dataset.js';
-import { completeScan, load } from '../../../dataset/store/load.js';
-import { toDicomJson } from '../../../formats/to-json.js';
-import { xmlLines } from '../../../formats/to-xml.js';
+import { type Conversion, convertJob, exportedChunks, writeOptionsOf } from '../../../node/jobs/convert.js';
+import {
+  FORMATS_IN,
+  FORMATS_OUT,
+  formatOfName,
+  isText,
+  type OutputFormat,
+} from '../../../node/jobs/convert-formats.js';
+import { writeFile } from '../../../node/write/write-file.js';
 import { TransferSyntax } from '../../../standard/transfer-syntax.js';
-import { checkComplete } from '../../../write/completeness.js';
-import type { FileFormat, WriteOptions } from '../../../write/options.js';
 import { syntaxUid } from '../../../write/syntax.js';
-import { transcode } from '../../../write/transcode/transcode.js';
 import { fileChunks } from '../../../write/write.js';
 import {
   addExamples,
   addReadFlags,
   asArgument,
-  INPUT_HELP,
+  INPUTS_HELP,
+  isUrl,
+  type ReadFlags,
   refuse,
   wholeNumberArgument,
 } from '../../shared/arguments.js';
-import { jsonText } from '../../shared/json-text.js';
+import { addRunFlags, isManyFiles, noteDryRun, type RunFlags, refuseRunFlags } from '../../shared/run.js';
 import { noteWarnings, showProgress } from '../../shared/terminal.js';
-import { formatOfName, type InputFlags, readInput, TEXT_FORMATS, type TextFormat } from './input.js';
-import { checkOutput, INCOMPLETE_HELP, joinPieces, OUTPUT_HELP, writeOutput } from './output.js';
+import { readInput } from './input.js';
+import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './output.js';
 
-type OutputFormat = TextFormat | 'dicom' | Exclude<FileFormat, 'part10'>;
-
-interface ConvertFlags extends InputFlags {
-  to?: OutputFormat;
+interface ConvertFlags extends ReadFlags, RunFlags, Omit<Conversion, 'name' | 'transferSyntax'> {
   syntax?: string;
-  lossy?: boolean;
-  quality?: number;
-  maxError?: number;
-  paletteToRgb?: boolean;
-  omitBinary?: boolean;
-  allowIncomplete?: boolean;
-  overwrite?: boolean;
 }
 
-const PICTURE_EXTENSION = /\.(png|jpe?g|tiff?|bmp|gif|webp|npy)$/i;
-
-const isText = (format: OutputFormat): format is TextFormat => format === 'json' || format === 'xml';
+/** Extensions that promise another format than DICOM, and where to get that. */
+const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
+  [
+    /^\.(png|jpe?g|tiff?|bmp|gif|webp|avif|heic|jxl|jp2|j2k|jls|p[bgnp]m|svg|ico|npy|npz)$/i,
+    'for pictures, use dicomet frames',
+  ],
+  [/^\.(mp4|m4v|mov|avi|mkv|webm|mpe?g|m2ts|wmv)$/i, 'dicomet frames writes frames, and the video that a file holds'],
+  [/^\.(nii|nrrd|nhdr|mha|mhd|mgh|mgz|mnc|hdr|vtk|vti)$/i, 'for volumes, use dicomet nifti'],
+  [/^\.(csv|tsv|xlsx?|ods|jsonl|ndjson|parquet)$/i, 'for tables, use dicomet scan'],
+  [/^\.(txt|md|html?|rtf|docx?|ya?ml)$/i, 'for text, use dicomet dump'],
+  [/^\.(pdf|zip|gz|tgz|tar|bz2|xz|zst|7z|rar|stl|obj|mat|h5|hdf5|wav|mp3)$/i, 'name it .dcm'],
+];
 
 const syntaxArgument = asArgument((text) => syntaxUid(text.toLowerCase()));
 
 /** A flag that would have no effect is refused, since whoever gave it expects one. */
-function checkFlags(format: OutputFormat, { syntax, lossy, quality, maxError, omitBinary }: ConvertFlags): void {
+function conversionOf(flags: ConvertFlags): Conversion {
+  const { from = 'dicom', to = 'dicom', syntax: transferSyntax, lossy, quality, maxError, omitBinary } = flags;
+  const { strict, characterSet, paletteToRgb, allowIncomplete, inputSyntax, bulkData, bigEndianXml } = flags;
   if (!lossy && (quality !== undefined || maxError !== undefined)) refuse('--quality and --max-error need --lossy');
-  if (lossy && syntax === undefined) refuse('--lossy needs --syntax');
-  if (omitBinary && !isText(format)) refuse('--omit-binary is for JSON or XML output');
+  if (lossy && transferSyntax === undefined) refuse('--lossy needs --syntax');
+  if (omitBinary && !isText(to)) refuse('--omit-binary is for JSON or XML output');
+  if (characterSet && from !== 'dicom') refuse('--character-set is for DICOM input');
+  if (!isText(from) && (inputSyntax || bulkData || bigEndianXml))
+    refuse('--input-syntax, --bulk-data and --big-endian-xml are for JSON or XML input');
+  const reading = { from, strict, characterSet, inputSyntax, bulkData: bulkData && resolve(bulkData), bigEndianXml };
+  const writing = { to, transferSyntax, lossy, quality, maxError, paletteToRgb, omitBinary, allowIncomplete };
+  return { name: 'convert', ...reading, ...writing };
 }
 
-async function* textChunks(
-  source: Dataset,
-  format: TextFormat,
-  options: WriteOptions,
-  omits = false,
-): AsyncGenerator<string> {
-  await completeScan(source);
-  checkComplete(source, options);
-  const { transferSyntax = options.paletteToRgb ? 'explicit' : undefined } = options;
-  const dataset = transferSyntax === undefined ? source : await transcode(source, transferSyntax, options);
-  if (!omits) await load(dataset);
-  const choice = { bulkData: omits ? 'omit' : 'inline' } as const;
-  yield* joinPieces(format === 'json' ? jsonText(toDicomJson(dataset, choice)) : xmlLines(dataset, choice));
-  // A transcoded copy has warnings of its own.
-  for (const warning of dataset.warnings) source.tape.warningLog.add(warning);
+function outputFormatOf(output: string): OutputFormat {
+  const format = formatOfName(output);
+  const extension = extname(output);
+  const advice = format === 'dicom' && OTHER_FORMATS.find(([pattern]) => pattern.test(extension))?.[1];
+  return advice ? refuse(`convert writes no ${extension} files; ${advice}`) : format;
 }
 
-async function run(input: string, output: string, flags: ConvertFlags): Promise<void> {
-  if (flags.to === undefined && PICTURE_EXTENSION.test(output))
-    refuse('convert writes DICOM, JSON or XML; for pictures, use dicomet frames');
-  const format = flags.to ?? formatOfName(output) ?? 'dicom';
-  checkFlags(format, flags);
-  checkOutput(output, !isText(format));
-  const dataset = await readInput(input, flags);
-  const { syntax: transferSyntax, lossy, quality, maxError, paletteToRgb, allowIncomplete } = flags;
-  const options = { transferSyntax, lossy, quality, maxError, paletteToRgb, allowIncomplete, onProgress: showProgress };
-  const chunks = isText(format)
-    ? textChunks(dataset, format, options, flags.omitBinary)
-    : fileChunks(dataset, { ...options, format: format === 'dicom' ? 'part10' : format });
-  await writeOutput(output, chunks, flags.overwrite).finally(() => noteWarnings(dataset.warnings));
+async function runOnOne(input: string, output: string, flags: ConvertFlags): Promise<void> {
+  const { from = formatOfName(isUrl(input) ? input.replace(/[?#].*/s, '') : input), overwrite } = flags;
+  const { to = outputFormatOf(output) } = flags;
+  const job = conversionOf({ ...flags, from, to });
+  refuseRunFlags(flags);
+  checkOutput(output, !isText(to));
+  const dataset = await readInput(input, job, flags);
+  const options = { ...writeOptionsOf(job), onProgress: showProgress };
+  try {
+    if (flags.dryRun) await noteDryRun(input, output, overwrite);
+    else if (isText(to)) await writeOutput(output, exportedChunks(dataset, job, options), overwrite);
+    else if (output === '-') await writeOutput(output, fileChunks(dataset, options), overwrite);
+    else await writeFile(output, dataset, { ...options, overwrite });
+  } finally {
+    noteWarnings(dataset.warnings);
+  }
+}
+
+async function run(paths: string[], flags: ConvertFlags): Promise<void> {
+  const [inputs, output] = [paths.slice(0, -1), paths[paths.length - 1]];
+  if (inputs.length === 0 && flags.filesFrom === undefined) refuse('Name the input and the output');
+  if (!isManyFiles(inputs, output, flags)) return runOnOne(inputs[0], output, flags);
+  const { runJobAsFlagged } = await import('../../shared/run-job.js');
+  await runJobAsFlagged(convertJob, conversionOf(flags), { inputs, output }, flags);
 }
 
 export function addConvertCommand(program: Command): void {
@@ -87,15 +100,15 @@ export function addConvertCommand(program: Command): void {
   const command = program
     .command('convert')
     .description('change the transfer syntax, or convert to or from JSON and XML')
-    .argument('<in>', INPUT_HELP)
-    .argument('<out>', OUTPUT_HELP)
+    .usage('[options] <inputs...> <output>')
+    .argument('<paths...>', `inputs: ${INPUTS_HELP}; then the output: ${OUTPUT_HELP}`)
     .option('--syntax <name>', `a UID or one of ${Object.keys(TransferSyntax).join(', ')}`, syntaxArgument)
     .option('--lossy', 'accept loss where the syntax allows it')
     .option('--quality <1-100>', 'for lossy JPEG, JPEG 2000, HTJ2K and JPEG XL (default: 90)', wholeNumberArgument)
     .option('--max-error <n>', 'the largest error in a sample, for lossy JPEG-LS (default: 2)', wholeNumberArgument)
     .option('--palette-to-rgb', 'replace palette indices by their colors')
-    .addOption(from.choices(['dicom', ...TEXT_FORMATS]))
-    .addOption(to.choices(['dicom', ...TEXT_FORMATS, 'raw', 'acr-nema', 'libido']))
+    .addOption(from.choices(FORMATS_IN))
+    .addOption(to.choices(FORMATS_OUT))
     .option('--omit-binary', 'leave pixel data and other binary values out of JSON or XML')
     .option('--bulk-data <folder>', 'read the values behind bulk data URIs from files in this folder')
     .option('--input-syntax <name>', 'the syntax of compressed pixels in JSON or XML that names none', syntaxArgument)
@@ -103,10 +116,11 @@ export function addConvertCommand(program: Command): void {
     .option('--allow-incomplete', INCOMPLETE_HELP)
     .option('--overwrite', 'replace the output if it exists')
     .action(run);
-  addExamples(addReadFlags(command), [
+  addExamples(addRunFlags(addReadFlags(command)), [
     'convert image.dcm smaller.dcm --syntax jpeg-ls-lossless',
     'convert image.dcm preview.dcm --syntax jpeg-2000 --lossy --quality 80',
     'convert image.dcm image.json',
     'convert https://example.org/image.dcm - --to xml --omit-binary',
+    'convert archive compressed --syntax jpeg-ls-lossless --report report.jsonl',
   ]);
 }

@@ -4,22 +4,8 @@ import { writeWholeFile } from '../../../node/fs/whole-file.js';
 import { isUrl, refuse } from '../../shared/arguments.js';
 import { print } from '../../shared/terminal.js';
 
-export const OUTPUT_HELP = 'a path, or - for standard output';
+export const OUTPUT_HELP = 'a file, a folder, or - for standard output';
 export const INCOMPLETE_HELP = 'write a file although some of its bytes could not be read';
-
-const BATCH_LENGTH = 65536;
-
-/** Joins short pieces of text, since each write costs a trip to the system. */
-export function* joinPieces(pieces: Iterable<string>): Generator<string> {
-  let batch = '';
-  for (const piece of pieces) {
-    batch += piece;
-    if (batch.length < BATCH_LENGTH) continue;
-    yield batch;
-    batch = '';
-  }
-  yield batch;
-}
 
 /** Called before any input is read. */
 export function checkOutput(output: string, isBinary: boolean): void {

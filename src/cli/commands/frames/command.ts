@@ -1,108 +1,68 @@
 import { join } from 'node:path';
 import { type Command, Option } from 'commander';
-import { bytesOf } from '../../../base/bytes.js';
 import { printable } from '../../../base/printable.js';
-import type { Dataset } from '../../../dataset/dataset.js';
 import { makeFolder, writeWholeFileSync } from '../../../node/fs/whole-file.js';
-import { decodeFrame } from '../../../pixels/decode.js';
-import { frameCount } from '../../../pixels/image.js';
-import { encodedFrame } from '../../../pixels/stored-frame.js';
-import { isVideoSyntax, syntaxOf } from '../../../standard/transfer-syntax.js';
-import { addExamples, addReadFlags, INPUT_HELP, openInput, type ReadFlags } from '../../shared/arguments.js';
+import type { FrameRange, FramesJob } from '../../../node/jobs/frames.js';
+import { isVideoSyntax } from '../../../standard/transfer-syntax.js';
+import { addExamples, addReadFlags, INPUTS_HELP, openInput, type ReadFlags } from '../../shared/arguments.js';
+import { addRunFlags, hasRunFlags, isManyFiles, noteDryRun, type RunFlags } from '../../shared/run.js';
 import { counted, note, noteWarnings, print, showProgress } from '../../shared/terminal.js';
-import { chooseFrames, type FrameRange, frameArgument } from './flags.js';
-import { encodeNpy } from './npy.js';
+import { frameArgument } from './flags.js';
 import { checkNotInput, stemOf } from './output.js';
-import { addPictureFlags, encodePng, type PictureFlags, renderAsFlagged } from './picture.js';
+import { addPictureFlags, type PictureFlags, pictureOptionsOf } from './picture.js';
 
-interface FramesFlags extends ReadFlags, PictureFlags {
+interface FramesFlags extends ReadFlags, PictureFlags, RunFlags {
   out: string;
-  format: 'png' | 'raw' | 'npy';
+  format: FramesJob['format'];
   frame?: FrameRange[];
-  overwrite?: boolean;
 }
 
-type Save = (suffix: string, chunks: Uint8Array[]) => void;
-
-/** Raw and .npy files hold stored values, unless a flag asks for what only a picture has. */
-function wantsPicture({ format, bits, window, size, gray, invert }: FramesFlags): boolean {
-  return format === 'png' || Boolean(bits || window || size || gray || invert);
-}
-
-async function encodeFrame(dataset: Dataset, index: number, flags: FramesFlags): Promise<Uint8Array[]> {
-  const frame = await decodeFrame(dataset, index);
-  const picture = wantsPicture(flags) ? await renderAsFlagged(dataset, index, frame, flags) : undefined;
-  if (picture && flags.format === 'png') return [await encodePng(picture)];
-  const { data } = picture ?? frame;
-  if (flags.format === 'raw') return [bytesOf(data)];
-  const shape = picture
-    ? [picture.height, picture.width, picture.channels]
-    : [frame.rows, frame.columns, frame.samplesPerPixel];
-  return encodeNpy(data, shape[2] === 1 ? shape.slice(0, 2) : shape);
-}
-
-async function saveFrames(dataset: Dataset, flags: FramesFlags, save: Save): Promise<void> {
-  // A dataset without pixels should fail as decoding does, not look like an empty list.
-  const count = Math.max(frameCount(dataset), 1);
-  const ranges = chooseFrames(flags.frame, count);
-  const total = ranges.reduce((sum, [first, last]) => sum + last - first + 1, 0);
-  const digits = Math.max(String(count - 1).length, 4);
-  let done = 0;
-  for (const [first, last] of ranges) {
-    for (let index = first; index <= last; index++) {
-      save(`-${String(index).padStart(digits, '0')}.${flags.format}`, await encodeFrame(dataset, index, flags));
-      showProgress({ done: ++done, total });
-    }
-  }
-}
-
-/** The container is the writer's choice (PS3.5 sections 8.2.5 to 8.2.11), so the first bytes decide. */
-function videoExtensionOf(stream: Uint8Array, transferSyntax: string): string {
-  const start = Buffer.from(stream.subarray(0, 8)).toString('latin1');
-  if (start.endsWith('ftyp')) return 'mp4';
-  if (start.startsWith('G')) return 'm2ts';
-  const { family } = syntaxOf(transferSyntax);
-  return family === 'mpeg-2' ? 'mpg' : family;
-}
-
-async function saveVideo(dataset: Dataset, save: Save): Promise<void> {
-  const stream = await encodedFrame(dataset);
-  note('warning: the pixel data is a video; its whole bitstream is written as it is, for a video player');
-  save(`.${videoExtensionOf(stream, dataset.transferSyntax)}`, [stream]);
-}
-
-async function run(input: string, flags: FramesFlags): Promise<void> {
+async function runOnOne(input: string, job: FramesJob, flags: FramesFlags): Promise<void> {
+  const { frameFiles, VIDEO_WARNING } = await import('../../../node/jobs/frames.js');
+  const { out, overwrite, workers, dryRun } = flags;
   const dataset = await openInput(input, flags);
+  const options = { path: input === '-' ? '' : input, workers, onProgress: showProgress };
   let written = 0;
-  const save: Save = (suffix, chunks) => {
-    if (written++ === 0) makeFolder(flags.out);
-    const path = join(flags.out, stemOf(input) + suffix);
-    checkNotInput(path, input);
-    writeWholeFileSync(path, chunks, { overwrite: flags.overwrite });
-  };
   try {
-    await (isVideoSyntax(dataset.transferSyntax) ? saveVideo(dataset, save) : saveFrames(dataset, flags, save));
+    for await (const { suffix, chunks } of frameFiles(dataset, job, options)) {
+      if (written++ === 0 && !dryRun) makeFolder(out);
+      const path = join(out, stemOf(input) + suffix);
+      checkNotInput(path, input);
+      if (dryRun) await noteDryRun(input, path, overwrite);
+      else writeWholeFileSync(path, chunks, { overwrite });
+    }
   } finally {
     noteWarnings(dataset.warnings);
   }
-  await print(`Wrote ${counted(written, 'file')} to ${printable(flags.out)}\n`);
+  if (isVideoSyntax(dataset.transferSyntax)) note(`warning: ${VIDEO_WARNING.message}`);
+  if (!dryRun) await print(`Wrote ${counted(written, 'file')} to ${printable(out)}\n`);
+}
+
+async function run(inputs: string[], flags: FramesFlags): Promise<void> {
+  const { format, frame: frames, strict, characterSet } = flags;
+  const job: FramesJob = { name: 'frames', format, frames, strict, characterSet, ...pictureOptionsOf(flags) };
+  if (!isManyFiles(inputs, undefined, flags) && !hasRunFlags(flags)) return runOnOne(inputs[0], job, flags);
+  const { framesJob } = await import('../../../node/jobs/frames.js');
+  const { runJobAsFlagged } = await import('../../shared/run-job.js');
+  await runJobAsFlagged(framesJob, job, { inputs, output: flags.out }, flags);
 }
 
 export function addFramesCommand(program: Command): void {
   const formats = new Option('--format <name>', 'pictures, or stored values as bare bytes or for NumPy');
   const command = program
     .command('frames')
-    .description("write an image's frames as PNG, raw or .npy files")
-    .argument('<file>', INPUT_HELP)
+    .description('write the frames of images as PNG, raw or .npy files')
+    .argument('[inputs...]', INPUTS_HELP)
     .requiredOption('--out <folder>', 'where to write NAME-0000.png and so on')
     .addOption(formats.choices(['png', 'raw', 'npy']).default('png'))
     .option('--frame <list>', 'only these frames, counted from 0: 3 or 0,4-7 (repeatable)', frameArgument)
     .option('--overwrite', 'replace files that are already there')
     .action(run);
-  addExamples(addReadFlags(addPictureFlags(command)), [
+  addExamples(addRunFlags(addReadFlags(addPictureFlags(command))), [
     'frames image.dcm --out pictures',
     'frames ct.dcm --out pictures --window 40,400 --frame 0 --bits 16',
     'frames chest.dcm --out training --size 224x224 --gray --window auto --no-overlays',
+    'frames archive --out thumbnails --size 128 --frame 0',
     'frames https://example.org/image.dcm --out arrays --format npy',
   ]);
 }

@@ -1,19 +1,27 @@
-// The --set and --delete flags of `edit`: what they say, and carrying them out.
+// The changes that `edit` makes: what they say, and carrying them out.
 
-import { amendError, DicomError } from '../../../base/dicom-error.js';
-import { phrase, quote, type Wording } from '../../../base/phrase.js';
-import { Dataset } from '../../../dataset/dataset.js';
-import { chooseVr } from '../../../dataset/values/assign.js';
-import { numberOf } from '../../../formats/model-values.js';
-import { describeTag, entryOfTag, parseTag } from '../../../standard/dictionary.js';
-import { creatorTagOf, formatTag, isMetaTag, isPrivateTag, TRANSFER_SYNTAX_UID } from '../../../standard/tag.js';
-import { isVr, type VR, VR_RULES } from '../../../standard/vr.js';
+import { checkObject, checkString } from '../../base/arguments.js';
+import { amendError, DicomError } from '../../base/dicom-error.js';
+import { phrase, quote, type Wording } from '../../base/phrase.js';
+import { Dataset } from '../../dataset/dataset.js';
+import { chooseVr } from '../../dataset/values/assign.js';
+import { numberOf } from '../../formats/model-values.js';
+import { describeTag, entryOfTag, parseTag } from '../../standard/dictionary.js';
+import { creatorTagOf, formatTag, isMetaTag, isPrivateTag, TRANSFER_SYNTAX_UID } from '../../standard/tag.js';
+import { isVr, type VR, VR_RULES } from '../../standard/vr.js';
 
 interface Step {
   readonly tag: number;
   /** An item's index from 0, or every item. */
   readonly item?: number | '*';
 }
+
+/**
+ * One edit. A path is a keyword or tag, or leads into items, as `BeamSequence[0].BeamName` and `BeamSequence[*].BeamName`
+ * do. A value is text, with a backslash between several; `vr` is needed for a tag that is not in the dictionary.
+ */
+export type AttributeChange =
+  { readonly set: string; readonly value: string; readonly vr?: string } | { readonly delete: string };
 
 export interface Change {
   /** The path as it was typed. */
@@ -29,6 +37,7 @@ function invalid(problem: Wording): DicomError {
 }
 
 function parsePath(text: string): Step[] {
+  checkString(text, 'the path of a change');
   const path = text.split('.').map((part, index, parts): Step => {
     const [, name, item] = /^([^[\]]+)(?:\[(\d+|\*)\])?$/.exec(part.trim()) ?? [];
     if (name === undefined || (item === undefined && index < parts.length - 1)) {
@@ -38,23 +47,20 @@ function parsePath(text: string): Step[] {
     }
     return { tag: parseTag(name), item: item === undefined || item === '*' ? item : Number(item) };
   });
-  if (path[0].tag === TRANSFER_SYNTAX_UID) throw invalid('The transfer syntax is changed by dicomet convert --syntax.');
+  if (path[0].tag === TRANSFER_SYNTAX_UID) throw invalid('The transfer syntax is changed by convert, not by edit.');
   return path;
 }
 
-/** `PATH=VALUE` or `PATH:VR=VALUE`. */
-export function parseAssignment(text: string): Change {
-  const [, label, vr, value] = /^([^=:]+)(?::([^=]*))?=(.*)$/s.exec(text) ?? [];
-  if (label === undefined) throw invalid('Expected Keyword=Value.');
-  const given = vr?.toUpperCase();
+export function parseChange(change: AttributeChange): Change {
+  checkObject(change, 'a change');
+  if ('delete' in change) return { label: change.delete, path: parsePath(change.delete) };
+  const { set: label, value, vr } = change;
+  checkString(value, 'the value of a change as text');
+  const given = vr === undefined ? undefined : String(vr).toUpperCase();
   if (given !== undefined && !isVr(given)) throw invalid(phrase`${quote(given)} is not a VR.`);
   const path = parsePath(label);
   if (path[path.length - 1].item !== undefined) throw invalid('Name an attribute inside the item.');
   return { label, path, vr: given, value };
-}
-
-export function parseDeletion(label: string): Change {
-  return { label, path: parsePath(label) };
 }
 
 function typedValue(vr: VR, text: string): unknown {

@@ -1,6 +1,6 @@
 // NumPy's .npy format, version 1.0.
-import { bytesOf } from '../../../base/bytes.js';
-import type { PixelArray } from '../../../pixels/frame.js';
+import { bytesOf } from '../../base/bytes.js';
+import type { PixelArray } from '../../pixels/frame.js';
 
 const MAGIC_AND_VERSION = [0x93, 0x4e, 0x55, 0x4d, 0x50, 0x59, 1, 0];
 const PREFIX_LENGTH = MAGIC_AND_VERSION.length + 2;
