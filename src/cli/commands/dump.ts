@@ -5,8 +5,10 @@ import { Dataset } from '../../dataset/dataset.js';
 import { completeScan, isTruncated, load } from '../../dataset/store/load.js';
 import { dump } from '../../formats/dump.js';
 import { type DicomJson, toDicomJson } from '../../formats/to-json.js';
+import { isRegularFile } from '../../node/fs/walk-folder.js';
 import { jsonText } from '../../node/jobs/json-text.js';
 import { describeTag } from '../../standard/dictionary.js';
+import { isPrivateTag } from '../../standard/tag.js';
 import {
   addExamples,
   addReadFlags,
@@ -55,9 +57,30 @@ function asJson(dataset: Dataset, { tag, full, json }: DumpFlags): DicomJson {
   return toDicomJson(tag ? topLevel(dataset, tag) : dataset, { bulkData: json && full ? 'inline' : 'omit' });
 }
 
+/**
+ * For text, private elements get the vendors' names and VRs. That dictionary is loaded only for a file that has some,
+ * or that cannot be opened twice. `--strict` judges a file by the standard alone.
+ */
+async function openNamed(input: string, flags: DumpFlags): Promise<Dataset> {
+  if (flags.json || flags.strict) return openInput(input, flags);
+  if (input !== '-' && isRegularFile(input)) {
+    const plain = await openInput(input, flags);
+    if (![...plain.walk()].some(({ element }) => isPrivateTag(element.tag))) return plain;
+  }
+  const { vendorDictionary } = await import('../../vendors/dictionary.js');
+  const dataset = await openInput(input, flags, { privateDictionary: vendorDictionary });
+  // A long value of unknown VR stays in the file, although the dictionary may now call it text.
+  const tags = [...dataset.walk()]
+    .map(({ element }) => element)
+    .filter(({ items, rule, store, start, length }) => !items && rule.kind !== 'binary' && !store.view(start, length))
+    .map(({ tag }) => tag);
+  if (tags.length > 0) await load(dataset, { tags });
+  return dataset;
+}
+
 /** Gives the text to `show`, and then throws if the file is cut off. With `label`, warnings name the file. */
 async function dumpFile(input: string, flags: DumpFlags, show: Show, label?: string): Promise<void> {
-  const dataset = await openInput(input, flags);
+  const dataset = await openNamed(input, flags);
   // Walking a remote file's fragments would cost a request for each.
   if (input === '-') await completeScan(dataset);
   if (flags.json && flags.full) await load(dataset, { tags: flags.tag });

@@ -47,7 +47,7 @@ function parsePath(text: string): Step[] {
     }
     return { tag: parseTag(name), item: item === undefined || item === '*' ? item : Number(item) };
   });
-  if (path[0].tag === TRANSFER_SYNTAX_UID) throw invalid('The transfer syntax is changed by convert, not by edit.');
+  if (path[0].tag === TRANSFER_SYNTAX_UID) throw invalid('The transfer syntax is changed by dicomet convert --syntax.');
   return path;
 }
 

@@ -50,7 +50,12 @@ describe('the mirrored tree', () => {
   });
 
   test('of a zip', async () => {
-    const at = place({ 'exam.zip': zipOf({ 'a/1.dcm': image(1), '../2.dcm': image(2) }) });
+    const at = place({
+      'exam.zip': zipOf([
+        { name: 'a/1.dcm', content: image(1) },
+        { name: '../2.dcm', content: image(2) },
+      ]),
+    });
     expect((await runJob({ name: 'convert' }, at('exam.zip'), at('out'))).written).toBe(2);
     expect(readdirSync(at()).sort()).toEqual(['exam.zip', 'out']);
     expect(namesIn(at('out'))).toContain('a/1.dcm');
