@@ -1,0 +1,77 @@
+// Does what Cornerstone's loader asks of a Worker: decodes a frame, and scales it.
+import { DicomError } from '../base/dicom-error.js';
+import type { DicomWarning } from '../dataset/warning.js';
+import type { Frame } from '../pixels/frame.js';
+import { decodeFrameBytes } from '../pixels/frame-bytes.js';
+import { syntaxOf, TransferSyntax } from '../standard/transfer-syntax.js';
+import { type SampleOptions, type Samples, type ScaledSamples, scaleSamples } from './samples.js';
+
+/** The members of Cornerstone's description of a frame that matter here. Any others are sent back as they came. */
+interface ImageFrame {
+  readonly rows: number;
+  readonly columns: number;
+  readonly samplesPerPixel: number;
+  readonly photometricInterpretation: string;
+  readonly planarConfiguration?: number;
+  readonly bitsAllocated: number;
+  readonly bitsStored?: number;
+  /** Absent for floating-point pixels. */
+  readonly pixelRepresentation?: number;
+  /** How many times to halve the size, while an HTJ2K frame is still arriving. */
+  readonly decodeLevel?: number;
+}
+
+export interface DecodeTask {
+  readonly imageFrame: ImageFrame;
+  readonly transferSyntax: string;
+  readonly pixelData: Uint8Array;
+  readonly options: SampleOptions;
+}
+
+interface DecodedFrame extends ImageFrame, ScaledSamples {
+  readonly pixelDataLength: number;
+  readonly decodeTimeInMS: number;
+  readonly warnings: readonly DicomWarning[];
+}
+
+/** What Cornerstone calls HTJ2K when a server names only the media type. It dates from before there was a UID. */
+const PROVISIONAL_HTJ2K = '3.2.840.10008.1.2.4.96';
+
+function decode(task: DecodeTask): Promise<Frame & { warnings: readonly DicomWarning[] }> {
+  const { imageFrame, pixelData } = task;
+  const { rows, columns, samplesPerPixel, photometricInterpretation: photometric, pixelRepresentation } = imageFrame;
+  const transferSyntax = task.transferSyntax === PROVISIONAL_HTJ2K ? TransferSyntax.htj2k : task.transferSyntax;
+  const { family } = syntaxOf(transferSyntax);
+  // With the legacy metadata provider, the loader has already given each 1-bit pixel a byte.
+  const isUnpacked = imageFrame.bitsAllocated === 1 && family === 'native' && pixelData.length === rows * columns;
+  const bitsAllocated = isUnpacked ? 8 : imageFrame.bitsAllocated;
+  const format = {
+    ...{ rows, columns, samplesPerPixel, photometric, bitsAllocated },
+    bitsStored: imageFrame.bitsStored || bitsAllocated,
+    planar: imageFrame.planarConfiguration === 1,
+    signed: pixelRepresentation === 1,
+    float: typeof pixelRepresentation !== 'number' && bitsAllocated >= 32,
+  };
+  // Cornerstone converts this kind of YBR itself, and rounds in its own way.
+  const raw = bitsAllocated === 8 && photometric.startsWith('YBR_FULL');
+  const reduce = family === 'htj2k' ? imageFrame.decodeLevel || undefined : undefined;
+  return decodeFrameBytes(pixelData, transferSyntax, format, { raw, reduce });
+}
+
+export async function runDecodeTask(task: DecodeTask): Promise<DecodedFrame> {
+  const start = performance.now();
+  const frame = await decode(task);
+  if (frame.data instanceof BigInt64Array || frame.data instanceof BigUint64Array)
+    throw new DicomError('unsupported', 'Cornerstone cannot show 64-bit integers');
+  const scaled = scaleSamples({ ...frame, data: frame.data as Samples }, task.options);
+  return {
+    ...task.imageFrame,
+    ...scaled,
+    samplesPerPixel: frame.samplesPerPixel,
+    photometricInterpretation: frame.photometric,
+    planarConfiguration: frame.samplesPerPixel > 1 ? 0 : task.imageFrame.planarConfiguration,
+    pixelDataLength: scaled.pixelData.length,
+    decodeTimeInMS: Math.round(performance.now() - start),
+    warnings: frame.warnings,
+  };
+}
