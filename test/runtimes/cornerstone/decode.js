@@ -1,0 +1,3 @@
+import { serveCornerstone } from 'dicomet/cornerstone/worker';
+
+serveCornerstone();
