@@ -1,6 +1,7 @@
 // Times dicomet on the loaded files. Reading them from disk is left out.
 import { decodeFrame, parse, readDisplaySettings, renderPixels, toDicomJson, uidName } from './dicomet/index.js';
 import { byId, counted, make, shown } from './dom.js';
+import { bytesOfInstance } from './instances.js';
 
 const MOST_FILES = 100;
 const MOST_BYTES = 64 * 2 ** 20;
@@ -26,10 +27,10 @@ async function readSome(instances) {
   const stride = Math.ceil(instances.length / MOST_FILES);
   const files = [];
   let room = MOST_BYTES;
-  for (const { file } of instances.filter((_, i) => i % stride === 0)) {
-    if (file.size > room) continue;
-    room -= file.size;
-    files.push(new Uint8Array(await file.arrayBuffer()));
+  for (const instance of instances.filter((_, i) => i % stride === 0)) {
+    if (instance.size > room) continue;
+    room -= instance.size;
+    files.push(await bytesOfInstance(instance));
   }
   return files;
 }

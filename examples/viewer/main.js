@@ -2,14 +2,16 @@ import { runBenchmark } from './benchmark.js';
 import { scan } from './dicomet/index.js';
 import { byId, counted, line, shown } from './dom.js';
 import { droppedFiles } from './dropped-files.js';
+import './gestures.js';
 import { sampleFiles } from './sample.js';
-import { saveDeidentified } from './save.js';
+import { saveDeidentifiedFile, saveDeidentifiedStudy } from './save.js';
 import { showSeriesList } from './series-list.js';
 import { shownDataset, showSeries } from './slices.js';
 
 const status = byId('status');
 
 let instances = [];
+let shownStudy;
 let loading;
 
 function summaryOf({ counts }, seriesCount) {
@@ -21,27 +23,41 @@ function summaryOf({ counts }, seriesCount) {
   );
 }
 
-/** Replaces what is on show by the files that `getFiles` gives. A later call cancels this one. */
+function whyNoImages({ counts, unreadable: [first] }) {
+  if (first) return `${first.path}: ${first.message}.`;
+  if (counts.dicomdirs > 0) return 'A DICOMDIR only lists files. Open the folder that holds it.';
+  if (counts.notDicom === 0) return 'There are no files in it.';
+  return counts.notDicom === 1 ? 'That is not a DICOM file.' : `None of these ${counts.notDicom} files is DICOM.`;
+}
+
+function setStatus(text, isWarning = false) {
+  status.value = shown(text);
+  status.classList.toggle('warned', isWarning);
+}
+
+/** Replaces what is on show by the files that `getFiles` gives, if any is DICOM. A later call cancels this one. */
 async function load(getFiles) {
   loading?.abort();
   loading = new AbortController();
   const { signal } = loading;
-  const onProgress = ({ done, total }) => {
-    status.value = `Reading ${done} of ${total}…`;
-  };
+  const onProgress = ({ done, total }) => setStatus(`Reading ${done} of ${total}…`);
   try {
-    status.value = 'Reading…';
+    setStatus('Reading…');
     const index = await scan(await getFiles(), { signal, onProgress });
     const series = index.patients.flatMap(({ studies }) => studies).flatMap((study) => study.series);
+    if (series.length === 0) throw new Error(whyNoImages(index));
     instances = series.flatMap((one) => one.instances);
-    status.value = summaryOf(index, series.length);
+    setStatus(summaryOf(index, series.length));
     byId('welcome').hidden = true;
+    byId('saving').hidden = false;
     document.querySelector('main').hidden = false;
     byId('timings').replaceChildren();
-    if (series.length === 0) showSeries(undefined, index.unreadable);
-    await showSeriesList(index, (chosen) => showSeries(chosen, index.unreadable));
+    await showSeriesList(index, (chosen, study) => {
+      shownStudy = study;
+      showSeries(chosen, index.unreadable);
+    });
   } catch ({ message }) {
-    if (!signal.aborted) status.value = shown(message);
+    if (!signal.aborted) setStatus(shownStudy ? `${message} The earlier files are still on show.` : message, true);
   }
 }
 
@@ -55,7 +71,8 @@ for (const id of ['files', 'folder']) {
 }
 
 byId('sample').onclick = () => load(sampleFiles);
-byId('save').onclick = () => saveDeidentified(shownDataset);
+byId('save').onclick = () => saveDeidentifiedFile(shownDataset);
+byId('save-study').onclick = () => saveDeidentifiedStudy(shownStudy);
 
 byId('benchmark').onclick = async ({ target }) => {
   target.disabled = true;

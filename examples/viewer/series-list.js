@@ -1,5 +1,6 @@
-import { open, renderFrame } from './dicomet/index.js';
+import { renderFrame } from './dicomet/index.js';
 import { byId, counted, line, make } from './dom.js';
+import { openInstance } from './instances.js';
 
 const THUMBNAIL = { width: 96, height: 96 };
 
@@ -12,8 +13,8 @@ export const captionOf = (attributes) =>
 
 async function drawThumbnail(canvas, { instances }) {
   try {
-    const dataset = await open(instances[instances.length >> 1].file);
-    const { data, width } = await renderFrame(dataset, 0, { size: THUMBNAIL });
+    const dataset = await openInstance(instances[instances.length >> 1]);
+    const { data, width } = await renderFrame(dataset, 0, { size: THUMBNAIL, reduce: 'auto' });
     canvas.getContext('2d').putImageData(new ImageData(data, width), 0, 0);
   } catch {
     // It stays black; choosing the series shows why.
@@ -30,7 +31,7 @@ function seriesButton(series, onChoose, thumbnails) {
   const button = make('button', '', canvas, text);
   button.onclick = () => {
     for (const other of byId('series').querySelectorAll('button')) other.ariaPressed = other === button;
-    onChoose(series);
+    onChoose();
   };
   thumbnails.push(() => canvas.isConnected && drawThumbnail(canvas, series));
   return button;
@@ -45,9 +46,17 @@ export async function showSeriesList({ patients }, onChoose) {
     list.append(make('h2', '', line(nameOf(attributes) || 'No name', attributes.PatientID)));
     for (const study of studies) {
       list.append(make('h3', '', line(dateOf(study.attributes), study.attributes.StudyDescription) || 'Study'));
-      for (const series of study.series) list.append(seriesButton(series, onChoose, thumbnails));
+      for (const series of study.series) list.append(seriesButton(series, () => onChoose(series, study), thumbnails));
     }
   }
   list.querySelector('button')?.click();
   for (const draw of thumbnails) await draw();
+}
+
+/** Chooses the series before or after the one on show. */
+export function chooseNeighbor(direction) {
+  const buttons = [...byId('series').querySelectorAll('button')];
+  const neighbor = buttons[buttons.findIndex(({ ariaPressed }) => ariaPressed === 'true') + direction];
+  neighbor?.focus();
+  neighbor?.click();
 }

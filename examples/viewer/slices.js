@@ -1,11 +1,16 @@
 // Steps through the frames of a series, and shows each with its tags and warnings.
-import { decodeFrame, open, readDisplaySettings, uidName } from './dicomet/index.js';
+import { decodeFrame, readDisplaySettings, uidName } from './dicomet/index.js';
 import { byId, line } from './dom.js';
+import { openInstance } from './instances.js';
+import { orientationOf, showOrientation } from './orientation.js';
 import { captionOf } from './series-list.js';
 import { showTags } from './tag-tree.js';
 import { resetWindow, showFrame, showNoFrame } from './viewport.js';
 import { showWarnings } from './warnings.js';
+import { resetView } from './zoom.js';
 
+/** For files that state no rate, such as the slices of a CT. */
+const FRAMES_PER_SECOND = 15;
 const slider = byId('slice');
 
 let instances = [];
@@ -15,6 +20,8 @@ let opened = {};
 /** Counts moves, so that one made during a load is not missed. */
 let latestRequest = 0;
 let isLoading = false;
+/** The timer of the cine loop, while it plays. */
+let player;
 
 /** The dataset on show. */
 export let shownDataset;
@@ -35,25 +42,35 @@ function sliceAt(position) {
 async function load({ instance, index }) {
   let dataset;
   try {
-    if (opened.instance !== instance) opened = { instance, dataset: await open(instance.file) };
+    if (opened.instance !== instance) opened = { instance, dataset: await openInstance(instance) };
     ({ dataset } = opened);
-    return { dataset, frame: await decodeFrame(dataset, index), settings: await readDisplaySettings(dataset, index) };
+    const [frame, settings] = [await decodeFrame(dataset, index), await readDisplaySettings(dataset, index)];
+    return { dataset, frame, settings, orientation: orientationOf(dataset, index) };
   } catch (error) {
     return { dataset, error };
   }
 }
 
-function show({ attributes = {}, path } = {}, { dataset, frame, settings, error }) {
+function unitOf(dataset) {
+  const stated = dataset.get('Units') ?? dataset.get('DoseUnits') ?? dataset.get('RescaleType');
+  // US stands for unspecified.
+  if (stated) return stated === 'US' ? '' : stated;
+  return dataset.get('Modality') === 'CT' && dataset.has('RescaleIntercept') ? 'HU' : '';
+}
+
+function show({ attributes, path }, { dataset, frame, settings, orientation, error }) {
   try {
     if (error) throw error;
-    showFrame(frame, settings, attributes.Modality);
+    showFrame(frame, settings, attributes.Modality, unitOf(dataset));
+    showOrientation(orientation);
   } catch ({ message }) {
     showNoFrame(message);
+    showOrientation();
   }
   const syntax = dataset && uidName(dataset.transferSyntax);
   const size = frame && `${frame.columns} × ${frame.rows}`;
   byId('about-patient').textContent = captionOf(attributes);
-  byId('about-image').textContent = `${line(path, size)}\n${line(syntax)}`;
+  byId('about-image').textContent = `${line(path.split('/').pop(), size)}\n${line(syntax)}`;
   shownDataset = dataset;
   byId('save').disabled = !dataset;
   showTags(dataset);
@@ -70,10 +87,10 @@ async function refresh() {
       request = latestRequest;
       const [series, position] = [instances, slider.valueAsNumber];
       const slice = sliceAt(position);
-      const loaded = slice ? await load(slice) : { error: new Error('None of these files can be read as DICOM.') };
+      const loaded = await load(slice);
       if (series !== instances) continue;
-      show(slice?.instance, loaded);
-      byId('position').value = slice ? `${position + 1} / ${Number(slider.max) + 1}` : '';
+      show(slice.instance, loaded);
+      byId('position').value = `${position + 1} / ${Number(slider.max) + 1}`;
     }
   } finally {
     isLoading = false;
@@ -82,22 +99,40 @@ async function refresh() {
 
 /** Shows the middle of a series. `failures` are the index's unreadable files. */
 export function showSeries(series, failures) {
-  [instances, unreadable] = [series?.instances ?? [], failures];
+  [instances, unreadable] = [series.instances, failures];
   const count = instances.reduce((sum, instance) => sum + framesOf(instance), 0);
-  Object.assign(slider, { max: Math.max(count - 1, 0), value: count >> 1, disabled: count < 2 });
+  Object.assign(slider, { max: Math.max(count - 1, 0), value: count >> 1 });
+  byId('slices').disabled = count < 2;
+  pause();
   resetWindow();
+  resetView();
   refresh();
 }
 
-function step(event, direction) {
-  event.preventDefault();
-  slider.valueAsNumber += direction;
+export function step(count) {
+  slider.valueAsNumber = Math.min(Math.max(slider.valueAsNumber + count, 0), slider.max);
   refresh();
+}
+
+function millisecondsPerFrame(dataset) {
+  const rate = dataset?.get('RecommendedDisplayFrameRate') || dataset?.get('CineRate');
+  const stated = rate ? 1000 / rate : dataset?.get('FrameTime');
+  return stated > 0 ? stated : 1000 / FRAMES_PER_SECOND;
+}
+
+function pause() {
+  clearInterval(player);
+  player = undefined;
+  byId('play').textContent = 'Play';
+}
+
+/** Plays in a loop. If frames take too long to load it slows down, and leaves none out. */
+export function togglePlay() {
+  if (player !== undefined || byId('slices').disabled) return pause();
+  const advance = () => isLoading || step(slider.value === slider.max ? -Infinity : 1);
+  player = setInterval(advance, millisecondsPerFrame(shownDataset));
+  byId('play').textContent = 'Pause';
 }
 
 slider.oninput = refresh;
-byId('stage').addEventListener('wheel', (event) => step(event, Math.sign(event.deltaY)), { passive: false });
-addEventListener('keydown', (event) => {
-  const direction = { ArrowUp: -1, ArrowDown: 1 }[event.key];
-  if (direction && instances.length > 0 && !event.target.closest('input, select, aside')) step(event, direction);
-});
+byId('play').onclick = togglePlay;

@@ -1,11 +1,14 @@
 // The page in examples/viewer, in Chromium, on the packed package.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import dicomParser from 'dicom-parser';
+import { unzipSync } from 'fflate';
 import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { element, imageHeader, item, part10, pixelData, SECONDARY_CAPTURE, sequence } from '../builders/file.mjs';
+import { zipOf } from '../builders/zip.mjs';
+import { sliceFile } from '../collection/support.js';
 import { launchBrowser } from './launch.mjs';
 import { hasRuntime, installed, project } from './support.js';
 
@@ -41,6 +44,22 @@ const singles = project('singles', {
   'cut.dcm': fileOf({ series: 2 }).slice(0, -50),
   'header.dcm': fileOf({}).slice(0, 330),
   'notes.txt': 'Notes',
+  DICOMDIR: part10([element(0x00041200, 'UL', 0), sequence(0x00041220, [])]),
+  'oblique.dcm': sliceFile({
+    ...{
+      name: 'Wolfeschlegelsteinhausen^Maximiliane',
+      description: 'A description that is long enough to need two lines',
+    },
+    ...{ orientation: [0, 0.8, 0.6, 0, 0.6, -0.8], spacing: [1, 1], slope: 2, intercept: -1024 },
+    pixels: Uint16Array.of(0, 1, 2, 3, 4, 5),
+    more: [element(0x00281050, 'DS', -1234.56), element(0x00281051, 'DS', 12345.6)],
+  }),
+  'Doe.zip': zipOf([
+    ...[1, 2, 3].map((number) => ({ name: `Doe/${number}`, content: fileOf({ number, levels: [number] }) })),
+    { name: 'Doe/frames', content: fileOf({ series: 2, levels: [10, 20, 30] }) },
+    { name: 'Doe/cut', content: fileOf({ series: 3 }).slice(0, -50) },
+  ]),
+  'locked.zip': zipOf([{ name: 'a', content: fileOf({}), flags: 1 }]),
   [`${MARKUP}.dcm`]: fileOf({ name: MARKUP, description: `${MARKUP}\x07` }),
 });
 
@@ -52,6 +71,8 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     const checkout = project('checkout', {});
     cpSync('examples/viewer', join(checkout, 'examples/viewer'), { recursive: true });
     cpSync(join(installed, 'dist'), join(checkout, 'dist'), { recursive: true });
+    const zipLibrary = 'node_modules/@zip.js/zip.js/lib';
+    cpSync(zipLibrary, join(checkout, zipLibrary), { recursive: true });
     const [, script] = JSON.parse(readFileSync('package.json', 'utf8')).scripts.viewer.split(' ');
     at.server = spawn(process.execPath, [script], { cwd: checkout });
     at.url = /http:\/\/127\.0\.0\.1:\d+\//.exec(await once(at.server.stdout, 'data'))[0];
@@ -78,6 +99,7 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
   // Whatever a test did, the page asked for nothing but its own files.
   afterEach(async () => {
     await at.page.close();
+    for (const name of readdirSync(downloads)) rmSync(join(downloads, name));
     expect(at.errors).toEqual([]);
     expect(at.requests.filter((line) => !/^GET (\/|\/[\w/-]+\.(js|css)|data:.*)$/.test(line))).toEqual([]);
   });
@@ -97,7 +119,7 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     const data = { items: [], files, dragOperationsMask: 1 };
     for (const type of ['dragEnter', 'dragOver', 'drop'])
       await session.send('Input.dispatchDragEvent', { type, x: 400, y: 300, data });
-    await at.page.waitForFunction(() => document.querySelector('#warnings-panel h2'));
+    await at.page.waitForSelector('#warnings-panel h2, #status.warned');
   }
 
   test('lists the series of a dropped folder, and scrolls through files and frames', async () => {
@@ -175,11 +197,95 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     await poll(() => text('#report')).toContain('Nothing was saved');
   });
 
-  test('forgets the last file when the next drop holds no DICOM', async () => {
+  test('keeps the open study when a drop holds no images, and says why', async () => {
     await drop(join(singles, 'Doe.dcm'));
-    await drop(join(singles, 'notes.txt'));
-    await poll(gray).toBe('hidden');
-    expect(await text('body')).not.toContain('Doe');
+    const reasons = {
+      'notes.txt': 'not a DICOM file',
+      DICOMDIR: 'A DICOMDIR only lists files',
+      'locked.zip': 'encrypted',
+    };
+    for (const [name, reason] of Object.entries(reasons)) {
+      await drop(join(singles, name));
+      await poll(() => text('#status')).toContain(reason);
+      expect([await gray(), await texts('nav b')]).toEqual([100, ['Series 1']]);
+    }
+  });
+
+  test('moves through slices and series by the keys, inverts, and plays in a loop', async () => {
+    await drop(study);
+    for (const [key, level] of Object.entries({
+      End: 119,
+      PageUp: 109,
+      Home: 0,
+      PageDown: 10,
+      i: 245,
+      r: 10,
+      ArrowRight: 20,
+    })) {
+      await at.page.keyboard.press(key);
+      await poll(gray).toBe(level);
+    }
+    await at.page.$eval('#position', (node) => {
+      globalThis.played = [];
+      new MutationObserver(() => globalThis.played.push(node.value[0])).observe(node, { childList: true });
+    });
+    await at.page.keyboard.press('Space');
+    await poll(() => at.page.evaluate(() => globalThis.played.join(''))).toMatch(/^3123/);
+    await at.page.click('#play');
+    expect(await text('#play')).toBe('Play');
+  });
+
+  test('shows the value under the pointer as it zooms and pans, and the letters of the orientation', async () => {
+    await drop(join(singles, 'oblique.dcm'));
+    expect(await texts('.edge')).toEqual(['HA', 'PH', 'FP', 'AF']);
+    const box = async () => (await at.page.$('#stage canvas')).boundingBox();
+    const { x, y, width, height } = await box();
+    const { mouse, keyboard } = at.page;
+    const point = [x + width * 0.9, y + height * 0.8];
+    await mouse.move(...point);
+    expect(await text('#value')).toBe('-1014 HU\nx 2, y 1');
+    await keyboard.down('Control');
+    await mouse.wheel({ deltaY: -200 });
+    await keyboard.up('Control');
+    await poll(() => text('#zoom')).toBe('Zoom 2.0×');
+    expect(Math.abs((await box()).x - (x - width * 0.9))).toBeLessThan(2);
+    await mouse.down({ button: 'middle' });
+    await mouse.move(point[0] - 50, point[1]);
+    await mouse.up({ button: 'middle' });
+    expect(Math.abs((await box()).x - (x - width * 0.9 - 50))).toBeLessThan(2);
+    await mouse.move(x + 20, point[1]);
+    expect(await text('#value')).toBe('-1016 HU\nx 1, y 1');
+    await at.page.click('#reset');
+    expect(await box()).toEqual({ x, y, width, height });
+  });
+
+  test('fits a phone: no caption lies over another, and the window shows all its digits', async () => {
+    await at.page.setViewport({ width: 390, height: 844 });
+    await drop(join(singles, 'oblique.dcm'));
+    await at.page.hover('#stage');
+    const boxes = await at.page.$$eval('.corner, .edge', (nodes) =>
+      nodes.map((node) => node.getBoundingClientRect().toJSON()),
+    );
+    const meet = (a, b) => a !== b && a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+    expect(boxes.filter((a) => a.width > 0 && !boxes.some((b) => meet(a, b)))).toHaveLength(7);
+    expect(await at.page.$eval('#center', (node) => node.value)).toBe('-1234.56');
+    const clipped = (nodes) =>
+      nodes.filter((node) => node.scrollWidth > node.clientWidth).map((node) => node.outerHTML);
+    expect(await at.page.$$eval('#window input, html', clipped)).toEqual([]);
+  });
+
+  test('opens a zip, and saves its study de-identified as another', async () => {
+    await drop(join(singles, 'Doe.zip'));
+    expect([await text('#status'), await gray()]).toEqual(['5 files in 3 series', 2]);
+    await at.page.click('#save-study');
+    await poll(() => readdirSync(downloads)).toEqual([expect.stringMatching(/^[\d.]+\.zip$/)]);
+    expect(await text('#report')).toMatch(/4 of 5 files.*left out\s+Doe\.zip\/Doe\/cut.*burned-in-text in 4 files/s);
+    const files = unzipSync(readFileSync(join(downloads, readdirSync(downloads)[0])));
+    expect(Object.keys(files)).toEqual([1, 2, 3].map((i) => `series-1/0000${i}.dcm`).concat('series-2/00001.dcm'));
+    expect(Buffer.concat(Object.values(files)).toString('latin1')).not.toMatch(/Doe|ID-4711/);
+    const copies = Object.values(files).map((bytes) => dicomParser.parseDicom(bytes));
+    expect(copies.map((copy) => copy.uint16('x7fe00010'))).toEqual([1, 2, 3, 10]);
+    expect(new Set(copies.map((copy) => `${copy.string('x0020000d')}.zip`))).toEqual(new Set(readdirSync(downloads)));
   });
 
   test('saves a de-identified copy under a new name', async () => {
@@ -231,6 +337,7 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     await at.page.click('#tags summary');
     await at.page.locator('#tags .item').click();
     await poll(() => text('#tags')).toMatch(/Code Meaning\s+Head/);
+    await at.page.hover('#stage');
     if (process.env.DICOMET_PICTURE) await at.page.screenshot({ path: process.env.DICOMET_PICTURE });
   });
 });
