@@ -7,4 +7,4 @@ export {
 } from './create-dicomdir.js';
 export { type OpenedDicomdir, openDicomdir } from './open-dicomdir.js';
 export { type ScanFolderOptions, type ScanInput, scan, scanEntries } from './scan.js';
-export { decodeSlices, loadVolume } from './series.js';
+export * from './series.js';
