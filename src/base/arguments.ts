@@ -2,6 +2,7 @@
 import type { BytesInput } from './bytes.js';
 import { DicomError } from './dicom-error.js';
 
+const OPTIONS = 'an object of options';
 const BUFFER_KINDS = ['ArrayBuffer', 'SharedArrayBuffer'];
 
 /** The name of a value's class or type. Unlike `instanceof`, it holds for values from another realm. */
@@ -30,6 +31,8 @@ export function checkString(value: unknown, expected: string): asserts value is 
 }
 
 /** Any object passes but a promise, which is the usual slip. */
-export function checkObject(value: unknown, expected = 'an object of options'): asserts value is object {
+export function checkObject(value: unknown, expected = OPTIONS): asserts value is object {
+  // `paths.map(open)` passes an index where the options belong, and `isStrict && { strict: true }` may pass false.
+  if (expected === OPTIONS && (typeof value === 'number' || value === false)) return;
   if (typeof value !== 'object' || value === null || value instanceof Promise) throw wrongArgument(expected, value);
 }
