@@ -4,6 +4,7 @@ import { DicomError } from '../base/dicom-error.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { isPaused, isTruncated } from '../dataset/store/load.js';
 import type { DicomWarning } from '../dataset/warning.js';
+import { leastNativeLength } from '../pixels/native.js';
 import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../standard/tag.js';
 import type { FileLayoutOptions } from './options.js';
 
@@ -18,11 +19,7 @@ function pixelsEndBefore(dataset: Dataset, offset: number): boolean {
     dataset.storedElement(FLOAT_PIXEL_DATA) ??
     dataset.storedElement(DOUBLE_FLOAT_PIXEL_DATA);
   if (pixels === undefined || pixels.start > offset) return false;
-  if (pixels.fragments) return true;
-  const stored = (tag: number, fallback: number): number => Number(dataset.storedElement(tag)?.value ?? fallback);
-  const samples = dataset.get('PhotometricInterpretation')?.endsWith('_422') ? 2 : stored(0x00280002, 1);
-  const frameBits = stored(0x00280010, 0) * stored(0x00280011, 0) * samples * stored(0x00280100, 0);
-  return !(pixels.length * 8 < frameBits * stored(0x00280008, 1));
+  return pixels.fragments !== undefined || pixels.length >= leastNativeLength((tag) => dataset.storedElement(tag));
 }
 
 function hidesData(dataset: Dataset, { code, tag, offset }: DicomWarning): boolean {

@@ -1,6 +1,9 @@
+import { wrongArgument } from '../base/arguments.js';
+import { DicomError } from '../base/dicom-error.js';
 import type { TaskOptions } from '../base/task.js';
 import type { LossOptions } from '../pixels/codecs/codec.js';
 import type { TransferSyntaxName } from '../standard/transfer-syntax.js';
+import type { RecodeRunner } from './transcode/frame-tasks.js';
 
 /** A transfer syntax by its UID, or by a key of `TransferSyntax` such as `'rle'`. */
 export type TransferSyntaxKey = TransferSyntaxName | (string & {});
@@ -36,6 +39,8 @@ export interface TranscodeOptions extends CompressionOptions, TaskOptions {
   paletteToRgb?: boolean;
   /** The most bytes that a frame may decode to. Default 1 GiB. */
   maxFrameSize?: number;
+  /** @internal Runs the frames of a large image on other threads. */
+  runTasks?: RecodeRunner;
 }
 
 /** The options of `write` and `writeStream`. Their `onProgress` counts frames if they transcode, and otherwise bytes. */
@@ -56,4 +61,14 @@ export interface OversizeOptions {
 export interface FrameWriterOptions extends FileLayoutOptions, CompressionOptions, OversizeOptions, TaskOptions {
   /** The transfer syntax to write in. Default `explicit`. */
   transferSyntax?: TransferSyntaxKey;
+}
+
+/** Refuses the two ways of naming a syntax that would otherwise be ignored. Other unknown options are ignored. */
+export function checkWriteOptions(options: FileLayoutOptions & { syntax?: unknown }): void {
+  const remedy = "name a syntax as { transferSyntax: 'rle' }";
+  // A number passes, because `datasets.map(write)` gives one.
+  const isWrong = options === null || typeof options === 'string' || options instanceof Promise;
+  if (isWrong) throw wrongArgument('an object of options', options, remedy);
+  if (options.syntax === undefined || options.transferSyntax !== undefined) return;
+  throw new DicomError('invalid-argument', 'There is no option "syntax"', { option: 'transferSyntax', remedy });
 }

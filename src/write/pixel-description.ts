@@ -6,7 +6,7 @@ import type { Dataset } from '../dataset/dataset.js';
 import { elementFromBytes, elementFromValue, encodeText } from '../dataset/values/assign.js';
 import type { PixelFormat } from '../pixels/codecs/codec.js';
 import { imageOf, pixelElementOf } from '../pixels/image.js';
-import { claimsSubsampling, storedBitsOf } from '../pixels/native.js';
+import { claimsSubsampling, nativeLength } from '../pixels/native.js';
 import { type Keyword, tagOfKey } from '../standard/dictionary.js';
 import {
   DOUBLE_FLOAT_PIXEL_DATA,
@@ -17,9 +17,10 @@ import {
   PIXEL_GROUP,
   TRANSFER_SYNTAX_UID,
 } from '../standard/tag.js';
-import { isDctSyntax, isEncapsulatedSyntax } from '../standard/transfer-syntax.js';
+import { isDctSyntax, isEncapsulatedSyntax, syntaxOf } from '../standard/transfer-syntax.js';
 import type { VR } from '../standard/vr.js';
 import type { Overrides } from './encoding/fragments.js';
+import { hasLostDetail } from './stream-loss.js';
 
 /** Frames as `decodeFrame` gives them: interleaved, at full resolution, with the lowest bits in use. */
 export interface FrameFormat extends PixelFormat {
@@ -28,11 +29,6 @@ export interface FrameFormat extends PixelFormat {
 
 export function pixelTagOf({ float, bitsAllocated }: FrameFormat): number {
   return float ? (bitsAllocated === 32 ? FLOAT_PIXEL_DATA : DOUBLE_FLOAT_PIXEL_DATA) : PIXEL_DATA;
-}
-
-/** The bytes that this many uncompressed frames take, without padding. */
-export function nativeLengthOf(format: PixelFormat, frames: number): number {
-  return Math.ceil((storedBitsOf(format, false) * frames) / 8);
 }
 
 /** Sets a list without checking it, because it repeats values from a file, however they were spelled. */
@@ -49,7 +45,7 @@ export function removePixels(dataset: Dataset): void {
   dataset.delete('ImageLocation');
 }
 
-export function deleteAll(dataset: Dataset, ...keywords: Keyword[]): void {
+function deleteAll(dataset: Dataset, ...keywords: Keyword[]): void {
   for (const keyword of keywords) dataset.delete(keyword);
 }
 
@@ -71,6 +67,10 @@ export function markDerived(dataset: Dataset): void {
   };
   mark(dataset, 'ImageType');
   for (const macro of macros) mark(macro, 'FrameType');
+}
+
+export function removePadding(dataset: Dataset): void {
+  deleteAll(dataset, 'PixelPaddingValue', 'PixelPaddingRangeLimit');
 }
 
 export function removePalette(dataset: Dataset): void {
@@ -96,9 +96,40 @@ export function describePixels(dataset: Dataset, format: FrameFormat): void {
   }
 }
 
+function lossListsOf(dataset: Dataset): [ratios: string[], methods: string[]] {
+  const [ratios, methods] = (['LossyImageCompressionRatio', 'LossyImageCompressionMethod'] as const).map((keyword) => {
+    const text = dataset.element(keyword)?.text;
+    return text ? text.split('\\') : [];
+  });
+  return [ratios, methods];
+}
+
+/** A list of this length, with empty values for what is not known. */
+const padded = (list: string[], length: number): string[] => Array.from({ length }, (_, i) => list[i] ?? '');
+
+/** Records that the pixels were lossy in this syntax. It names the method of the last step, if only that is missing. */
+export function markEarlierLoss(dataset: Dataset, syntax: string): void {
+  if (dataset.get('LossyImageCompression') !== '01') dataset.set('LossyImageCompression', '01');
+  const [ratios, methods] = lossListsOf(dataset);
+  const { lossMethod } = syntaxOf(syntax);
+  if (lossMethod === undefined || methods.length >= ratios.length) return;
+  putTexts(dataset, 'LossyImageCompressionMethod', [...padded(methods, ratios.length - 1), lossMethod], 'CS');
+}
+
+/** Records one more lossy step, at the same place in both lists (PS3.3 section C.7.6.1.1.5). */
+export function markNewLoss(dataset: Dataset, syntax: string, ratio: number): void {
+  const [ratios, methods] = lossListsOf(dataset);
+  const steps = Math.max(ratios.length, methods.length);
+  const { lossMethod = '' } = syntaxOf(syntax);
+  dataset.set('LossyImageCompression', '01');
+  putTexts(dataset, 'LossyImageCompressionRatio', [...padded(ratios, steps), ratio.toFixed(2)], 'DS');
+  if (lossMethod || methods.length > 0) {
+    putTexts(dataset, 'LossyImageCompressionMethod', [...padded(methods, steps), lossMethod], 'CS');
+  }
+}
+
 /** Records that the pixels are now in this syntax. The dataset must have a tape of its own, as a clone has. */
 export function relabel(dataset: Dataset, syntax: string): void {
-  // Once it is decompressed, nothing else shows that the image has lost detail (PS3.3 section C.7.6.1.1.5).
   if (isDctSyntax(dataset.transferSyntax) && dataset.has('Rows')) dataset.set('LossyImageCompression', '01');
   dataset.tape.transferSyntax = syntax;
   dataset.edits?.delete(TRANSFER_SYNTAX_UID);
@@ -111,12 +142,12 @@ export function mendReplacedPixels(dataset: Dataset, overrides: Overrides): void
   if (!pixels?.length || pixels.fragments || pixels.offset !== undefined) return;
   if (!isEncapsulatedSyntax(dataset.transferSyntax)) return;
   const put = (tag: number, value: string): unknown => overrides.set(tag, elementFromValue(dataset, tag, 'CS', value));
-  if (isDctSyntax(dataset.transferSyntax) && !dataset.has(LOSSY_IMAGE_COMPRESSION)) put(LOSSY_IMAGE_COMPRESSION, '01');
+  if (!dataset.has(LOSSY_IMAGE_COMPRESSION) && hasLostDetail(dataset)) put(LOSSY_IMAGE_COMPRESSION, '01');
   const photometric = dataset.get('PhotometricInterpretation') ?? '';
   if (/^YBR_[IR]CT$/.test(photometric)) put(PHOTOMETRIC_INTERPRETATION, 'RGB');
   if (!photometric.endsWith('_422')) return;
   const { format, frames } = imageOf(dataset);
-  if (claimsSubsampling(format) && pixels.length >= nativeLengthOf(format, frames)) {
+  if (claimsSubsampling(format) && pixels.length >= nativeLength(format, frames)) {
     const message = phrase`The pixels that were set are not subsampled, as ${quote(photometric)} says`;
     const remedy = 'set PhotometricInterpretation to what they are, RGB or YBR_FULL';
     throw new DicomError('invalid-value', message, { remedy, path: [PHOTOMETRIC_INTERPRETATION] });

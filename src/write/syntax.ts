@@ -1,11 +1,12 @@
 // Which transfer syntax a dataset is written in, and how that syntax encodes elements.
 
+import { checkString } from '../base/arguments.js';
 import { DicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { imageOf } from '../pixels/image.js';
-import { storedBitsOf } from '../pixels/native.js';
+import { isTooShortForNative } from '../pixels/native.js';
 import { PIXEL_DATA, TRANSFER_SYNTAX_UID } from '../standard/tag.js';
 import {
   isEncapsulatedSyntax,
@@ -21,10 +22,11 @@ import type { FileFormat, FileLayoutOptions, TransferSyntaxKey } from './options
 const FORMATS: readonly FileFormat[] = ['part10', 'raw', 'acr-nema', 'libido'];
 
 export function syntaxUid(key: TransferSyntaxKey): string {
+  checkString(key, "a transfer syntax, such as 'rle'");
   if (Object.hasOwn(TransferSyntax, key)) return TransferSyntax[key as TransferSyntaxName];
-  if (typeof key === 'string' && key.length <= 64 && key.includes('.') && hasUidForm(key)) return key;
+  if (key.length <= 64 && key.includes('.') && hasUidForm(key)) return key;
   const remedy = `give a UID or one of ${Object.keys(TransferSyntax).join(', ')}`;
-  throw new DicomError('invalid-argument', phrase`${quote(String(key))} is no transfer syntax`, { remedy });
+  throw new DicomError('invalid-argument', phrase`${quote(key)} is no transfer syntax`, { remedy });
 }
 
 /** INFO_IMPLICIT and INFO_BIG_ENDIAN, as a tape has them. */
@@ -42,8 +44,7 @@ export function isBareStream(dataset: Dataset, element: DataElement): boolean {
   const { owner } = element;
   if (element.fragments || element.offset === undefined || element.length === 0 || owner.parent) return false;
   if (!isEncapsulatedSyntax(owner.transferSyntax) || !dataset.has('Rows')) return false;
-  const { format, frames } = imageOf(dataset);
-  return element.length < (storedBitsOf(format, format.photometric.endsWith('_422')) * frames) / 8;
+  return isTooShortForNative({ ...imageOf(dataset), element });
 }
 
 /** The syntax that the dataset's pixels are really in. They may have been set, or have come from another file. */

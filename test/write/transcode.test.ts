@@ -362,8 +362,8 @@ describe('codecs', () => {
   });
 
   it('refuses more plain pixels than a length can state', async () => {
-    const many = imageFile({ ...tiny, columns: 2, frames: 2 ** 31 - 1, bitsAllocated: 16 }, new Uint16Array(2));
-    const dataset = parse(many).set('BitsAllocated', 12);
+    const many = imageFile({ ...tiny, columns: 2, frames: 2 ** 31 - 1, bitsAllocated: 12 }, new Uint16Array(2));
+    const dataset = parse(many);
     await expect(transcode(dataset, 'implicit')).rejects.toMatchObject(failure('limit-exceeded'));
   });
 });

@@ -1,6 +1,7 @@
 // Sinks on the file system. Each file keeps its hidden name until the whole series is complete.
 import type { FileHandle } from 'node:fs/promises';
 import { extname } from 'node:path';
+import { checkString } from '../../base/arguments.js';
 import { toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import type { Sink, SinkOpener } from '../../write/streaming/sink.js';
@@ -13,6 +14,7 @@ export type PathDestination = string | ((index: number) => string);
 const LONGEST_WRITE = 2 ** 30;
 
 async function openSink(path: string, options: WholeFileOptions): Promise<Sink> {
+  checkString(path, 'the path of a file to write');
   let settle: { resolve(): void; reject(reason: unknown): void };
   let published: Promise<void>;
   const handle = await new Promise<FileHandle>((opened, failed) => {

@@ -1,16 +1,24 @@
+import { checkString } from '../../base/arguments.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { checkDataset } from '../../dataset/check-dataset.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { imageOf, pixelElementOf } from '../../pixels/image.js';
+import { nativeLength } from '../../pixels/native.js';
 import { isNativeSyntax } from '../../standard/transfer-syntax.js';
-import type { FrameWriterOptions, OversizeOptions, WriteOptions } from '../../write/options.js';
-import { nativeLengthOf } from '../../write/pixel-description.js';
+import {
+  checkWriteOptions,
+  type FrameWriterOptions,
+  type OversizeOptions,
+  type WriteOptions,
+} from '../../write/options.js';
+import { checkPixelsAgree } from '../../write/pixel-agreement.js';
 import { checkedSyntax, hasSource, readStructure } from '../../write/prepare.js';
 import { type FrameWriter, openFrameWriter } from '../../write/streaming/frame-writer.js';
 import { pixelLimitOf } from '../../write/streaming/instances.js';
 import { SeriesWriter } from '../../write/streaming/series-writer.js';
 import { isLossy } from '../../write/transcode/compressor.js';
 import { openFrames, snapshotOf } from '../../write/transcode/frame-source.js';
+import { recodeFrames } from '../../write/transcode/frame-tasks.js';
 import { HELD_WHILE_STREAMING, needsRecoding } from '../../write/transcode/recode.js';
 import { fileChunks } from '../../write/write.js';
 import { writeWholeFile } from '../fs/whole-file.js';
@@ -33,15 +41,19 @@ function goesFrameByFrame(dataset: Dataset, syntax: string, options: WriteFileOp
   }
   const { format, frames } = imageOf(dataset);
   // A palette can turn one byte into six.
-  return nativeLengthOf(format, frames) > Math.min(HELD_WHILE_STREAMING, limit / 6);
+  return nativeLength(format, frames) > Math.min(HELD_WHILE_STREAMING, limit / 6);
 }
 
 async function writeFrames(path: string, dataset: Dataset, syntax: string, options: WriteFileOptions): Promise<void> {
-  const { header, format, count, read } = await openFrames(dataset, isLossy(syntax, options), options);
+  await checkPixelsAgree(dataset, options.signal);
+  const source = await openFrames(dataset, isLossy(syntax, options), options);
+  const { header, format, count } = source;
   const whole = { header, format, syntax, frames: count, firstFrame: 0 };
   const series = await SeriesWriter.open(fileSinks(path, options), whole, options);
   try {
-    for (let index = 0; index < count; index++) await series.add(await read(index), format.rows);
+    for await (const bytes of recodeFrames(source, series.compressor, options.signal)) {
+      await series.addStored(bytes, format.rows);
+    }
     await series.close();
   } catch (error) {
     await series.abort(error);
@@ -50,9 +62,8 @@ async function writeFrames(path: string, dataset: Dataset, syntax: string, optio
 }
 
 function checkPath(path: unknown): void {
-  if (typeof path !== 'string' || path === '' || path.includes('\0')) {
-    throw new DicomError('invalid-argument', 'Expected the path of a file to write');
-  }
+  checkString(path, 'the path of a file to write');
+  if (path === '' || path.includes('\0')) throw new DicomError('invalid-argument', 'The path is empty or holds a NUL');
 }
 
 /**
@@ -68,6 +79,7 @@ function checkPath(path: unknown): void {
 export async function writeFile(path: string, dataset: Dataset, options: WriteFileOptions = {}): Promise<void> {
   checkPath(path);
   checkDataset(dataset);
+  checkWriteOptions(options);
   const source = snapshotOf(dataset);
   if (hasSource(source)) await readStructure(source, options.signal);
   const syntax = checkedSyntax(source, options);

@@ -2,7 +2,7 @@ import { DicomError } from '../../base/dicom-error.js';
 import { align } from '../../wasm/kernel.js';
 import { pixelKernel } from '../../wasm/pixel.js';
 import { SLACK, STRIP_PIXELS } from '../../wasm/strips.js';
-import { packBits, sampleSizeOf } from '../samples.js';
+import { sampleSizeOf } from '../samples.js';
 import type { EncodeContext, EncodedFrame } from './codec.js';
 
 export const RLE_HEADER_SIZE = 64;
@@ -13,10 +13,9 @@ export function encodeRle(samples: Uint8Array, { format }: EncodeContext): Encod
   const count = format.samplesPerPixel * size;
   if (count > MOST_SEGMENTS)
     throw new DicomError('unsupported', `RLE holds at most ${MOST_SEGMENTS} bytes a pixel, not ${count}`);
-  const isPacked = format.bitsAllocated === 1 && count === 1;
-  const source = isPacked ? packBits(samples) : samples;
-  const length = source.length / count;
-  const rowLength = isPacked ? Math.ceil(format.columns / 8) : format.columns;
+  // 1-bit pixels are not packed: each is padded to a byte, like any other sample (PS3.5 section G.2).
+  const length = samples.length / count;
+  const rowLength = format.columns;
   const stripLength = Math.ceil(STRIP_PIXELS / rowLength) * rowLength;
   // At worst, each row and each 128 bytes gain one byte.
   const segmentRoom = align(length + Math.ceil(length / 128) + Math.ceil(length / rowLength) + SLACK);
@@ -27,7 +26,7 @@ export function encodeRle(samples: Uint8Array, { format }: EncodeContext): Encod
     const ends = [...starts];
     for (let first = 0; first < length; first += stripLength) {
       const pixels = Math.min(stripLength, length - first);
-      heap.set(source.subarray(first * count, (first + pixels) * count), base);
+      heap.set(samples.subarray(first * count, (first + pixels) * count), base);
       for (let i = 0; i < count; i++) {
         if (count > 1) exports.extractPlane(base + (i ^ (size - 1)), count, plane, pixels);
         ends[i] = exports.encodeRleRows(count > 1 ? plane : base, pixels, rowLength, ends[i]);

@@ -1,4 +1,6 @@
 import { Deflate } from 'fflate';
+import { joinBytes } from '../../base/bytes.js';
+import { nativeZlib } from '../../base/zlib.js';
 import { spanOf } from '../../dataset/store/byte-store.js';
 import type { Tape } from '../../dataset/store/tape.js';
 import { FILE_BODY_OFFSET } from '../../wasm/tape-layout.js';
@@ -20,24 +22,52 @@ export function storedStreamFor(body: Layout, tape: Tape): Layout | undefined {
   return stream;
 }
 
+/** Each block is deflated on its own. At this size, that makes a stream less than 1% longer. */
+const BLOCK_SIZE = 1 << 20;
+
 /** Raw deflate (PS3.5 Annex A.5), a chunk at a time. Each call gives the output that is ready. */
 export class Deflater {
-  private ready: Uint8Array[] = [];
+  private readonly ready: Uint8Array[] = [];
   private length = 0;
-  private readonly stream = new Deflate((chunk) => {
-    if (chunk.length > 0) this.ready.push(chunk);
-    this.length += chunk.length;
-  });
+  private readonly waiting: Uint8Array[] = [];
+  private waitingLength = 0;
+  private fallback: Deflate | undefined = undefined;
 
+  /** The chunk may be changed afterwards. How the input is cut into chunks does not change the output. */
   push(chunk: Uint8Array): Uint8Array[] {
-    this.stream.push(chunk);
+    for (let at = 0; at < chunk.length; ) {
+      const part = chunk.subarray(at, at + BLOCK_SIZE - this.waitingLength);
+      at += part.length;
+      this.waitingLength += part.length;
+      this.waiting.push(new Uint8Array(part));
+      if (this.waitingLength === BLOCK_SIZE) this.deflateBlock(false);
+    }
     return this.ready.splice(0);
   }
 
   /** The rest, padded: archives refuse a stream of odd length. */
   end(): Uint8Array[] {
-    this.stream.push(new Uint8Array(0), true);
+    this.deflateBlock(true);
     if (this.length % 2) this.ready.push(new Uint8Array(1));
     return this.ready.splice(0);
+  }
+
+  private deflateBlock(isLast: boolean): void {
+    const block = joinBytes(this.waiting.splice(0));
+    this.waitingLength = 0;
+    const zlib = nativeZlib();
+    if (zlib) {
+      // A flush ends on a byte and leaves the stream open, so the next block can follow it.
+      const { Z_FINISH, Z_SYNC_FLUSH } = zlib.constants;
+      this.add(new Uint8Array(zlib.deflateRawSync(block, { finishFlush: isLast ? Z_FINISH : Z_SYNC_FLUSH })));
+      return;
+    }
+    this.fallback ??= new Deflate((chunk) => this.add(chunk));
+    this.fallback.push(block, isLast);
+  }
+
+  private add(chunk: Uint8Array): void {
+    if (chunk.length > 0) this.ready.push(chunk);
+    this.length += chunk.length;
   }
 }

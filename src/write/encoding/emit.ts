@@ -1,5 +1,6 @@
 // Turns pieces into bytes: all at once, or in chunks of bounded size.
 
+import type { OwnBytes } from '../../base/bytes.js';
 import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import type { Span } from '../../dataset/store/byte-store.js';
 import { allocateBytes } from '../../dataset/store/computed-store.js';
@@ -15,7 +16,7 @@ const CHUNK_SIZE = 2 << 20;
 const inMemory = ({ store, start, length }: Span): Uint8Array => store.require(start, length);
 
 /** One new array of all the pieces, given their bytes as stored. */
-export function assemble(pieces: readonly Piece[], parts: readonly Uint8Array[] = pieces.map(inMemory)): Uint8Array {
+export function assemble(pieces: readonly Piece[], parts: readonly Uint8Array[] = pieces.map(inMemory)): OwnBytes {
   const bytes = allocateBytes(pieces.reduce((sum, { length }) => sum + length, 0));
   let offset = 0;
   pieces.forEach(({ length, flip }, i) => {

@@ -11,6 +11,7 @@ import type { Tape } from '../../dataset/store/tape.js';
 import { type CharacterSet, DEFAULT_CHARACTER_SET, parseCharacterSet, UTF8 } from '../../dataset/text/character-set.js';
 import { storedCharacterSet } from '../../dataset/text/read-text.js';
 import { elementFromBytes, encodeText } from '../../dataset/values/assign.js';
+import { isPixelElement, sampleBitsIn, storedPixelFlip } from '../../dataset/values/pixel-element.js';
 import { describeSyntax } from '../../pixels/codecs/registry.js';
 import { describeTag } from '../../standard/dictionary.js';
 import {
@@ -38,8 +39,8 @@ import {
 import { Counter, isCounter } from './counters.js';
 import { addFragments, evenLength, mendedFragments, type Overrides } from './fragments.js';
 import { type Layout, LONGEST_VALUE } from './layout.js';
-import { isPixelElement, sampleBitsIn, storedPixelFlip, writtenPixelFlip, writtenPixelVr } from './native-pixels.js';
-import { textIn, warnOfUnconvertedText } from './text.js';
+import { writtenPixelFlip, writtenPixelVr } from './native-pixels.js';
+import { fittedDecimals, textIn, warnOfUnconvertedText } from './text.js';
 import { endOfRow, hasEncoding, isPristine, needsAttention, startOfRow } from './verbatim.js';
 
 const LONGEST_SHORT_VALUE = 0xfffe;
@@ -150,6 +151,8 @@ export class Encoder {
     if (element.items) this.addSequence(element, element.items, encoding, characterSet);
     else if (element.fragments) this.addEncapsulated(element, element.fragments, encoding);
     else if (element.store === this.options.gap) this.layout.refer(element.store, 0, element.length);
+    else if (element.vr === 'DS' && element.offset === undefined)
+      this.addValue(element, fittedDecimals(element), encoding);
     else if (followsCharacterSet(element)) {
       const text = textIn(element, characterSet);
       if (text) this.addValue(element, text, encoding);

@@ -5,6 +5,7 @@ import type { Dataset } from '../../dataset/dataset.js';
 import { spanOf } from '../../dataset/store/byte-store.js';
 import { elementFromBytes, encodeText } from '../../dataset/values/assign.js';
 import {
+  DIRECTORY_RECORD_SEQUENCE,
   IMPLEMENTATION_CLASS_UID,
   IMPLEMENTATION_VERSION_NAME,
   isMetaTag,
@@ -13,6 +14,7 @@ import {
   TRANSFER_SYNTAX_UID,
 } from '../../standard/tag.js';
 import type { VR } from '../../standard/vr.js';
+import { generateUid } from '../uid.js';
 import { Encoder } from './encoder.js';
 import type { Overrides } from './fragments.js';
 import type { Layout } from './layout.js';
@@ -24,10 +26,13 @@ const IMPLEMENTATION_NAME = 'DICOMET';
 const PREAMBLE_SIZE = 128;
 /** `DICM` as a little-endian word. */
 const PREFIX = 0x4d434944;
+const MEDIA_CLASS_UID = 0x00020002;
+const MEDIA_INSTANCE_UID = 0x00020003;
+const DIRECTORY_CLASS = '1.2.840.10008.1.3.10';
 /** Each Media Storage UID, and the element of the data set that it repeats. */
 const REPEATED_UIDS = [
-  [0x00020002, 0x00080016],
-  [0x00020003, 0x00080018],
+  [MEDIA_CLASS_UID, 0x00080016],
+  [MEDIA_INSTANCE_UID, 0x00080018],
 ] as const;
 
 function metaOverrides(dataset: Dataset, syntax: string): Overrides {
@@ -50,6 +55,11 @@ function metaOverrides(dataset: Dataset, syntax: string): Overrides {
     if (stated && !dataset.edits?.has(repeated) && !dataset.parent) continue;
     const uid = dataset.element(repeated)?.text ?? '';
     if (uid !== (stated ?? '')) putText(tag, 'UI', uid);
+  }
+  // Only its meta group names the class and instance of a DICOMDIR, and JSON and XML leave that group out.
+  if (dataset.has(DIRECTORY_RECORD_SEQUENCE) && !statedText(MEDIA_CLASS_UID)) {
+    putText(MEDIA_CLASS_UID, 'UI', DIRECTORY_CLASS);
+    if (!statedText(MEDIA_INSTANCE_UID)) putText(MEDIA_INSTANCE_UID, 'UI', generateUid());
   }
   if (statedText(TRANSFER_SYNTAX_UID) !== syntax) putText(TRANSFER_SYNTAX_UID, 'UI', syntax);
   const isEncodedAnew = meta.storedElement(TRANSFER_SYNTAX_UID)?.text !== syntax;

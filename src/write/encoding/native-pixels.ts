@@ -1,31 +1,11 @@
 // The VR and byte order of uncompressed pixels, which mirror what pixels/native.ts reads.
-import type { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
-import { pixelFlipOf } from '../../pixels/native.js';
 import { sampleSizeOf } from '../../pixels/samples.js';
-import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PIXEL_DATA } from '../../standard/tag.js';
+import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA } from '../../standard/tag.js';
 import { GE_BIG_ENDIAN_PIXELS } from '../../standard/transfer-syntax.js';
 import { type VR, wordSize } from '../../standard/vr.js';
 import { INFO_BIG_ENDIAN, INFO_IMPLICIT } from '../../wasm/tape-layout.js';
 import { hasEncoding } from './verbatim.js';
-
-/** Whether the element holds the dataset's pixels. ACR-NEMA may name another group for them. */
-export function isPixelElement(dataset: Dataset, { tag }: DataElement): boolean {
-  if (tag === PIXEL_DATA || tag === FLOAT_PIXEL_DATA || tag === DOUBLE_FLOAT_PIXEL_DATA) return true;
-  return (tag & 0xffff) === 0x10 && tag >>> 16 > 0x28 && tag >>> 16 === dataset.get('ImageLocation');
-}
-
-/** Bits Allocated as the reader takes it, or undefined where it could read no image. */
-export function sampleBitsIn(dataset: Dataset, { tag }: DataElement): number | undefined {
-  if (tag === FLOAT_PIXEL_DATA || tag === DOUBLE_FLOAT_PIXEL_DATA) return tag === FLOAT_PIXEL_DATA ? 32 : 64;
-  const bits = dataset.get('BitsAllocated') ?? 0;
-  return bits === 24 ? 8 : [1, 8, 12, 16, 32, 64].includes(bits) ? bits : undefined;
-}
-
-/** What `flipBytes` needs to make the element's samples little endian. */
-export function storedPixelFlip(element: DataElement, bitsAllocated: number): number {
-  return pixelFlipOf({ dataset: element.owner, element, format: { bitsAllocated } });
-}
 
 /** What `flipBytes` needs to put little-endian samples in the order of a syntax. */
 export function writtenPixelFlip(bitsAllocated: number, vr: VR, encoding: number, syntax: string | undefined): number {
@@ -45,3 +25,5 @@ export function writtenPixelVr(element: DataElement, storedVr: VR, bitsAllocated
   const isKept = element.offset !== undefined && hasEncoding(element.info, encoding);
   return isKept ? storedVr : pixelVr(element.tag, bitsAllocated, encoding);
 }
+
+export { isPixelElement, sampleBitsIn, storedPixelFlip } from '../../dataset/values/pixel-element.js';

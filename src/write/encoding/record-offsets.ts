@@ -2,6 +2,7 @@
 
 import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
+import type { DataElement } from '../../dataset/element.js';
 import { ITEM_HEADER_SIZE } from '../../dataset/store/items.js';
 import { describeTag } from '../../standard/dictionary.js';
 import {
@@ -28,36 +29,55 @@ export function storedPositions({ tape, block }: Dataset): Map<number, number> {
   return positions;
 }
 
+/** The offsets that a directory and its records hold, but for the zeros that mean "none". */
+function linksOf(holders: readonly Dataset[]): { holder: Dataset; element: DataElement; offset: number }[] {
+  return holders.flatMap((holder) =>
+    OFFSET_TAGS.flatMap((tag) => {
+      const element = holder.element(tag);
+      const offset = element?.values[0];
+      return element && typeof offset === 'number' && offset !== 0 ? [{ holder, element, offset }] : [];
+    }),
+  );
+}
+
+/**
+ * JSON and XML keep the offsets of a file, and not where its records were. But each record is named by some offset,
+ * so the offsets in ascending order belong to the records in theirs. Undefined if the two do not pair off.
+ */
+export function inferredPositions(directory: Dataset): number[] | undefined {
+  const records = directory.element(DIRECTORY_RECORD_SEQUENCE)?.items ?? [];
+  const offsets = new Set(linksOf([directory, ...records]).map(({ offset }) => offset));
+  return offsets.size === records.length ? [...offsets].sort((a, b) => a - b) : undefined;
+}
+
 /**
  * A copy whose stored offsets follow their records to `positions`, or undefined if none has to change.
- * Offsets that were set are only checked.
+ * Offsets that were set in a file are only checked.
  */
 export function withMovedOffsets(directory: Dataset, positions: readonly number[]): Dataset | undefined {
   const copy = directory.clone();
   const records = copy.element(DIRECTORY_RECORD_SEQUENCE)?.items ?? [];
   const stored = storedPositions(copy);
+  const inferred = copy.tape.bytes.length === 0 ? inferredPositions(copy) : undefined;
   const moves = new Map<number | undefined, number>();
   records.forEach(({ tape, block }, i) => {
-    if (tape.bytes === copy.tape.bytes && stored.has(block)) moves.set(stored.get(block), positions[i]);
+    if (inferred) moves.set(inferred[i], positions[i]);
+    else if (tape.bytes === copy.tape.bytes && stored.has(block)) moves.set(stored.get(block), positions[i]);
   });
-  const isInPlace = moves.size === stored.size && [...moves].every(([from, to]) => from === to);
+  const isInPlace = moves.size === (inferred?.length ?? stored.size) && [...moves].every(([from, to]) => from === to);
   const starts = new Set(positions);
   let isChanged = false;
-  for (const holder of [copy, ...records]) {
-    for (const tag of OFFSET_TAGS) {
-      const element = holder.element(tag);
-      const offset = element?.values[0];
-      const isOwn = element?.store.bytes === copy.tape.bytes;
-      if (typeof offset !== 'number' || offset === 0 || (isOwn ? isInPlace : starts.has(offset))) continue;
-      const moved = isOwn ? moves.get(offset) : undefined;
-      if (moved === undefined) {
-        const message = `${describeTag(tag)} is ${offset}, where no record will be`;
-        const remedy = 'build the DICOMDIR afresh';
-        throw new DicomError('record-offset', message, { remedy, offset: element?.offset, path: [tag] });
-      }
-      holder.set(tag, moved);
-      isChanged = true;
+  for (const { holder, element, offset } of linksOf([copy, ...records])) {
+    const follows = inferred !== undefined || element.store.bytes === copy.tape.bytes;
+    if (follows ? isInPlace : starts.has(offset)) continue;
+    const moved = follows ? moves.get(offset) : undefined;
+    if (moved === undefined) {
+      const message = `${describeTag(element.tag)} is ${offset}, where no record will be`;
+      const remedy = 'build the DICOMDIR afresh';
+      throw new DicomError('record-offset', message, { remedy, offset: element.offset, path: [element.tag] });
     }
+    holder.set(element.tag, moved);
+    isChanged = true;
   }
   return isChanged ? copy : undefined;
 }

@@ -1,4 +1,4 @@
-// Keeps Specific Character Set true to the bytes that are written.
+// Text values on their way out: in the character set that the file declares, and no longer than their VR allows.
 
 import { DicomError } from '../../base/dicom-error.js';
 import { phrase, quote } from '../../base/phrase.js';
@@ -8,10 +8,25 @@ import { type Span, spanOf } from '../../dataset/store/byte-store.js';
 import type { CharacterSet } from '../../dataset/text/character-set.js';
 import { REPLACEMENT } from '../../dataset/text/decode-text.js';
 import { storedCharacterSet } from '../../dataset/text/read-text.js';
+import { encodeText } from '../../dataset/values/assign.js';
+import { formatDecimal } from '../../dataset/values/check-value.js';
 import { describeTag } from '../../standard/dictionary.js';
 import { ESCAPE, encodeInCharacterSet } from './encode-text.js';
 
 const BACKSLASH = 0x5c;
+const LONGEST_DECIMAL = 16;
+
+/** JSON and XML can bring numbers with more digits than DS holds. Those are rounded. */
+export function fittedDecimals(element: DataElement): Span {
+  if (element.length <= LONGEST_DECIMAL) return element;
+  const values = element.text.split('\\');
+  const isTooLong = (value: string): boolean =>
+    value.length > LONGEST_DECIMAL && value.trim() !== '' && Number.isFinite(Number(value));
+  if (!values.some(isTooLong)) return element;
+  return spanOf(
+    encodeText('DS', values.map((value) => (isTooLong(value) ? formatDecimal(Number(value)) : value)).join('\\')),
+  );
+}
 
 /** Whether the bytes mean the same in every set. In free text, JIS X 0201 reads a backslash as a yen sign. */
 function isUniversal({ bytes, rule }: DataElement): boolean {

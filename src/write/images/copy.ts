@@ -1,20 +1,32 @@
 // Images that start from another, whose class and attributes they keep.
 
+import { checkObject } from '../../base/arguments.js';
 import { DicomError } from '../../base/dicom-error.js';
+import { checkDataset } from '../../dataset/check-dataset.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { formatDate, formatTime } from '../../dataset/values/date-time.js';
 import type { Attributes } from '../../dataset/values/value-types.js';
 import { type Image, imageOf } from '../../pixels/image.js';
 import { isNativeSyntax, TransferSyntax } from '../../standard/transfer-syntax.js';
-import { deleteAll, markDerived, relabel, removeExtremes, removePalette } from '../pixel-description.js';
+import {
+  markDerived,
+  markEarlierLoss,
+  relabel,
+  removeExtremes,
+  removePadding,
+  removePalette,
+} from '../pixel-description.js';
+import { hasLostDetail } from '../stream-loss.js';
 import { fitsBitsStored } from '../streaming/samples.js';
 import { embeddedOverlayGroups } from '../transcode/embedded-overlays.js';
 import { generateUid, renewInstance } from '../uid.js';
 import {
   assignAttributes,
   type CheckedPixels,
+  checkAttributes,
   checkPixels,
   type ImagePixels,
+  PIXELS_EXPECTED,
   referenceTo,
   setPixels,
 } from './pixels.js';
@@ -29,6 +41,8 @@ import {
  * @throws A `DicomError` with the code `invalid-argument` for an attribute that describes the pixels.
  */
 export function copyImage(source: Dataset, attributes: Attributes = {}): Dataset {
+  checkDataset(source);
+  checkAttributes(attributes);
   const image = source.clone();
   const now = new Date();
   image.set('InstanceCreationDate', formatDate(now)).set('InstanceCreationTime', formatTime(now));
@@ -40,6 +54,7 @@ export function copyImage(source: Dataset, attributes: Attributes = {}): Dataset
 
 /** Checks the new pixels. What the caller did not say about them is taken from the source, if the samples fit it. */
 function checkLike(given: ImagePixels, { format }: Image): CheckedPixels {
+  checkObject(given, PIXELS_EXPECTED);
   const { samplesPerPixel = format.samplesPerPixel } = given;
   const isGray = samplesPerPixel === 1 && format.samplesPerPixel === 1;
   const photometric = given.photometric ?? (isGray ? format.photometric : undefined);
@@ -77,6 +92,7 @@ function checkSameKind({ format, frames }: CheckedPixels, source: Image, attribu
  */
 export function replacePixels(source: Dataset, pixels: ImagePixels, attributes: Attributes = {}): Dataset {
   const old = imageOf(source);
+  checkAttributes(attributes);
   const checked = checkLike(pixels, old);
   checkSameKind(checked, old, attributes);
   const image = copyImage(source, { SeriesInstanceUID: generateUid(), SourceImageSequence: [referenceTo(source)] });
@@ -89,8 +105,9 @@ export function replacePixels(source: Dataset, pixels: ImagePixels, attributes: 
     removePalette(image);
   if (checked.format.signed !== old.format.signed) {
     image.set('PixelRepresentation', Number(checked.format.signed));
-    deleteAll(image, 'PixelPaddingValue', 'PixelPaddingRangeLimit');
+    removePadding(image);
   }
+  if (hasLostDetail(source)) markEarlierLoss(image, source.transferSyntax);
   if (!isNativeSyntax(source.transferSyntax)) relabel(image, TransferSyntax.explicit);
   assignAttributes(image, attributes);
   setPixels(image, checked);

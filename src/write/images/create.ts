@@ -1,17 +1,19 @@
 // Images that start from pixels: on their own, or computed from other images.
 
 import { DicomError } from '../../base/dicom-error.js';
+import { checkDataset } from '../../dataset/check-dataset.js';
 import { Dataset } from '../../dataset/dataset.js';
 import { formatDate, formatTime } from '../../dataset/values/date-time.js';
 import type { Attributes } from '../../dataset/values/value-types.js';
 import type { Keyword } from '../../standard/dictionary.js';
 import { isGroupLength } from '../../standard/tag.js';
-import { isDctSyntax } from '../../standard/transfer-syntax.js';
+import { hasLostDetail } from '../stream-loss.js';
 import { generateUid } from '../uid.js';
 import { parametricMap } from './parametric-map.js';
 import {
   assignAttributes,
   type CheckedPixels,
+  checkAttributes,
   checkPixels,
   type ImageClass,
   type ImagePixels,
@@ -41,7 +43,7 @@ const INHERITED: readonly Keyword[] = [
 ];
 
 /** The attributes of types 1 and 2 in the modules that every image has. */
-function commonAttributes({ frames }: CheckedPixels): Attributes {
+export function commonAttributes(frames = 1): Attributes {
   const now = new Date();
   const [date, time] = [formatDate(now), formatTime(now)];
   return {
@@ -83,9 +85,10 @@ function classFor(pixels: CheckedPixels, given: Attributes): ImageClass {
 }
 
 function buildImage(given: ImagePixels, attributes: Attributes, inherit?: (image: Dataset) => void): Dataset {
+  checkAttributes(attributes);
   const pixels = checkPixels(given);
   const { attributes: ofClass, bitsStored, grouped = [] } = classFor(pixels, attributes);
-  const image = new Dataset({ ...commonAttributes(pixels), ...ofClass });
+  const image = new Dataset({ ...commonAttributes(pixels.frames), ...ofClass });
   // First, since the VR of some attributes follows from Pixel Representation.
   image.set('PixelRepresentation', Number(pixels.format.signed));
   inherit?.(image);
@@ -125,7 +128,7 @@ function inheritFrom(image: Dataset, sources: readonly Dataset[]): void {
   if (!image.has('ImageType')) image.set('ImageType', ['DERIVED', 'SECONDARY']);
   image.set('SourceImageSequence', sources.map(referenceTo));
   // What is true of any source is true of what is made from it.
-  if (sources.some((one) => one.get('LossyImageCompression') === '01' || isDctSyntax(one.transferSyntax))) {
+  if (sources.some((one) => one.get('LossyImageCompression') === '01' || hasLostDetail(one))) {
     image.set('LossyImageCompression', '01');
   }
   for (const keyword of ['BurnedInAnnotation', 'RecognizableVisualFeatures'] as const) {
@@ -149,6 +152,8 @@ export function deriveImage(
   attributes: Attributes = {},
 ): Dataset {
   const list = [sources].flat();
+  for (const source of list) checkDataset(source);
+  checkAttributes(attributes);
   if (list.length === 0) throw new DicomError('invalid-argument', 'A derived image needs at least one source');
   if (attributes.PatientID === undefined && new Set(list.map((source) => source.get('PatientID'))).size > 1) {
     const remedy = 'give the PatientID of the new image';

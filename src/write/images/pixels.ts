@@ -1,5 +1,6 @@
 // Checks the pixels and attributes that a caller gives for a new image, and puts them into it.
 
+import { checkObject } from '../../base/arguments.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { phrase, quote } from '../../base/phrase.js';
 import type { Dataset } from '../../dataset/dataset.js';
@@ -15,14 +16,14 @@ import { checkedSamples, typeNameOf } from '../streaming/samples.js';
 /** The pixels of a new image. A `Frame` from `decodeFrame` can be passed as it is. */
 export interface ImagePixels {
   /** The interleaved samples of every frame, held and not copied. Empty for an image whose frames will be streamed. */
-  readonly data: PixelArray;
+  readonly data: PixelArray | Uint8ClampedArray;
   /** The height of a frame in pixels. */
   readonly rows: number;
   /** The width of a frame in pixels. */
   readonly columns: number;
   /** The number of frames. Default: as many as `data` holds. */
   readonly frames?: number;
-  /** 1 for gray or palette pixels, which is the default, or 3 for color. */
+  /** 1 for gray or palette pixels, which is the default, 3 for color, or 4 for opaque RGBA, which is stored as RGB. */
   readonly samplesPerPixel?: number;
   /** The bits in use in a sample. Default: all of the array's type. With 1, a `Uint8Array` is packed into bits. */
   readonly bitsStored?: number;
@@ -44,6 +45,7 @@ export interface ImageClass {
   readonly grouped?: readonly Keyword[];
 }
 
+export const PIXELS_EXPECTED = 'pixels, as { data, rows, columns }';
 const LONGEST_SIDE = 0xffff;
 const MOST_FRAMES = 2 ** 31 - 1;
 /** These follow from the pixels; any other value would misdescribe them. */
@@ -69,7 +71,7 @@ function whole(name: string, value: number, most: number): number {
 }
 
 function formatOfPixels(pixels: ImagePixels): FrameFormat {
-  const type = typeNameOf(pixels?.data);
+  const type = typeNameOf(pixels.data);
   if (!type || !/^(Big)?(Int|Uint|Float(32|64))/.test(type)) {
     throw new DicomError('invalid-argument', 'The pixels need a typed array as their data');
   }
@@ -94,12 +96,38 @@ function formatOfPixels(pixels: ImagePixels): FrameFormat {
   };
 }
 
-export function checkPixels(pixels: ImagePixels): CheckedPixels {
+/** Pixels from a canvas as RGB, and any others as they are. Unasked, they would be taken for four gray frames. */
+function withoutAlpha(pixels: ImagePixels): ImagePixels {
+  const { data, rows, columns, frames, samplesPerPixel, photometric = 'RGB' } = pixels;
+  const isFourfold = typeNameOf(data) === 'Uint8Array' && data.length === 4 * rows * columns * (frames ?? 1);
+  if (!isFourfold || photometric !== 'RGB' || samplesPerPixel === 1) return pixels;
+  const rgba = data as Uint8Array;
+  const isOpaque = rgba.every((byte, at) => at % 4 !== 3 || byte === 255);
+  const isSaid = samplesPerPixel !== undefined || (rgba[Symbol.toStringTag] as string) === 'Uint8ClampedArray';
+  if (isSaid && isOpaque) {
+    const rgb = new Uint8Array((rgba.length / 4) * 3).map((_, at) => rgba[at + Math.floor(at / 3)]);
+    return { ...pixels, data: rgb, samplesPerPixel: 3 };
+  }
+  if (!isSaid && (!isOpaque || rgba.every((byte) => byte === 255))) return pixels;
+  const problem = isOpaque
+    ? 'The data looks like RGBA'
+    : 'The data looks like RGBA with transparency, which DICOM lacks';
+  const remedy = `${isOpaque ? 'pass samplesPerPixel: 4' : 'fill the background first'}, or frames: 4 for four gray frames`;
+  throw new DicomError('invalid-argument', problem, { remedy });
+}
+
+export function checkPixels(given: ImagePixels): CheckedPixels {
+  checkObject(given, PIXELS_EXPECTED);
+  if (given.rows === undefined && 'height' in given) {
+    const remedy = 'pass { data, rows: height, columns: width }';
+    throw new DicomError('invalid-argument', 'The pixels have a height and a width, not rows and columns', { remedy });
+  }
+  const pixels = withoutAlpha(given);
   const format = formatOfPixels(pixels);
   const { data } = pixels;
   const count = sampleCountOf(format);
   const frames = whole('frames', pixels.frames ?? (Math.round(data.length / count) || 1), MOST_FRAMES);
-  return { samples: checkedSamples(data, format, data.length && frames * count), format, frames };
+  return { samples: checkedSamples(data as PixelArray, format, data.length && frames * count), format, frames };
 }
 
 export function setPixels(dataset: Dataset, { samples, format }: CheckedPixels): void {
@@ -111,6 +139,11 @@ export function setPixels(dataset: Dataset, { samples, format }: CheckedPixels):
   removePixels(dataset);
   describePixels(dataset, format);
   dataset.edit(tag, elementFromBytes(dataset, tag, pixelVr(tag, format.bitsAllocated, 0), bytes));
+}
+
+/** A number passes, because `datasets.map(copyImage)` gives one. */
+export function checkAttributes(attributes: Attributes): void {
+  if (typeof attributes !== 'number') checkObject(attributes, 'an object of attributes by keyword');
 }
 
 export function assignAttributes(image: Dataset, attributes: Attributes): void {

@@ -1,5 +1,6 @@
 // The streamed writer: a header, then frames or rectangles one by one.
 
+import { checkObject, wrongArgument } from '../../base/arguments.js';
 import { joinBytes } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { throwIfAborted } from '../../base/task.js';
@@ -79,6 +80,7 @@ class QueuedWriter implements FrameWriter {
       const { series, collector } = this;
       const { rows, columns, samplesPerPixel } = series.format;
       checkFrameIndex(index, series.frames);
+      checkObject(region, 'a rectangle');
       checkRectangle(region, rows, columns);
       const samples = checkedSamples(data, series.format, region.width * region.height * samplesPerPixel);
       collector.add({ ...region, y: index * rows + region.y }, samples);
@@ -143,11 +145,14 @@ export async function openFrameWriter(
  * @throws A `DicomError`: `limit-exceeded` if the pixels are too long for one value and `oversize` is not set, and
  * `write-failed` if the stream fails.
  */
-export function createFrameWriter(
+export async function createFrameWriter(
   destination: FrameDestination,
   dataset: Dataset,
   options: FrameWriterOptions = {},
 ): Promise<FrameWriter> {
+  if (typeof destination !== 'function' && typeof destination?.getWriter !== 'function') {
+    throw wrongArgument('a WritableStream', destination, 'for a path, use createFileWriter of dicomet/node');
+  }
   const open: SinkOpener = async (index, count) => {
     if (typeof destination === 'function') return sinkOfStream(await destination(index));
     if (count === 1) return sinkOfStream(destination);

@@ -5,6 +5,7 @@ import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { ASSIGNED, DataElement } from '../../dataset/element.js';
 import { ByteStore, spanOf } from '../../dataset/store/byte-store.js';
+import { nativeLength } from '../../pixels/native.js';
 import { packBits } from '../../pixels/samples.js';
 import {
   EXTENDED_OFFSET_TABLE,
@@ -24,7 +25,7 @@ import { basicTable, evenLength, exceedsBasicTable, extendedTable, offsetsOf } f
 import { Layout, type Piece } from '../encoding/layout.js';
 import { pixelVr, writtenPixelFlip } from '../encoding/native-pixels.js';
 import type { FrameWriterOptions } from '../options.js';
-import { type FrameFormat, nativeLengthOf, pixelTagOf } from '../pixel-description.js';
+import { type FrameFormat, pixelTagOf } from '../pixel-description.js';
 import type { Compressor } from '../transcode/compressor.js';
 import type { Sink } from './sink.js';
 
@@ -40,7 +41,7 @@ export interface Instance {
 }
 
 export interface InstanceWriter {
-  /** Takes the next whole rows; under an encapsulated syntax, the next whole frame. */
+  /** Takes the next whole rows; under an encapsulated syntax, the next compressed frame. */
   add(samples: Uint8Array): Promise<void>;
   end(): Promise<void>;
 }
@@ -100,7 +101,7 @@ export async function nativeWriter(
   const tag = pixelTagOf(format);
   const vr = pixelVr(tag, format.bitsAllocated, encoding);
   const flip = writtenPixelFlip(format.bitsAllocated, vr, encoding, syntax);
-  const length = nativeLengthOf(format, frames);
+  const length = nativeLength(format, frames);
   const file = new FileAroundPixels(sink, options);
   const pixelHeader = bytesBy((layout) => layout.header(tag, vr, evenLength(length), encoding));
   await file.open(instance, pixelHeader.length + evenLength(length));
@@ -159,7 +160,7 @@ export function encapsulatedWriter(
   options: FrameWriterOptions,
 ): InstanceWriter {
   const isFixed = instance.syntax === TransferSyntax['encapsulated-uncompressed'];
-  const size = evenLength(nativeLengthOf(instance.format, 1));
+  const size = evenLength(nativeLength(instance.format));
   // Compressing noise makes it longer.
   const expected = new Array<number>(instance.frames).fill(isFixed ? size : 2 * size + 1024);
   const kind = tableKindFor(expected, isFixed || sink.patch !== undefined, options);
@@ -167,8 +168,7 @@ export function encapsulatedWriter(
   const lengths: number[] = [];
   let tablesAt = 0;
   return {
-    async add(samples) {
-      const bytes = await compressor.compress(samples, instance.firstFrame + lengths.length);
+    async add(bytes) {
       const length = evenLength(bytes.length);
       if (isFixed && length !== size) throw new DicomError('codec-failed', 'The codec changed the length of a frame');
       // The header waits for the first frame, which shows the color space and the compression ratio.
@@ -180,9 +180,8 @@ export function encapsulatedWriter(
         await file.put(tablesFor(kind, expected));
       }
       lengths.push(length);
-      await file.put(bytesBy((layout) => layout.header(ITEM, undefined, length, 0)));
-      await file.put(bytes);
-      await file.put(new Uint8Array(length - bytes.length));
+      const itemHeader = bytesBy((layout) => layout.header(ITEM, undefined, length, 0));
+      await file.put(joinBytes([itemHeader, bytes, new Uint8Array(length - bytes.length)]));
     },
     async end() {
       await file.put(bytesBy((layout) => layout.header(SEQUENCE_DELIMITER, undefined, 0, 0)));

@@ -6,14 +6,14 @@ import { checkDataset } from '../../dataset/check-dataset.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { elementFromBytes } from '../../dataset/values/assign.js';
 import { imageOf, pixelElementOf } from '../../pixels/image.js';
-import { storedBitsOf } from '../../pixels/native.js';
+import { nativeLength, storedBitsOf } from '../../pixels/native.js';
 import { sampleSizeOf } from '../../pixels/samples.js';
 import { limitOf } from '../../read/options.js';
 import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, PER_FRAME_GROUPS, PIXEL_DATA } from '../../standard/tag.js';
 import { isNativeSyntax, TransferSyntax } from '../../standard/transfer-syntax.js';
 import { LONGEST_VALUE } from '../encoding/layout.js';
-import type { FrameWriterOptions, OversizeOptions } from '../options.js';
-import { describePixels, type FrameFormat, nativeLengthOf, putTexts, removePixels } from '../pixel-description.js';
+import { checkWriteOptions, type FrameWriterOptions, type OversizeOptions } from '../options.js';
+import { describePixels, type FrameFormat, putTexts, removePixels } from '../pixel-description.js';
 import { checkedSyntax, readStructure } from '../prepare.js';
 import { isAcrNema } from '../syntax.js';
 import { generateUid, renewInstance } from '../uid.js';
@@ -31,6 +31,7 @@ function pixelTagFor(dataset: Dataset): number {
 /** The one file that a caller's dataset describes, without its pixels. */
 export async function instanceOfTemplate(dataset: Dataset, options: FrameWriterOptions): Promise<Instance> {
   checkDataset(dataset);
+  checkWriteOptions(options);
   const header = dataset.clone();
   await readStructure(header, options.signal);
   const transferSyntax = options.transferSyntax ?? (isAcrNema(options.format) ? 'implicit' : 'explicit');
@@ -104,7 +105,7 @@ export function pixelLimitOf({ oversize, maxPixelDataSize }: OversizeOptions): n
 export function planInstances(whole: Instance, options: FrameWriterOptions): Instance[] {
   const { oversize, format = 'part10' } = options;
   const limit = pixelLimitOf(options);
-  const length = nativeLengthOf(whole.format, whole.frames);
+  const length = nativeLength(whole.format, whole.frames);
   if (!isNativeSyntax(whole.syntax) || length <= limit) return [whole];
   const framesEach = Math.floor((Math.floor(limit) * 8) / storedBitsOf(whole.format, false));
   if (oversize === 'split' && framesEach > 0) return split(whole, framesEach);

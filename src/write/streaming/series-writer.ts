@@ -18,7 +18,7 @@ export class SeriesWriter {
   readonly instances: readonly Instance[];
   /** The fewest rows that `add` takes: a codec needs a whole frame. */
   readonly leastRows: number;
-  private readonly compressor: Compressor | undefined;
+  readonly compressor: Compressor | undefined;
   private readonly sinks: Sink[] = [];
   private writer: InstanceWriter | undefined = undefined;
   private rowsDone = 0;
@@ -51,9 +51,15 @@ export class SeriesWriter {
 
   /** Takes the next rows, all of one frame. */
   async add(samples: Uint8Array, rows: number): Promise<void> {
+    const frame = Math.floor(this.rowsDone / this.format.rows);
+    await this.addStored((await this.compressor?.compress(samples, frame)) ?? samples, rows);
+  }
+
+  /** The same, for a frame that `compressor` has compressed, if there is one. */
+  async addStored(bytes: Uint8Array, rows: number): Promise<void> {
     throwIfAborted(this.options.signal);
     const writer = this.writer ?? (await this.startInstance());
-    await writer.add(samples);
+    await writer.add(bytes);
     this.rowsDone += rows;
     const done = this.rowsDone / this.format.rows;
     const { firstFrame, frames } = this.instances[this.sinks.length - 1];

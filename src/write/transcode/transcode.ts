@@ -1,10 +1,13 @@
+import { checkObject } from '../../base/arguments.js';
 import { checkDataset } from '../../dataset/check-dataset.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { elementFromBytes } from '../../dataset/values/assign.js';
+import { isPixelElement, sampleBitsIn, storedPixelFlip } from '../../dataset/values/pixel-element.js';
 import { GE_BIG_ENDIAN_PIXELS } from '../../standard/transfer-syntax.js';
 import { flipBytes } from '../../wasm/swap.js';
-import { isPixelElement, pixelVr, sampleBitsIn, storedPixelFlip } from '../encoding/native-pixels.js';
+import { pixelVr } from '../encoding/native-pixels.js';
 import type { TranscodeOptions, TransferSyntaxKey } from '../options.js';
+import { acceptPixels, checkPixelsAgree } from '../pixel-agreement.js';
 import { relabel } from '../pixel-description.js';
 import { checkedSyntax, readStructure } from '../prepare.js';
 import { syntaxUid } from '../syntax.js';
@@ -39,10 +42,12 @@ export async function transcode(
   options: TranscodeOptions = {},
 ): Promise<Dataset> {
   checkDataset(dataset);
+  checkObject(options);
   // The copy keeps the warnings, so what the read left out is still refused when it is written.
   const asked = { ...options, transferSyntax: syntaxUid(transferSyntax), allowIncomplete: true };
   await readStructure(dataset, options.signal);
   const syntax = checkedSyntax(dataset, asked);
+  await checkPixelsAgree(dataset, options.signal);
   if (needsRecoding(dataset, syntax, asked)) return recode(dataset, syntax, options, false);
   const copy = dataset.clone();
   if (syntax === dataset.transferSyntax) return copy;
@@ -50,5 +55,6 @@ export async function transcode(
   if ([syntax, dataset.transferSyntax].includes(GE_BIG_ENDIAN_PIXELS))
     await makePixelsLittleEndian(copy, options.signal);
   relabel(copy, syntax);
+  acceptPixels(copy);
   return copy;
 }

@@ -5,7 +5,15 @@ import { bytesOf } from '../../../base/bytes.js';
 import type { EncodeContext, EncodedFrame } from '../codec.js';
 import { Cod, Marker, packetsOf, readMainHeader, readTileParts, SIGNED_BIT, Siz, viewOf } from './codestream.js';
 import { type FrameInfo, join } from './library.js';
-import { checkEncodable, frameInfo, newSamples, prepareSamples, type Samples, unchangedColorSpace } from './samples.js';
+import {
+  checkEncodable,
+  frameInfo,
+  isByteInWord,
+  newSamples,
+  prepareSamples,
+  type Samples,
+  unchangedColorSpace,
+} from './samples.js';
 
 /** Progression orders (T.800 table A.16). */
 export const RPCL = 2;
@@ -87,7 +95,8 @@ export function encodeCodestream(
   code: (task: CodingTask) => Uint8Array,
 ): EncodedFrame {
   checkEncodable('JPEG 2000', samples, context);
-  const { format, lossy } = context;
+  const { lossy } = context;
+  const format = isByteInWord(context.format) && !lossy ? { ...context.format, bitsStored: 16 } : context.format;
   const { rows, columns, samplesPerPixel, bitsStored, signed } = format;
   // OpenJPEG's own reversible transform gives chroma no extra bit, and silently loses saturated patterns.
   const isRgb = samplesPerPixel === 3 && format.photometric === 'RGB';

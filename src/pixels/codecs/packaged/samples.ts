@@ -36,6 +36,10 @@ export function plainColorSpace(count: number, { format, warn }: DecodeContext):
   return 'MONOCHROME2';
 }
 
+/** Whether samples that would fit a byte have a word. Other toolkits then need a stream of 16 bits. */
+export const isByteInWord = ({ bitsAllocated, bitsStored }: PixelFormat): boolean =>
+  bitsAllocated > 8 && bitsStored <= 8;
+
 export function frameInfo({ rows, columns, samplesPerPixel }: PixelFormat, precision: number): FrameInfo {
   return { width: columns, height: rows, componentCount: samplesPerPixel, bitsPerSample: precision };
 }
