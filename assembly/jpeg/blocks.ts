@@ -16,7 +16,7 @@ import {
 } from '../../src/wasm/jpeg-layout';
 import { bitsAt, closeInterval, limit, openInterval, position, seek } from './bits';
 import { codedValue, lengthOf, lookUp, symbolOf } from './huffman';
-import { setCoefficient, stepsOf, transform } from './idct';
+import { isDeep, setCoefficient, stepsOf, transform } from './idct';
 import { bandStart, decodeBand, isRefinement, lowBit, refineBand, resetBand } from './progressive';
 
 /** Each component's last DC value. */
@@ -29,14 +29,14 @@ function decodeDc(unit: usize, entry: u32, bits: u64): i32 {
   return value;
 }
 
-function decodeSequential(unit: usize, target: usize): i32 {
+function decodeSequential<Sample>(unit: usize, target: usize): i32 {
   const steps = stepsOf(load<u32>(unit, UNIT_COMPONENT));
   const table = load<usize>(unit, UNIT_AC_TABLE);
   let at = position;
   let bits = bitsAt(at);
   let entry = inline.always(lookUp(load<usize>(unit, UNIT_DC_TABLE), bits));
   if (entry == 0) return INVALID_CODE;
-  let offsets = setCoefficient(steps, 0, inline.always(decodeDc(unit, entry, bits)));
+  let offsets = setCoefficient<Sample>(steps, 0, inline.always(decodeDc(unit, entry, bits)));
   let status = OK;
   at -= lengthOf(entry);
   for (let k: u32 = 1; k < 64; k++) {
@@ -53,10 +53,10 @@ function decodeSequential(unit: usize, target: usize): i32 {
       status = INVALID_RUN;
       break;
     }
-    offsets |= setCoefficient(steps, k, i16(codedValue(entry, bits)));
+    offsets |= setCoefficient<Sample>(steps, k, codedValue(entry, bits));
   }
   seek(at);
-  transform(offsets, target, load<usize>(unit, UNIT_STRIDE));
+  inline.always(transform<Sample>(offsets, target, load<usize>(unit, UNIT_STRIDE)));
   return status;
 }
 
@@ -77,11 +77,11 @@ function decodeProgressive(unit: usize, block: usize): i32 {
   return entry == 0 ? INVALID_CODE : OK;
 }
 
-function decodeUnits(column: u32, row: u32, units: u32, isProgressive: bool): i32 {
+function decodeUnits<Sample>(column: u32, row: u32, units: u32, isProgressive: bool): i32 {
   for (let unit: usize = UNITS; unit < usize(UNITS + units * UNIT_SIZE); unit += UNIT_SIZE) {
     const offset = column * load<u32>(unit, UNIT_STEP_ACROSS) + row * load<u32>(unit, UNIT_STEP_DOWN);
     const target = load<usize>(unit, UNIT_TARGET) + offset;
-    const status = isProgressive ? decodeProgressive(unit, target) : decodeSequential(unit, target);
+    const status = isProgressive ? decodeProgressive(unit, target) : decodeSequential<Sample>(unit, target);
     if (position < limit || (status == INVALID_CODE && position < limit + 16)) return ENDS_EARLY;
     if (status != OK) return status;
   }
@@ -94,8 +94,7 @@ function restart(): void {
   v128.store(PREDICTIONS, i32x4.splat(0));
 }
 
-/** Decodes `across` by `down` minimum coded units of `units` blocks, `interval` of them between restart markers. */
-export function decodeBlocks(across: u32, down: u32, units: u32, interval: u32, isProgressive: bool): i32 {
+function decodeIntervals<Sample>(across: u32, down: u32, units: u32, interval: u32, isProgressive: bool): i32 {
   let left = interval;
   restart();
   for (let row: u32 = 0; row < down; row++) {
@@ -107,9 +106,15 @@ export function decodeBlocks(across: u32, down: u32, units: u32, interval: u32, 
         left = interval;
       }
       left--;
-      const status = decodeUnits(column, row, units, isProgressive);
+      const status = decodeUnits<Sample>(column, row, units, isProgressive);
       if (status != OK) return status;
     }
   }
   return closeInterval(true);
+}
+
+/** Decodes `across` by `down` minimum coded units of `units` blocks, `interval` of them between restart markers. */
+export function decodeBlocks(across: u32, down: u32, units: u32, interval: u32, isProgressive: bool): i32 {
+  if (isProgressive || isDeep) return decodeIntervals<u16>(across, down, units, interval, isProgressive);
+  return decodeIntervals<u8>(across, down, units, interval, false);
 }

@@ -12,7 +12,8 @@ const SYMBOL_OFFSETS = 368;
 const ENTRIES = 512;
 /** The lossless category that stands for 32768 and has no value bits. As an AC symbol it means something else. */
 const CATEGORY_16: u32 = 16;
-const IS_AC = 272;
+/** Codes of symbols above this byte are invalid. Writers list them, and that is no fault until one is used. */
+const LARGEST_SYMBOL = 272;
 
 export function lengthOf(entry: u32): u32 {
   return entry & 0xff;
@@ -34,10 +35,12 @@ export function keyLength(entry: u32): u32 {
 }
 
 function makeEntry(table: usize, code: u32, codeLength: u32, symbol: u32, isPositive: bool): u32 {
+  const largest = u32(load<u8>(table, LARGEST_SYMBOL));
+  if (symbol > largest) return 0;
   const size = symbol & 15;
   let bias = 0 - (code << size);
   if (!isPositive) bias -= (1 << size) - 1;
-  if (symbol == CATEGORY_16 && !load<bool>(table, IS_AC)) bias += 0x8000;
+  if (symbol == CATEGORY_16 && largest == CATEGORY_16) bias += 0x8000;
   return (bias << 16) | (symbol << 8) | (codeLength + size);
 }
 
@@ -48,8 +51,8 @@ function fillEntries(table: usize, key: u32, length: u32, entry: u32): void {
 }
 
 /** Completes a table whose counts and symbols are in place, and were checked. */
-export function buildTable(table: usize, isAc: bool): void {
-  store<bool>(table, isAc, IS_AC);
+export function buildTable(table: usize, largestSymbol: u32): void {
+  store<u8>(table, largestSymbol, LARGEST_SYMBOL);
   memory.fill(table + ENTRIES, 0, 4 << LOOKUP_BITS);
   let code: u32 = 0;
   let index: u32 = 0;
@@ -75,6 +78,8 @@ export function shortEntry(table: usize, bits: u64): u32 {
 
 /** The entry for bits that `shortEntry` has none for; 0 if they start with no code. */
 export function longEntry(table: usize, bits: u64): u32 {
+  // A shorter code has no entry only if its symbol is invalid.
+  if (u32(bits >> (65 - LOOKUP_BITS)) < load<u32>(table + (LOOKUP_BITS - 1) * 4, CODE_ENDS)) return 0;
   for (let length: u32 = LOOKUP_BITS; length <= 16; length++) {
     const code = u32(bits >> u64(64 - length));
     if (code >= load<u32>(table + length * 4, CODE_ENDS)) continue;

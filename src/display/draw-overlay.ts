@@ -21,7 +21,7 @@ export function drawOverlay(picture: Picture<8 | 16>, overlay: Overlay, options:
     throw wrongArgument('an overlay from readOverlays', overlay);
   checkObject(options);
   const { color = [255, 255, 255] } = options;
-  if (color?.length !== 3) throw wrongArgument('red, green and blue as "color"', color);
+  if (!(color?.length >= 3)) throw wrongArgument('red, green and blue as "color"', color);
   const { data: pixels, width, height, channels } = picture;
   const { data, rows, columns, x: left, y: top } = overlay;
   const bits = bitsOf(picture);

@@ -9,7 +9,13 @@ import { checkFrame, type Frame } from '../pixels/frame.js';
 import { holderOf, type Scopes, scopesOf } from '../pixels/functional-groups.js';
 import { frameCount, pixelElementOf } from '../pixels/image.js';
 import { isFloat, lookUp, possibleRange, type Range, rangeOf, sampleTypeOf } from '../pixels/sample-values.js';
-import { entryFor, loadLookupTables, readLookupTables, type SignalOptions } from '../pixels/tables/lookup-table.js';
+import {
+  entryFor,
+  fetchTables,
+  loadLookupTables,
+  readLookupTables,
+  type SignalOptions,
+} from '../pixels/tables/lookup-table.js';
 import type { VoiWindow } from '../pixels/tables/window.js';
 import { displayKernel } from '../wasm/display.js';
 import { mapStrips } from '../wasm/strips.js';
@@ -49,6 +55,7 @@ function modalityIn(scopes: Scopes): Modality {
 }
 
 export async function readModality(scopes: Scopes, options: SignalOptions): Promise<Modality> {
+  await fetchTables(scopes[scopes.length - 1], options);
   await loadLookupTables(modalityHolderOf(scopes)?.element('ModalityLUTSequence'), options);
   return modalityIn(scopes);
 }

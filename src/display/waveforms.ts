@@ -7,9 +7,9 @@ import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
-import { isCutOff } from '../dataset/store/load.js';
+import { fetchBulkData, isCutOff } from '../dataset/store/load.js';
 import { littleEndianBytes } from '../dataset/values/read-binary.js';
-import { loadValue, malformed, type SignalOptions } from '../pixels/tables/lookup-table.js';
+import { isInFragments, loadValue, malformed, type SignalOptions } from '../pixels/tables/lookup-table.js';
 
 /** One signal of a waveform. */
 export interface WaveformChannel {
@@ -32,6 +32,8 @@ export interface Waveform {
   /** Milliseconds from the file's reference time to the first sample. */
   readonly timeOffset?: number;
 }
+
+const WAVEFORM_GROUP = 0x5400;
 
 type SampleReader = (view: DataView, at: number) => number;
 type Encoding = readonly [bits: number, read: SampleReader];
@@ -119,6 +121,7 @@ async function readWaveform(item: Dataset, options: SignalOptions): Promise<Wave
     warnAbout(data, 'assumed-attribute', problem);
   }
   await loadValue(data, options);
+  if (isInFragments(data)) throw malformed(data, 'it is in fragments');
   const view = viewOf(data);
   const paddingElement = item.element('WaveformPaddingValue');
   const padding = paddingElement && paddingElement.length >= size ? read(viewOf(paddingElement), 0) : undefined;
@@ -138,6 +141,7 @@ async function readWaveform(item: Dataset, options: SignalOptions): Promise<Wave
 export async function readWaveforms(dataset: Dataset, options: SignalOptions = {}): Promise<Waveform[]> {
   checkDataset(dataset);
   checkObject(options);
+  await fetchBulkData(dataset, (tag) => tag >>> 16 === WAVEFORM_GROUP, options.signal);
   const waveforms: Waveform[] = [];
   for (const item of dataset.get('WaveformSequence') ?? []) waveforms.push(await readWaveform(item, options));
   return waveforms;

@@ -3,6 +3,7 @@ import { DicomError, inContext, toDicomError } from '../base/dicom-error.js';
 import type { Wording } from '../base/phrase.js';
 import { type TaskOptions, throwIfAborted } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
+import { isOnServer } from '../dataset/store/load.js';
 import { isVideoSyntax } from '../standard/transfer-syntax.js';
 import type { DecodeContext, DecodedSamples } from './codecs/codec.js';
 import { decodeStream, decodeStreamSync } from './codecs/registry.js';
@@ -20,7 +21,7 @@ import { convertNative, type NativeRead } from './native.js';
 import { reconcile } from './reconcile.js';
 import { checkReduce, holdsLabels, reduceSamples, sourceOfRegion } from './reduce.js';
 import { crop, ybrToRgb } from './samples.js';
-import { imageOfFrame, readFrameLater, readFrameNow } from './stored-frame.js';
+import { fetchImage, imageOfFrame, readFrameLater, readFrameNow } from './stored-frame.js';
 
 /** The options of `decodeFrames`. `onProgress` is told how many frames are done. */
 export interface DecodeFramesOptions extends Omit<DecodeOptions, 'signal'>, TaskOptions {
@@ -39,7 +40,7 @@ const NO_OPTIONS: DecodeOptions = {};
 export function checkDecodeOptions(options: DecodeOptions): void {
   checkObject(options);
   const { into, reduce, codec } = options;
-  checkReduce(reduce);
+  checkReduce(reduce ?? 0);
   if (into !== undefined && !ArrayBuffer.isView(into)) throw wrongArgument('a typed array as "into"', into);
   if (codec !== undefined && typeof codec !== 'string') throw wrongArgument('the name of a codec', codec);
 }
@@ -133,6 +134,7 @@ function refuseVideo({ dataset, element }: Image): void {
 /** Decodes a frame of an image whose description the caller may have changed. */
 export async function decodeImageFrame(image: Image, index: number, options: DecodeOptions): Promise<Frame> {
   throwIfAborted(options.signal);
+  if (isOnServer(image.element)) return decodeImageFrame(...(await fetchImage(image, index, options.signal)), options);
   refuseVideo(image);
   const isInMemory = image.element.store.backing === undefined && !image.element.fragments?.at(-1)?.store.backing;
   const stored = isInMemory ? readFrameNow(image, index, options) : await readFrameLater(image, index, options);

@@ -8,7 +8,7 @@ import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { papyrusImages } from '../dataset/file-kind.js';
 import { warnAbout } from '../dataset/report.js';
-import { isTruncated } from '../dataset/store/load.js';
+import { isOnServer, isTruncated } from '../dataset/store/load.js';
 import { DOUBLE_FLOAT_PIXEL_DATA, FLOAT_PIXEL_DATA, makeTag, PIXEL_DATA } from '../standard/tag.js';
 import type { PixelFormat } from './codecs/codec.js';
 
@@ -128,7 +128,7 @@ export function imageOf(dataset: Dataset): Image {
   const element = pixelElementOf(dataset);
   if (element === undefined || (element.length === 0 && !element.fragments && !element.bulkDataUri))
     throw noPixels(dataset);
-  if (element.bulkDataUri !== undefined) {
+  if (element.bulkDataUri !== undefined && !isOnServer(element)) {
     throw new DicomError('not-loaded', 'The pixel data is not in memory', FETCH_BULK_DATA);
   }
   const floatBits = element.tag === FLOAT_PIXEL_DATA ? 32 : element.tag === DOUBLE_FLOAT_PIXEL_DATA ? 64 : 0;

@@ -5,8 +5,8 @@ import { phrase, quote } from '../base/phrase.js';
 import type { DataElement } from '../dataset/element.js';
 import type { Span } from '../dataset/store/byte-store.js';
 import { isCutOff } from '../dataset/store/load.js';
+import { storedPixelFlip } from '../dataset/values/pixel-element.js';
 import { type Keyword, tagOfKey } from '../standard/dictionary.js';
-import { GE_BIG_ENDIAN_PIXELS } from '../standard/transfer-syntax.js';
 import { pixelKernel } from '../wasm/pixel.js';
 import { mapStrips } from '../wasm/strips.js';
 import { flipBytes } from '../wasm/swap.js';
@@ -61,12 +61,8 @@ export function claimsSubsampling({ photometric, samplesPerPixel }: PixelFormat)
   return samplesPerPixel === 3 && photometric.endsWith('_422');
 }
 
-/** Writers swap samples of 16 bits or more as a whole, whatever the VR. Smaller samples follow the words of the VR. */
 export function pixelFlipOf(image: Pick<Image, 'dataset' | 'element'> & { format: { bitsAllocated: number } }): number {
-  const { dataset, element, format } = image;
-  const isGe = element.offset !== undefined && dataset.transferSyntax === GE_BIG_ENDIAN_PIXELS;
-  if (isGe && format.bitsAllocated >= 12) return sampleSizeOf(format) - 1;
-  return format.bitsAllocated < 16 ? element.flip : element.flipOfWords(sampleSizeOf(format));
+  return storedPixelFlip(image.element, image.format.bitsAllocated);
 }
 
 function isSubsampled(image: Image): boolean {
@@ -112,7 +108,7 @@ export function planNativeRead(image: Image, index: number, region?: Rectangle):
   const { element, format } = image;
   const subsampled = isSubsampled(image);
   const frameBits = storedBitsOf(format, subsampled);
-  const flip = pixelFlipOf(image);
+  const flip = storedPixelFlip(element, format.bitsAllocated);
   checkLength(image, index, frameBits);
   const isPacked = format.bitsAllocated % 8 !== 0 || flip >= sampleSizeOf(format);
   if (region && !isPacked && !subsampled) {

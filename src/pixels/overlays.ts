@@ -4,13 +4,14 @@ import { checkObject } from '../base/arguments.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
+import { fetchBulkData, isOnServer } from '../dataset/store/load.js';
 import { littleEndianBytes } from '../dataset/values/read-binary.js';
 import { makeTag } from '../standard/tag.js';
 import { decodeImageFrame } from './decode.js';
 import { checkFrameIndex, datasetOfFrame, frameCount, pixelElementOf } from './image.js';
 import { unpackBits } from './samples.js';
-import { imageOfFrame } from './stored-frame.js';
-import { loadValue, type SignalOptions } from './tables/lookup-table.js';
+import { fetchImage, imageOfFrame } from './stored-frame.js';
+import { isInFragments, loadValue, type SignalOptions } from './tables/lookup-table.js';
 
 export const overlayGroups = (): number[] => Array.from({ length: 16 }, (_, i) => 0x6000 + 2 * i);
 
@@ -103,10 +104,9 @@ async function separateBits(
   const count = plane.rows * plane.columns;
   const allocated = plane.number(BITS_ALLOCATED) ?? 1;
   const bit = frame * count;
-  // Some writers compress it as they do Pixel Data, but nothing says how.
-  if (element.fragments || element.items) return plane.ignore('it is in fragments');
-  if (element.length * 8 < bit + count) return plane.ignore(`too short for ${plane.columns}x${plane.rows} pixels`);
   await loadValue(element, options);
+  if (isInFragments(element)) return plane.ignore('it is in fragments');
+  if (element.length * 8 < bit + count) return plane.ignore(`too short for ${plane.columns}x${plane.rows} pixels`);
   const bytes = littleEndianBytes(element);
   const data = new Uint8Array(count);
   // ACR-NEMA allowed a byte or a word for each pixel. Later writers state the image's depth, and pack bits anyway.
@@ -122,13 +122,14 @@ async function separateBits(
 async function embeddedBits(plane: Plane, index: number, { signal }: SignalOptions): Promise<Uint8Array | undefined> {
   const isEmbedded = Number(plane.number(BITS_ALLOCATED)) > 1 && pixelElementOf(plane.dataset);
   if (!isEmbedded) return plane.ignore('there is no Overlay Data');
-  const [image] = imageOfFrame(plane.dataset, index);
+  const [stated] = imageOfFrame(plane.dataset, index);
+  const [image, indexInImage] = isOnServer(stated.element) ? await fetchImage(stated, index, signal) : [stated, index];
   const { bitsAllocated, bitsStored, highBit, samplesPerPixel } = image.format;
   const position = plane.number(BIT_POSITION) ?? 0;
   const isUnused = position < Math.min(bitsAllocated, 32) && (position > highBit || position <= highBit - bitsStored);
   if (!isUnused || samplesPerPixel > 1 || bitsAllocated > 32) return plane.ignore(`bit ${position} is not a spare one`);
   const format = { ...image.format, bitsStored: bitsAllocated, highBit: bitsAllocated - 1, signed: false };
-  const { data: words, rows, columns } = await decodeImageFrame({ ...image, format }, index, { signal });
+  const { data: words, rows, columns } = await decodeImageFrame({ ...image, format }, indexInImage, { signal });
   if (plane.rows > rows || plane.columns > columns) return plane.ignore('it is larger than the image that holds it');
   const data = new Uint8Array(plane.rows * plane.columns);
   const [left, top] = [plane.origin(1), plane.origin(0)];
@@ -159,6 +160,7 @@ export async function readOverlays(dataset: Dataset, index = 0, options: SignalO
   checkObject(options);
   // A presentation state has overlays and no frames.
   checkFrameIndex(indexInImage, frameCount(holder) || Infinity);
+  await fetchBulkData(dataset, (tag) => overlayGroups().includes(tag >>> 16), options.signal);
   const overlays: Overlay[] = [];
   for (const group of overlayGroups()) {
     if (!holder.has(makeTag(group, ROWS)) && !holder.has(makeTag(group, DATA))) continue;

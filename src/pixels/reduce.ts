@@ -17,8 +17,8 @@ export const MOST_HALVINGS = 16;
 
 export const reducedLength = (length: number, halvings: number): number => Math.ceil(length / 2 ** halvings);
 
-export function checkReduce(reduce: number | undefined): void {
-  if (reduce === undefined || (Number.isInteger(reduce) && reduce >= 0 && reduce <= MOST_HALVINGS)) return;
+export function checkReduce(reduce: number): void {
+  if (Number.isInteger(reduce) && reduce >= 0 && reduce <= MOST_HALVINGS) return;
   throw new DicomError('invalid-argument', `reduce must be a whole number from 0 to ${MOST_HALVINGS}`, {
     option: 'reduce',
   });

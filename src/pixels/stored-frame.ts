@@ -6,7 +6,7 @@ import { DicomError } from '../base/dicom-error.js';
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { type Backing, spanOf } from '../dataset/store/byte-store.js';
-import { completeScan, isCutOff, isPaused } from '../dataset/store/load.js';
+import { completeScan, fetchFrame, isCutOff, isOnServer, isPaused } from '../dataset/store/load.js';
 import { UNDEFINED_LENGTH } from '../standard/tag.js';
 import { isEncapsulatedSyntax, isVideoSyntax } from '../standard/transfer-syntax.js';
 import { fragmentsOfFrame, separateTable } from './fragments.js';
@@ -37,6 +37,12 @@ export function imageOfFrame(dataset: Dataset, frame: number): readonly [Image, 
   return [image, index];
 }
 
+/** Gets a frame of a DICOMweb instance, as an image in memory and its index there. */
+export async function fetchImage(image: Image, index: number, signal?: AbortSignal): Promise<readonly [Image, number]> {
+  const fetched = await fetchFrame(image.dataset, index, signal);
+  return [imageOf(fetched.dataset), fetched.index];
+}
+
 function awaitsScan({ dataset, element }: Image): boolean {
   return isPaused(dataset) && element.length === UNDEFINED_LENGTH && !element.fragments;
 }
@@ -62,6 +68,8 @@ function* readNative(image: Image, index: number, options: DecodeOptions): ReadS
 }
 
 function* readFrame(image: Image, index: number, options: DecodeOptions): ReadSteps<StoredFrame> {
+  if (isOnServer(image.element))
+    throw new DicomError('not-loaded', 'the pixel data is still on its server', LOAD_FIRST);
   if (isNative(image)) return yield* readNative(image, index, options);
   if (awaitsScan(image)) throw new DicomError('not-loaded', 'the pixel data is still in its source', LOAD_FIRST);
   const items = image.element.fragments ?? [spanOf(new Uint8Array(0)), image.element];
@@ -74,6 +82,7 @@ export function readFrameNow(image: Image, index: number, options: DecodeOptions
 
 async function readFromSource(image: Image, index: number, options: DecodeOptions): Promise<StoredFrame> {
   const { signal } = options;
+  if (isOnServer(image.element)) return readFrameNow(...(await fetchImage(image, index, signal)), options);
   if (!awaitsScan(image)) return readLater(readFrame(image, index, options), signal);
   const spans = await findPausedFrame(image, index, signal);
   if (spans) return { image, bytes: joinBytes(await readSpans(spans, signal)) };

@@ -8,13 +8,13 @@ export interface JpegExports extends KernelExports {
   beginScan(start: number, end: number, bufferEnd: number): void;
   scanEnd(): number;
   unreadBytes(): number;
-  buildTable(table: number, isAc: boolean): void;
-  narrow(from: number, to: number, count: number): void;
-  copyComponent(from: number, fromStep: number, to: number, toStep: number, count: number): void;
+  buildTable(table: number, largestSymbol: number): void;
 }
 
 /** The lossless process, both ways. */
 export interface LosslessExports extends JpegExports {
+  narrow(from: number, to: number, count: number): void;
+  copyComponent(from: number, fromStep: number, to: number, toStep: number, count: number): void;
   decodeDifferences(target: number, count: number, interval: number, components: number): number;
   reconstruct(start: number, rows: number, stride: number, pixel: number, predictor: number, precision: number): void;
   countJumps(values: number, count: number, lag: number): number;
@@ -35,8 +35,9 @@ export interface DctExports extends JpegExports {
   transformRow(coefficients: number, count: number, component: number, target: number, stride: number): void;
   blendRows(near: number, far: number, to: number, count: number): void;
   doubleRow(from: number, to: number, count: number, evenBias: number, oddBias: number): void;
-  scaleRow(row: number, count: number, bias: number): void;
-  repeatSamples(from: number, to: number, count: number, sampling: number, maxSampling: number): void;
+  scaleRow(from: number, to: number, count: number, bias: number): void;
+  repeatSamples(from: number, to: number, step: number, count: number, sampling: number, maxSampling: number): void;
+  interleaveAsRgb(luma: number, blue: number, red: number, to: number, count: number): void;
   interleaveThree(first: number, second: number, third: number, to: number, count: number): void;
 }
 

@@ -40,10 +40,11 @@ export const deflatedFramesCodec: Codec = {
     context.checkSize(needed);
     const isWrapped = hasZlibHeader(stream);
     if (isWrapped) context.warn('zlib-header', 'a deflated frame has a zlib header');
-    const { bytes } = inflate(stream.subarray(isWrapped ? 2 : 0), new Uint8Array(0), 'corrupt-frame', (size) => {
-      if (size > 2 * needed + 1024)
-        throw new DicomError('corrupt-frame', `it inflates to far more than its ${needed} bytes`);
-    });
+    const limit = 2 * needed + 1024;
+    const checkSize = (size: number): void => {
+      if (size > limit) throw new DicomError('corrupt-frame', `it inflates to far more than its ${needed} bytes`);
+    };
+    const { bytes } = inflate(stream.subarray(isWrapped ? 2 : 0), new Uint8Array(0), 'corrupt-frame', checkSize, limit);
     return decodeNativeFrame(bytes, context);
   },
   encode: (samples, context) => ({

@@ -2,10 +2,14 @@
 
 import { DicomError } from '../../base/dicom-error.js';
 import type { TaskOptions } from '../../base/task.js';
+import type { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
 import { warnAbout } from '../../dataset/report.js';
+import { readItemHeader, splitItems } from '../../dataset/store/items.js';
+import { fetchBulkData } from '../../dataset/store/load.js';
 import { littleEndianBytes, readArray } from '../../dataset/values/read-binary.js';
 import { describeTag, tagOfKey } from '../../standard/dictionary.js';
+import { ITEM, RED_PALETTE_DATA } from '../../standard/tag.js';
 import { rangeOf } from '../sample-values.js';
 
 /** A Modality, VOI or Presentation LUT. Values outside it take the entry at the nearer end. */
@@ -40,8 +44,15 @@ export function malformed(element: DataElement, problem: string): DicomError {
 /** Brings in a value that `open` left in the source. Unlike `load`, it does not walk the whole dataset. */
 export async function loadValue(element: DataElement, { signal }: SignalOptions): Promise<void> {
   const { store, start, length } = element;
-  if (element.fragments) throw malformed(element, 'it is in fragments, which only Pixel Data may be');
   if (!store.view(start, length)) store.backing?.keep(start, await store.read(start, length, signal));
+}
+
+/** Some writers compress other values as they do Pixel Data, but nothing says how. The value must be in memory. */
+export function isInFragments(element: DataElement): boolean {
+  return (
+    element.fragments !== undefined ||
+    (readItemHeader(element.bytes)?.tag === ITEM && splitItems(element.bytes) !== undefined)
+  );
 }
 
 /** `signed` says whether the table's input can be negative, which decides how its first value is meant. */
@@ -58,6 +69,7 @@ export function readDescriptor(element: DataElement, signed: boolean): Descripto
 
 /** The entries of a plain table. Their width follows from the length, since writers disagree about 8-bit ones. */
 export function readEntries(data: DataElement, { count, bits }: Descriptor): Uint8Array | Uint16Array {
+  if (isInFragments(data)) throw malformed(data, 'it is in fragments');
   const isBytes = data.length === count + (count % 2) || data.length === count;
   const areBytes = data.length < 2 * count ? isBytes || bits <= 8 : count === 1 && bits <= 8;
   const entries = areBytes ? littleEndianBytes(data) : (readArray(data, 'OW') as Uint16Array);
@@ -77,6 +89,11 @@ function depthOf(entries: Uint8Array | Uint16Array, stated: number, isBrightness
   const needed = Math.max(32 - Math.clz32(greatest), 8);
   const isOverstated = isBrightness && greatest > 0 && (needed <= stated - 2 || greatest === 2 ** needed - 1);
   return isOverstated || !(stated >= needed && stated <= entries.BYTES_PER_ELEMENT * 8) ? needed : stated;
+}
+
+/** Fills in the palettes and gray tables that a DICOMweb server left out of an instance's metadata. */
+export function fetchTables(dataset: Dataset, { signal }: SignalOptions): Promise<void> {
+  return fetchBulkData(dataset, (tag) => tag >>> 16 === RED_PALETTE_DATA >>> 16, signal);
 }
 
 /** Brings in the data of the tables in a sequence, for `readLookupTables`. */

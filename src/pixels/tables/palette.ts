@@ -10,7 +10,14 @@ import { describeTag } from '../../standard/dictionary.js';
 import { RED_PALETTE_DATA, RED_PALETTE_DESCRIPTOR, SEGMENTED_RED_PALETTE_DATA } from '../../standard/tag.js';
 import { checkFrame, type Frame } from '../frame.js';
 import { lookUp, rangeOf } from '../sample-values.js';
-import { type Descriptor, loadValue, readDescriptor, readEntries, type SignalOptions } from './lookup-table.js';
+import {
+  type Descriptor,
+  fetchTables,
+  loadValue,
+  readDescriptor,
+  readEntries,
+  type SignalOptions,
+} from './lookup-table.js';
 import { expandSegments } from './segmented.js';
 
 /** A color table. Values outside it take the entry at the nearer end. */
@@ -60,6 +67,7 @@ function depthOf(channels: readonly Channel[]): 8 | 16 {
 export async function readPalette(dataset: Dataset, options: SignalOptions = {}): Promise<Palette | undefined> {
   checkDataset(dataset);
   checkObject(options);
+  await fetchTables(dataset, options);
   if (!filled(dataset, RED_PALETTE_DATA) && !filled(dataset, SEGMENTED_RED_PALETTE_DATA)) return undefined;
   const channels = await Promise.all([0, 1, 2].map((channel) => readChannel(dataset, channel, options)));
   const bits = depthOf(channels);

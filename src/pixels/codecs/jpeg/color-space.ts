@@ -1,3 +1,4 @@
+import { phrase, quote } from '../../../base/phrase.js';
 import type { DecodeContext } from '../codec.js';
 import { type JpegHeader, Marker } from './markers.js';
 
@@ -16,7 +17,10 @@ function evidence({ components, adobeTransform, jfif }: JpegHeader): [space: str
 
 function threeSampleSpace(header: JpegHeader, { format: { photometric }, warn }: ColorContext): string {
   const choose = (space: string, finding: string): string => {
-    warn('stream-color', `Photometric Interpretation is ${photometric}, but ${finding}; decoded as ${space}`);
+    warn(
+      'stream-color',
+      phrase`Photometric Interpretation is ${quote(photometric)}, but ${finding}; decoded as ${space}`,
+    );
     return space;
   };
   const isLossless = header.marker === Marker.SOF3;
@@ -35,7 +39,10 @@ function threeSampleSpace(header: JpegHeader, { format: { photometric }, warn }:
   const [first, second] = header.components;
   const isSubsampled =
     first.horizontalSampling > second.horizontalSampling || first.verticalSampling > second.verticalSampling;
-  return declared === 'RGB' && isSubsampled ? choose('RGB', 'the JPEG stream is subsampled as YCbCr is') : declared;
+  if (declared === 'RGB' && isSubsampled) return choose('YBR_FULL', 'the JPEG stream is subsampled, as only chroma is');
+  // Converters decode a lossy frame to RGB or to YCbCr, store that without loss, and forget the label.
+  const hasStaleLabel = isLossless && !isSubsampled && photometric === 'YBR_FULL_422';
+  return hasStaleLabel ? choose(declared, 'the lossless stream is not subsampled, so it may well be RGB') : declared;
 }
 
 /**
@@ -47,6 +54,9 @@ export function streamColorSpace(header: JpegHeader, context: ColorContext): str
   const count = header.components.length;
   if (count === 3) return threeSampleSpace(header, context);
   if (count > 1 || samplesPerPixel === 1 || ONE_SAMPLE.includes(photometric)) return photometric;
-  context.warn('stream-color', `Photometric Interpretation is ${photometric}, but the JPEG stream has one component`);
+  context.warn(
+    'stream-color',
+    phrase`Photometric Interpretation is ${quote(photometric)}, but the JPEG stream has one component`,
+  );
   return 'MONOCHROME2';
 }

@@ -16,9 +16,16 @@ import {
 import type { Scratch } from '../../../wasm/kernel.js';
 import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
 import { streamColorSpace } from './color-space.js';
-import { checkJpegSize, copyFrame, processName, readSupportedHeader, recognizes } from './frame.js';
+import {
+  allocateSamples,
+  checkJpegSize,
+  processName,
+  readSupportedHeader,
+  recognizes,
+  samplingObstacle,
+} from './frame.js';
 import { corrupt, type JpegHeader, Marker } from './markers.js';
-import { BLOCK_SIZE, BLOCK_WIDTH, Planes } from './planes.js';
+import { BLOCK_SIZE, Planes } from './planes.js';
 import { Progression } from './progression.js';
 import { type JpegScan, ScanReader } from './scans.js';
 
@@ -37,8 +44,7 @@ function obstacle(header: JpegHeader): string | undefined {
   if (marker > Marker.SOF2) return processName(header);
   if (precision !== 8 && precision !== 12) return `samples of ${precision} bits`;
   if (components.length > 4) return `${components.length} components`;
-  const factors = components.flatMap((component) => [component.horizontalSampling, component.verticalSampling]);
-  return factors.every((factor) => factor >= 1 && factor <= 4) ? undefined : 'sampling factors outside 1 to 4';
+  return samplingObstacle(header);
 }
 
 /** A sequential scan holds whole blocks, whatever it says: the WG04 12-bit samples end the band at 0. */
@@ -76,8 +82,8 @@ function describeUnits({ scratch, reader, layout, isProgressive }: Decoding, sca
     const across = isInterleaved ? plane.horizontalSampling : 1;
     const down = isInterleaved ? plane.verticalSampling : 1;
     const origin = isProgressive ? plane.coefficients : plane.samples;
-    const stepAcross = isProgressive ? BLOCK_SIZE : BLOCK_WIDTH;
-    const stepDown = plane.blocksAcross * BLOCK_SIZE;
+    const stepAcross = isProgressive ? BLOCK_SIZE : plane.stride / plane.blocksAcross;
+    const stepDown = isProgressive ? plane.blocksAcross * BLOCK_SIZE : plane.stride * 8;
     for (let block = 0; block < across * down; block++, units++) {
       set(UNIT_DC_TABLE, dc);
       set(UNIT_AC_TABLE, ac);
@@ -85,7 +91,7 @@ function describeUnits({ scratch, reader, layout, isProgressive }: Decoding, sca
       set(UNIT_TARGET, origin + (block % across) * stepAcross + Math.floor(block / across) * stepDown);
       set(UNIT_STEP_ACROSS, across * stepAcross);
       set(UNIT_STEP_DOWN, down * stepDown);
-      set(UNIT_STRIDE, plane.blocksAcross * BLOCK_WIDTH);
+      set(UNIT_STRIDE, plane.stride);
     }
   }
   return units;
@@ -124,10 +130,10 @@ function decodeScans(decoding: Decoding, frame: JpegHeader, context: DecodeConte
 }
 
 function transformCoefficients(exports: DctExports, { planes }: Planes): void {
-  planes.forEach(({ coefficients, samples, blocksAcross, blocksDown }, index) => {
+  planes.forEach(({ coefficients, samples, stride, blocksAcross, blocksDown }, index) => {
     for (let row = 0; row < blocksDown; row++) {
-      const offset = row * blocksAcross * BLOCK_SIZE;
-      exports.transformRow(coefficients + offset, blocksAcross, index, samples + offset, blocksAcross * BLOCK_WIDTH);
+      const blocks = coefficients + row * blocksAcross * BLOCK_SIZE;
+      exports.transformRow(blocks, blocksAcross, index, samples + row * 8 * stride, stride);
     }
   });
 }
@@ -139,6 +145,8 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   const layout = new Planes(frame, plan);
   checkJpegSize(frame, layout.blockCount, stream, context);
   const photometric = streamColorSpace(frame, context);
+  const isYbr = photometric === 'YBR_FULL' && frame.components.length === 3 && frame.precision === 8;
+  const toRgb = isYbr && context.wantsRgb === true;
   const isProgressive = frame.marker === Marker.SOF2;
   return dctKernel.use(plan.size, (scratch) => {
     scratch.exports.setPrecision(frame.precision);
@@ -147,7 +155,9 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
     }
     decodeScans({ scratch, reader, layout, isProgressive }, frame, context);
     if (isProgressive) transformCoefficients(scratch.exports, layout);
-    return copyFrame(frame, scratch.heap.subarray(layout.assemble(scratch)), photometric, context);
+    const samples = allocateSamples(frame, toRgb ? 'RGB' : photometric, context);
+    layout.assemble(scratch, samples.bytes, toRgb);
+    return samples;
   });
 }
 

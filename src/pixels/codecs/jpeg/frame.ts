@@ -14,6 +14,11 @@ export function processName({ marker }: JpegHeader): string {
   return marker === Marker.SOF3 ? 'lossless JPEG' : 'DCT-based JPEG';
 }
 
+export function samplingObstacle({ components }: JpegHeader): string | undefined {
+  const factors = components.flatMap((component) => [component.horizontalSampling, component.verticalSampling]);
+  return factors.every((factor) => factor >= 1 && factor <= 4) ? undefined : 'sampling factors outside 1 to 4';
+}
+
 /** Whether the stream starts with a frame that nothing keeps the decoder from. */
 export function recognizes(stream: Uint8Array, obstacle: Obstacle): boolean {
   const header = peekHeader(stream);
@@ -44,17 +49,9 @@ export function checkJpegSize(frame: JpegHeader, units: number, stream: Uint8Arr
   context.checkSize(frameSize(frame));
 }
 
-/** Copies a finished frame out of a kernel's memory. */
-export function copyFrame(
-  frame: JpegHeader,
-  samples: Uint8Array,
-  photometric: string,
-  context: DecodeContext,
-): DecodedSamples {
+/** A frame whose bytes are still to be filled. */
+export function allocateSamples(frame: JpegHeader, photometric: string, context: DecodeContext): DecodedSamples {
   const { rows, columns, precision, components } = frame;
-  const size = frameSize(frame);
-  const bytes = context.allocate(size);
-  bytes.set(samples.subarray(0, size));
-  const bytesPerSample = sampleSize(frame);
+  const [bytes, bytesPerSample] = [context.allocate(frameSize(frame)), sampleSize(frame)];
   return { bytes, rows, columns, samplesPerPixel: components.length, bytesPerSample, precision, photometric };
 }

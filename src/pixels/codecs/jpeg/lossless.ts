@@ -4,8 +4,17 @@ import { UNIT_DC_TABLE, UNIT_SIZE, UNITS } from '../../../wasm/jpeg-layout.js';
 import type { Scratch } from '../../../wasm/kernel.js';
 import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
 import { streamColorSpace } from './color-space.js';
-import { checkJpegSize, copyFrame, processName, readSupportedHeader, recognizes, sampleSize } from './frame.js';
+import {
+  allocateSamples,
+  checkJpegSize,
+  processName,
+  readSupportedHeader,
+  recognizes,
+  sampleSize,
+  samplingObstacle,
+} from './frame.js';
 import { encodeLossless } from './lossless-encoder.js';
+import { isSubsampled, SubsampledFrame } from './lossless-subsampled.js';
 import { corrupt, type JpegHeader, Marker } from './markers.js';
 import { type JpegScan, ScanReader } from './scans.js';
 
@@ -16,9 +25,12 @@ function obstacle(header: JpegHeader): string | undefined {
   if (marker !== Marker.SOF3) return processName(header);
   if (precision < 2 || precision > 16) return `samples of ${precision} bits`;
   if (components.length > 4) return `${components.length} components`;
-  // A lone component is never interleaved, so its sampling factors mean nothing.
-  const isSubsampled = components.length > 1 && components.some((c) => c.horizontalSampling * c.verticalSampling > 1);
-  return isSubsampled ? 'subsampled components' : undefined;
+  return components.length > 1 ? samplingObstacle(header) : undefined;
+}
+
+function checkScan({ start: predictor, lowBit: pointTransform }: JpegScan, { precision }: JpegHeader): void {
+  if (predictor < 1 || predictor > 7) throw corrupt(`names predictor ${predictor}, which does not exist`);
+  if (pointTransform >= precision) throw corrupt(`has a point transform of ${pointTransform} in ${precision} bits`);
 }
 
 /** Decodes a scan to interleaved 16-bit samples at `target`. */
@@ -30,8 +42,6 @@ function decodeScan(
   target: number,
   context: DecodeContext,
 ): void {
-  if (predictor < 1 || predictor > 7) throw corrupt(`names predictor ${predictor}, which does not exist`);
-  if (pointTransform >= precision) throw corrupt(`has a point transform of ${pointTransform} in ${precision} bits`);
   if (reader.restartInterval % columns !== 0)
     throw corrupt('has a restart interval that is not a whole number of rows');
   const { exports, heap } = scratch;
@@ -63,17 +73,23 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   const frame = readSupportedHeader(stream, NAME, obstacle);
   const pixels = frame.rows * frame.columns;
   const depth = frame.components.length;
-  checkJpegSize(frame, pixels * depth, stream, context);
+  checkJpegSize(frame, isSubsampled(frame) ? pixels : pixels * depth, stream, context);
   const photometric = streamColorSpace(frame, context);
   const plan = new BufferPlan();
   const reader = new ScanReader(stream, frame, plan);
   const samples = plan.add(pixels * depth * 2);
-  const partial = depth > 1 ? plan.add(pixels * depth * 2) : samples;
+  const subsampled = isSubsampled(frame) ? new SubsampledFrame(frame, plan) : undefined;
+  const partial = depth > 1 && !subsampled ? plan.add(pixels * depth * 2) : samples;
   return losslessKernel.use(plan.size, (scratch) => {
     const missing = new Set(frame.components.keys());
     for (const scan of reader.scans(scratch)) {
       const indices = scan.components.map(({ index }) => index);
       if (!indices.every((index) => missing.delete(index))) throw corrupt('has two scans of one component');
+      checkScan(scan, frame);
+      if (subsampled) {
+        subsampled.decodeScan(scratch, reader, scan, samples);
+        continue;
+      }
       const isWhole = indices.length === depth && indices.every((index, i) => index === i);
       decodeScan(scratch, reader, frame, scan, isWhole ? samples : partial, context);
       if (isWhole) continue;
@@ -84,7 +100,9 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
     if (missing.size > 0) throw corrupt('ends before every component has had its scan');
     reader.finish(context);
     if (sampleSize(frame) === 1) scratch.exports.narrow(samples, samples, pixels * depth);
-    return copyFrame(frame, scratch.heap.subarray(samples), photometric, context);
+    const decoded = allocateSamples(frame, photometric, context);
+    decoded.bytes.set(scratch.heap.subarray(samples, samples + decoded.bytes.length));
+    return decoded;
   });
 }
 

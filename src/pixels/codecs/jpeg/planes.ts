@@ -1,11 +1,10 @@
 // Where a DCT frame's components lie in the kernel's memory, and how they become interleaved pixels.
 import type { BufferPlan, DctExports } from '../../../wasm/jpeg.js';
 import type { Scratch } from '../../../wasm/kernel.js';
+import { STRIP_PIXELS } from '../../../wasm/strips.js';
 import { sampleSize } from './frame.js';
 import { type JpegHeader, Marker } from './markers.js';
 
-/** Bytes across a block of 16-bit samples. */
-export const BLOCK_WIDTH = 16;
 /** Bytes in a block of 16-bit coefficients. */
 export const BLOCK_SIZE = 128;
 
@@ -19,7 +18,9 @@ export interface Plane {
   /** Its size in blocks, with the padding. */
   readonly blocksAcross: number;
   readonly blocksDown: number;
+  /** The address of its samples, and the bytes from one row to the next. */
   readonly samples: number;
+  readonly stride: number;
   /** Only the progressive process keeps coefficients. */
   readonly coefficients: number;
   /** Room for one row at full resolution. */
@@ -35,7 +36,9 @@ export class Planes {
   private readonly maxHorizontal: number;
   private readonly maxVertical: number;
   private readonly blendedRow: number;
-  private readonly pixels: number;
+  /** Room for the rows of pixels that are copied out together. */
+  private readonly strip: number;
+  private readonly stripRows: number;
 
   constructor(
     private readonly frame: JpegHeader,
@@ -52,7 +55,7 @@ export class Planes {
     this.planes = components.map(({ horizontalSampling, verticalSampling }) => {
       const blocksAcross = this.unitsAcross * horizontalSampling;
       const blocksDown = this.unitsDown * verticalSampling;
-      const size = blocksAcross * blocksDown * BLOCK_SIZE;
+      const stride = blocksAcross * 8 * sampleSize(frame);
       return {
         horizontalSampling,
         verticalSampling,
@@ -60,15 +63,15 @@ export class Planes {
         rows: Math.ceil((rows * verticalSampling) / this.maxVertical),
         blocksAcross,
         blocksDown,
-        samples: plan.add(size),
-        coefficients: marker === Marker.SOF2 ? plan.add(size) : 0,
+        samples: plan.add(stride * blocksDown * 8),
+        stride,
+        coefficients: marker === Marker.SOF2 ? plan.add(blocksAcross * blocksDown * BLOCK_SIZE) : 0,
         fullRow: plan.add(columns * 2),
       };
     });
     this.blendedRow = plan.add(columns * 2);
-    // The last row is 16 bits wide until it is narrowed.
-    const pixelsSize = columns * components.length * (rows * sampleSize(frame) + 1);
-    this.pixels = components.length > 1 ? plan.add(pixelsSize) : this.planes[0].samples;
+    this.stripRows = Math.ceil(STRIP_PIXELS / 4 / columns);
+    this.strip = plan.add(this.stripRows * columns * components.length * sampleSize(frame));
   }
 
   /** The fewest blocks that the scans can hold. */
@@ -76,49 +79,74 @@ export class Planes {
     return this.planes.reduce((sum, { rows, columns }) => sum + Math.ceil(rows / 8) * Math.ceil(columns / 8), 0);
   }
 
-  /** Makes the frame's pixels from the planes, and returns their address. */
-  assemble({ exports, heap }: Scratch<DctExports>): number {
-    const { frame, planes, pixels } = this;
-    const { rows, columns } = frame;
-    const depth = planes.length;
-    const isNarrow = sampleSize(frame) === 1;
-    if (depth === 1) {
-      const stride = planes[0].blocksAcross * BLOCK_WIDTH;
-      for (let row = 1; row < rows && stride !== columns * 2; row++) {
-        heap.copyWithin(pixels + row * columns * 2, pixels + row * stride, pixels + row * stride + columns * 2);
+  /** Makes the frame's pixels from the planes. With `toRgb`, they are 8-bit luma and chroma, and are converted. */
+  assemble({ exports, heap }: Scratch<DctExports>, target: Uint8Array, toRgb: boolean): void {
+    const { frame, planes, strip, stripRows } = this;
+    const rowSize = target.length / frame.rows;
+    const [{ samples, stride }] = planes;
+    if (planes.length === 1 && stride === rowSize) {
+      target.set(heap.subarray(samples, samples + target.length));
+      return;
+    }
+    for (let first = 0; first < frame.rows; first += stripRows) {
+      const count = Math.min(stripRows, frame.rows - first);
+      for (let row = first, to = strip; row < first + count; row++, to += rowSize) {
+        if (planes.length === 1) heap.copyWithin(to, samples + row * stride, samples + row * stride + rowSize);
+        else this.interleave(exports, row, to, toRgb);
       }
-      if (isNarrow) exports.narrow(pixels, pixels, rows * columns);
-      return pixels;
+      target.set(heap.subarray(strip, strip + count * rowSize), first * rowSize);
     }
-    for (let row = 0; row < rows; row++) {
-      const to = pixels + row * columns * depth * sampleSize(frame);
-      const sources = planes.map((plane) => this.upsample(exports, plane, row));
-      if (depth === 3) exports.interleaveThree(sources[0], sources[1], sources[2], to, columns);
-      else for (let i = 0; i < depth; i++) exports.copyComponent(sources[i], 2, to + i * 2, depth * 2, columns);
-      if (isNarrow) exports.narrow(to, to, columns * depth);
+  }
+
+  private interleave(exports: DctExports, row: number, to: number, toRgb: boolean): void {
+    const { frame, planes } = this;
+    if (planes.length !== 3) {
+      const size = sampleSize(frame);
+      planes.forEach((plane, i) => {
+        exports.repeatSamples(
+          this.upsample(exports, plane, row),
+          to + i * size,
+          planes.length * size,
+          frame.columns,
+          1,
+          1,
+        );
+      });
+      return;
     }
-    return pixels;
+    const first = this.upsample(exports, planes[0], row);
+    const second = this.upsample(exports, planes[1], row);
+    const third = this.upsample(exports, planes[2], row);
+    if (toRgb) exports.interleaveAsRgb(first, second, third, to, frame.columns);
+    else exports.interleaveThree(first, second, third, to, frame.columns);
   }
 
   /** The address of a plane's row at full resolution. Which ratios are interpolated follows libjpeg-turbo. */
   private upsample(exports: DctExports, plane: Plane, row: number): number {
     const { maxHorizontal, maxVertical, blendedRow } = this;
-    const { horizontalSampling, verticalSampling, columns, fullRow } = plane;
+    const { horizontalSampling, verticalSampling, columns, stride, fullRow } = plane;
     const across = maxHorizontal / horizontalSampling;
     const down = maxVertical / verticalSampling;
-    const stride = plane.blocksAcross * BLOCK_WIDTH;
     const nearRow = Math.floor((row * verticalSampling) / maxVertical);
     const near = plane.samples + nearRow * stride;
     const farRow = down === 2 ? Math.min(Math.max(nearRow + (row % 2) * 2 - 1, 0), plane.rows - 1) : nearRow;
     const far = plane.samples + farRow * stride;
     if (across === 1) {
       if (down !== 2) return near;
-      exports.blendRows(near, far, fullRow, columns);
-      exports.scaleRow(fullRow, columns, 1 + (row % 2));
+      exports.blendRows(near, far, blendedRow, columns);
+      exports.scaleRow(blendedRow, fullRow, columns, 1 + (row % 2));
     } else if (across === 2 && (down === 1 || down === 2) && columns > 2) {
       exports.blendRows(near, far, blendedRow, columns);
       exports.doubleRow(blendedRow, fullRow, columns, down === 2 ? 8 : 4, down === 2 ? 7 : 8);
-    } else exports.repeatSamples(near, fullRow, this.frame.columns, horizontalSampling, maxHorizontal);
+    } else
+      exports.repeatSamples(
+        near,
+        fullRow,
+        sampleSize(this.frame),
+        this.frame.columns,
+        horizontalSampling,
+        maxHorizontal,
+      );
     return fullRow;
   }
 }

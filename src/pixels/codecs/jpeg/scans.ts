@@ -14,7 +14,7 @@ import {
   startOfImage,
   uint16At,
 } from './markers.js';
-import { readHuffmanTables, readQuantizationTables } from './tables.js';
+import { readHuffmanTables, readQuantizationTables, typicalTable } from './tables.js';
 
 /** The kernels count bits in 32-bit positions. */
 const MAX_STREAM_LENGTH = 500 * 2 ** 20;
@@ -70,6 +70,7 @@ export class ScanReader {
   private readonly address: number;
   private offset = 0;
   private unreadBytes = 0;
+  private lacksTables = false;
 
   /** Must be the first to add to `plan`, so that its bit positions stay small. */
   constructor(
@@ -116,15 +117,15 @@ export class ScanReader {
   /** Builds a Huffman table in the kernel and returns its address. Tables that are alike share one. */
   loadTable({ exports, heap }: Scratch<JpegExports>, id: number, isAc: boolean, largestSymbol: number): number {
     const first = isAc ? 4 : 0;
+    const isMissing = id < 2 && this.huffmanTables[first + id] === undefined && this.frame.marker !== Marker.SOF3;
+    if (isMissing) this.huffmanTables[first + id] = typicalTable(id, isAc);
+    this.lacksTables ||= isMissing;
     const table = id < 4 ? this.huffmanTables[first + id] : undefined;
     if (table === undefined) throw corrupt(`uses Huffman table ${id} without defining it`);
-    if (table.subarray(16).some((symbol) => symbol > largestSymbol)) {
-      throw corrupt(`has a Huffman table with a difference category above ${largestSymbol}`);
-    }
     const slot = this.huffmanTables.findIndex((other, i) => i >= first && other?.every((v, at) => v === table[at]));
     const address = layout.HUFFMAN_TABLES + slot * layout.HUFFMAN_TABLE_SIZE;
     heap.set(table, address);
-    exports.buildTable(address, isAc);
+    exports.buildTable(address, largestSymbol);
     return address;
   }
 
@@ -135,6 +136,7 @@ export class ScanReader {
 
   /** Warns of what was odd in a stream whose every sample was decoded. */
   finish({ warn }: DecodeContext): void {
+    if (this.lacksTables) warn('stream-markers', 'The JPEG stream lacks Huffman tables; the typical ones were assumed');
     if (!this.isTerminated) warn('stream-markers', 'The JPEG stream has no end-of-image marker');
     else if (this.unreadBytes > 0) {
       warn('stream-markers', `The JPEG stream has ${this.unreadBytes} stray bytes before its markers`);

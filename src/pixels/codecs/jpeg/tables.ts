@@ -17,6 +17,30 @@ export function readHuffmanTables(body: Uint8Array, tables: (Uint8Array | undefi
   }
 }
 
+// The typical tables of T.81 annex K.3, for luma and for chroma: how many codes have each length from 1 to 16, and
+// in hex the AC symbols whose codes are shorter than 16 bits. All other symbols follow in ascending order.
+const DC_COUNTS = [
+  [0, 1, 5, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0],
+  [0, 3, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0],
+];
+const AC_COUNTS = [
+  [0, 2, 1, 3, 3, 2, 4, 3, 5, 5, 4, 4, 0, 0, 1, 125],
+  [0, 2, 1, 2, 4, 4, 3, 4, 7, 5, 4, 4, 0, 1, 2, 119],
+];
+const FREQUENT_AC_SYMBOLS = [
+  '1 2 3 0 4 11 5 12 21 31 41 6 13 51 61 7 22 71 14 32 81 91 a1 8 23 42 b1 c1 15 52 d1 f0 24 33 62 72 82',
+  '0 1 2 3 11 4 5 21 31 6 12 41 51 7 61 71 13 22 32 81 8 14 42 91 a1 b1 c1 9 23 33 52 f0 15 62 72 d1 a 16 24 34 e1 25 f1',
+];
+
+/** The table that Motion JPEG and some slide scanners mean when they leave table 0 or 1 out. */
+export function typicalTable(id: number, isAc: boolean): Uint8Array {
+  const bytes = Array.from({ length: 256 }, (_, symbol) => symbol);
+  if (!isAc) return Uint8Array.from([...DC_COUNTS[id], ...bytes.slice(0, 12)]);
+  const frequent = FREQUENT_AC_SYMBOLS[id].split(' ').map((digits) => Number.parseInt(digits, 16));
+  const rest = bytes.filter((symbol) => symbol % 16 >= 1 && symbol % 16 <= 10 && !frequent.includes(symbol));
+  return Uint8Array.from([...AC_COUNTS[id], ...frequent, ...rest]);
+}
+
 /** Stores the 64 steps of each table in a DQT segment, in zigzag order. */
 export function readQuantizationTables(body: Uint8Array, tables: (Uint16Array | undefined)[]): void {
   for (let at = 0; at < body.length; ) {

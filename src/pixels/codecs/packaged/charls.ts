@@ -1,10 +1,11 @@
-import type { DicomError } from '../../../base/dicom-error.js';
+import { DicomError } from '../../../base/dicom-error.js';
 import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import { interleavePlanes } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
 import { streamColorSpace } from '../jpeg/color-space.js';
 import { corrupt, findEnd, type JpegHeader, Marker, peekHeader, readHeader } from '../jpeg/markers.js';
 import { encode, encoding, INTERLEAVE_NONE, NAME } from './charls-encode.js';
+import { roughnessOf, withJaiThresholds } from './jai-thresholds.js';
 import { type Decoder, Library, runDecoder } from './library.js';
 import { bytesFor, copyOut, unsupported } from './samples.js';
 
@@ -18,9 +19,20 @@ const decoding = /* @__PURE__ */ new Library<JpegLsDecoder>({
   build: () => import('../../../../build/assets/codec-charls-decode.js'),
 });
 
-function decodeUpToEnd(data: Uint8Array, { components, precision }: JpegHeader, context: DecodeContext): Uint8Array {
+/** Pixels up to which a frame is decoded with both thresholds: the wrong ones can pass unnoticed only for a while. */
+const AMBIGUOUS_PIXELS = 64 * 64;
+/** How much smoother a frame must be with the thresholds of JAI, to outweigh the standard. */
+const SMOOTHER = 1.25;
+
+const isDamage = (error: unknown): boolean => error instanceof DicomError && error.code === 'corrupt-frame';
+
+function decodeUpToEnd(
+  pieces: Uint8Array[],
+  { components, precision }: JpegHeader,
+  context: DecodeContext,
+): Uint8Array {
   return decoding.use((decoder) => {
-    const decoded = runDecoder(decoder, [data, Uint8Array.of(0xff, Marker.EOI)]);
+    const decoded = runDecoder(decoder, [...pieces, Uint8Array.of(0xff, Marker.EOI)]);
     if (components.length === 1 || decoder.getInterleaveMode() !== INTERLEAVE_NONE) return copyOut(decoded, context);
     const bytes = context.allocate(decoded.length);
     interleavePlanes(decoded, components.length, bytesFor(precision), bytes);
@@ -29,15 +41,44 @@ function decodeUpToEnd(data: Uint8Array, { components, precision }: JpegHeader, 
 }
 
 /** Some writers, that of the WG04 samples among them, make the length even with a zero before the end marker. */
-function decodeDespitePadding(data: Uint8Array, header: JpegHeader, context: DecodeContext): Uint8Array {
+function decodeDespitePadding(pieces: Uint8Array[], header: JpegHeader, context: DecodeContext): Uint8Array {
   try {
-    return decodeUpToEnd(data, header, context);
+    return decodeUpToEnd(pieces, header, context);
   } catch (error) {
-    if (data[data.length - 1] !== 0 || (error as DicomError).code !== 'corrupt-frame') throw error;
-    const bytes = decodeUpToEnd(data.subarray(0, -1), header, context);
+    const last = pieces[pieces.length - 1];
+    if (last.at(-1) !== 0 || !isDamage(error)) throw error;
+    const bytes = decodeUpToEnd([...pieces.slice(0, -1), last.subarray(0, -1)], header, context);
     context.warn('stream-markers', 'The JPEG-LS stream has a stray zero after its last scan');
     return bytes;
   }
+}
+
+/** The samples by the thresholds of JAI, in an array of their own, if the stream decodes cleanly with those. */
+function tryJaiThresholds(data: Uint8Array, header: JpegHeader, context: DecodeContext): Uint8Array | undefined {
+  const pieces = withJaiThresholds(data, header);
+  try {
+    return (
+      pieces &&
+      decodeDespitePadding(pieces, header, { ...context, warn() {}, allocate: (size) => new Uint8Array(size) })
+    );
+  } catch (error) {
+    if (isDamage(error)) return undefined;
+    throw error;
+  }
+}
+
+function decodeDespiteJai(data: Uint8Array, header: JpegHeader, context: DecodeContext): Uint8Array {
+  let other: Uint8Array | undefined;
+  try {
+    const bytes = decodeDespitePadding([data], header, context);
+    other = header.rows * header.columns <= AMBIGUOUS_PIXELS ? tryJaiThresholds(data, header, context) : undefined;
+    if (!other || roughnessOf(other, header) * SMOOTHER >= roughnessOf(bytes, header)) return bytes;
+  } catch (error) {
+    other = isDamage(error) ? tryJaiThresholds(data, header, context) : undefined;
+    if (!other) throw error;
+  }
+  context.warn('stream-markers', 'The JPEG-LS stream was decoded with the wrong default thresholds of Java JAI');
+  return other;
 }
 
 function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
@@ -53,7 +94,7 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   // JPEG-LS has no color transform of its own, so the rules are those of lossless JPEG.
   const photometric = streamColorSpace({ ...header, marker: Marker.SOF3 }, context);
   const end = findEnd(stream);
-  const bytes = decodeDespitePadding(end < 0 ? stream : stream.subarray(0, end), header, context);
+  const bytes = decodeDespiteJai(end < 0 ? stream : stream.subarray(0, end), header, context);
   if (end < 0) context.warn('stream-markers', 'The JPEG-LS stream has no end marker');
   return { bytes, rows, columns, samplesPerPixel: components.length, bytesPerSample, precision, photometric };
 }

@@ -2,6 +2,7 @@ import { inflateSync } from 'fflate';
 import { decodeBase64 } from '../../../base/base64.js';
 import { DicomError, messageOf, toDicomError } from '../../../base/dicom-error.js';
 import { printable } from '../../../base/printable.js';
+import { nativeZlib } from '../../../base/zlib.js';
 import { KEPT_MEMORY } from '../../../wasm/kernel.js';
 
 const KEPT_LINES = 16;
@@ -57,7 +58,8 @@ const compiledBuilds = /* @__PURE__ */ new WeakMap<Build, Promise<WebAssembly.Mo
 
 /** A build that holds a decoder and an encoder is compiled once for both. */
 function compile(build: Build, binary: string): Promise<WebAssembly.Module> {
-  const compiled = compiledBuilds.get(build) ?? WebAssembly.compile(inflateSync(decodeBase64(binary)) as BufferSource);
+  const inflate = nativeZlib()?.inflateRawSync ?? inflateSync;
+  const compiled = compiledBuilds.get(build) ?? WebAssembly.compile(inflate(decodeBase64(binary)) as BufferSource);
   compiledBuilds.set(build, compiled);
   return compiled;
 }

@@ -63,7 +63,7 @@ describe.each([
       spliced(stream, 2, 0, jpegSegment(0xc4, [0, 3, ...Array(18).fill(0)])),
       /impossible Huffman/,
     ],
-    ['a category past 16', patched(stream, Marker.DHT, 17, 17), /category above/],
+    ['a category past 16 in use', patched(stream, Marker.DHT, 17, 17), /not in its Huffman table/],
     ['an unknown component', patched(stream, Marker.SOS, 1, 9), /component 9/],
     ['an invalid code', spliced(stream, dataAt, 0, [0xff, 0, 0xff, 0]), /not in its Huffman table/],
     ['a wrong restart marker', spliced(restarted, restartAt + 1, 1, [0xd4]), /out of order/],
