@@ -5,6 +5,7 @@ import type { TaskOptions } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { isTruncated } from '../../dataset/store/load.js';
 import type { DicomWarning } from '../../dataset/warning.js';
+import { halvingsFor } from '../../display/render.js';
 import { decodeFrame } from '../../pixels/decode.js';
 import { checkFrameIndex, frameCount, pixelElementOf } from '../../pixels/image.js';
 import { encodedFrame } from '../../pixels/stored-frame.js';
@@ -26,6 +27,8 @@ export interface FramesJob extends PictureOptions, JobReadOptions {
   name: 'frames';
   /** Default `png`. The others hold stored values, unless an option asks for what only a picture has. */
   format?: 'png' | 'raw' | 'npy';
+  /** Halve the size this many times while decoding. `auto` takes the smallest that `size` allows. */
+  reduce?: number | 'auto';
   /** The first and last of each range of frames, counted from 0. Default: all. */
   frames?: readonly (readonly [first: number, last: number])[];
 }
@@ -66,8 +69,10 @@ function chooseFrames(ranges: readonly FrameRange[] | undefined, count: number):
 }
 
 async function encodeFrame(dataset: Dataset, index: number, job: FramesJob): Promise<Uint8Array[]> {
-  const { format = 'png', bits, window, size, gray, invert } = job;
-  const frame = await decodeFrame(dataset, index);
+  const { format = 'png', bits, window, size, gray, invert, reduce } = job;
+  const frame = await decodeFrame(dataset, index, {
+    reduce: reduce === 'auto' ? halvingsFor(dataset, index, size) : reduce,
+  });
   const wantsPicture = format === 'png' || Boolean(bits || window || size || gray || invert);
   const picture = wantsPicture ? await renderPicture(dataset, index, frame, job) : undefined;
   if (picture && format === 'png') return [await encodePng(picture)];

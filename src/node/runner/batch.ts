@@ -4,7 +4,6 @@ import { join, resolve } from 'node:path';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { throwIfAborted } from '../../base/task.js';
-import { parse } from '../../read/parse.js';
 import { diskPathOf, readInput } from '../collection/inputs.js';
 import { isWithin, resolvedPath, systemPath } from '../fs/walk-folder.js';
 import { open } from '../open.js';
@@ -170,7 +169,7 @@ export class BatchRunner {
       open: async (options) => {
         const descriptor = openUnlessZipped(path);
         const bytes = descriptor === undefined ? await readInput(path, options) : this.readSmall(descriptor);
-        return bytes ? parse(bytes, options) : open(path, { ...options, signal });
+        return open(bytes ?? path, { ...options, signal });
       },
     };
   }

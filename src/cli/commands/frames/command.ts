@@ -4,10 +4,10 @@ import { printable } from '../../../base/printable.js';
 import { makeFolder, writeWholeFileSync } from '../../../node/fs/whole-file.js';
 import type { FrameRange, FramesJob } from '../../../node/jobs/frames.js';
 import { isVideoSyntax } from '../../../standard/transfer-syntax.js';
-import { addExamples, addReadFlags, INPUTS_HELP, openInput, type ReadFlags } from '../../shared/arguments.js';
+import { addExamples, addReadFlags, INPUTS_HELP, openInput, type ReadFlags, refuse } from '../../shared/arguments.js';
 import { addRunFlags, hasRunFlags, isManyFiles, noteDryRun, type RunFlags } from '../../shared/run.js';
 import { counted, note, noteWarnings, print, showProgress } from '../../shared/terminal.js';
-import { frameArgument } from './flags.js';
+import { frameArgument, reduceArgument } from './flags.js';
 import { checkNotInput, stemOf } from './output.js';
 import { addPictureFlags, type PictureFlags, pictureOptionsOf } from './picture.js';
 
@@ -15,6 +15,7 @@ interface FramesFlags extends ReadFlags, PictureFlags, RunFlags {
   out: string;
   format: FramesJob['format'];
   frame?: FrameRange[];
+  reduce?: FramesJob['reduce'];
 }
 
 async function runOnOne(input: string, job: FramesJob, flags: FramesFlags): Promise<void> {
@@ -39,8 +40,9 @@ async function runOnOne(input: string, job: FramesJob, flags: FramesFlags): Prom
 }
 
 async function run(inputs: string[], flags: FramesFlags): Promise<void> {
-  const { format, frame: frames, strict, characterSet } = flags;
-  const job: FramesJob = { name: 'frames', format, frames, strict, characterSet, ...pictureOptionsOf(flags) };
+  const { format, frame: frames, reduce, strict, characterSet } = flags;
+  if (reduce === 'auto' && !flags.size) refuse('--reduce auto needs --size');
+  const job: FramesJob = { name: 'frames', format, frames, reduce, strict, characterSet, ...pictureOptionsOf(flags) };
   if (!isManyFiles(inputs, undefined, flags) && !hasRunFlags(flags)) return runOnOne(inputs[0], job, flags);
   const { framesJob } = await import('../../../node/jobs/frames.js');
   const { runJobAsFlagged } = await import('../../shared/run-job.js');
@@ -56,13 +58,14 @@ export function addFramesCommand(program: Command): void {
     .requiredOption('--out <folder>', 'where to write NAME-0000.png and so on')
     .addOption(formats.choices(['png', 'raw', 'npy']).default('png'))
     .option('--frame <list>', 'only these frames, counted from 0: 3 or 0,4-7 (repeatable)', frameArgument)
+    .option('--reduce <n>', 'halve the size n times while decoding; auto for as often as --size allows', reduceArgument)
     .option('--overwrite', 'replace files that are already there')
     .action(run);
   addExamples(addRunFlags(addReadFlags(addPictureFlags(command))), [
     'frames image.dcm --out pictures',
     'frames ct.dcm --out pictures --window 40,400 --frame 0 --bits 16',
     'frames chest.dcm --out training --size 224x224 --gray --window auto --no-overlays',
-    'frames archive --out thumbnails --size 128 --frame 0',
+    'frames archive --out thumbnails --size 128 --reduce auto --frame 0',
     'frames https://example.org/image.dcm --out arrays --format npy',
   ]);
 }

@@ -26,6 +26,12 @@ export function sizeArgument(text: string): Size {
   throw new InvalidArgumentError('Expected WIDTHxHEIGHT, or one number for a square.');
 }
 
+export function reduceArgument(text: string): number | 'auto' {
+  if (text === 'auto') return text;
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Expected a number of halvings, or auto.');
+}
+
 export function frameArgument(text: string, earlier: FrameRange[] = []): FrameRange[] {
   const ranges = text.split(',').map((part): FrameRange => {
     const [, first, last = first] = /^(\d+)(?:-(\d+))?$/.exec(part.trim()) ?? [];

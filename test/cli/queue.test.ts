@@ -1,0 +1,135 @@
+// Runs on a Redis that each test starts for itself, on loopback.
+import { once } from 'node:events';
+import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { resolve } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { archive, digestsOf, image, linesOf, place } from '../node/runner/support.js';
+import { dicomet, hasTools, isPosix, run, temporaryFolder } from '../support/outside.js';
+import { start, startDicomet, until, untilReported } from './process.js';
+
+async function startRedis(given?) {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const port = String(given ?? server.address().port);
+  await once(server.close(), 'close');
+  const redis = start('redis-server', [
+    '--bind',
+    '127.0.0.1',
+    '--port',
+    port,
+    '--save',
+    '',
+    '--dir',
+    temporaryFolder(),
+  ]);
+  await untilSaid(redis, 'Ready to accept');
+  const ask = (...words) => run('redis-cli', '-h', '127.0.0.1', '-p', port, ...words);
+  return { ...redis, port, ask, url: `redis://127.0.0.1:${port}` };
+}
+
+const untilSaid = (process, words) =>
+  until(() => {
+    if (process.child.exitCode !== null) throw new Error(process.output);
+    return process.output.includes(words);
+  });
+
+async function startWorker({ url }, root, ...flags) {
+  const worker = startDicomet(['worker', '--queue', url, '--root', root, '--workers', '1', ...flags]);
+  await untilSaid(worker, 'Ready');
+  return worker;
+}
+
+async function outcomeOf(args, at) {
+  const submitter = startDicomet(args, { cwd: at() });
+  return { status: await submitter.ended, output: submitter.output };
+}
+
+describe.skipIf(!isPosix || !hasTools('redis-server', 'redis-cli'))('a queue', { timeout: 180_000 }, () => {
+  const CONVERT = ['convert', 'in', 'out', '--syntax', 'jpeg-ls-lossless', '--report', 'report'];
+  const resultOf = (at) => [digestsOf(at('out')), readFileSync(at('report'), 'utf8')];
+
+  test('gives the bytes of a local run through a killed submitter, a killed worker and a restart of Redis', async () => {
+    const [local, queued] = [place(archive(1500, 128)), place(archive(1500, 128))];
+    dicomet(CONVERT, { cwd: local() });
+    const redis = await startRedis();
+    const workers = await Promise.all([0, 1].map(() => startWorker(redis, queued())));
+    const args = [...CONVERT, '--queue', redis.url];
+    const first = startDicomet(args, { cwd: queued() });
+    await untilReported(first, queued('report'), 10);
+    first.child.kill('SIGKILL');
+    await first.ended;
+
+    const second = startDicomet([...args, '--resume'], { cwd: queued() });
+    await untilReported(second, queued('report'), linesOf(queued('report')).length + 20);
+    redis.child.kill('SIGKILL');
+    await redis.ended;
+    const lines = readFileSync(queued('report'), 'utf8').split('\n').length;
+    await startRedis(redis.port);
+    await untilReported(second, queued('report'), lines + 20);
+    workers[0].child.kill('SIGKILL');
+
+    await second.ended;
+    expect(second.output).toContain('1500 files written, 1 failed, 1 skipped');
+    expect(resultOf(queued)).toEqual(resultOf(local));
+    workers[1].child.kill('SIGTERM');
+    expect(await workers[1].ended).toBe(0);
+  });
+
+  test('holds only a few batches while no worker takes them, and none after Ctrl-C', async () => {
+    const [at, redis] = [place(archive(100)), await startRedis()];
+    const submitter = startDicomet([...CONVERT, '--queue', redis.url], { cwd: at() });
+    await untilSaid(submitter, 'Waiting for a worker');
+    expect(Number(redis.ask('llen', 'bull:dicomet:wait'))).toBe(8);
+    submitter.child.kill('SIGINT');
+    expect([await submitter.ended, Number(redis.ask('llen', 'bull:dicomet:wait'))]).toEqual([130, 0]);
+  });
+
+  test('a worker stays within its roots, whatever the links', async () => {
+    const at = place({
+      'root/in/a.dcm': image(1),
+      'root/in/b/c.dcm': image(2),
+      'root/in/d.dcm': image(3),
+      'other/secret.dcm': image(4),
+    });
+    symlinkSync(at('other/secret.dcm'), at('root/in/link.dcm'));
+    mkdirSync(at('root/out'));
+    symlinkSync(at('other'), at('root/out/b'));
+    symlinkSync(at('other/secret.dcm'), at('root/out/d.dcm'));
+    const before = digestsOf(at('other'));
+    const redis = await startRedis();
+    await startWorker(redis, at('root'));
+    const { output } = await outcomeOf(['convert', 'root/in', 'root/out', '--overwrite', '--queue', redis.url], at);
+    expect(output.match(/outside the worker's roots/g)).toHaveLength(3);
+    expect([existsSync(at('root/out/a.dcm')), existsSync(at('root/out/link.dcm')), digestsOf(at('other'))]).toEqual([
+      true,
+      false,
+      before,
+    ]);
+    expect(await outcomeOf(['convert', 'root/in', 'elsewhere', '--queue', redis.url], at)).toMatchObject({
+      status: 1,
+      output: expect.stringMatching(/refused the job: .* outside the worker's roots/),
+    });
+  });
+
+  test('a Redis that has stopped is named, without its password', async () => {
+    const [at, redis] = [place(archive(1)), await startRedis()];
+    redis.child.kill('SIGKILL');
+    await redis.ended;
+    const { output } = await outcomeOf([...CONVERT, '--queue', redis.url.replace('//', '//:hush@')], at);
+    expect(output).toContain(`Cannot reach Redis at 127.0.0.1:${redis.port}`);
+    expect([output.includes('hush'), existsSync(at('out'))]).toEqual([false, false]);
+  });
+
+  test('says what to install where BullMQ is absent', async () => {
+    const [at, redis] = [place(archive(1)), await startRedis()];
+    cpSync('dist', at('dist'), { recursive: true });
+    mkdirSync(at('node_modules'));
+    symlinkSync(resolve('node_modules/commander'), at('node_modules/commander'));
+    const submitter = start(process.execPath, ['dist/cli.cjs', ...CONVERT, '--queue', redis.url], { cwd: at() });
+    expect([await submitter.ended, submitter.output]).toEqual([
+      1,
+      expect.stringContaining('npm install bullmq ioredis'),
+    ]);
+  });
+});
