@@ -13,7 +13,7 @@ export type CsaHeader = Readonly<Record<string, readonly number[] | readonly str
 const LOW_BYTES = { image: 0x10, series: 0x20 };
 const NUMERIC_VRS = ['DS', 'FD', 'FL', 'IS', 'SL', 'SS', 'UL', 'US'];
 
-function csaElement(dataset: Dataset, part: keyof typeof LOW_BYTES): DataElement | undefined {
+export function csaElement(dataset: Dataset, part: keyof typeof LOW_BYTES): DataElement | undefined {
   const element = privateElement(dataset, ['SIEMENS CSA HEADER', 0x0029, LOW_BYTES[part], 'OB']);
   return element?.length === 0 && element.bulkDataUri === undefined ? undefined : element;
 }

@@ -1,5 +1,6 @@
 import { inflateSync } from 'fflate';
 import { decodeBase64 } from '../base/base64.js';
+import { nativeZlib } from '../base/zlib.js';
 import type { PrivateDefinition, PrivateDictionary } from '../dataset/values/stored-value.js';
 import { makeTag } from '../standard/tag.js';
 import type { VR } from '../standard/vr.js';
@@ -8,7 +9,8 @@ import { CREATORS, ELEMENTS } from './dictionary.generated.js';
 let paragraphs: string[] | undefined;
 
 function definitionsOf(creatorIndex: number): PrivateDictionary[string] {
-  paragraphs ??= new TextDecoder().decode(inflateSync(decodeBase64(ELEMENTS))).split('\n\n');
+  const inflate = nativeZlib()?.inflateRawSync ?? inflateSync;
+  paragraphs ??= new TextDecoder().decode(inflate(decodeBase64(ELEMENTS))).split('\n\n');
   const definitions: Record<number, PrivateDefinition> = {};
   for (const line of paragraphs[creatorIndex].split('\n')) {
     const tag = makeTag(Number.parseInt(line.slice(0, 4), 16), Number.parseInt(line.slice(4, 6), 16));

@@ -81,7 +81,6 @@ function standard({ scopes }: Subject): Statement {
   const direction = valueIn(scopes, 'DiffusionGradientDirectionSequence')?.[0];
   const matrix = valueIn(scopes, 'DiffusionBMatrixSequence')?.[0];
   const bValue = valueIn(scopes, 'DiffusionBValue');
-  if (valueIn(scopes, 'DiffusionDirectionality') === 'ISOTROPIC') return { bValue };
   const stated = vectorOf(valueIn(direction ? [direction] : scopes, 'DiffusionGradientOrientation'));
   const terms = matrix && finiteNumbers(MATRIX_TERMS.map((term) => matrix.get(`DiffusionBValue${term}`)));
   return { bValue, gradient: stated ?? mainAxisOf(terms) };
@@ -140,7 +139,7 @@ function canon(subject: Subject): Statement {
   const { dataset } = subject;
   if (!/^(CANON|TOSHIBA)/i.test(dataset.get('Manufacturer') ?? '')) return {};
   const [bValue, phase, frequency, slice] = CANON_COMMENT.exec(dataset.get('ImageComments') ?? '')?.slice(1) ?? [];
-  const vector = vectorOf([frequency, phase, -slice]);
+  const vector = vectorOf([frequency, phase, slice]);
   return { ...(vector && fromEncodingAxes(subject, vector)), bValue: finiteNumbers([bValue])?.[0] };
 }
 
@@ -177,8 +176,10 @@ function statementOf(subject: Subject): Statement {
  */
 export function frameDiffusion(dataset: Dataset, index = 0): Diffusion | undefined {
   checkDataset(dataset);
-  const { bValue, gradient, doubt } = statementOf({ dataset, index, scopes: scopesOf(dataset, index) });
+  const scopes = scopesOf(dataset, index);
+  const { bValue, gradient, doubt } = statementOf({ dataset, index, scopes });
   if (bValue === undefined || !Number.isFinite(bValue) || bValue < 0) return undefined;
-  const direction = bValue > 0 && gradient ? vectorOf(unit(gradient)) : undefined;
+  const isDirected = bValue > 0 && valueIn(scopes, 'DiffusionDirectionality') !== 'ISOTROPIC';
+  const direction = isDirected && gradient ? vectorOf(unit(gradient)) : undefined;
   return direction ? { bValue, direction, ...(doubt && { doubt }) } : { bValue };
 }

@@ -119,7 +119,9 @@ describe('splitSeries', () => {
       [0, 1, 2],
       [3, 4, 5],
     ]);
-    expect(messages(stacks[0])).toContain('time points');
+    expect(stacks.map(({ labels, warnings }) => [labels, warnings])).toEqual(
+      [1, 2].map((n) => [{ repetition: `${n}` }, []]),
+    );
   });
 
   test('keeps an old multi-frame file whole, and refuses an absurd frame count', () => {

@@ -2,22 +2,30 @@
 
 import { DicomError } from '../../base/dicom-error.js';
 import { cross, dot, norm, unit, type Vector3 } from '../../base/vector.js';
+import { checkDataset } from '../../dataset/check-dataset.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { papyrusImages } from '../../dataset/file-kind.js';
+import type { Rectangle } from '../../pixels/frame.js';
 import { holderOf, type Scopes, scopesOf } from '../../pixels/functional-groups.js';
 import { type FrameGeometry, frameGeometry } from '../../pixels/geometry.js';
 import { frameCount } from '../../pixels/image.js';
 import type { Keyword } from '../../standard/dictionary.js';
+import { type Mosaic, mosaicOf } from '../../vendors/mosaic.js';
 
-/** One frame of one dataset. */
+/** One slice of a volume: a frame of a dataset, or a tile of one. */
 export interface Slice {
   /** The file that holds it. */
   readonly dataset: Dataset;
-  /** The frame's index, from 0. */
+  /** The frame's index, from 0; or -1 for an empty slice that a segmentation leaves out. */
   readonly index: number;
   /** The center of its top left pixel, if the file says. */
   readonly position?: Vector3;
+  /** Where the frame is a mosaic, the part of it that is this slice. */
+  readonly tile?: Rectangle;
 }
+
+/** The index of a slice that has no frame. */
+export const OMITTED = -1;
 
 /** Along a row, down a column, and the normal. */
 export type Axes = readonly [Vector3, Vector3, Vector3];
@@ -27,6 +35,7 @@ export interface Plane extends Slice {
   readonly geometry: FrameGeometry;
   readonly axes: Axes | undefined;
   readonly instanceNumber: number | undefined;
+  readonly mosaic?: Mosaic;
 }
 
 /** A header can claim any number of frames, and each costs memory here. */
@@ -54,24 +63,28 @@ function axesOf({ orientation }: FrameGeometry): Axes | undefined {
 }
 
 export function framesIn(dataset: Dataset): number {
-  if (typeof dataset?.element !== 'function') throw new DicomError('invalid-argument', 'Expected datasets');
+  checkDataset(dataset);
   const count = frameCount(dataset);
   if (count > MOST_FRAMES)
     throw new DicomError('limit-exceeded', `A file has ${count} frames; the most is ${MOST_FRAMES}`);
   return count;
 }
 
-export function planesOf(dataset: Dataset): Plane[] {
-  const count = framesIn(dataset);
+export function planesOf(dataset: Dataset, keepsMosaics: boolean): Plane[] {
+  const geometries = Array.from({ length: framesIn(dataset) }, (_, index) => frameGeometry(dataset, index));
   // In an old multi-frame file, the position is that of the first frame alone.
   const placesEachFrame =
-    dataset.has('PerFrameFunctionalGroupsSequence') || dataset.has('GridFrameOffsetVector') || papyrusImages(dataset);
+    dataset.has('PerFrameFunctionalGroupsSequence') ||
+    papyrusImages(dataset) ||
+    geometries.some(({ position }) => position?.some((value, axis) => value !== geometries[0].position?.[axis]));
   const number = dataset.get('InstanceNumber');
   const instanceNumber = Number.isFinite(number) ? number : undefined;
-  return Array.from({ length: count }, (_, index) => {
-    const [scopes, geometry] = [scopesOf(dataset, index), frameGeometry(dataset, index)];
-    const position = index === 0 || placesEachFrame ? geometry.position : undefined;
-    return { dataset, index, position, scopes, geometry, axes: axesOf(geometry), instanceNumber };
+  return geometries.map((geometry, index) => {
+    const stated = index === 0 || placesEachFrame ? geometry.position : undefined;
+    const mosaic = keepsMosaics ? undefined : mosaicOf(dataset, { ...geometry, position: stated });
+    const position = mosaic?.tiles?.[0].position ?? stated;
+    const scopes = scopesOf(dataset, index);
+    return { dataset, index, position, scopes, geometry, axes: axesOf(geometry), instanceNumber, mosaic };
   });
 }
 

@@ -1,7 +1,15 @@
 // Frame tasks on Web Workers. A page makes the workers itself, since only its bundler knows where their script is.
+import { wrongArgument } from '../../base/arguments.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { abortable } from '../../read/sources/reader.js';
-import { buffersOf, type FrameResult, type FrameTask, runFrameTask, type TaskRunner } from './frame-task.js';
+import {
+  buffersOfResult,
+  buffersOfTask,
+  type FrameResult,
+  type FrameTask,
+  runFrameTask,
+  type TaskRunner,
+} from './frame-task.js';
 
 /** A `Worker`, a started `MessagePort`, or the global scope of a worker. */
 export interface FramePort {
@@ -33,11 +41,13 @@ let lastId = 0;
 
 /** Call at the top of a worker's script, so that `decodeSlices` and `loadVolume` can use that worker. */
 export function serveFrames(port: FramePort = globalThis as FramePort): void {
+  if (typeof port?.addEventListener !== 'function')
+    throw wrongArgument('a message port, or the scope of a worker', port);
   port.addEventListener('message', async (event) => {
     const { dicometTask: id, task } = messageIn(event);
     if (id === undefined) return;
     const result = await runFrameTask(task);
-    port.postMessage({ dicometResult: id, result } satisfies Message, buffersOf(result));
+    port.postMessage({ dicometResult: id, result } satisfies Message, buffersOfResult(result));
   });
 }
 
@@ -69,14 +79,14 @@ function ask(
     port.addEventListener('message', receive);
     port.addEventListener('error', fail);
     cleanUps.add(finish);
-    port.postMessage({ dicometTask: id, task } satisfies Message, task ? [task.bytes.buffer] : []);
+    port.postMessage({ dicometTask: id, task } satisfies Message, buffersOfTask(task));
   });
 }
 
 export function runnerOfPorts(ports: readonly FramePort[], signal: AbortSignal | undefined): TaskRunner {
   if (!Array.isArray(ports) || ports.some((port) => typeof port?.postMessage !== 'function'))
     throw new DicomError('invalid-argument', 'workers must be a list of Workers', COUNT_NEEDS_NODE);
-  return async function* (tasks) {
+  const run: TaskRunner['run'] = async function* (tasks) {
     const cleanUps = new Set<() => void>();
     const waiting: Promise<FrameResult | undefined>[] = [];
     let sent = 0;
@@ -93,4 +103,5 @@ export function runnerOfPorts(ports: readonly FramePort[], signal: AbortSignal |
       for (const cleanUp of cleanUps) cleanUp();
     }
   };
+  return { threads: ports.length, run };
 }

@@ -1,50 +1,63 @@
 // Volumes from paths, decoded on worker threads.
 
-import { DicomError } from '../../base/dicom-error.js';
-import { printable } from '../../base/printable.js';
-import type { InstanceEntry } from '../../collection/scan/entry.js';
+import { checkObject } from '../../base/arguments.js';
 import {
   type DecodedSlice,
   type DecodeSlicesOptions,
   decodeWith,
   type SliceInput,
 } from '../../collection/series/decode-slices.js';
-import type { FrameTask, TaskRunner } from '../../collection/series/frame-task.js';
 import { loadVolumeWith, type Volume, type VolumeInput, type VolumeOptions } from '../../collection/series/volume.js';
-import { isFolder } from '../fs/walk-folder.js';
-import { open } from '../open.js';
-import { runOnWorkers } from '../workers/pool.js';
-import { transferring } from '../workers/protocol.js';
-import { decodeTask } from './frame-job.js';
-import { scanEntries } from './scan.js';
+import { type NiftiFile, type NiftiOptions, toNiftiWith } from '../../nifti/to-nifti.js';
+import { nodeHost } from './series-host.js';
 
-function threadRunner(options: DecodeSlicesOptions<number>): TaskRunner | undefined {
-  async function* moved(tasks: AsyncIterable<FrameTask | undefined>): AsyncGenerator<FrameTask | undefined> {
-    for await (const task of tasks) yield task && transferring(task, [task.bytes.buffer]);
-  }
-  return options.workers === 0 ? undefined : (tasks) => runOnWorkers({ decodeTask }, moved(tasks), undefined, options);
-}
-
-/** A file that cannot be read may be a slice, so it is not passed over. */
-async function instancesIn(folder: string, { signal }: VolumeOptions<number>): Promise<InstanceEntry[]> {
-  const instances: InstanceEntry[] = [];
-  for await (const entry of scanEntries(folder, { signal, workers: 0 })) {
-    if (entry.kind === 'unreadable') throw new DicomError(entry.code, `${printable(entry.path)}: ${entry.message}`);
-    if (entry.kind === 'instance') instances.push(entry);
-  }
-  return instances;
-}
-
-/** Decodes frames on worker threads, a few ahead of the caller, and gives them in order. */
-export function decodeSlices(
+/**
+ * Decodes frames on worker threads, a few ahead of the caller, and gives them in order. Where there are more threads
+ * than frames, they share each large JPEG 2000 frame.
+ *
+ * @example
+ * ```ts
+ * for await (const { index, data } of decodeSlices(await open('cine.dcm'))) console.log(index, data.length);
+ * ```
+ * @throws {DicomError} As `decodeFrame` does, in the turn of the frame that fails.
+ */
+export async function* decodeSlices(
   input: SliceInput,
   options: DecodeSlicesOptions<number> = {},
 ): AsyncIterableIterator<DecodedSlice> {
-  return decodeWith(threadRunner(options), input, options);
+  checkObject(options);
+  yield* decodeWith(nodeHost(options), input, options);
 }
 
-/** Loads a folder, a series or a multi-frame file as one volume, with its origin, spacing and direction. */
+/**
+ * Loads a folder, a zip, a series or a multi-frame file as one volume, with its origin, spacing and direction.
+ *
+ * @example
+ * ```ts
+ * const { data, columns, rows, slices, spacing } = await loadVolume('study/ct');
+ * ```
+ * @throws {DicomError} `invalid-argument` if the input has several stacks and `stack` does not choose one;
+ * `no-pixel-data`; `limit-exceeded`; and what `open` and `decodeFrame` throw.
+ */
 export async function loadVolume(input: VolumeInput, options: VolumeOptions<number> = {}): Promise<Volume> {
-  const sources = typeof input === 'string' && isFolder(input) ? await instancesIn(input, options) : input;
-  return loadVolumeWith(open, threadRunner(options), sources, options);
+  checkObject(options);
+  return loadVolumeWith(nodeHost(options), input, options);
+}
+
+/**
+ * Converts each series in a folder, a zip or a list of files to NIfTI-1, one file at a time. It writes nothing.
+ *
+ * @example
+ * ```ts
+ * for await (const { name, bytes } of toNifti('study', { gzip: true })) await writeFile(name, bytes);
+ * ```
+ * @throws {DicomError} `no-pixel-data` if there is no image; `unsupported` for samples that NIfTI cannot hold; and
+ * what `loadVolume` throws.
+ */
+export async function* toNifti(
+  input: VolumeInput,
+  options: NiftiOptions<number> = {},
+): AsyncIterableIterator<NiftiFile> {
+  checkObject(options);
+  yield* toNiftiWith(nodeHost(options), input, options);
 }

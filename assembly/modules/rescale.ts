@@ -1,0 +1,2 @@
+export { scratchBase } from '../scratch';
+export { rescaleExactly, rescaleWords } from '../volume/rescale';

@@ -1,0 +1,166 @@
+// Decodes a list of frames in order, each where it is quickest: on a worker, ahead of its turn, or in its turn.
+
+import { bytesOf } from '../../base/bytes.js';
+import { DicomError } from '../../base/dicom-error.js';
+import { throwIfAborted } from '../../base/task.js';
+import { report } from '../../dataset/report.js';
+import { fetchFrame, isOnServer } from '../../dataset/store/load.js';
+import { decodeFrame } from '../../pixels/decode.js';
+import {
+  arrayTypeOf,
+  checkFrameSize,
+  type DecodeOptions,
+  type Frame,
+  type PixelArray,
+  type Rectangle,
+} from '../../pixels/frame.js';
+import { planNativeRead } from '../../pixels/native.js';
+import { copySamples, sampleBitsOf } from '../../pixels/samples.js';
+import { imageOfFrame, isNative, readFrameLater } from '../../pixels/stored-frame.js';
+import { isEncapsulatedSyntax, isVideoSyntax } from '../../standard/transfer-syntax.js';
+import { bandsOf, joinBands } from './bands.js';
+import type { FrameResult, FrameTask } from './frame-task.js';
+import type { Host, ReadInto } from './host.js';
+import type { Slice } from './plane.js';
+
+/** A frame to decode. */
+export interface FrameRequest extends Slice {
+  readonly options: DecodeOptions;
+  /**
+   * Asked in the frame's turn for an array to decode into, which may go unused. With it, the caller promises to be
+   * done with the frame before it asks for the next.
+   */
+  readonly into?: () => PixelArray | undefined;
+}
+
+/** Browsers open six connections to a server, and Node warns when a signal has more than ten listeners. */
+export const READS_AT_ONCE = 6;
+
+/** Maps items in order, with a few under way. A failure is thrown in its turn. */
+export async function* mapAhead<Item, Result>(
+  items: readonly Item[],
+  work: (item: Item) => Promise<Result>,
+): AsyncGenerator<Result> {
+  const waiting: Promise<Result>[] = [];
+  for (const item of items) {
+    const result = work(item);
+    result.catch(() => undefined);
+    if (waiting.push(result) === READS_AT_ONCE) yield await (waiting.shift() as Promise<Result>);
+  }
+  for (const result of waiting) yield await result;
+}
+
+/** Uncompressed frames cost less to convert than to send. A stream could not give a frame again after a failure. */
+function isWorthSending({ dataset: { transferSyntax, tape } }: Slice): boolean {
+  // Which syntax a server holds is known only once it has answered.
+  if (tape.server) return true;
+  return isEncapsulatedSyntax(transferSyntax) && !isVideoSyntax(transferSyntax) && tape.backing?.access !== 'forward';
+}
+
+/** Whether reading the frame means waiting, and other frames can be read meanwhile. */
+function isWorthReadingAhead({ dataset }: Slice, host: Host): boolean {
+  const { backing, server } = dataset.tape;
+  return server !== undefined || (backing !== undefined && backing.access !== 'forward' && !host.readerOf?.(dataset));
+}
+
+/** One task for each region. `spares` holds the arrays of earlier frames, which save new memory. */
+async function tasksOf(
+  { dataset, index, options: { signal, ...options } }: FrameRequest,
+  regions: readonly (Rectangle | undefined)[],
+  spares: PixelArray[],
+): Promise<(FrameTask | undefined)[]> {
+  try {
+    const isFetched = isOnServer(imageOfFrame(dataset, index)[0].element);
+    const held = isFetched ? await fetchFrame(dataset, index, signal) : { dataset, index };
+    const [image, indexInImage] = imageOfFrame(held.dataset, held.index);
+    // An uncompressed frame that has been fetched is sent too, since the calling thread would fetch it again.
+    if (isNative(image) && !isFetched) return regions.map(() => undefined);
+    const { bytes } = await readFrameLater(image, indexInImage, { ...options, signal });
+    const [{ format, float }, { transferSyntax }] = [image, held.dataset];
+    return regions.map((region) => {
+      const own = { ...options, region, into: spares.pop() };
+      return { bytes: new Uint8Array(bytes), format, float, transferSyntax, options: own };
+    });
+  } catch {
+    // decodeFrame meets the fault again, in the frame's turn, and names the frame.
+    return regions.map(() => undefined);
+  }
+}
+
+/** A result for each request, from the host's threads. */
+async function* decodeOnThreads({ runner }: Host, requests: FrameRequest[]): AsyncGenerator<Frame | undefined> {
+  if (!runner) return;
+  const jobs = requests.map((request) => {
+    const bands = bandsOf(request, request.options, runner.threads / requests.length);
+    return { request, regions: bands ?? [request.options.region] };
+  });
+  const spares: PixelArray[] = [];
+  async function* tasks(): AsyncGenerator<FrameTask | undefined> {
+    for await (const some of mapAhead(jobs, ({ request, regions }) => tasksOf(request, regions, spares))) yield* some;
+  }
+  const parts: (FrameResult | undefined)[] = [];
+  let done = 0;
+  const isShared = jobs.some(({ regions }) => regions.length > 1);
+  for await (const part of runner.run(tasks(), isShared)) {
+    const { request, regions } = jobs[done];
+    if (parts.push(part) < regions.length) continue;
+    const result = regions.length > 1 ? joinBands(parts) : part;
+    parts.length = 0;
+    done++;
+    const { dataset, index } = request;
+    for (const warning of result?.warnings ?? [])
+      report(dataset.tape, { ...warning, offset: imageOfFrame(dataset, index)[0].element.offset ?? 0 });
+    yield result?.frame;
+    if (result && request.into) spares.push(result.frame.data);
+  }
+}
+
+/** Reads uncompressed gray samples from their file into `into`. It gives nothing where they need more than a mask. */
+function readInPlace({ dataset, index, options }: FrameRequest, into: PixelArray, read: ReadInto): Frame | undefined {
+  const [image, indexInImage] = imageOfFrame(dataset, index);
+  const { rows, columns, samplesPerPixel, bitsAllocated, bitsStored, signed, photometric } = image.format;
+  const size = into.BYTES_PER_ELEMENT;
+  const fits = samplesPerPixel === 1 && bitsAllocated === 8 * size && rows * columns === into.length;
+  if (!fits || !isNative(image) || into.constructor !== arrayTypeOf(size, signed, image.float)) return undefined;
+  const { spans, layout } = planNativeRead(image, indexInImage);
+  const [{ store, start, length }] = spans;
+  if (layout.flip >= size || store !== dataset.tape || !store.backing || store.view(start, length)) return undefined;
+  checkFrameSize(length, options);
+  const bytes = bytesOf(into);
+  read(bytes, start);
+  copySamples(bytes, bytes, layout.flip, sampleBitsOf(image.format));
+  return { data: into, rows, columns, samplesPerPixel, bitsStored, photometric };
+}
+
+async function decodeHere(host: Host, request: FrameRequest): Promise<Frame> {
+  const { dataset, index, options } = request;
+  const into = request.into?.();
+  const read = host.readerOf?.(dataset);
+  // A stream could not give the frame a second time.
+  if (into && dataset.tape.backing?.access !== 'forward') {
+    try {
+      return (read && readInPlace(request, into, read)) ?? (await decodeFrame(dataset, index, { ...options, into }));
+    } catch (error) {
+      // The frame may be of another type than `into`. Any other fault comes again below, with the frame's name.
+      if (!(error instanceof DicomError)) throw error;
+    }
+  }
+  return decodeFrame(dataset, index, options);
+}
+
+export async function* decodeAhead(host: Host, requests: readonly FrameRequest[]): AsyncGenerator<Frame> {
+  const sent = new Set(host.runner ? requests.filter(isWorthSending) : []);
+  const early = new Set(requests.filter((request) => !sent.has(request) && isWorthReadingAhead(request, host)));
+  const fromThreads = decodeOnThreads(host, [...sent]);
+  const fromSources = mapAhead([...early], ({ dataset, index, options }) => decodeFrame(dataset, index, options));
+  try {
+    for (const request of requests) {
+      await host.pause?.();
+      throwIfAborted(request.options.signal);
+      const frames = sent.has(request) ? fromThreads : early.has(request) ? fromSources : undefined;
+      yield (await frames?.next())?.value ?? (await decodeHere(host, request));
+    }
+  } finally {
+    await fromThreads.return(undefined);
+  }
+}

@@ -1,1 +1,0 @@
-export type { Vector3 } from '../../base/vector.js';

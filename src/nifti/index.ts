@@ -1,0 +1,1 @@
+export { type NiftiFile, type NiftiOptions, toNifti } from './to-nifti.js';
