@@ -1,0 +1,82 @@
+import { existsSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Command } from 'commander';
+import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
+import type { InstanceEntry } from '../../collection/scan/entry.js';
+import { noImage } from '../../collection/series/voxels.js';
+import { convertSources, entriesBySeries, type NiftiFile } from '../../nifti/to-nifti.js';
+import { scanEntries } from '../../node/collection/scan.js';
+import { nodeHost } from '../../node/collection/series-host.js';
+import { fileExists, makeFolder, writeWholeFileSync } from '../../node/fs/whole-file.js';
+import { addExamples, wholeNumberArgument } from '../shared/arguments.js';
+import { noteFailure } from '../shared/failure.js';
+import { noteWarnings, print, showProgress } from '../shared/terminal.js';
+
+interface NiftiFlags {
+  out: string;
+  gzip?: boolean;
+  overwrite?: boolean;
+  strict?: boolean;
+  workers?: number;
+}
+
+/** A file that cannot be read is a failure, since it may be a slice. The other series are still converted. */
+async function findInstances(paths: string[]): Promise<InstanceEntry[]> {
+  try {
+    for (const path of paths) statSync(path);
+  } catch (error) {
+    throw toDicomError(error, 'source-failed', 'Cannot read the input');
+  }
+  const instances: InstanceEntry[] = [];
+  for await (const entry of scanEntries(paths, { workers: 0 })) {
+    if (entry.kind === 'instance') instances.push(entry);
+    else if (entry.kind === 'unreadable') noteFailure(new DicomError(entry.code, entry.message), entry.path);
+  }
+  return instances;
+}
+
+/** The image comes last, so that it is never there without its tables. */
+function save({ name, bytes, bval, bvec }: NiftiFile, { out, overwrite }: NiftiFlags): string {
+  const path = join(makeFolder(out), name);
+  const stem = path.replace(/\.nii(\.gz)?$/, '');
+  const contents = { ...(bval && bvec && { [`${stem}.bval`]: bval, [`${stem}.bvec`]: bvec }), [path]: bytes };
+  const present = Object.keys(contents).find((target) => !overwrite && existsSync(target));
+  if (present) throw fileExists(present);
+  for (const [target, content] of Object.entries(contents)) writeWholeFileSync(target, [content], { overwrite });
+  return path;
+}
+
+async function run(paths: string[], flags: NiftiFlags): Promise<void> {
+  const { gzip, strict, workers } = flags;
+  const host = nodeHost({ workers }, true);
+  // No limit but memory: whoever runs the command has chosen the input.
+  const options = { gzip, strict, maxVolumeSize: Number.POSITIVE_INFINITY, onProgress: showProgress };
+  const taken = new Set<string>();
+  for (const series of entriesBySeries(await findInstances(paths))) {
+    try {
+      for await (const file of convertSources(host, series, options, taken)) {
+        const path = save(file, flags);
+        noteWarnings(file.warnings, path);
+        await print(`${printable(path)}\t${file.dimensions.join('x')}\t${printable(series[0].path)}\n`);
+      }
+    } catch (error) {
+      noteFailure(error, `the series of ${series[0].path}`);
+    }
+  }
+  if (taken.size === 0 && !process.exitCode) throw noImage();
+}
+
+export function addNiftiCommand(program: Command): void {
+  const command = program
+    .command('nifti')
+    .description('convert each series to a NIfTI-1 file, with .bval and .bvec for diffusion')
+    .argument('<paths...>', 'folders, zips or files')
+    .requiredOption('--out <folder>', 'where the files go')
+    .option('--gzip', 'write .nii.gz files')
+    .option('--overwrite', 'replace output files that exist')
+    .option('--strict', 'refuse a series that would get a warning')
+    .option('--workers <count>', 'worker threads; 0 for none', wholeNumberArgument)
+    .action(run);
+  addExamples(command, ['nifti study --out converted', 'nifti exam.zip --out converted --gzip']);
+}
