@@ -11,7 +11,7 @@ import { TRANSITIONS } from './memory';
 
 const STATE_COUNT = 47;
 /** The least that a normalized interval can be. */
-export const HALF: u64 = 0x4000000000000000;
+export const HALF: u64 = 1 << 62;
 
 /** The columns of table C.2. */
 const QE = memory.data<u16>([

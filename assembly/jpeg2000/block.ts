@@ -8,9 +8,10 @@ import {
   VERTICALLY_CAUSAL,
 } from '../../src/wasm/jpeg-2000-layout';
 import { buildTransitions, startArithmetic, startRaw } from './arithmetic';
+import { regionShift, step, stride, style } from './band';
 import { openSegment } from './bits';
 import { addMidpoints, buildSampleTables, descaleRegion, writeCoefficients } from './coefficients';
-import { buildContextTables, chooseZeroContexts, resetContexts } from './contexts';
+import { buildContextTables, resetContexts } from './contexts';
 import { clearGroups, PLANES } from './groups';
 import { MASK_SIZE } from './memory';
 import {
@@ -26,23 +27,9 @@ import {
 const CLEANUP = 0;
 const PROPAGATION = 1;
 
-let style = 0;
-let step: f32 = 0;
-let regionShift = 0;
-let stride: usize = 0;
-
 buildTransitions();
 buildContextTables();
 buildSampleTables();
-
-/** Says what the next blocks share. `stepSize` is 0 for reversible coding, and `rowSize` is that of their target. */
-export function selectBand(band: i32, blockStyle: i32, stepSize: f32, roiShift: i32, rowSize: usize): void {
-  chooseZeroContexts(band);
-  style = blockStyle;
-  step = stepSize;
-  regionShift = roiShift;
-  stride = rowSize;
-}
 
 function isRaw(pass: i32): bool {
   return (style & BYPASS) != 0 && pass >= PASSES_BEFORE_BYPASS && pass % 3 != CLEANUP;

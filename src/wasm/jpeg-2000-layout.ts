@@ -4,10 +4,9 @@
 /** The kernel's static data ends below this address, and its own tables and block state lie from here on. */
 export const WORKSPACE = 0x2000;
 /** Two 32-bit words for each codeword segment of the block at hand: its coding passes, and its bytes. */
-export const SEGMENTS = 0x32000;
+export const SEGMENTS = 0x36000;
 /** The most magnitude bits in a coefficient. With a bit for the midpoint and a sign, they fill 32. */
 export const MAX_PLANES = 30;
-export const MAX_PASSES = 3 * MAX_PLANES - 2;
 /** TypeScript lays out everything from here on. */
 export const BUFFERS = SEGMENTS + 1024;
 /** Bytes that the kernel may read or write on either side of a buffer or a row. */
@@ -20,6 +19,7 @@ export const TERMINATE_PASSES = 4;
 export const VERTICALLY_CAUSAL = 8;
 export const SEGMENTATION_SYMBOLS = 32;
 export const HIGH_THROUGHPUT = 64;
+export const MIXED = 128;
 /** With BYPASS, this many passes are arithmetically coded before the first raw one (T.800 D.6). */
 export const PASSES_BEFORE_BYPASS = 10;
 

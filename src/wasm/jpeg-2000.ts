@@ -14,6 +14,18 @@ export interface Jpeg2000Exports extends KernelExports {
     width: number,
     height: number,
   ): number;
+  decodeHtBlock(
+    data: number,
+    spare: number,
+    length: number,
+    extra: number,
+    passes: number,
+    planes: number,
+    undecoded: number,
+    target: number,
+    width: number,
+    height: number,
+  ): number;
   clearBlock(target: number, stride: number, width: number, height: number): void;
   synthesizeReversible(low: number, high: number, target: number, first: number, end: number): void;
   synthesizeIrreversible(

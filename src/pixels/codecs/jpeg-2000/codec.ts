@@ -1,11 +1,11 @@
-// Our own JPEG 2000 decoder: decides what to make of a stream's components, and how much of them to decode.
+// Our own decoder of JPEG 2000 and HTJ2K: decides what to make of a stream's components, and how much of them to decode.
 import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
 import { type Component, damaged, type MainHeader, peekHeader } from '../packaged/codestream.js';
 import { unsupported } from '../packaged/samples.js';
 import { type Area, heightOf, isEmpty, subsample, widthOf } from './area.js';
 import { opacityChannel, type Palette, readPalette } from './boxes.js';
 import { applyPalette, coveringArea, spreadChannel } from './channels.js';
-import { colorSpaceOf, findTileParts, JPEG_2000_SYNTAXES, NAME, openStream } from './frame.js';
+import { colorSpaceOf, findTileParts, HTJ2K_SYNTAXES, JPEG_2000_SYNTAXES, NAME, openStream } from './frame.js';
 import { type CodedTile, readTiles } from './parameters.js';
 import { countOf, imageArea } from './tile.js';
 import { decodeTiles, type Raster, sizeOfSample } from './tiles.js';
@@ -27,11 +27,16 @@ function areaOf(header: MainHeader, [across, down]: readonly number[], reduce: n
 /** What this decoder leaves to the packaged ones, or undefined. */
 function obstacleIn(header: MainHeader): string | undefined {
   const area = areaOf(header, pixelSteps(header), 0);
-  if (header.isHighThroughput) return 'HTJ2K';
   if (header.components.length > MOST_COMPONENTS) return `${header.components.length} components`;
   return Math.max(widthOf(area), heightOf(area)) > LONGEST_SIDE
     ? `a side of more than ${LONGEST_SIDE} pixels`
     : undefined;
+}
+
+function checkLabel({ isHighThroughput }: MainHeader, { transferSyntax, warn }: DecodeContext): void {
+  if (!(isHighThroughput ? JPEG_2000_SYNTAXES : HTJ2K_SYNTAXES).includes(transferSyntax)) return;
+  const [label, found] = isHighThroughput ? [NAME, 'HTJ2K'] : ['HTJ2K', NAME];
+  warn('stream-format', `labeled ${label}, but the stream is ${found}`);
 }
 
 /** The channels to keep, of `count`: one more than the header's gray or color is opacity. */
@@ -114,6 +119,7 @@ function decode(wrapped: Uint8Array, context: DecodeContext): DecodedSamples {
   const { stream, header } = openStream(wrapped, context);
   const obstacle = obstacleIn(header);
   if (obstacle) throw unsupported(NAME, obstacle);
+  checkLabel(header, context);
   const file = stream.length < wrapped.length ? wrapped : undefined;
   const palette = paletteOf(file, context);
   const components = palette ? [0] : keptChannels(header.components.length, file, context);
@@ -160,7 +166,7 @@ function decode(wrapped: Uint8Array, context: DecodeContext): DecodedSamples {
 
 export const jpeg2000Codec = {
   name: 'jpeg-2000',
-  decodes: JPEG_2000_SYNTAXES,
+  decodes: [...JPEG_2000_SYNTAXES, ...HTJ2K_SYNTAXES],
   recognizes(stream) {
     const header = peekHeader(stream);
     return header !== undefined && obstacleIn(header) === undefined;

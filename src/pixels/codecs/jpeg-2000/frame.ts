@@ -16,11 +16,17 @@ export const NAME = 'JPEG 2000';
 export const FEW_PRECINCTS = 4096;
 
 /** The Part 2 syntaxes decode where their streams use nothing from Part 2. */
-export const JPEG_2000_SYNTAXES = [
+export const JPEG_2000_SYNTAXES: readonly string[] = [
   TransferSyntax['jpeg-2000-lossless'],
   TransferSyntax['jpeg-2000'],
   TransferSyntax['jpeg-2000-multicomponent-lossless'],
   TransferSyntax['jpeg-2000-multicomponent'],
+];
+
+export const HTJ2K_SYNTAXES: readonly string[] = [
+  TransferSyntax['htj2k-lossless'],
+  TransferSyntax['htj2k-lossless-rpcl'],
+  TransferSyntax.htj2k,
 ];
 
 /** The codestream of a frame, and its main header. */

@@ -1,5 +1,6 @@
 // Reads a tile's packets (T.800 B.9 and B.10), and records where the bytes of each code-block lie.
 import { joinBytes } from '../../../base/bytes.js';
+import { HIGH_THROUGHPUT } from '../../../wasm/jpeg-2000-layout.js';
 import type { DecodeContext } from '../codec.js';
 import { damaged, Marker } from '../packaged/codestream.js';
 import { type Area, heightOf, intersect, isEmpty, widthOf } from './area.js';
@@ -123,12 +124,30 @@ export class Packets {
     let pass = words[block + Block.passes];
     const end = pass + header.passCount();
     while (header.bit()) words[block + Block.lengthBits]++;
+    if (style & HIGH_THROUGHPUT && words[block + Block.firstChunk] === 0)
+      pass = this.readFirstCleanup(block, pass, end);
     while (pass < end) {
       const count = Math.min(end, segmentEnd(style, pass)) - pass;
       this.addChunk(block, pass, this.readLength(block, count));
       pass += count;
     }
     words[block + Block.passes] = end;
+  }
+
+  /**
+   * Passes before an HT block's first bytes are placeholders (T.814 B.3). They share a length with the last cleanup
+   * pass among them; if that is 0, it has the bits for all the packet's passes. Returns the next pass with a length.
+   */
+  private readFirstCleanup(block: number, first: number, end: number): number {
+    const cleanup = end - 1 - ((end - 1) % 3);
+    const count = cleanup < first ? end - first : cleanup + 1 - first;
+    const length = this.readLength(block, count);
+    if (length > 0 && cleanup >= first) {
+      this.addChunk(block, cleanup, length);
+      return cleanup + 1;
+    }
+    if (length + this.header.bits(Math.clz32(count) - Math.clz32(end - first)) === 0) return end;
+    throw damaged('has an HT code-block with bytes before its cleanup pass');
   }
 
   private readLength(block: number, passes: number): number {

@@ -1,5 +1,6 @@
 // How each tile is coded: the functional marker segments of T.800 A.6, and the packed headers of A.7.
 import { joinBytes } from '../../../base/bytes.js';
+import { MIXED } from '../../../wasm/jpeg-2000-layout.js';
 import type { DecodeContext } from '../codec.js';
 import {
   Cod,
@@ -82,6 +83,7 @@ function readCoding(style: number, bytes: Uint8Array): Coding {
   if (!isWhole || levels > MOST_LEVELS || width + height > 8 || hasFlatPrecinct) throw malformed('coding style');
   if (wavelet > 1 || style > (HAS_PRECINCTS | HAS_SOP | HAS_EPH))
     throw unsupported('JPEG 2000', 'the coding styles of Part 2');
+  if (blockStyle & MIXED) throw unsupported('JPEG 2000', 'a mixture of HT code-blocks and others');
   return { levels, blockWidth: width + 2, blockHeight: height + 2, blockStyle, isReversible: wavelet === 1, precincts };
 }
 

@@ -1,5 +1,5 @@
 // What the packets of a tile say of its code-blocks. A frame may have a million blocks, so they are not objects.
-import { BYPASS, PASSES_BEFORE_BYPASS, TERMINATE_PASSES } from '../../../wasm/jpeg-2000-layout.js';
+import { BYPASS, HIGH_THROUGHPUT, PASSES_BEFORE_BYPASS, TERMINATE_PASSES } from '../../../wasm/jpeg-2000-layout.js';
 import { widthOf } from './area.js';
 import type { Band } from './tile.js';
 
@@ -32,8 +32,9 @@ export function blockAt({ records, blocks }: Band, column: number, row: number):
   return records + ((row - blocks.y0) * widthOf(blocks) + column - blocks.x0) * Block.size;
 }
 
-/** The first pass of the codeword segment after that of `pass` (tables D.8 and D.9). */
+/** The first pass of the codeword segment after that of `pass` (tables D.8 and D.9, and T.814 B.2). */
 export function segmentEnd(style: number, pass: number): number {
+  if (style & HIGH_THROUGHPUT) return pass + (pass % 3 === 1 ? 2 : 1);
   if (style & TERMINATE_PASSES) return pass + 1;
   if (!(style & BYPASS)) return 2 ** 30;
   // The two raw passes of a bit-plane share a segment.

@@ -2,6 +2,7 @@ import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import { FOUND_CHANGE } from '../../../wasm/pixel-protocol.js';
 import { inspectSamples } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
+import { HTJ2K_SYNTAXES } from '../jpeg-2000/frame.js';
 import { Cod, peekHeader, viewOf } from './codestream.js';
 import { type Codestream, finishFrame, openCodestream } from './jpeg-2000-decode.js';
 import { CPRL, encodeCodestream, RPCL } from './jpeg-2000-encode.js';
@@ -109,13 +110,11 @@ function encode(samples: Uint8Array, context: EncodeContext): EncodedFrame {
   });
 }
 
-const SYNTAXES = [TransferSyntax['htj2k-lossless'], TransferSyntax['htj2k-lossless-rpcl'], TransferSyntax.htj2k];
-
 /** High-throughput JPEG 2000, by OpenJPH. */
 export const openjph: Codec = {
   name: 'openjph',
-  decodes: SYNTAXES,
-  encodes: SYNTAXES,
+  decodes: HTJ2K_SYNTAXES,
+  encodes: HTJ2K_SYNTAXES,
   recognizes: (stream) => peekHeader(stream)?.isHighThroughput === true,
   load: (purpose) => (purpose === 'decode' ? decoding : encoding).load(),
   decode,

@@ -1,0 +1,296 @@
+// Kinds of stream that the encoders do not write by themselves, and damaged ones.
+import { describe, expect, test } from 'vitest';
+import { decodeFrame, decodeFrameSync, parse } from '../../../../src/index.js';
+import { jpeg2000Kernel } from '../../../../src/wasm/jpeg-2000.js';
+import { concat, hex, seededRandom } from '../../../builders/file.mjs';
+import {
+  assemble,
+  bigEndian,
+  box,
+  compress,
+  fileOf,
+  jp2,
+  packHeaders,
+  planesOf,
+  segment,
+  split,
+} from '../../../builders/jpeg-2000.mjs';
+import { hasTools, temporaryFolder } from '../../../support/outside.js';
+import { cropped, decode, expectAsOpenjpeg, largestError } from './support.js';
+
+const GRAY = { columns: 45, rows: 38, bits: 8 };
+const COLOR = { ...GRAY, components: 3 };
+const hasEncoders = hasTools('opj_compress', 'opj_decompress', 'ojph_compress');
+
+const partOne = (image, options = '') => compress(temporaryFolder(), 'opj_compress', image, `-n 3 ${options}`);
+const highThroughput = (image, options = '') =>
+  compress(temporaryFolder(), 'ojph_compress', image, `-reversible true ${options}`);
+
+function expectPlanes(frame, planes, warnings = []) {
+  expect([largestError(frame, planes), frame.warnings]).toEqual([0, warnings]);
+}
+
+function failureOf(action) {
+  try {
+    action();
+  } catch (error) {
+    return error;
+  }
+  throw new Error('Nothing was thrown');
+}
+
+/** The main header of an 8-bit gray image of one tile, without wavelet levels. */
+function plainHeader(side, { layers = 1, blocks = 4, style = 0, precincts = [] } = {}) {
+  const size = [side, side, 0, 0].flatMap((value) => bigEndian(value, 4));
+  const cod = [precincts.length, 0, ...bigEndian(layers, 2), 0, 0, blocks, blocks, style, 1, ...precincts];
+  return concat([
+    hex('ff4f'),
+    segment(0xff51, [0, 0], size, size, [0, 1, 7, 1, 1]),
+    segment(0xff52, cod),
+    segment(0xff5c, [0x40, 0x40]),
+  ]);
+}
+
+describe.runIf(hasEncoders)('headers', () => {
+  test.each([
+    ['PPM', 0xff60],
+    ['PPT', 0xff61],
+  ])('of packets may be packed in %s', (_, marker) => {
+    expectPlanes(decode(packHeaders(partOne(COLOR, '-SOP -EPH -r 9,1'), marker)), planesOf(COLOR));
+  });
+
+  test('may change the progression', () => {
+    const stream = partOne(COLOR, '-r 9,4,1 -c [16,16] -POC T1=0,0,3,2,3,CPRL/T1=2,0,3,3,3,RLCP');
+    expect(Buffer.from(stream).includes('ff5f', 'hex')).toBe(true);
+    expectPlanes(decode(stream), planesOf(COLOR));
+  });
+
+  test('may raise a region of interest, with raw passes', () => {
+    expectPlanes(decode(partOne({ ...GRAY, noise: 2 }, '-ROI c=0,U=5 -M 1')), planesOf({ ...GRAY, noise: 2 }));
+  });
+
+  test('may hold reserved markers, which have no length', () => {
+    const { main, packets } = split(partOne(GRAY));
+    expectPlanes(decode(assemble({ main: concat([main, hex('ff30')]), header: hex('ff3f'), packets })), planesOf(GRAY));
+  });
+
+  test('with an unknown segment give a warning', () => {
+    const { main, packets } = split(partOne(GRAY));
+    expectPlanes(decode(assemble({ main: concat([main, segment(0xff6f, [1, 2])]), packets })), planesOf(GRAY), [
+      'stream-markers',
+    ]);
+  });
+
+  test("of a tile outrank the main header's", () => {
+    const own = split(partOne(GRAY, '-b 8,16 -M 5 -p RPCL'));
+    const other = split(partOne(GRAY, '-I'));
+    // All that follows SOC and SIZ.
+    expectPlanes(
+      decode(assemble({ main: other.main, header: own.main.subarray(45), packets: own.packets })),
+      planesOf(GRAY),
+    );
+  });
+
+  test.each([
+    [partOne, 201],
+    [highThroughput, 90],
+  ])('decide over the transfer syntax, with a warning', (encode, suffix) => {
+    expectPlanes(decode(encode(GRAY), {}, { uid: `1.2.840.10008.1.2.4.${suffix}` }), planesOf(GRAY), ['stream-format']);
+  });
+
+  test('of Part 2 are refused', () => {
+    const { main, packets } = split(partOne(GRAY));
+    expect(failureOf(() => decode(assemble({ main: concat([main, segment(0xff77, [1, 0])]), packets }))).code).toBe(
+      'unsupported',
+    );
+  });
+});
+
+describe.runIf(hasEncoders)('components', () => {
+  test.each([
+    [2, 1],
+    [2, 2],
+    [1, 2],
+    [4, 3],
+  ])('subsampled by %i and %i are repeated', (across, down) => {
+    const image = { ...COLOR, columns: 48, rows: 36, steps: [across, down] };
+    const stream = partOne(image, '-mct 0 -t 25,23');
+    const frame = decode(stream, {}, { photometric: 'YBR_FULL' });
+    const at = (i) => Math.floor(i / 48 / down) * (48 / across) + Math.floor((i % 48) / across);
+    const [luma, ...chroma] = planesOf(image);
+    expectPlanes(frame, [luma, ...chroma.map((plane) => luma.map((_, i) => plane[at(i)]))]);
+    expect(frame.photometric).toBe('YBR_FULL');
+    const region = { x: 7, y: 5, width: 30, height: 22 };
+    expect(decode(stream, { region }).data).toEqual(cropped(frame, region));
+  });
+
+  test.each([1, 3])('beyond the %i of the header are opacity, and are dropped', (samplesPerPixel) => {
+    const image = { ...GRAY, components: samplesPerPixel + 1 };
+    expectPlanes(decode(partOne(image), {}, { samplesPerPixel }), planesOf(image).slice(0, -1), ['stream-size']);
+  });
+
+  test('that a JP2 file calls opacity are dropped wherever they are', () => {
+    const image = { ...GRAY, components: 4 };
+    const channels = box('cdef', hex('0004 0000 0001 0000  0001 0000 0001  0002 0000 0002  0003 0000 0003'));
+    const frame = decode(jp2(partOne(image, '-mct 0'), channels), {}, { samplesPerPixel: 3 });
+    expectPlanes(frame, planesOf(image).slice(1), ['stream-format', 'stream-size']);
+  });
+
+  test('go through the palette of a JP2 file, unless the dataset has its own', () => {
+    const colorOf = (index, channel) => (index * (7 + channel)) % 4096;
+    const entries = Array.from({ length: 256 * 3 }, (_, i) => bigEndian(colorOf(Math.floor(i / 3), i % 3), 2));
+    const mapping = box('cmap', hex('0000 0102  0000 0101  0000 0100'));
+    const file = jp2(partOne(GRAY), box('pclr', [1, 0, 3, 11, 11, 11], ...entries), mapping);
+    const [indices] = planesOf(GRAY);
+    const planes = [2, 1, 0].map((channel) => indices.map((index) => colorOf(index, channel)));
+    expectPlanes(decode(file, {}, { samplesPerPixel: 3, bitsAllocated: 16, bitsStored: 12 }), planes, [
+      'stream-format',
+    ]);
+    expectPlanes(decode(file, {}, { photometric: 'PALETTE COLOR' }), [indices], ['stream-format']);
+  });
+
+  test('whose sign the header contradicts are averaged down, not filtered', () => {
+    const stream = partOne(GRAY);
+    const { data } = decode(stream, {}, { signed: true });
+    const reduced = decode(stream, { reduce: 1 }, { signed: true });
+    const mean = (x, y) => [0, 1, 45, 46].reduce((sum, step) => sum + data[90 * y + 2 * x + step], 0) / 4;
+    const errors = Array.from(
+      { length: 22 * 19 },
+      (_, i) => reduced.data[23 * Math.floor(i / 22) + (i % 22)] - mean(i % 22, Math.floor(i / 22)),
+    );
+    expect(Math.max(...errors.map(Math.abs))).toBeLessThanOrEqual(0.5);
+  });
+});
+
+describe.runIf(hasEncoders)('HT blocks', () => {
+  /** The bits of a packet header as bytes. None of these makes an FF. */
+  const headerOf = (bits) =>
+    bits
+      .replaceAll(' ', '')
+      .padEnd(40, '0')
+      .match(/.{8}/g)
+      .slice(0, Math.ceil(bits.replaceAll(' ', '').length / 8))
+      .map((byte) => Number.parseInt(byte, 2));
+
+  /** The stream of one block of 4 by 4, after a packet header that gives `passes` and the lengths after the first. */
+  function oneBlock(zeroPlanes, passes, lengthBits, moreLengths) {
+    const { packets } = split(highThroughput({ columns: 4, rows: 4, bits: 3 }, '-num_decomps 0'));
+    // The encoder's header ends where a cleanup segment of its stated length starts.
+    const stated = [...packets.subarray(0, 4)].map((byte) => byte.toString(2).padStart(8, '0')).join('');
+    const [, extra, rest] = /^110*10(1*)0(.*)/.exec(stated);
+    const cleanup = packets.subarray(-Number.parseInt(rest.slice(0, 3 + extra.length), 2));
+    const length = cleanup.length.toString(2).padStart(lengthBits, '0');
+    const header = headerOf(`1 1 ${'0'.repeat(zeroPlanes)}1 ${passes} 110 ${length} ${moreLengths}`);
+    const main = plainHeader(4, { style: 0x40 });
+    return decode(assemble({ main, packets: concat([header, cleanup]) }));
+  }
+
+  test('may have refinement passes without bytes, and placeholder passes', () => {
+    const { data, warnings } = oneBlock(6, '0', 5, '');
+    expect([new Set(data).size > 2, warnings]).toEqual([true, []]);
+    expect(oneBlock(6, '10', 5, '00000').data).toEqual(data);
+    expect(oneBlock(6, '1100', 5, '000000').data).toEqual(data);
+    // Three placeholders stand for one plane.
+    expect(oneBlock(5, '1101', 7, '').data).toEqual(data);
+  });
+
+  test.each([
+    [1024, 4],
+    [4, 1024],
+  ])('may be %i by %i', (across, down) => {
+    const image = { columns: 2 * across + 3, rows: 2 * down + 3, bits: 16, noise: 2 };
+    expectPlanes(decode(highThroughput(image, `-num_decomps 1 -block_size {${across},${down}}`)), planesOf(image));
+    expectPlanes(decode(partOne(image, `-b ${across},${down}`)), planesOf(image));
+  });
+
+  test('may hold values of more than 25 bits', () => {
+    const folder = temporaryFolder();
+    expectAsOpenjpeg(
+      folder,
+      compress(folder, 'ojph_compress', { ...GRAY, bits: 12, noise: 2 }, '-qstep 0.00000001 -num_decomps 1'),
+      0,
+    );
+  });
+});
+
+describe.runIf(hasEncoders)('damage', () => {
+  test.each([
+    ['Part 1', () => partOne(COLOR, '-r 9,1 -M 1 -b 16,16')],
+    ['irreversible Part 1', () => partOne(GRAY, '-I -t 20,30')],
+    ['HTJ2K', () => highThroughput(GRAY)],
+  ])('to %s gives a frame or a DicomError, whatever the memory held', (_, make) => {
+    const stream = make();
+    const file = fileOf(stream);
+    const start = Buffer.from(file).indexOf(stream);
+    const random = seededRandom(7);
+    const outcomeOn = (bytes, filler) => {
+      const { heap, base } = jpeg2000Kernel.reserve(0);
+      heap.fill(filler, base);
+      try {
+        return Buffer.from(
+          decodeFrameSync(parse(bytes), 0, { codec: 'jpeg-2000', maxFrameSize: 2 ** 16 }).data.buffer,
+        ).toString('latin1');
+      } catch (error) {
+        expect([error.code, error.cause]).toEqual([
+          expect.stringMatching(/^(corrupt-frame|unsupported|limit-exceeded)$/),
+          undefined,
+        ]);
+        return error.message;
+      }
+    };
+    for (let i = 0; i < 400; i++) {
+      const bytes = file.slice();
+      for (const reach of [150, stream.length].slice(i % 2))
+        bytes[start + Math.floor(random() * reach)] = random() * 256;
+      expect(outcomeOn(bytes, 0xa5) === outcomeOn(bytes, 0x7f), `case ${i}`).toBe(true);
+    }
+  });
+
+  test('inside a packet is refused, and missing packets give a warning', () => {
+    const { main, packets } = split(partOne(GRAY, '-SOP -r 9,1'));
+    const cut = (end) => assemble({ main, packets: packets.subarray(0, end) });
+    expect(failureOf(() => decode(cut(-5)))).toMatchObject({ code: 'corrupt-frame', message: /longer than its tile/ });
+    expect(decode(cut(Buffer.from(packets).lastIndexOf('ff910004', 'hex'))).warnings).toEqual(['stream-markers']);
+  });
+
+  test('that segmentation symbols show gives a warning', () => {
+    const stream = partOne(GRAY, '-M 32');
+    stream[stream.length - 60] ^= 0x10;
+    expect(decode(stream).warnings).toEqual(['stream-markers']);
+  });
+
+  test('to the finest level is not met when that level is skipped', () => {
+    const { main, packets } = split(partOne(GRAY));
+    const cut = assemble({ main, packets: packets.subarray(0, -50) });
+    expect(decode(cut, { reduce: 1 })).toEqual(decode(assemble({ main, packets }), { reduce: 1 }));
+  });
+});
+
+describe('a short stream', () => {
+  test('that declares millions of precincts is refused', () => {
+    const stream = assemble({ main: plainHeader(4096, { precincts: [0] }), packets: [0] });
+    expect(failureOf(() => decode(stream))).toMatchObject({ code: 'corrupt-frame', message: /precincts/ });
+  });
+
+  test('that asks for each of 65,535 layers about 65,536 blocks ends', () => {
+    const stream = assemble({
+      main: plainHeader(1024, { layers: 65535, blocks: 0 }),
+      packets: new Uint8Array(65535).fill(0x80),
+    });
+    expect(new Set(decode(stream).data)).toEqual(new Set([128]));
+  });
+
+  test('that changes its progression thousands of times is refused', () => {
+    const changes = segment(0xff5f, ...Array(5000).fill([1, 0, 0, 1, 2, 1, 0]));
+    const stream = assemble({ main: concat([plainHeader(256, { precincts: [0x22] }), changes]), packets: [0] });
+    expect(failureOf(() => decode(stream)).code).toBe('limit-exceeded');
+  });
+});
+
+test.runIf(hasEncoders).each([
+  ['openjpeg', partOne],
+  ['openjph', highThroughput],
+])('the codec %s can still be chosen', async (codec, encode) => {
+  const frame = await decodeFrame(parse(fileOf(encode(COLOR))), 0, { codec });
+  expect(largestError(frame, planesOf(COLOR))).toBe(0);
+});
