@@ -12,6 +12,7 @@ import { commandProbes } from './probes/commands.mjs';
 import { footprintProbes } from './probes/footprint.mjs';
 import { pythonProbes } from './probes/python.mjs';
 import { remoteProbe } from './probes/remote.mjs';
+import { seriesProbes } from './probes/series.mjs';
 import { chart } from './report/chart.mjs';
 import { markdown, terminalFooter, terminalTable } from './report/tables.mjs';
 import { bindingWorkloads } from './suite/binding.mjs';
@@ -39,7 +40,14 @@ function probeOf(workload) {
 }
 
 /** A probe is { name, timed, runsIn(runtime), run(runtime, job) }, and gives rows. */
-const PROBES = [...workloads.map(probeOf), ...pythonProbes, ...commandProbes, ...footprintProbes, remoteProbe];
+const PROBES = [
+  ...workloads.map(probeOf),
+  ...pythonProbes,
+  ...commandProbes,
+  ...seriesProbes,
+  ...footprintProbes,
+  remoteProbe,
+];
 
 const versionOf = (folder) => JSON.parse(readFileSync(locate(`${folder}/package.json`), 'utf8')).version;
 

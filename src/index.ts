@@ -4,6 +4,7 @@ export * from './dataset/index.js';
 export * from './deidentify/index.js';
 export * from './display/index.js';
 export * from './formats/index.js';
+export * from './nifti/index.js';
 export * from './pixels/index.js';
 export * from './read/index.js';
 export * from './standard/index.js';
