@@ -8,24 +8,33 @@ import {
   WARN_META_IN_DATASET,
   WARN_MISSING_DELIMITER,
   WARN_ODD_LENGTH,
+  WARN_SKIPPED_JUNK,
   WARN_STRAY_DELIMITER,
   WARN_UNEXPECTED_VR,
   WARN_UNORDERED_TAGS,
   WARN_WRONG_LENGTH,
 } from '../../src/wasm/scan-protocol';
-import { FILE_PAUSED, INFO_BIG_ENDIAN, INFO_IMPLICIT, INFO_UNDEFINED_LENGTH } from '../../src/wasm/tape-layout';
+import {
+  FILE_PAUSED,
+  INFO_BIG_ENDIAN,
+  INFO_IMPLICIT,
+  INFO_UNDEFINED_LENGTH,
+  KIND_DATASET,
+} from '../../src/wasm/tape-layout';
 import {
   abandonGuess,
   addRow,
   closeContainer,
+  discardContainer,
   hasUndefinedLength,
+  openContainer,
   ownerTag,
   parentOf,
   stopAtCut,
   stopScanning,
 } from './containers';
-import { header, IMPLAUSIBLE, isStructureTag, NO_REPAIR, readHeader, readStated, WEAK } from './header';
-import { fileReaches, isStarved, peek, readTag } from './input';
+import { doubtAt, header, IMPLAUSIBLE, isStructureTag, NO_REPAIR, readHeader, readStated, WEAK } from './header';
+import { fileReaches, isStarved, peek, read32, readTag } from './input';
 import { canFollowPixels, skipJunk, skipPhilipsJunk, stepAtFileEnd } from './junk';
 import { closeAtDelimiter, closeAtLimit } from './sequences';
 import {
@@ -42,10 +51,31 @@ import {
 import { isStrayMeta, isWanted } from './tables';
 import { addValue } from './values';
 
+/**
+ * An item whose sequence header was lost belongs to no attribute, but what follows it may be sound. Its elements stay
+ * out, since they would pass for those of the image.
+ */
+function skipOrphanItem(container: Container, at: usize): i32 {
+  const length = read32(at + 4, container.encoding);
+  const start = state.position + 8;
+  const isOpen = length === UNDEFINED_LENGTH;
+  const end = isOpen ? start : start + <i64>length;
+  const leadsOn = fileReaches(end + 8) && doubtAt(end, isOpen ? 0 : container.nextTag, container.encoding) < WEAK;
+  if (isStarved()) return STATUS_NEED_BYTES;
+  if (!leadsOn || container.nextTag > PIXEL_DATA) return skipJunk();
+  warn(WARN_SKIPPED_JUNK, ITEM, state.position);
+  state.position = end;
+  if (!isOpen) return STATUS_RUNNING;
+  const encoding = container.encoding;
+  const status = openContainer(KIND_DATASET, ITEM, encoding | INFO_UNDEFINED_LENGTH, start, OPEN_END, encoding);
+  discardContainer();
+  return status;
+}
+
 function stepAtStructureTag(container: Container, at: usize, tag: u32): i32 {
   const inItem = container.parent !== 0;
   if (inItem && tag === ITEM_DELIMITER && hasUndefinedLength(container)) return closeAtDelimiter(at, tag);
-  if (!inItem && tag === ITEM) return skipJunk();
+  if (!inItem && tag === ITEM) return skipOrphanItem(container, at);
   if (!inItem || tag === ITEM_DELIMITER || (tag !== ITEM && state.position + 8 === container.end)) {
     warn(WARN_STRAY_DELIMITER, tag, state.position);
     state.position += 8;

@@ -2,7 +2,7 @@
 import { startsWith } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
 import { inflate } from '../read/inflate.js';
-import { DEFAULT_PLAN, NO_STOP } from '../read/scanner.js';
+import { DEFAULT_PLAN, metaPrefix, NO_STOP } from '../read/scanner.js';
 import { OPTION_INFLATED, WARN_TRUNCATED } from '../wasm/scan-protocol.js';
 import {
   BLOCK_COUNT,
@@ -27,7 +27,7 @@ import { DataSet, type Element } from './data-set.js';
 import { preferLastDuplicates } from './duplicates.js';
 import { ElementBuilder, type Elements, parserOf, type VrCallback } from './elements.js';
 import { readHeader } from './readers.js';
-import { describeRepair, metaPrefix, type ScanInput, type ScannedRange, scanRange } from './scan-range.js';
+import { describeRepair, type ScanInput, type ScannedRange, scanRange } from './scan-range.js';
 import { parseKey, tagAt } from './tags.js';
 
 /** The options of `parseDicom`. Callbacks may return anything, as dicom-parser's declarations allow. */

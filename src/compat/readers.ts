@@ -1,6 +1,7 @@
 // The readers that work on a ByteStream. They read a header themselves, and leave what it opens to the scanner.
 
 import { DicomError } from '../base/dicom-error.js';
+import { metaPrefix } from '../read/scanner.js';
 import {
   DIRECTORY_RECORD_SEQUENCE,
   ITEM,
@@ -16,7 +17,7 @@ import { type ByteStream, readTag } from './byte-stream.js';
 import { bigEndianByteArrayParser } from './bytes.js';
 import type { DataSet, Element } from './data-set.js';
 import { ElementBuilder, type VrCallback } from './elements.js';
-import { describeRepair, metaPrefix, scanRange } from './scan-range.js';
+import { describeRepair, scanRange } from './scan-range.js';
 import { isPrivateTag, PIXEL_DATA_KEY, tagAt } from './tags.js';
 
 /** Reads a header, and stops at its value. */

@@ -1,5 +1,7 @@
-import { type AttributeKey, entryOfKeyword, entryOfTag, type Keyword, tagOfKey } from '../standard/dictionary.js';
-import type { VR } from '../standard/vr.js';
+import { wrongArgument } from '../base/arguments.js';
+import { type AttributeKey, entryOfKey, entryOfTag, type Keyword, tagOfKey } from '../standard/dictionary.js';
+import { isMetaTag } from '../standard/tag.js';
+import { isVr, type VR } from '../standard/vr.js';
 import {
   ENTRY_INFO,
   ENTRY_TAG,
@@ -8,9 +10,13 @@ import {
   INFO_UNDEFINED_LENGTH,
   ROW_WORDS,
 } from '../wasm/tape-layout.js';
+import { checkDataset } from './check-dataset.js';
 import type { DataElement } from './element.js';
 import { sameDatasets } from './equality.js';
 import { type FileKind, fileKindOf, transferSyntaxOf } from './file-kind.js';
+import { INSPECT, type Inspector, inspectElements } from './inspect.js';
+import { bulkDataInMemory, convertDocument, type DicomJson } from './json/json.js';
+import { checkAttributes, refuseKeywordProperties, refuseSecondKey } from './slips.js';
 import { elementAt } from './store/stored-element.js';
 import { blankTape, type Tape } from './store/tape.js';
 import type { CharacterSet } from './text/character-set.js';
@@ -19,6 +25,13 @@ import { plainValue } from './values/plain-value.js';
 import { shapeValue } from './values/shape-value.js';
 import type { Attributes, Input, InputOf, Value, ValueOf } from './values/value-types.js';
 import type { DicomWarning } from './warning.js';
+
+// Whatever leads to the file's bytes lies under a symbol, which `structuredClone` and `JSON.stringify` leave out, so
+// that a copy cannot reveal what was deleted. Private fields would too, but they fail behind a framework's proxy.
+const TAPE = Symbol('tape');
+const PARENT = Symbol('parent');
+const EDITS = Symbol('edits');
+const CONTAINERS = Symbol('containers');
 
 /** An element met by `walk`. */
 export interface WalkStep {
@@ -43,31 +56,72 @@ export interface WalkStep {
  */
 export class Dataset implements Iterable<DataElement> {
   /** @internal */
-  readonly tape: Tape;
+  declare [TAPE]: Tape;
+  /** @internal */
+  declare [PARENT]: Dataset | undefined;
+  /** @internal */
+  declare [EDITS]: Map<number, DataElement | null> | undefined;
+  /** @internal The stored sequences and fragment lists that have been asked for. */
+  declare [CONTAINERS]: Map<number, DataElement> | undefined;
   /** @internal The block of its stored elements. */
   readonly block: number;
-  /** @internal */
-  parent: Dataset | undefined = undefined;
   /** @internal Whether it was stored as an item of undefined length. */
   undefinedLength = false;
-  /** @internal Elements that were set, and null for those deleted. */
-  edits: Map<number, DataElement | null> | undefined = undefined;
-  /** @internal The stored sequences and fragment lists that have been asked for. */
-  containers: Map<number, DataElement> | undefined = undefined;
   /** @internal What `storedCharacterSet` found. */
   characterSet: CharacterSet | undefined = undefined;
+
+  static {
+    refuseKeywordProperties(Dataset.prototype, [
+      TAPE,
+      PARENT,
+      EDITS,
+      CONTAINERS,
+      'block',
+      'undefinedLength',
+      'characterSet',
+    ]);
+  }
 
   /** A new dataset with these values. */
   constructor(attributes?: Attributes);
   /** @internal */
   constructor(attributes: undefined, tape: Tape, block: number);
   constructor(attributes?: Attributes, tape: Tape = blankTape(), block = 0) {
-    this.tape = tape;
+    this[TAPE] = tape;
+    this[PARENT] = undefined;
+    this[EDITS] = undefined;
+    this[CONTAINERS] = undefined;
     this.block = block;
     if (attributes === undefined) return;
+    checkAttributes(attributes);
     // In tag order, because a VR can depend on an earlier attribute.
     const entries = Object.entries(attributes).map(([key, value]) => [tagOfKey(key as Keyword), value] as const);
     for (const [tag, value] of entries.sort(([a], [b]) => a - b)) if (value !== undefined) this.set(tag, value);
+  }
+
+  /** @internal */
+  get tape(): Tape {
+    return this[TAPE];
+  }
+
+  /** @internal The dataset whose sequence holds this item. */
+  get parent(): Dataset | undefined {
+    return this[PARENT];
+  }
+
+  /** @internal */
+  set parent(parent: Dataset | undefined) {
+    this[PARENT] = parent;
+  }
+
+  /** @internal Elements that were set, and null for those deleted. */
+  get edits(): Map<number, DataElement | null> | undefined {
+    return this[EDITS];
+  }
+
+  /** @internal */
+  get containers(): Map<number, DataElement> | undefined {
+    return this[CONTAINERS];
   }
 
   /** The file's group 0002; empty if it has none. */
@@ -111,28 +165,33 @@ export class Dataset implements Iterable<DataElement> {
   get<Key extends Keyword>(keyword: Key): ValueOf<Key> | undefined;
   /** The value of a tag such as `0x00100020`, or undefined if it is absent or empty. */
   get(key: AttributeKey): Value | undefined;
-  get(key: AttributeKey): Value | undefined {
-    const entry = typeof key === 'number' ? entryOfTag(tagOfKey(key)) : entryOfKeyword(key);
-    const tag = typeof key === 'number' ? key : (entry as { tag: number }).tag;
+  get(key: AttributeKey, second?: unknown): Value | undefined {
+    if (second !== undefined) refuseSecondKey(key, second);
+    const named = entryOfKey(key);
+    const tag = named ? named.tag : tagOfKey(key);
+    const entry = named ?? entryOfTag(tag);
     const edited = this.edits?.get(tag);
-    if (edited !== undefined) return edited === null ? undefined : shapeValue(edited, entry);
-    const row = this.tape.find(this.block, tag);
-    if (row < 0) return undefined;
+    if (edited) return shapeValue(edited, entry);
+    const row = edited === null ? -1 : this.tape.find(this.block, tag);
+    if (row < 0) return this.metaFor(tag)?.get(tag);
     return (entry && plainValue(this.tape, row, entry)) ?? shapeValue(elementAt(this, row, entry), entry);
   }
 
   /** Whether the element is there, even with an empty value. */
-  has(key: AttributeKey): boolean {
+  has(key: AttributeKey): boolean;
+  has(key: AttributeKey, second?: unknown): boolean {
+    if (second !== undefined) refuseSecondKey(key, second);
     const tag = tagOfKey(key);
-    const edited = this.edits?.get(tag);
-    return edited === undefined ? this.tape.find(this.block, tag) >= 0 : edited !== null;
+    return this.hasOwn(tag) || (this.metaFor(tag)?.hasOwn(tag) ?? false);
   }
 
   /** The element itself, with its VR, bytes and text; undefined if it is absent. */
-  element(key: AttributeKey): DataElement | undefined {
+  element(key: AttributeKey): DataElement | undefined;
+  element(key: AttributeKey, second?: unknown): DataElement | undefined {
+    if (second !== undefined) refuseSecondKey(key, second);
     const tag = tagOfKey(key);
     const edited = this.edits?.get(tag);
-    return edited === undefined ? this.storedElement(tag) : (edited ?? undefined);
+    return (edited === undefined ? this.storedElement(tag) : edited) ?? this.metaFor(tag)?.element(tag);
   }
 
   /**
@@ -142,9 +201,10 @@ export class Dataset implements Iterable<DataElement> {
    */
   set<Key extends Keyword>(keyword: Key, value: InputOf<Key>, vr?: VR): this;
   /** Sets the value of a tag, and returns the dataset. `vr` is needed for a tag that no dictionary knows. */
-  set(tag: number, value: Input, vr?: VR): this;
+  set(tag: Exclude<AttributeKey, Keyword>, value: Input, vr?: VR): this;
   set(key: AttributeKey, value: unknown, vr?: VR): this {
     const tag = tagOfKey(key);
+    if (vr !== undefined && !isVr(vr) && typeof value === 'number') refuseSecondKey(key, value);
     const chosen = chooseVr(this, tag, value, vr);
     if (chosen !== 'SQ') return this.edit(tag, elementFromValue(this, tag, chosen, value));
     return this.edit(tag, elementFromBytes(this, tag, chosen, undefined, { items: this.adopt(tag, value ?? []) }));
@@ -152,13 +212,18 @@ export class Dataset implements Iterable<DataElement> {
 
   /** Puts in an element of another dataset, as it is. A sequence's items are copied. */
   setElement(element: DataElement): this {
+    if (element?.owner === undefined) throw wrongArgument('an element, such as other.element(keyword)', element);
     return this.edit(element.tag, this.copyOf(element));
   }
 
   /** Removes an element, and returns whether it was there. */
-  delete(key: AttributeKey): boolean {
-    if (!this.has(key)) return false;
-    this.edit(tagOfKey(key), null);
+  delete(key: AttributeKey): boolean;
+  delete(key: AttributeKey, second?: unknown): boolean {
+    if (second !== undefined) refuseSecondKey(key, second);
+    const tag = tagOfKey(key);
+    const wasInMeta = this.metaFor(tag)?.delete(tag) ?? false;
+    if (!this.hasOwn(tag)) return wasInMeta;
+    this.edit(tag, null);
     return true;
   }
 
@@ -169,6 +234,7 @@ export class Dataset implements Iterable<DataElement> {
 
   /** The elements of one group, such as `0x0010`. */
   group(group: number): DataElement[] {
+    if (typeof group !== 'number') throw wrongArgument('a group number, such as 0x0010', group);
     return this.list().filter(({ tag }) => tag >>> 16 === group);
   }
 
@@ -195,7 +261,21 @@ export class Dataset implements Iterable<DataElement> {
 
   /** Whether both hold the same values, however encoded. The meta group and group lengths are not compared. */
   equals(other: Dataset): boolean {
+    checkDataset(other);
     return sameDatasets(this, other);
+  }
+
+  /**
+   * The dataset as DICOM JSON, which is what `JSON.stringify` prints. A value that is still in its source gets the
+   * BulkDataURI `about:not-loaded`. `toDicomJson` has options.
+   */
+  toJSON(): DicomJson {
+    return convertDocument(this, bulkDataInMemory, true);
+  }
+
+  /** @internal */
+  [INSPECT](depth: number | null, options: object, inspect: Inspector): string {
+    return inspectElements('Dataset', this, depth, options, inspect);
   }
 
   /** @internal The elements in tag order, as a new array. */
@@ -226,15 +306,25 @@ export class Dataset implements Iterable<DataElement> {
 
   /** @internal */
   keepContainer(element: DataElement): void {
-    this.containers ??= new Map();
-    this.containers.set(element.tag, element);
+    this[CONTAINERS] ??= new Map();
+    this[CONTAINERS].set(element.tag, element);
   }
 
   /** @internal Sets or, with null, deletes an element with no checks and no copy. */
   edit(tag: number, element: DataElement | null): this {
-    this.edits ??= new Map();
-    this.edits.set(tag, element);
+    this[EDITS] ??= new Map();
+    this[EDITS].set(tag, element);
     return this;
+  }
+
+  private hasOwn(tag: number): boolean {
+    const edited = this.edits?.get(tag);
+    return edited === undefined ? this.tape.find(this.block, tag) >= 0 : edited !== null;
+  }
+
+  /** The meta group answers for its own tags, as `TransferSyntaxUID`, at the top level. */
+  private metaFor(tag: number): Dataset | undefined {
+    return isMetaTag(tag) && !this.parent && this !== this.meta ? this.meta : undefined;
   }
 
   private adopt(tag: number, values: unknown): Dataset[] {

@@ -1,9 +1,11 @@
 import { DicomError, FETCH_BULK_DATA } from '../base/dicom-error.js';
 import { attributeName, describeTag, entryOfTag, type Keyword } from '../standard/dictionary.js';
-import { isGroupLength, isPrivateCreator } from '../standard/tag.js';
+import { isGroupLength, isPrivateCreator, tagToHex } from '../standard/tag.js';
 import { type VR, VR_RULES, type VrRule, wordSize } from '../standard/vr.js';
 import { FILE_EXCHANGED_HALVES, INFO_BIG_ENDIAN, INFO_VR_MASK, VR_UN } from '../wasm/tape-layout.js';
 import type { Dataset } from './dataset.js';
+import { INSPECT, type Inspector, inspectElements } from './inspect.js';
+import { bulkDataInMemory, convertElement, type DicomJson } from './json/json.js';
 import { type ByteStore, LOAD_FIRST, type Span } from './store/byte-store.js';
 import { type CharacterSet, UTF8 } from './text/character-set.js';
 import { readText, splitText, storedCharacterSet } from './text/read-text.js';
@@ -18,27 +20,34 @@ export const ASSIGNED = 1 << 11;
 /** Beside ASSIGNED: the value was given as an array of signed integers. */
 export const SIGNED_ARRAY = 1 << 12;
 
+// As in Dataset, whatever leads to the file's bytes lies under a symbol.
+const OWNER = Symbol('owner');
+const STORE = Symbol('store');
+const FRAGMENTS = Symbol('fragments');
+
 /** One element of a dataset. It never changes; `set` puts a new one in its place. */
 export class DataElement {
   /** The items of a sequence. */
   readonly items: Dataset[] | undefined;
   /** The URI that DICOM JSON or XML gave in place of the value. `loadBulkData` fills such values in. */
   readonly bulkDataUri: string | undefined;
-  /** @internal The items of encapsulated pixel data, the Basic Offset Table first. */
-  readonly fragments: readonly Span[] | undefined;
+  /** @internal */
+  declare [OWNER]: Dataset;
+  /** @internal */
+  declare [STORE]: ByteStore;
+  /** @internal */
+  declare [FRAGMENTS]: readonly Span[] | undefined;
 
   /** @internal */
   constructor(
-    /** @internal The dataset that it was read from or first set in. */
-    readonly owner: Dataset,
+    owner: Dataset,
     /** The group and the element as one number, such as `0x00100020`. */
     readonly tag: number,
     /** The VR that the file states; where that is implicit or UN, the one that the dictionary knows. */
     readonly vr: VR,
     /** @internal */
     readonly rule: VrRule,
-    /** @internal With `start` and `length`, this makes the element a Span. */
-    readonly store: ByteStore,
+    store: ByteStore,
     /** @internal */
     readonly start: number,
     /** Bytes in the value as stored, without a closing delimiter. */
@@ -48,8 +57,25 @@ export class DataElement {
     parts?: ElementParts,
   ) {
     this.items = parts?.items;
-    this.fragments = parts?.fragments;
     this.bulkDataUri = parts?.bulkDataUri;
+    this[OWNER] = owner;
+    this[STORE] = store;
+    this[FRAGMENTS] = parts?.fragments;
+  }
+
+  /** @internal The dataset that it was read from or first set in. */
+  get owner(): Dataset {
+    return this[OWNER];
+  }
+
+  /** @internal With `start` and `length`, this makes the element a Span, though one that cannot be spread. */
+  get store(): ByteStore {
+    return this[STORE];
+  }
+
+  /** @internal The items of encapsulated pixel data, the Basic Offset Table first. */
+  get fragments(): readonly Span[] | undefined {
+    return this[FRAGMENTS];
   }
 
   /** The keyword in the standard, such as `PatientName`; undefined for a private or unknown element. */
@@ -110,6 +136,11 @@ export class DataElement {
     return shapeValue(this, entryOfTag(this.tag));
   }
 
+  /** @internal Without a setter, a script that is not in strict mode would assign in vain. */
+  set value(_: Value | undefined) {
+    throw new DicomError('invalid-argument', 'An element never changes', { remedy: 'use dataset.set(key, value)' });
+  }
+
   /** All values joined by backslashes, with DS and IS as they are spelled. Empty for sequences and binary values. */
   get text(): string {
     const { kind } = this.rule;
@@ -118,6 +149,16 @@ export class DataElement {
     const end = this.start + this.length;
     if (end <= this.store.bytes.length) return readText(this, this.store.bytes, this.start, end);
     return readText(this, this.bytes, 0, this.length);
+  }
+
+  /** The element as DICOM JSON, under its tag, which is what `JSON.stringify` prints. */
+  toJSON(): DicomJson {
+    return { [tagToHex(this.tag)]: convertElement(this, bulkDataInMemory, []) };
+  }
+
+  /** @internal */
+  [INSPECT](depth: number | null, options: object, inspect: Inspector): string {
+    return inspectElements(`DataElement ${this.vr}`, [this], depth, options, inspect);
   }
 
   /** @internal The set that `bytes` are in. */

@@ -1,6 +1,8 @@
+import { checkString } from '../base/arguments.js';
 import { DicomError } from '../base/dicom-error.js';
 import { isPrivateCreator, makeTag } from '../standard/tag.js';
 import type { VR } from '../standard/vr.js';
+import { checkDataset } from './check-dataset.js';
 import type { Dataset } from './dataset.js';
 import type { Input, Value } from './values/value-types.js';
 
@@ -36,6 +38,8 @@ function reserve(dataset: Dataset, group: number, creator: string): void {
  * @throws {DicomError} `invalid-argument` if the group is not private.
  */
 export function privateBlock(dataset: Dataset, group: number, creator: string): PrivateBlock {
+  checkDataset(dataset);
+  checkString(creator, 'the name of a private creator');
   if (group % 2 !== 1 || group <= 7 || group >= 0xffff) {
     throw new DicomError('invalid-argument', `${group} is not a private group: those are odd, from 0x0009 to 0xFFFD`);
   }

@@ -1,16 +1,19 @@
 // Fills in the values that DICOM JSON or XML gave as URIs.
 
-import { isBytes } from '../base/arguments.js';
+import { checkObject, isBytes, wrongArgument } from '../base/arguments.js';
 import { type BytesInput, bytesOf } from '../base/bytes.js';
 import { DicomError, inContext, toDicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
 import { type TaskOptions, throwIfAborted } from '../base/task.js';
+import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset, WalkStep } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { spanOf } from '../dataset/store/byte-store.js';
+import { isPixelElement } from '../dataset/values/pixel-element.js';
 import { PIXEL_DATA } from '../standard/tag.js';
 import { isNativeSyntax } from '../standard/transfer-syntax.js';
 import { setFragments } from '../write/encoding/fragments.js';
+import { acceptPixels } from '../write/pixel-agreement.js';
 import { elementFromModelBytes, requireSyntax } from './model-bytes.js';
 import { describePath } from './model-reader.js';
 
@@ -26,7 +29,8 @@ export type BulkDataResolver = (
   path: readonly number[],
 ) => Resolved | Promise<Resolved>;
 
-function setValue(dataset: Dataset, { tag, vr }: DataElement, resolved: Resolved): void {
+/** Puts the bytes behind a URI in its place. */
+export function setBulkValue(dataset: Dataset, { tag, vr }: DataElement, resolved: Resolved): void {
   if (isBytes(resolved)) {
     dataset.edit(tag, elementFromModelBytes(dataset, tag, vr, bytesOf(resolved)));
     return;
@@ -45,7 +49,9 @@ async function resolveOne({ element, dataset, path }: WalkStep, resolve: BulkDat
   const uri = element.bulkDataUri ?? '';
   try {
     const resolved = await resolve(uri, element, path);
-    if (resolved !== undefined) setValue(dataset, element, resolved);
+    if (resolved === undefined) return;
+    setBulkValue(dataset, element, resolved);
+    if (isPixelElement(dataset, element)) acceptPixels(dataset);
   } catch (cause) {
     const context = phrase`Cannot load ${describePath(path)} from ${quote(uri)}`;
     throw inContext(toDicomError(cause, 'source-failed'), context, { path, cause });
@@ -61,8 +67,12 @@ async function resolveOne({ element, dataset, path }: WalkStep, resolve: BulkDat
 export async function loadBulkData(
   dataset: Dataset,
   resolve: BulkDataResolver,
-  { signal, onProgress }: TaskOptions = {},
+  options: TaskOptions = {},
 ): Promise<void> {
+  checkDataset(dataset);
+  if (typeof resolve !== 'function') throw wrongArgument('a function that gives the bytes of a URI', resolve);
+  checkObject(options);
+  const { signal, onProgress } = options;
   const steps = [...dataset.walk()].filter(({ element }) => element.bulkDataUri !== undefined);
   for (const [index, step] of steps.entries()) {
     throwIfAborted(signal);

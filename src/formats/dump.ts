@@ -1,5 +1,6 @@
 // A dataset as text for people.
 
+import { checkObject, isBytes, wrongArgument } from '../base/arguments.js';
 import { printable } from '../base/printable.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
@@ -65,7 +66,11 @@ function addLines(lines: string[], elements: Iterable<DataElement>, indent: stri
  * ```
  */
 export function dump(elements: Dataset | Iterable<DataElement>, options: DumpOptions = {}): string {
+  const isList = typeof elements === 'object' && Symbol.iterator in Object(elements) && !isBytes(elements);
+  const listed = isList ? [...elements] : [];
+  if (!isList || !listed.every((element) => element?.owner)) throw wrongArgument('a Dataset or its elements', elements);
+  checkObject(options);
   const lines: string[] = [];
-  addLines(lines, elements, '', options.maxValueLength ?? 80);
+  addLines(lines, listed, '', options.maxValueLength ?? 80);
   return lines.join('\n');
 }

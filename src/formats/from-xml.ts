@@ -1,6 +1,7 @@
 // Reads the Native DICOM Model of PS3.19 section A.1.
 
 import type { XmlElement } from '@rgrove/parse-xml';
+import { checkObject } from '../base/arguments.js';
 import type { BytesInput } from '../base/bytes.js';
 import { phrase, quote } from '../base/phrase.js';
 import { describePosition } from '../base/text-file.js';
@@ -9,6 +10,7 @@ import { warnAbout } from '../dataset/report.js';
 import { PIXEL_DATA } from '../standard/tag.js';
 import { type VR, VR_RULES } from '../standard/vr.js';
 import { flipBytes } from '../wasm/swap.js';
+import { acceptPixels } from '../write/pixel-agreement.js';
 import {
   type Attribute,
   type Content,
@@ -17,7 +19,7 @@ import {
   malformed,
   readModel,
 } from './model-reader.js';
-import { NAME_COMPONENTS, NAME_GROUPS, tagOfHex } from './model-values.js';
+import { NAME_COMPONENTS, NAME_GROUPS, type Note, tagOfHex } from './model-values.js';
 import { childrenOf, innerText, localName, parseXmlFile, XML_FORMAT } from './xml-document.js';
 import { placePrivateAttributes } from './xml-private.js';
 
@@ -34,7 +36,7 @@ interface XmlSource {
   readonly keepsSpace: boolean;
 }
 
-const CONTENT_NAMES = ['Value', 'PersonName', 'Item', 'InlineBinary', 'BulkData'];
+const CONTENT_NAMES = ['Value', 'PersonName', 'Item', 'InlineBinary', 'BulkData', 'DataFragment'];
 /** Empty values may be left out of the numbering, but a few bytes must not stand for millions of them. */
 const MOST_SKIPPED_VALUES = 64;
 const SAMPLED_PIXELS = 1 << 20;
@@ -70,25 +72,43 @@ function readPersonName(name: XmlElement, read: typeof innerText): string {
   );
 }
 
-function binaryContent(child: XmlElement, vr: VR, { bigEndian }: XmlSource): Content {
+function binaryContent(child: XmlElement, vr: VR, { bigEndian }: XmlSource, note: Note): Content {
   if (localName(child) === 'InlineBinary') {
     const bytes = inlineBytes(innerText(child));
     const { kind, size } = VR_RULES[vr];
     return { bytes: bigEndian && kind === 'binary' && size > 1 ? flipBytes(bytes, size - 1) : bytes };
   }
-  const { uri, uuid } = child.attributes;
+  const { URI, uri = URI, uuid } = child.attributes;
+  if (URI !== undefined) note('BulkData has URI for uri, as Orthanc writes it');
   if (uri === undefined && uuid === undefined) throw malformed('BulkData has neither a uri nor a uuid');
   return { uri: uri ?? `urn:uuid:${uuid}` };
 }
 
-function readContent(attribute: XmlElement, vr: VR, source: XmlSource): Content {
-  const children = childrenOf(attribute, CONTENT_NAMES);
+/** Orthanc writes an empty Value for each item, behind it. */
+function withoutEmptyValues(children: XmlElement[], note: Note): XmlElement[] {
+  if (!children.some((child) => localName(child) === 'Item')) return children;
+  const kept = children.filter((child) => localName(child) !== 'Value' || /\S/.test(innerText(child)));
+  if (kept.length < children.length) note('an empty Value among the items was ignored');
+  return kept;
+}
+
+/** dcm4che lists the items of compressed pixel data. It leaves out or empties those that are empty. */
+function readFragments(children: XmlElement[], note: Note): Content {
+  note('DataFragment is not part of the standard; it was read as the items of the pixel data');
+  const readItem = (item: XmlElement | undefined): Uint8Array =>
+    inlineBytes(item ? childrenOf(item, ['InlineBinary']).map(innerText).join('') : '');
+  return { fragments: inNumberOrder(children, 1).map(readItem) };
+}
+
+function readContent(attribute: XmlElement, vr: VR, source: XmlSource, note: Note): Content {
+  const children = withoutEmptyValues(childrenOf(attribute, CONTENT_NAMES), note);
   if (children.length === 0) return { values: [] };
   const name = localName(children[0]);
   const isSingle = name === 'InlineBinary' || name === 'BulkData';
   const other = children.find((child, i) => i > 0 && (isSingle || localName(child) !== name));
   if (other) throw malformed(`${localName(other)} cannot follow ${name}`);
-  if (isSingle) return binaryContent(children[0], vr, source);
+  if (isSingle) return binaryContent(children[0], vr, source, note);
+  if (name === 'DataFragment') return readFragments(children, note);
   if (name === 'Item') {
     if (vr !== 'SQ' && vr !== 'UN') throw malformed(`${vr} cannot hold items`);
     return { items: inNumberOrder(children, 0).map((item) => () => attributesOf(item as XmlElement, source)) };
@@ -105,7 +125,7 @@ function attributesOf(parent: XmlElement, source: XmlSource): Attribute[] {
     const position = (): string => describePosition(source.text, element.start);
     const tag = tagOfHex(hex.trim());
     if (tag === undefined) throw malformed(phrase`the tag ${quote(hex)} at ${position()} is not eight hex digits`);
-    return { tag, vr, creator, position, read: (known: VR) => readContent(element, known, source) };
+    return { tag, vr, creator, position, read: (known: VR, note: Note) => readContent(element, known, source, note) };
   });
   return placePrivateAttributes(attributes);
 }
@@ -138,6 +158,7 @@ function checkByteOrder(dataset: Dataset, bigEndian: boolean): void {
  * @throws {DicomError} `malformed` or `invalid-value`, with the line and the path of the attribute.
  */
 export async function fromDicomXml(input: string | BytesInput, options: FromXmlOptions = {}): Promise<Dataset> {
+  checkObject(options);
   const { root, text } = await parseXmlFile(input);
   const source = {
     text,
@@ -150,5 +171,6 @@ export async function fromDicomXml(input: string | BytesInput, options: FromXmlO
   };
   const dataset = readModel(XML_FORMAT, listAttributes, options);
   checkByteOrder(dataset, source.bigEndian);
+  acceptPixels(dataset);
   return dataset;
 }

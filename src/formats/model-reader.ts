@@ -1,5 +1,6 @@
 // What reading DICOM JSON and reading XML have in common: a dataset is built, and a fault is given its place.
 
+import { checkObject } from '../base/arguments.js';
 import { decodeBase64, isBase64 } from '../base/base64.js';
 import { amendError, DicomError, raiseLimit } from '../base/dicom-error.js';
 import { phrase, quote, type Wording } from '../base/phrase.js';
@@ -15,8 +16,8 @@ import { describeTag, entryOfTag } from '../standard/dictionary.js';
 import { isMetaTag } from '../standard/tag.js';
 import { isVr, type VR, VR_RULES } from '../standard/vr.js';
 import type { TransferSyntaxKey } from '../write/options.js';
-import { declareSyntax, elementFromModelBytes } from './model-bytes.js';
-import { encodeValues, type ModelValue } from './model-values.js';
+import { declareSyntax, elementFromModelBytes, elementFromModelFragments } from './model-bytes.js';
+import { encodeValues, type ModelValue, type Note } from './model-values.js';
 
 /** The options of `fromDicomJson`, which `fromDicomXml` takes too. */
 export interface FromJsonOptions {
@@ -33,6 +34,7 @@ export type Content =
   | { values: readonly ModelValue[] }
   | { items: readonly (() => Attribute[])[] }
   | { bytes: Uint8Array }
+  | { fragments: readonly Uint8Array[] }
   | { uri: string };
 
 export interface Attribute {
@@ -40,7 +42,8 @@ export interface Attribute {
   readonly vr: unknown;
   /** Where the document has it, if that is known. */
   readonly position?: () => string;
-  readonly read: (vr: VR) => Content;
+  /** `note` takes each departure from the standard that was understood all the same. */
+  readonly read: (vr: VR, note: Note) => Content;
 }
 
 const SHOWN_STEPS = 9;
@@ -104,15 +107,18 @@ class ModelReader {
   }
 
   private elementOf(dataset: Dataset, { tag, vr: stated, read }: Attribute): DataElement {
-    const vr = stated ?? impliedVr(dataset, tag, entryOfTag(tag));
+    const note: Note = (problem) => warnAbout({ tag, offset: 0, owner: dataset }, 'nonstandard-model', problem);
+    if (stated === '') note('the VR is empty; that of the dictionary was used');
+    const vr = (stated === '' ? undefined : stated) ?? impliedVr(dataset, tag, entryOfTag(tag));
     if (!isVr(vr))
       throw malformed(typeof vr === 'string' ? phrase`${quote(vr)} is not a VR` : 'the VR is not a string');
-    const content = read(vr);
+    const content = read(vr, note);
     if ('uri' in content) return elementFromBytes(dataset, tag, vr, undefined, { bulkDataUri: content.uri });
     if ('bytes' in content) return elementFromModelBytes(dataset, tag, vr, content.bytes);
+    if ('fragments' in content) return elementFromModelFragments(dataset, tag, content.fragments);
     if ('items' in content) return this.sequenceOf(dataset, tag, content.items);
     const { values } = content;
-    const bytes = encodeValues(tag, vr, values);
+    const bytes = encodeValues(tag, vr, values, note);
     if (vr === 'SQ') return this.sequenceOf(dataset, tag, []);
     const element = elementFromBytes(dataset, tag, vr, bytes);
     if (!VR_RULES[vr].freeText && values.some((value) => typeof value === 'string' && value.includes('\\'))) {
@@ -141,6 +147,7 @@ class ModelReader {
 
 /** The dataset of a document's attributes. `format` starts the messages. */
 export function readModel(format: string, listAttributes: () => Attribute[], options: FromJsonOptions): Dataset {
+  checkObject(options);
   const reader = new ModelReader(options);
   try {
     return reader.fill(reader.root, listAttributes());

@@ -1,7 +1,7 @@
 // Encodes the values that DICOM JSON and XML list. They are not checked against their VR, since a file held them.
 
 import { DicomError } from '../base/dicom-error.js';
-import { phrase, quote } from '../base/phrase.js';
+import { phrase, quote, type Wording } from '../base/phrase.js';
 import { encodeNumbers, encodeText } from '../dataset/values/assign.js';
 import { formatDecimal } from '../dataset/values/check-value.js';
 import { DECIMAL_SYNTAX } from '../dataset/values/read-decimals.js';
@@ -9,6 +9,9 @@ import { type VR, VR_RULES } from '../standard/vr.js';
 
 /** One value; an empty one is `''`. */
 export type ModelValue = string | number;
+
+/** Takes a departure from the standard that was understood all the same. */
+export type Note = (problem: Wording) => void;
 
 /** What both formats call the parts of a person's name. */
 export const NAME_GROUPS: readonly string[] = ['Alphabetic', 'Ideographic', 'Phonetic'];
@@ -26,7 +29,7 @@ export function tagOfHex(text: string): number | undefined {
   return digits ? Number.parseInt(digits[1] + digits[2], 16) : undefined;
 }
 
-/** Within the 16 characters of DS if that loses nothing. */
+/** Within the 16 characters of DS if that loses nothing. Writing rounds the others. */
 function spellDecimal(value: number): string {
   const shortest = String(value);
   if (shortest.length <= 16) return shortest;
@@ -64,14 +67,17 @@ export function numberOf(vr: VR, value: ModelValue): number | bigint {
 }
 
 /** The little-endian, UTF-8 bytes of values of any VR but SQ. */
-export function encodeValues(tag: number, vr: VR, values: readonly ModelValue[]): Uint8Array {
+export function encodeValues(tag: number, vr: VR, values: readonly ModelValue[], note: Note): Uint8Array {
   const { kind } = VR_RULES[vr];
   if (kind === 'text' || kind === 'decimal')
     return encodeText(vr, values.map((value) => spellValue(vr, value)).join('\\'));
   if (values.length === 0 || (values.length === 1 && values[0] === '')) return new Uint8Array(0);
+  // JSON has no NaN, so dcm4che writes null.
+  const hasNan = (vr === 'FL' || vr === 'FD') && values.includes('');
+  if (hasNan) note('an empty value among binary numbers was read as NaN');
   if (kind === 'binary' || kind === 'sequence') {
     throw new DicomError('invalid-value', `${vr} takes ${kind === 'binary' ? 'InlineBinary' : 'items'}, not values`);
   }
-  const numbers = values.map((value) => numberOf(vr, value));
+  const numbers = values.map((value) => (hasNan && value === '' ? Number.NaN : numberOf(vr, value)));
   return encodeNumbers(tag, vr, numbers);
 }

@@ -1,108 +1,45 @@
-// The DICOM JSON model of PS3.18 Annex F.
-
+// Makes DICOM JSON, and decides for XML too what becomes of binary values.
+import { checkObject } from '../base/arguments.js';
+import { encodeBase64 } from '../base/base64.js';
+import { DicomError } from '../base/dicom-error.js';
+import { phrase, quote } from '../base/phrase.js';
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
-import { splitText } from '../dataset/text/read-text.js';
-import { isGroupLength, tagToHex } from '../standard/tag.js';
-import type { VR } from '../standard/vr.js';
-import { type BulkDataOptions, bulkDataOf, checkBulkData, neededSyntaxOf } from './binary-value.js';
+import { bulkDataBytes } from '../dataset/json/bulk-bytes.js';
+import { convertDocument, type DicomJson } from '../dataset/json/json.js';
 
-/** A person name in DICOM JSON. */
-export interface DicomJsonName {
-  /** The name in its usual spelling, such as `Doe^Jane`. */
-  Alphabetic?: string;
-  /** The name in ideographic characters. */
-  Ideographic?: string;
-  /** The name in phonetic characters. */
-  Phonetic?: string;
+export type { DicomJson, DicomJsonElement } from '../dataset/json/json.js';
+
+/** The options of `toDicomJson` and `toDicomXml`. */
+export interface BulkDataOptions {
+  /**
+   * What becomes of binary values: `'inline'` (the default) gives base64, `'omit'` leaves the element empty, and a
+   * function gives a URI for the value, or undefined to inline it.
+   */
+  bulkData?: 'inline' | 'omit' | ((element: DataElement, path: readonly number[]) => string | undefined);
 }
 
-/** An element in DICOM JSON. An empty one has only its VR. */
-export interface DicomJsonElement {
-  /** The value representation. */
-  vr: VR;
-  /** The values, or the items of a sequence. An empty value among others is null. */
-  Value?: (string | number | null | DicomJsonName | DicomJson)[];
-  /** A binary value as base64, little endian. */
-  InlineBinary?: string;
-  /** Where the value can be fetched. */
-  BulkDataURI?: string;
+/** A misspelled choice would otherwise put the pixels in a document that was meant to have none. */
+export function checkBulkData(options: BulkDataOptions): void {
+  checkObject(options);
+  const { bulkData = 'inline' } = options;
+  if (bulkData === 'inline' || bulkData === 'omit' || typeof bulkData === 'function') return;
+  const given = quote(String(bulkData));
+  throw new DicomError('invalid-argument', phrase`bulkData is inline, omit or a function, not ${given}`);
 }
 
-/** A dataset in DICOM JSON, keyed by eight hex digits. */
-export interface DicomJson {
-  [tag: string]: DicomJsonElement;
-}
-
-const MOST_CACHED_KEYS = 16384;
-const keys = /* @__PURE__ */ new Map<number, string>();
-
-function cachedHex(tag: number): string {
-  let key = keys.get(tag);
-  if (key === undefined) {
-    if (keys.size >= MOST_CACHED_KEYS) keys.clear();
-    key = tagToHex(tag);
-    keys.set(tag, key);
-  }
-  return key;
-}
-
-function splitNameGroups(text: string): DicomJsonName | null {
-  if (!text.includes('=')) return text === '' ? null : { Alphabetic: text };
-  const [Alphabetic, Ideographic, ...rest] = text.split('=');
-  const Phonetic = rest.join('=');
-  return { ...(Alphabetic && { Alphabetic }), ...(Ideographic && { Ideographic }), ...(Phonetic && { Phonetic }) };
-}
-
-/** A number that JSON cannot hold exactly goes as a string (PS3.18 section F.2.3.1). */
-function withExactNumbers(element: DataElement, numbers: number[]): (number | string | null)[] {
-  const isDecimal = element.rule.kind === 'decimal';
-  const most = isDecimal ? Number.MAX_SAFE_INTEGER : Number.MAX_VALUE;
-  let texts: string[] | undefined;
-  const values: (number | string | null)[] = numbers;
-  for (let i = 0; i < numbers.length; i++) {
-    if (Math.abs(numbers[i]) <= most) continue;
-    texts ??= splitText(element, element.text);
-    if (!isDecimal || !/e/i.test(texts[i]) || Number.isNaN(numbers[i])) values[i] = texts[i] || null;
-  }
-  return values;
-}
-
-function valuesOf(element: DataElement): NonNullable<DicomJsonElement['Value']> {
-  const { vr, values } = element;
-  const { kind } = element.rule;
-  if (kind === 'text') {
-    const texts = values as string[];
-    if (vr === 'PN') return texts.map(splitNameGroups);
-    return texts.length > 1 ? texts.map((text) => text || null) : texts;
-  }
-  if (vr === 'AT') return (values as number[]).map(tagToHex);
-  if (kind !== 'bigint') return withExactNumbers(element, values as number[]);
-  return (values as bigint[]).map((value) => (Number.isSafeInteger(Number(value)) ? Number(value) : String(value)));
-}
-
-function convertElement(element: DataElement, options: BulkDataOptions, path: number[]): DicomJsonElement {
-  const { vr, items } = element;
-  if (element.rule.kind === 'binary' || element.bulkDataUri !== undefined)
-    return { vr, ...bulkDataOf(element, options, path) };
-  const Value =
-    items?.map((item, index) => {
-      path.push(element.tag, index);
-      const json = convertDataset(item, options, path);
-      path.length -= 2;
-      return json;
-    }) ?? valuesOf(element);
-  return Value.length === 0 ? { vr } : { vr, Value };
-}
-
-function convertDataset(dataset: Dataset, options: BulkDataOptions, path: number[]): DicomJson {
-  const json: DicomJson = {};
-  for (const element of dataset.list()) {
-    // Group lengths are not part of the model (PS3.18 section F.2.2).
-    if (!isGroupLength(element.tag)) json[cachedHex(element.tag)] = convertElement(element, options, path);
-  }
-  return json;
+/** What stands for a binary value or a bulk data URI in a document: a URI, base64, or neither. */
+export function bulkDataOf(
+  element: DataElement,
+  { bulkData }: BulkDataOptions,
+  path: readonly number[],
+): { BulkDataURI?: string; InlineBinary?: string } {
+  if (bulkData === 'omit' || (element.length === 0 && !element.fragments && element.bulkDataUri === undefined))
+    return {};
+  const uri =
+    element.bulkDataUri ?? (typeof bulkData === 'function' ? bulkData(element, [...path, element.tag]) : undefined);
+  return uri === undefined ? { InlineBinary: encodeBase64(bulkDataBytes(element)) } : { BulkDataURI: uri };
 }
 
 /**
@@ -118,7 +55,5 @@ function convertDataset(dataset: Dataset, options: BulkDataOptions, path: number
 export function toDicomJson(dataset: Dataset, options: BulkDataOptions = {}): DicomJson {
   checkDataset(dataset);
   checkBulkData(options);
-  const json = convertDataset(dataset, options, []);
-  const syntax = options.bulkData === 'omit' ? undefined : neededSyntaxOf(dataset);
-  return syntax === undefined ? json : { '00020010': { vr: 'UI', Value: [syntax] }, ...json };
+  return convertDocument(dataset, (element, path) => bulkDataOf(element, options, path), options.bulkData !== 'omit');
 }

@@ -6,11 +6,12 @@ import { phrase, quote } from '../base/phrase.js';
 import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
+import { neededSyntaxOf } from '../dataset/json/bulk-bytes.js';
 import { splitText } from '../dataset/text/read-text.js';
 import { encodeText } from '../dataset/values/assign.js';
 import { creatorTagOf, isGroupLength, isPrivateCreator, tagToHex } from '../standard/tag.js';
-import { type BulkDataOptions, bulkDataOf, checkBulkData, neededSyntaxOf } from './binary-value.js';
 import { NAME_COMPONENTS, NAME_GROUPS } from './model-values.js';
+import { type BulkDataOptions, bulkDataOf, checkBulkData } from './to-json.js';
 
 const NAMESPACE = 'http://dicom.nema.org/PS3.19/models/NativeDICOM';
 /** XML 1.0 has no way to write these, not even as references. */

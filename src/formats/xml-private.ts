@@ -14,7 +14,7 @@ const blockOf = (tag: number): number => (tag >>> 8) & 0xff;
 const groupAndCreator = (tag: number, creator: string): string => `${tag >>> 16} ${creator.trim()}`;
 
 function creatorNameOf(attribute: Attribute): string {
-  const content = attribute.read('LO');
+  const content = attribute.read('LO', () => undefined);
   if ('bytes' in content) return new TextDecoder().decode(content.bytes).replaceAll('\0', '');
   return 'values' in content ? content.values.join('\\') : '';
 }

@@ -235,3 +235,12 @@ export function endScan(): ScanResult {
   releaseMemory();
   return result;
 }
+
+/** A meta group that declares this syntax, to set ahead of bytes that have none. */
+export function metaPrefix(syntax: string): Uint8Array {
+  const uid = syntax.slice(0, 64).padEnd(64, '\0');
+  const text = `DICM\x02\0\0\0UL\x04\0${String.fromCharCode(8 + uid.length)}\0\0\0\x02\0\x10\0UI\x40\0${uid}`;
+  const prefix = new Uint8Array(128 + text.length);
+  for (let i = 0; i < text.length; i++) prefix[128 + i] = text.charCodeAt(i);
+  return prefix;
+}

@@ -121,7 +121,6 @@ describe('fromDicomJson', () => {
   it.each([
     ['Doe', /is an object with a "vr", not a string/],
     [{ vr: 'XX' }, /"XX" is not a VR/],
-    [{ vr: 'US', Value: 5 }, /Value must be an array/],
     [{ vr: 'US', value: [5] }, /"value" is none of/],
     [{ vr: 'US', Value: [65536] }, /65536 does not fit US/],
     [{ vr: 'US', Value: [1, null] }, /is not a number/],

@@ -35,7 +35,7 @@ describe('the start of a file', () => {
     expect(dataset.get('Rows')).toBe(512);
     expect([dataset.transferSyntax, dataset.fileKind]).toEqual([encoding.uid, 'part10']);
     expect(dataset.meta.get('MediaStorageSOPInstanceUID')).toBe('1.2.3.4');
-    expect(dataset.has('TransferSyntaxUID')).toBe(false);
+    expect(dataset.group(2)).toEqual([]);
   });
 
   test.each([EXPLICIT, IMPLICIT, BIG_ENDIAN])('finds $uid with no preamble or meta group', (encoding) => {

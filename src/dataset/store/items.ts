@@ -5,6 +5,9 @@ import { ByteStore, type Span } from './byte-store.js';
 /** A tag and a 32-bit length. */
 export const ITEM_HEADER_SIZE = 8;
 
+/** The item tag, little endian. Alone at the end of a value, it shows that the value is cut off. */
+export const OPEN_ITEM = [0xfe, 0xff, 0x00, 0xe0];
+
 /** The header at an offset, if it is that of an item of defined length or of a sequence delimiter. */
 export function readItemHeader(bytes: Uint8Array, offset = 0): { tag: number; length: number } | undefined {
   if (offset + ITEM_HEADER_SIZE > bytes.length) return undefined;
@@ -26,4 +29,19 @@ export function splitItems(bytes: Uint8Array): Span[] | undefined {
     offset = start + header.length;
     if (offset === bytes.length) return items;
   }
+}
+
+/** Values that are in memory as a run of items, with no closing delimiter. `pads` makes odd lengths even. */
+export function joinItems(values: readonly Span[], pads: boolean): Uint8Array {
+  const lengths = values.map(({ length }) => length + (pads ? length % 2 : 0));
+  const bytes = new Uint8Array(lengths.reduce((sum, length) => sum + ITEM_HEADER_SIZE + length, 0));
+  const view = new DataView(bytes.buffer);
+  let offset = 0;
+  values.forEach(({ store, start, length }, i) => {
+    bytes.set(OPEN_ITEM, offset);
+    view.setUint32(offset + OPEN_ITEM.length, lengths[i], true);
+    bytes.set(store.require(start, length), offset + ITEM_HEADER_SIZE);
+    offset += ITEM_HEADER_SIZE + lengths[i];
+  });
+  return bytes;
 }

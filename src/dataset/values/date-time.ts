@@ -1,4 +1,5 @@
 // DA, TM, DT and AS values (PS3.5 section 6.2). Parsers give undefined for text that is absent or not valid.
+import { checkObject, checkString, wrongArgument } from '../../base/arguments.js';
 
 /** A calendar date; months count from 1. */
 export interface DateParts {
@@ -43,6 +44,19 @@ const AGE_UNITS = { D: 'days', W: 'weeks', M: 'months', Y: 'years' } as const;
 const digits = (value: number | undefined, width = 2): string =>
   value === undefined ? '' : String(value).padStart(width, '0');
 
+/** The text that a program gave to a parser, which may be absent. */
+export function trimmedText(text: string | undefined): string {
+  checkString(text ?? '', 'the text of a value');
+  return text?.trim() ?? '';
+}
+
+/** Text, or an object without its leading part, would be spelled as nothing. */
+function checkParts(parts: unknown, leading: string): void {
+  const expected = `an object with ${leading}`;
+  checkObject(parts, expected);
+  if (!Number.isFinite(Number((parts as Record<string, unknown>)[leading]))) throw wrongArgument(expected, parts);
+}
+
 function isRealDate(year: number, month: number, day: number): boolean {
   const isLeap = year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
   return day >= 1 && day <= [31, isLeap ? 29 : 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month - 1];
@@ -50,7 +64,7 @@ function isRealDate(year: number, month: number, day: number): boolean {
 
 /** Reads `YYYYMMDD`, or ACR-NEMA's `YYYY.MM.DD`. */
 export function parseDate(text: string | undefined): DateParts | undefined {
-  const match = /^(\d{4})(\.?)(\d\d)\2(\d\d)$/.exec(text?.trim() ?? '');
+  const match = /^(\d{4})(\.?)(\d\d)\2(\d\d)$/.exec(trimmedText(text));
   if (!match) return undefined;
   const [year, month, day] = [match[1], match[3], match[4]].map(Number);
   return isRealDate(year, month, day) ? { year, month, day } : undefined;
@@ -58,7 +72,7 @@ export function parseDate(text: string | undefined): DateParts | undefined {
 
 /** Reads `HHMMSS.FFFFFF` or any start of it, or ACR-NEMA's `HH:MM:SS`. */
 export function parseTime(text: string | undefined): TimeParts | undefined {
-  const match = /^([01]\d|2[0-3])(?::?([0-5]\d)(?::?([0-5]\d|60)(?:\.(\d{0,6})\d*)?)?)?$/.exec(text?.trim() ?? '');
+  const match = /^([01]\d|2[0-3])(?::?([0-5]\d)(?::?([0-5]\d|60)(?:\.(\d{0,6})\d*)?)?)?$/.exec(trimmedText(text));
   if (!match) return undefined;
   const [, hour, minute, second, fraction] = match;
   return {
@@ -71,7 +85,7 @@ export function parseTime(text: string | undefined): TimeParts | undefined {
 
 /** Reads `YYYYMMDDHHMMSS.FFFFFF&ZZXX`, of which only the year is required. */
 export function parseDateTime(text: string | undefined): DateTimeParts | undefined {
-  const match = /^(\d{4})(?:(\d\d)(?:(\d\d)([\d.]+)?)?)?(?:([+-])(0\d|1[0-4])([0-5]\d))?$/.exec(text?.trim() ?? '');
+  const match = /^(\d{4})(?:(\d\d)(?:(\d\d)([\d.]+)?)?)?(?:([+-])(0\d|1[0-4])([0-5]\d))?$/.exec(trimmedText(text));
   if (!match) return undefined;
   const [, year, month, day, timeText, sign, hours, minutes] = match;
   const time = timeText ? parseTime(timeText) : {};
@@ -88,7 +102,7 @@ export function parseDateTime(text: string | undefined): DateTimeParts | undefin
 
 /** Reads an age such as `045Y`. */
 export function parseAge(text: string | undefined): Age | undefined {
-  const match = /^(\d{1,3})([DWMY])$/.exec(text?.trim() ?? '');
+  const match = /^(\d{1,3})([DWMY])$/.exec(trimmedText(text));
   return match ? { count: Number(match[1]), unit: AGE_UNITS[match[2] as keyof typeof AGE_UNITS] } : undefined;
 }
 
@@ -100,13 +114,16 @@ function partsOf(date: Date): DateParts & TimeParts {
 
 /** A date as a DA value, `YYYYMMDD`. A `Date` is taken in local time. */
 export function formatDate(date: DateParts | Date): string {
-  const { year, month, day } = date instanceof Date ? partsOf(date) : date;
-  return digits(year, 4) + digits(month) + digits(day);
+  const parts = date instanceof Date ? partsOf(date) : date;
+  checkParts(parts, 'year');
+  return digits(parts.year, 4) + digits(parts.month) + digits(parts.day);
 }
 
 /** A time as a TM value, `HHMMSS.FFFFFF`. A `Date` is taken in local time. */
 export function formatTime(time: TimeParts | Date): string {
-  const { hour, minute, second, microsecond } = time instanceof Date ? partsOf(time) : time;
+  const parts = time instanceof Date ? partsOf(time) : time;
+  checkParts(parts, 'hour');
+  const { hour, minute, second, microsecond } = parts;
   return (
     digits(hour) + digits(minute) + digits(second) + (microsecond === undefined ? '' : `.${digits(microsecond, 6)}`)
   );
@@ -115,13 +132,15 @@ export function formatTime(time: TimeParts | Date): string {
 /** A date and time as a DT value. A `Date` is taken in local time, with its offset from UTC. */
 export function formatDateTime(moment: DateTimeParts | Date): string {
   const parts = moment instanceof Date ? { ...partsOf(moment), utcOffset: -moment.getTimezoneOffset() } : moment;
-  const local = formatDate(parts as DateParts) + formatTime(parts as TimeParts);
+  const local = formatDate(parts as DateParts) + (parts.hour === undefined ? '' : formatTime(parts as TimeParts));
   if (parts.utcOffset === undefined) return local;
   const minutes = Math.abs(parts.utcOffset);
   return `${local}${parts.utcOffset < 0 ? '-' : '+'}${digits(Math.floor(minutes / 60))}${digits(minutes % 60)}`;
 }
 
 /** An age as an AS value, such as `045Y`. */
-export function formatAge({ count, unit }: Age): string {
-  return digits(count, 3) + unit[0].toUpperCase();
+export function formatAge(age: Age): string {
+  checkParts(age, 'count');
+  checkString(age.unit, 'a unit, such as years');
+  return digits(age.count, 3) + age.unit.charAt(0).toUpperCase();
 }

@@ -1,3 +1,6 @@
+import { checkObject } from '../../base/arguments.js';
+import { trimmedText } from './date-time.js';
+
 /** The five components of a name. Absent ones are empty. */
 export interface NameComponents {
   /** The family name. */
@@ -29,13 +32,14 @@ function joinPresent(parts: readonly (string | undefined)[], separator: string):
   return parts.slice(0, parts.findLastIndex(Boolean) + 1).join(separator);
 }
 
-function formatGroup({ family, given, middle, prefix, suffix }: Partial<NameComponents> = {}): string {
+function formatGroup(group: Partial<NameComponents> | undefined): string {
+  const { family, given, middle, prefix, suffix } = group ?? {};
   return joinPresent([family, given, middle, prefix, suffix], '^');
 }
 
 /** Splits a PN value such as `Doe^Jane`. */
 export function parsePersonName(text: string | undefined): PersonName {
-  const [alphabetic, ideographic, phonetic] = (text ?? '').split('=');
+  const [alphabetic, ideographic, phonetic] = trimmedText(text).split('=');
   return {
     ...parseGroup(alphabetic),
     ...(ideographic ? { ideographic: parseGroup(ideographic) } : {}),
@@ -45,5 +49,6 @@ export function parsePersonName(text: string | undefined): PersonName {
 
 /** The PN value of a name. */
 export function formatPersonName(name: Partial<PersonName>): string {
+  checkObject(name, 'the components of a name, such as { family, given }');
   return joinPresent([name, name.ideographic, name.phonetic].map(formatGroup), '=');
 }
