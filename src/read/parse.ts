@@ -15,6 +15,7 @@ import {
   FILE_TRUNCATED,
   ROW_WORDS,
 } from '../wasm/tape-layout.js';
+import { explainNotDicom } from './foreign.js';
 import { hasZlibHeader, inflate } from './inflate.js';
 import { type ParseOptions, planScan } from './options.js';
 import { DEFAULT_PLAN, reportedOffset, type ScanPlan, scanBuffer } from './scanner.js';
@@ -82,7 +83,11 @@ export function datasetOf(tape: Tape, plan: ScanPlan): Dataset {
 /** Scans a file in memory. */
 export function scanBytes(bytes: Uint8Array, plan: ScanPlan, options: ParseOptions): Tape {
   if (bytes.length === 0) throw emptyInput();
-  if (scanBuffer(bytes, plan) === STATUS_DEFLATED) return scanDeflated(bytes, reportedOffset(), plan, options);
+  try {
+    if (scanBuffer(bytes, plan) === STATUS_DEFLATED) return scanDeflated(bytes, reportedOffset(), plan, options);
+  } catch (error) {
+    throw explainNotDicom(error, bytes);
+  }
   return takeTape(bytes, undefined, options);
 }
 

@@ -1,17 +1,16 @@
 import { joinBytes } from '../../base/bytes.js';
-import { DicomError, messageOf } from '../../base/dicom-error.js';
-import { printable } from '../../base/printable.js';
-import { throwIfAborted } from '../../base/task.js';
-import { abortable, type Reader } from './reader.js';
+import { DicomError, raiseLimit } from '../../base/dicom-error.js';
+import { bodyOf, callersHeaders, discard, type HttpOptions, placeOf, send, statusFailure } from '../http/request.js';
+import { markAsPassing, withRetries } from '../http/retry.js';
+import { DEFAULT_PLAN } from '../scanner.js';
+import type { Reader } from './reader.js';
 import { StreamReader } from './stream.js';
 
-/** How requests are made. */
-export interface HttpOptions {
-  /** Used in place of the global `fetch`. */
-  fetch?: (url: string, init: RequestInit) => Promise<Response>;
-  /** Sent with every request. */
-  headers?: RequestInit['headers'];
-}
+/** Asks a DICOMweb server for instances as they are stored (PS3.18 section 8.7.3.5.2). */
+export const ACCEPT_INSTANCES = 'multipart/related; type="application/dicom"; transfer-syntax=*';
+const WADO_INSTANCE = /^https?:[^?#]*\/studies\/[^/?#]+\/series\/[^/?#]+\/instances\/[\d.]+\/?([?#]|$)/i;
+
+export const isInstanceUrl = (url: string): boolean => WADO_INSTANCE.test(url) && URL.canParse(url);
 
 /** A whole-file response that nobody has read for this long is dropped, and asked for again if need be. */
 const IDLE_MILLISECONDS = 2000;
@@ -21,30 +20,50 @@ export class HttpReader implements Reader {
   access: Reader['access'] = 'remote';
   size = 0;
   sizeIsFinal = false;
+  contentType: string | undefined;
   private version: string | undefined;
   private download: StreamReader | undefined;
   private activeReads = 0;
   private idleTimer: ReturnType<typeof setTimeout> | undefined;
+  /** A WADO-RS instance, until its server refuses to treat it as one. */
+  private isInstance: boolean;
+  /** Whether the answer is compressed in transit. A range would then be one of the compressed bytes. */
+  private isEncoded = false;
 
   constructor(
     private readonly url: string,
-    private readonly options: HttpOptions,
-  ) {}
+    private readonly options: HttpOptions & { maxInflatedSize?: number },
+  ) {
+    this.isInstance = isInstanceUrl(url);
+  }
 
-  async read(offset: number, wanted: number, signal?: AbortSignal, least = wanted): Promise<Uint8Array> {
+  read(offset: number, wanted: number, signal?: AbortSignal, least = wanted): Promise<Uint8Array> {
+    const attempt = (): Promise<Uint8Array> => this.readOnce(offset, wanted, signal, least);
+    // A multipart answer cannot be resumed, so `open` itself tries an instance again.
+    const isResumable = !this.isInstance || (this.contentType !== undefined && !/^multipart/i.test(this.contentType));
+    return isResumable ? withRetries(this.options, signal, attempt) : attempt();
+  }
+
+  private async readOnce(
+    offset: number,
+    wanted: number,
+    signal: AbortSignal | undefined,
+    least: number,
+  ): Promise<Uint8Array> {
     const length = this.sizeIsFinal ? Math.min(wanted, this.size - offset) : wanted;
     if (length <= 0) return new Uint8Array(0);
     if (this.download && offset >= this.download.floor)
       return this.readDownload(this.download, offset, length, signal, least);
-    const response = await this.request({ range: `bytes=${offset}-${offset + length - 1}`, signal });
+    const response = await this.request('GET', `bytes=${offset}-${offset + length - 1}`, signal);
     if (response.status === 416) return this.refuseRange(offset, response);
     this.checkVersion(response);
     if (response.status !== 206)
       return this.readDownload(this.startDownload(response, offset), offset, length, signal, least);
     const part = await this.readPart(response, offset, length, signal);
+    if (part === undefined) return this.readOnce(offset, wanted, signal, least);
     // A server may cap the size of a range.
     const rest = Math.min(least, this.size - offset) - part.length;
-    return rest > 0 ? joinBytes([part, await this.read(offset + part.length, rest, signal)]) : part;
+    return rest > 0 ? joinBytes([part, await this.readOnce(offset + part.length, rest, signal, rest)]) : part;
   }
 
   release(offset: number): void {
@@ -58,41 +77,22 @@ export class HttpReader implements Reader {
     this.download = undefined;
   }
 
-  /** Credentials and signatures in a URL stay out of messages. */
-  private get place(): string {
-    return printable(this.url.replace(/[?#].*/s, '').replace(/\/\/[^/]*@/, '//'));
-  }
-
-  private async request({ range, signal }: { range?: string; signal?: AbortSignal }): Promise<Response> {
-    throwIfAborted(signal);
-    // The body may outlive this call, so the caller's signal governs only the wait for the headers.
-    const controller = new AbortController();
-    let response: Response;
-    try {
-      const headers = new Headers(this.options.headers);
-      if (range) headers.set('Range', range);
-      const send = this.options.fetch ?? fetch;
-      response = await abortable(
-        send(this.url, { method: range ? 'GET' : 'HEAD', headers, signal: controller.signal }),
-        signal,
-      );
-    } catch (cause) {
-      controller.abort();
-      throwIfAborted(signal);
-      const reason = messageOf((cause as Error)?.cause ?? cause).replaceAll(this.url, this.place);
-      throw new DicomError('source-failed', `Cannot fetch ${this.place}: ${reason}`, { cause });
-    }
+  private async request(method: string, range: string | undefined, signal?: AbortSignal): Promise<Response> {
+    const { url, options, isInstance } = this;
+    const headers: Record<string, string> = range && !isInstance && !this.isEncoded ? { Range: range } : {};
+    if (isInstance && !(await callersHeaders(options)).has('Accept')) headers.Accept = ACCEPT_INSTANCES;
+    const homeOrigin = isInstance ? new URL(url).origin : undefined;
+    const response = await send({ url, method, headers, homeOrigin, signal }, options);
     if (response.ok || response.status === 416) return response;
+    if (!headers.Accept || ![400, 406].includes(response.status)) throw statusFailure(response, url);
     discard(response);
-    throw new DicomError(
-      'source-failed',
-      `Cannot fetch ${this.place}: HTTP ${response.status} ${printable(response.statusText)}`,
-    );
+    this.isInstance = false;
+    return this.request(method, range, signal);
   }
 
   private changed(how: string, response?: Response): DicomError {
     if (response) discard(response);
-    return new DicomError('source-changed', `${this.place} has changed since it was opened: ${how}`);
+    return new DicomError('source-changed', `${placeOf(this.url)} has changed since it was opened: ${how}`);
   }
 
   private refuseRange(offset: number, response: Response): Uint8Array {
@@ -105,6 +105,7 @@ export class HttpReader implements Reader {
   private checkVersion(response: Response): void {
     const version = response.headers.get('ETag') ?? response.headers.get('Last-Modified') ?? '';
     this.version ??= version;
+    this.contentType ??= response.headers.get('Content-Type') ?? undefined;
     if (version !== this.version) throw this.changed('its ETag or date is another', response);
   }
 
@@ -115,41 +116,79 @@ export class HttpReader implements Reader {
     this.sizeIsFinal = true;
   }
 
+  /** The bytes of a 206 answer; undefined if the first shows that the file must be asked for whole. */
   private async readPart(
     response: Response,
     offset: number,
     length: number,
     signal?: AbortSignal,
-  ): Promise<Uint8Array> {
+  ): Promise<Uint8Array | undefined> {
     const [, first = offset, last, total] =
       /^bytes (\d+)-(\d+)\/(\d+)?/.exec(response.headers.get('Content-Range') ?? '') ?? [];
-    if (total !== undefined) this.setSize(Number(total), response);
-    const body = new StreamReader(bodyOf(response));
+    const isFirst = this.size === 0 && !this.isEncoded;
+    // Across origins the encoding is hidden, and shows only in a body that fails or has another length.
+    const mayBeEncoded = isFirst && response.type === 'cors';
+    const body = new StreamReader(bodyOf(response, this.url, this.options));
     try {
-      // Across origins, Content-Range is hidden unless the server exposes it.
-      if (!this.sizeIsFinal)
-        this.setSize(Number((await this.request({ signal })).headers.get('Content-Length') ?? Number.NaN));
-      const expected = Math.min(length, (last === undefined ? this.size : Number(last) + 1) - offset);
+      if (isFirst && hasEncoding(response)) return this.askWhole();
+      const size = total === undefined ? await this.askSize(signal) : Number(total);
+      if (this.sizeIsFinal) this.setSize(size);
+      const expected = Math.min(length, (last === undefined ? size : Number(last) + 1) - offset);
       const bytes = Number(first) === offset && expected > 0 ? await body.read(0, expected + 1, signal) : undefined;
-      if (bytes && bytes.length >= expected) return bytes.subarray(0, expected);
-      throw new DicomError('source-failed', `${this.place} did not give the range that was asked for, or its size`, {
-        offset,
-      });
+      if (mayBeEncoded && bytes?.length !== expected) return this.askWhole();
+      const message = `${placeOf(this.url)} did not give the range that was asked for, or its size`;
+      if (!bytes) throw new DicomError('source-failed', message, { offset });
+      if (bytes.length < expected) throw markAsPassing(new DicomError('source-failed', message, { offset }));
+      this.setSize(size);
+      return bytes.subarray(0, expected);
+    } catch (error) {
+      if (mayBeEncoded && (error as DicomError).cause instanceof TypeError) return this.askWhole();
+      throw error;
     } finally {
       body.close();
     }
   }
 
+  private askWhole(): undefined {
+    this.isEncoded = true;
+    this.version = undefined;
+  }
+
+  /** Across origins, Content-Range is hidden unless the server exposes it. */
+  private async askSize(signal?: AbortSignal): Promise<number> {
+    if (this.sizeIsFinal) return this.size;
+    return Number((await this.request('HEAD', undefined, signal)).headers.get('Content-Length') ?? Number.NaN);
+  }
+
   private startDownload(response: Response, offset: number): StreamReader {
     const length = response.headers.get('Content-Length');
     // The length of a compressed response is not the file's, and across origins its encoding is hidden.
-    const isExact = length !== null && !response.headers.has('Content-Encoding') && response.type !== 'cors';
+    this.isEncoded ||= hasEncoding(response);
+    const isExact = length !== null && !this.isEncoded && response.type !== 'cors';
     if (isExact) this.setSize(Number(length), response);
     if (this.activeReads === 0) this.close();
     this.access = 'forward';
-    this.download = new StreamReader(bodyOf(response));
+    const body = bodyOf(response, this.url, this.options);
+    this.download = new StreamReader(this.isEncoded ? this.bounded(body) : body);
     this.download.release(offset);
     return this.download;
+  }
+
+  /** Fetch inflates the body itself, with no limit. */
+  private bounded(body: ReadableStream<Uint8Array>): ReadableStream<Uint8Array> {
+    const limit = this.options.maxInflatedSize ?? DEFAULT_PLAN.maxInflatedSize;
+    let size = 0;
+    function transform(chunk: Uint8Array, controller: TransformStreamDefaultController<Uint8Array>): void {
+      size += chunk.length;
+      if (size <= limit) controller.enqueue(chunk);
+      else
+        throw new DicomError(
+          'limit-exceeded',
+          `The answer inflates to more than ${limit} bytes`,
+          raiseLimit('maxInflatedSize', 'read it'),
+        );
+    }
+    return body.pipeThrough(new TransformStream({ transform }));
   }
 
   private async readDownload(
@@ -167,7 +206,7 @@ export class HttpReader implements Reader {
       else if (!this.sizeIsFinal) this.size = Math.max(this.size, download.size);
       return bytes;
     } catch (error) {
-      if (download === this.download && this.activeReads === 1) this.close();
+      if (download === this.download && (this.activeReads === 1 || !signal?.aborted)) this.close();
       throw error;
     } finally {
       if (download !== this.download) download.close();
@@ -181,10 +220,6 @@ export class HttpReader implements Reader {
   }
 }
 
-function bodyOf(response: Response): ReadableStream<Uint8Array> {
-  return response.body ?? new Blob([]).stream();
-}
-
-function discard(response: Response): void {
-  response.body?.cancel().catch(() => undefined);
+function hasEncoding(response: Response): boolean {
+  return !/^(identity)?$/i.test(response.headers.get('Content-Encoding') ?? '');
 }

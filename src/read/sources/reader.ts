@@ -18,6 +18,8 @@ export interface Reader {
   /** Bytes known to exist. */
   readonly size: number;
   readonly sizeIsFinal: boolean;
+  /** What a server called the file. */
+  readonly contentType?: string;
   /** Up to `length` bytes, and at least `least` of them unless the file ends first. */
   read(offset: number, length: number, signal?: AbortSignal, least?: number): Promise<Uint8Array>;
   release?(offset: number): void;

@@ -23,6 +23,17 @@ function pullerOf(stream: ByteStream): Puller {
   return { next: () => iterator.next(), stop: () => Promise.all([iterator.return?.(), destroy()]) };
 }
 
+/** The chunks of a web stream, which Safari cannot iterate. It is canceled when they are no longer wanted. */
+export async function* chunksOf(stream: ReadableStream<Uint8Array>, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
+  const reader = stream.getReader();
+  try {
+    for (let next = await abortable(reader.read(), signal); !next.done; next = await abortable(reader.read(), signal))
+      yield next.value;
+  } finally {
+    reader.cancel().catch(() => undefined);
+  }
+}
+
 /** Holds what a stream has given, in pages, from the last released offset on. */
 export class StreamReader implements Reader {
   readonly access = 'forward';
