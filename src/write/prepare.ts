@@ -20,8 +20,9 @@ export async function readStructure(dataset: Dataset, signal: AbortSignal | unde
   }
 }
 
-/** Whether the dataset, or pixels that were put into it, came from `open`. */
+/** Whether the dataset, or pixels that were put into it, came from `open` or from a server. */
 export function hasSource(dataset: Dataset): boolean {
+  if (dataset.tape.server !== undefined) return true;
   return (dataset.tape.backing ?? dataset.edits?.get(PIXEL_DATA)?.fragments?.[0]?.store.backing) !== undefined;
 }
 

@@ -10,8 +10,44 @@ import { fillWholeFile, type WholeFileOptions } from '../fs/whole-file.js';
 /** Where a file writer writes: a path, or a function that gives the path of each instance, counted from 0. */
 export type PathDestination = string | ((index: number) => string);
 
-/** The most that one system call writes. */
-const LONGEST_WRITE = 2 ** 30;
+const BLOCK_SIZE = 1 << 20;
+
+/** Gathers bytes into blocks. The system writes one block while the caller makes the next. */
+class BlockWriter {
+  private block = new Uint8Array(BLOCK_SIZE);
+  private spare = new Uint8Array(BLOCK_SIZE);
+  private used = 0;
+  private position = 0;
+  private writing: Promise<void> = Promise.resolve();
+
+  constructor(private readonly writeAt: (position: number, bytes: Uint8Array) => Promise<void>) {}
+
+  async write(bytes: Uint8Array): Promise<void> {
+    for (let at = 0; at < bytes.length; ) {
+      const part = bytes.subarray(at, at + BLOCK_SIZE - this.used);
+      this.block.set(part, this.used);
+      this.used += part.length;
+      at += part.length;
+      if (this.used === BLOCK_SIZE) await this.startBlock();
+    }
+  }
+
+  /** Settles once all that was given has been written. */
+  async flush(): Promise<void> {
+    await this.startBlock();
+    await this.writing;
+  }
+
+  private async startBlock(): Promise<void> {
+    await this.writing;
+    this.writing = this.writeAt(this.position, this.block.subarray(0, this.used));
+    // The next call reports a failure.
+    this.writing.catch(() => undefined);
+    this.position += this.used;
+    this.used = 0;
+    [this.block, this.spare] = [this.spare, this.block];
+  }
+}
 
 async function openSink(path: string, options: WholeFileOptions): Promise<Sink> {
   checkString(path, 'the path of a file to write');
@@ -26,24 +62,27 @@ async function openSink(path: string, options: WholeFileOptions): Promise<Sink> 
     published = fillWholeFile(path, fill, options);
     published.catch(failed);
   });
-  let end = 0;
-  const patch = async (position: number, bytes: Uint8Array): Promise<void> => {
+  const writeAt = async (position: number, bytes: Uint8Array): Promise<void> => {
     try {
       for (let done = 0; done < bytes.length; ) {
-        const length = Math.min(bytes.length - done, LONGEST_WRITE);
-        done += (await handle.write(bytes, done, length, position + done)).bytesWritten;
+        done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
       }
     } catch (error) {
       throw toDicomError(error, 'write-failed', `Cannot write ${printable(path)}`);
     }
   };
+  let blocks: BlockWriter | undefined = new BlockWriter(writeAt);
   return {
-    patch,
-    write(bytes) {
-      end += bytes.length;
-      return patch(end - bytes.length, bytes);
+    write: async (bytes) => blocks?.write(bytes),
+    async patch(position, bytes) {
+      await blocks?.flush();
+      await writeAt(position, bytes);
     },
-    end: async () => undefined,
+    async end() {
+      await blocks?.flush();
+      // A series keeps its sinks until its last file is complete.
+      blocks = undefined;
+    },
     publish() {
       settle.resolve();
       return published;

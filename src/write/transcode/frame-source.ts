@@ -76,9 +76,10 @@ export function formatOfFrame(
 }
 
 export function checkAlike(format: FrameFormat, first: FrameFormat, frame: number): void {
+  const keys = ['columns', 'rows', 'samplesPerPixel', 'bitsAllocated', 'photometric'] as const;
+  if (keys.every((key) => format[key] === first[key]) && format.bitsStored <= first.bitsStored) return;
   const outline = ({ columns, rows, samplesPerPixel, bitsAllocated, photometric }: FrameFormat): string =>
     `${columns}x${rows}x${samplesPerPixel} ${photometric} samples in ${bitsAllocated} bits`;
-  if (outline(format) === outline(first) && format.bitsStored <= first.bitsStored) return;
   const [found, expected] = [format, first].map((one) => `${outline(one)}, ${one.bitsStored} stored`);
   throw new DicomError('corrupt-frame', `Frame ${frame} has ${found}, and the first has ${expected}`, { frame });
 }
