@@ -1,5 +1,7 @@
+import { checkObject } from '../base/arguments.js';
 import { bytesOf } from '../base/bytes.js';
 import type { TaskOptions } from '../base/task.js';
+import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { allocateBytes } from '../dataset/store/computed-store.js';
 import { completeScan } from '../dataset/store/load.js';
@@ -7,8 +9,9 @@ import { readDisplaySettings } from '../display/settings.js';
 import { decodeFrames } from '../pixels/decode.js';
 import type { Frame, PixelArray, PixelArrayType } from '../pixels/frame.js';
 import { replacePixels } from '../write/images/copy.js';
-import { burnIntoFrame } from './draw.js';
-import { type DrawTextOptions, layOut, type Stamp, type TextBox } from './layout.js';
+import { loadStreamHeaders } from '../write/stream-loss.js';
+import { type Canvas, canvasOfFrame, drawOn } from './draw.js';
+import type { DrawTextOptions, TextBox } from './layout.js';
 import { checkPlan, type TextPlan } from './plan.js';
 
 /** The options of `burnText`. Its `onProgress` is told how many frames are done. */
@@ -20,13 +23,6 @@ export interface BurnedText {
   readonly dataset: Dataset;
   /** The texts and where they are, in the order of the plan. */
   readonly boxes: TextBox[];
-}
-
-function stampsFor(frame: Frame, plan: TextPlan, options: DrawTextOptions): Promise<Stamp[]> {
-  // A palette's entry of the right brightness may have any hue, so edges are not blended there.
-  const isPalette = frame.photometric.startsWith('PALETTE');
-  const texts = isPalette ? plan.texts.map((entry) => ({ ...entry, antialias: false })) : plan.texts;
-  return layOut({ ...plan, texts }, { width: frame.columns, height: frame.rows }, options);
 }
 
 function joinFrames(frames: readonly Frame[]): PixelArray {
@@ -44,20 +40,25 @@ function joinFrames(frames: readonly Frame[]): PixelArray {
  * const { dataset, boxes } = await burnText(source, { seed: 7, texts: [{ random: 'name', placement: 'edge' }] });
  * ```
  * @throws A `DicomError`: `invalid-argument` for a wrong plan or a text that finds no room, and `unsupported` for
- * pixels that are not of 8 or 16 bits.
+ * pixels that are not of 8 or 16 bits or on which no text could be seen.
  */
 export async function burnText(dataset: Dataset, plan: TextPlan, options: BurnTextOptions = {}): Promise<BurnedText> {
-  const { signal, onProgress } = options;
+  checkDataset(dataset);
+  checkObject(options);
   checkPlan(plan);
+  const { signal, onProgress } = options;
   await completeScan(dataset, { signal });
+  await loadStreamHeaders(dataset, signal);
   const frames: Frame[] = [];
-  let stamps: Stamp[] = [];
+  const canvases: Canvas[] = [];
   for await (const frame of decodeFrames(dataset, { signal, onProgress })) {
-    if (frame.index === 0) stamps = await stampsFor(frame, plan, options);
-    burnIntoFrame(frame, await readDisplaySettings(dataset, frame.index, { signal, overlays: false }), stamps);
+    canvases.push(canvasOfFrame(frame, await readDisplaySettings(dataset, frame.index, { signal, overlays: false })));
     frames.push(frame);
   }
+  // A palette's entry of the right brightness may have any hue, so edges are not blended there.
+  const isPalette = frames[0].photometric.startsWith('PALETTE');
+  const texts = isPalette ? plan.texts.map((entry) => ({ ...entry, antialias: false })) : plan.texts;
+  const boxes = await drawOn(canvases, { ...plan, texts }, options);
   const pixels = { ...frames[0], data: joinFrames(frames), frames: frames.length };
-  const burned = replacePixels(dataset, pixels, { BurnedInAnnotation: 'YES' });
-  return { dataset: burned, boxes: stamps.map(({ box }) => box) };
+  return { dataset: replacePixels(dataset, pixels, { BurnedInAnnotation: 'YES' }), boxes };
 }

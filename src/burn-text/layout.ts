@@ -57,27 +57,46 @@ function fontSizeOf({ size }: TextEntry, image: Size, random: Random): number {
   return typeof size === 'number' ? size : Math.round(random.within(size));
 }
 
-function stampOf(entry: TextEntry, faces: Typeface[], image: Size, taken: TextBox[], random: Random): Stamp {
-  for (let attempt = 1; ; attempt++) {
-    const text = entry.random ? randomText(random.pick(entry.random), random) : random.pick(entry.text ?? '');
-    const face = random.pick(faces);
-    const size = fontSizeOf(entry, image, random);
-    const mask = rasterize(face.outline(text, size), entry.antialias !== false);
-    const rectangle = mask && place(mask, image, entry, taken, random);
-    if (mask && rectangle) {
-      const brightness = entry.brightness === undefined ? undefined : random.within(entry.brightness);
-      return { box: { text, ...rectangle, font: face.name, size }, coverage: mask.coverage, brightness };
-    }
-    if (attempt < ATTEMPTS) continue;
-    const problem = mask
-      ? `needs ${mask.width}x${mask.height} pixels, and finds no room at its place in ${image.width}x${image.height}`
-      : 'leaves no ink';
-    throw new DicomError('invalid-argument', phrase`The text ${quote(text)} at size ${size} ${problem}`);
-  }
+/** An entry of the plan, with the fonts that it picks from. */
+interface Order {
+  readonly entry: TextEntry;
+  readonly faces: readonly Typeface[];
 }
 
-export async function layOut(plan: TextPlan, image: Size, options: DrawTextOptions): Promise<Stamp[]> {
-  checkPlan(plan);
+/** Picks a text, its font, size and place. If it leaves no ink or finds no room, the result is the error for that. */
+function pickStamp({ entry, faces }: Order, image: Size, others: readonly Stamp[], random: Random): Stamp | DicomError {
+  const text = entry.random ? randomText(random.pick(entry.random), random) : random.pick(entry.text ?? '');
+  const face = random.pick(faces);
+  const size = fontSizeOf(entry, image, random);
+  const mask = rasterize(face.outline(text, size), entry.antialias !== false);
+  const rectangle =
+    mask &&
+    place(
+      mask,
+      image,
+      entry,
+      others.map(({ box }) => box),
+      random,
+    );
+  if (mask && rectangle) {
+    const brightness = entry.brightness === undefined ? undefined : random.within(entry.brightness);
+    return { box: { text, ...rectangle, font: face.name, size }, coverage: mask.coverage, brightness };
+  }
+  const problem = mask
+    ? `needs ${mask.width}x${mask.height} pixels, and finds no room at its place in ${image.width}x${image.height}`
+    : 'leaves no ink';
+  return new DicomError('invalid-argument', phrase`The text ${quote(text)} at size ${size} ${problem}`);
+}
+
+/** The first of several picks that is accepted, or else the last. */
+function pickUntil<Pick>(pick: () => Pick, isAccepted: (one: Pick) => boolean): Pick {
+  let picked = pick();
+  for (let attempt = 1; attempt < ATTEMPTS && !isAccepted(picked); attempt++) picked = pick();
+  return picked;
+}
+
+/** One order for each text that the plan asks for. */
+async function ordersOf(plan: TextPlan, options: DrawTextOptions): Promise<Order[]> {
   const named = Object.keys(plan.fonts ?? {});
   const loaded = new Map<string, Promise<Typeface>>();
   const typefaceOf = (name: string): Promise<Typeface> => {
@@ -85,15 +104,49 @@ export async function layOut(plan: TextPlan, image: Size, options: DrawTextOptio
     loaded.set(name, face);
     return face;
   };
-  const random = new Random(plan.seed ?? 0);
-  const stamps: Stamp[] = [];
+  const orders: Order[] = [];
   for (const entry of plan.texts) {
     const faces = await Promise.all(listOf(entry.font ?? (named.length > 0 ? named : DEFAULT_FONT)).map(typefaceOf));
-    for (let made = 0; made < (entry.count ?? 1); made++) {
-      throwIfAborted(options.signal);
-      const taken = stamps.map(({ box }) => box);
-      stamps.push(stampOf(entry, faces, image, taken, random));
-    }
+    orders.push(...new Array<Order>(entry.count ?? 1).fill({ entry, faces }));
   }
-  return stamps;
+  return orders;
+}
+
+/**
+ * All texts are placed before any is looked at, so that the image decides only the fate of those that cannot be seen.
+ * Such a text is picked afresh, and left out if that does not help.
+ */
+export async function layOut(
+  plan: TextPlan,
+  image: Size,
+  options: DrawTextOptions,
+  isSeen: (stamp: Stamp) => boolean,
+): Promise<Stamp[]> {
+  checkPlan(plan);
+  const orders = await ordersOf(plan, options);
+  const random = new Random(plan.seed ?? 0);
+  const placed: Stamp[] = [];
+  for (const order of orders) {
+    throwIfAborted(options.signal);
+    const stamp = pickUntil(
+      () => pickStamp(order, image, placed, random),
+      (one) => !(one instanceof DicomError),
+    );
+    if (stamp instanceof DicomError) throw stamp;
+    placed.push(stamp);
+  }
+  const isUsable = (one: Stamp | DicomError): one is Stamp => !(one instanceof DicomError) && isSeen(one);
+  const stamps = placed.map((stamp) => (isSeen(stamp) ? stamp : undefined));
+  for (const [i, order] of orders.entries()) {
+    throwIfAborted(options.signal);
+    if (stamps[i]) continue;
+    const others = stamps.filter((one) => one !== undefined);
+    const stamp = pickUntil(() => pickStamp(order, image, others, random), isUsable);
+    if (isUsable(stamp)) stamps[i] = stamp;
+  }
+  const seen = stamps.filter((one) => one !== undefined);
+  if (seen.length > 0 || orders.length === 0) return seen;
+  throw new DicomError('unsupported', 'No text would show: each is too like its background', {
+    remedy: 'change its brightness, size or place',
+  });
 }

@@ -1,4 +1,5 @@
 // What to draw, and the checks on a plan that came from a file.
+import { checkBytes } from '../base/arguments.js';
 import type { BytesInput } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
 import { BOOLEAN_FIELD, checkFields, type FieldCheck, isJsonObject } from '../base/fields.js';
@@ -54,7 +55,7 @@ export interface TextEntry {
   readonly antialias?: boolean;
 }
 
-/** What to draw. The same plan on an image of the same size gives the same texts in the same places. */
+/** What to draw. The same plan on an image of the same size gives the same texts in the same places, where they can be seen. */
 export interface TextPlan {
   /** The texts, in the order in which they are placed. */
   readonly texts: readonly TextEntry[];
@@ -139,6 +140,7 @@ export function checkPlan(plan: TextPlan): void {
  * @throws A `DicomError`: `malformed` if it is not JSON, and `invalid-argument` for an unknown key or a wrong value.
  */
 export function parseTextPlan(json: string | BytesInput): TextPlan {
+  if (typeof json !== 'string') checkBytes(json, 'pass the text or the bytes of a JSON file');
   const plan = parseJsonFile(json, 'The text plan') as TextPlan;
   checkPlan(plan);
   return plan;

@@ -80,3 +80,62 @@ describe.runIf(hasTools('pydicom'))('pydicom', () => {
     );
   });
 });
+
+describe('text that cannot be seen', () => {
+  const halves = (left, right) =>
+    datasetOf(
+      new Uint8Array(SIDE * SIDE).map((_, i) => (i % SIDE < SIDE / 2 ? left : right)),
+      [],
+      { rows: SIDE },
+    );
+  const at = (x, y, more = {}) => ({ text: 'H', size: 12, x, y, antialias: false, ...more });
+
+  /** For each box, how many of its pixels are displayed clearly otherwise than before. */
+  async function seenPixels(source, plan) {
+    const { dataset, boxes } = await burnText(source, plan);
+    const [before, after] = await Promise.all([source, dataset].map((one) => renderFrame(one, 0, { channels: 3 })));
+    const isSeen = (pixel) => Math.abs(before.data[3 * pixel + 1] - after.data[3 * pixel + 1]) > 100;
+    const pixelsOf = ({ x, y, width, height }) =>
+      Array.from({ length: width * height }, (_, i) => (y + Math.floor(i / width)) * SIDE + x + (i % width));
+    return { boxes, counts: boxes.map((box) => pixelsOf(box).filter(isSeen).length) };
+  }
+  const inkOf = async (entry) => (await seenPixels(flat(Uint8Array, 0), { texts: [entry] })).counts[0];
+
+  test('takes the colors of a gray image whose window leaves all its grays black', async () => {
+    const rising = ramp(Uint8Array, 100, 56, 2);
+    const source = flat(Uint16Array, 0, [
+      ...windowOf(1073, 102),
+      ...paletteOf([100, 1024, 8], [rising, rising, rising]),
+      element(0x00089205, 'CS', 'COLOR'),
+    ]);
+    expect((await seenPixels(source, { texts: [at(5, 5)] })).counts).toEqual([await inkOf(at(5, 5))]);
+  });
+
+  test('is drawn in gray across black and white', async () => {
+    const entry = at(12, 5, { text: 'HHH' });
+    expect((await seenPixels(halves(0, 255), { texts: [entry] })).counts).toEqual([await inkOf(entry)]);
+  });
+
+  test('is not erased by its like', async () => {
+    const ink = await inkOf(at(5, 5));
+    expect((await seenPixels(flat(Uint8Array, 0), { texts: [at(5, 5, { count: 2 })] })).counts).toEqual([ink, ink]);
+  });
+
+  test('moves if it may, is left out if not, and moves no other text', async () => {
+    const texts = [at(30, 2, { brightness: 1 }), { text: 'H', size: 10, count: 4, brightness: 1, antialias: false }];
+    const onBlack = await seenPixels(flat(Uint8Array, 0), { texts, seed: 1 });
+    const { boxes, counts } = await seenPixels(halves(0, 255), { texts, seed: 1 });
+    expect(counts.map((count) => count >= onBlack.counts[1] / 2)).toEqual([true, true, true, true]);
+    const seenAtFirst = onBlack.boxes.filter(({ x, width }) => x + width <= SIDE / 2);
+    expect(seenAtFirst.length).toBeOneOf([1, 2, 3]);
+    expect(boxes).toEqual(expect.arrayContaining(seenAtFirst));
+  });
+
+  test('in one frame is in none, and is an error if no text is left', async () => {
+    const source = datasetOf(new Uint8Array(2 * SIDE * SIDE).fill(255, SIDE * SIDE), [], { rows: SIDE, frames: 2 });
+    await expect(burnText(source, { texts: [at(5, 5, { brightness: 1 })] })).rejects.toMatchObject({
+      code: 'unsupported',
+    });
+    expect((await burnText(source, { texts: [at(5, 5)] })).boxes).toHaveLength(1);
+  });
+});
