@@ -27,8 +27,8 @@ import type { Slice } from './plane.js';
 export interface FrameRequest extends Slice {
   readonly options: DecodeOptions;
   /**
-   * Asked in the frame's turn for an array to decode into, which may go unused. With it, the caller promises to be
-   * done with the frame before it asks for the next.
+   * Asked just before the frame is read, for an array to decode it into, which may go unused. With it, the caller
+   * promises to be done with each frame before it asks for the next.
    */
   readonly into?: () => PixelArray | undefined;
 }
@@ -58,10 +58,8 @@ function isWorthSending({ dataset: { transferSyntax, tape } }: Slice): boolean {
 }
 
 /** Whether reading the frame means waiting, and other frames can be read meanwhile. */
-function isWorthReadingAhead({ dataset }: Slice, host: Host): boolean {
-  const { backing, server } = dataset.tape;
-  return server !== undefined || (backing !== undefined && backing.access !== 'forward' && !host.readerOf?.(dataset));
-}
+const isWorthReadingAhead = ({ dataset: { tape } }: Slice): boolean =>
+  tape.server !== undefined || (tape.backing !== undefined && tape.backing.access !== 'forward');
 
 /** One task for each region. `spares` holds the arrays of earlier frames, which save new memory. */
 async function tasksOf(
@@ -116,7 +114,8 @@ async function* decodeOnThreads({ runner }: Host, requests: FrameRequest[]): Asy
 }
 
 /** Reads uncompressed gray samples from their file into `into`. It gives nothing where they need more than a mask. */
-function readInPlace({ dataset, index, options }: FrameRequest, into: PixelArray, read: ReadInto): Frame | undefined {
+async function readInPlace(request: FrameRequest, into: PixelArray, read: ReadInto): Promise<Frame | undefined> {
+  const { dataset, index, options } = request;
   const [image, indexInImage] = imageOfFrame(dataset, index);
   const { rows, columns, samplesPerPixel, bitsAllocated, bitsStored, signed, photometric } = image.format;
   const size = into.BYTES_PER_ELEMENT;
@@ -127,32 +126,33 @@ function readInPlace({ dataset, index, options }: FrameRequest, into: PixelArray
   if (layout.flip >= size || store !== dataset.tape || !store.backing || store.view(start, length)) return undefined;
   checkFrameSize(length, options);
   const bytes = bytesOf(into);
-  read(bytes, start);
+  await read(bytes, start);
   copySamples(bytes, bytes, layout.flip, sampleBitsOf(image.format));
   return { data: into, rows, columns, samplesPerPixel, bitsStored, photometric };
 }
 
 async function decodeHere(host: Host, request: FrameRequest): Promise<Frame> {
   const { dataset, index, options } = request;
-  const into = request.into?.();
-  const read = host.readerOf?.(dataset);
   // A stream could not give the frame a second time.
-  if (into && dataset.tape.backing?.access !== 'forward') {
-    try {
-      return (read && readInPlace(request, into, read)) ?? (await decodeFrame(dataset, index, { ...options, into }));
-    } catch (error) {
-      // The frame may be of another type than `into`. Any other fault comes again below, with the frame's name.
-      if (!(error instanceof DicomError)) throw error;
-    }
+  const into = dataset.tape.backing?.access === 'forward' ? undefined : request.into?.();
+  if (!into) return decodeFrame(dataset, index, options);
+  const read = host.readerOf?.(dataset);
+  // decodeFrame meets any fault again, and names the frame.
+  const frame = read && (await readInPlace(request, into, read).catch(() => undefined));
+  try {
+    return frame ?? (await decodeFrame(dataset, index, { ...options, into }));
+  } catch (error) {
+    // The frame may be of another type than `into`.
+    if (error instanceof DicomError && error.code === 'invalid-argument') return decodeFrame(dataset, index, options);
+    throw error;
   }
-  return decodeFrame(dataset, index, options);
 }
 
 export async function* decodeAhead(host: Host, requests: readonly FrameRequest[]): AsyncGenerator<Frame> {
   const sent = new Set(host.runner ? requests.filter(isWorthSending) : []);
-  const early = new Set(requests.filter((request) => !sent.has(request) && isWorthReadingAhead(request, host)));
+  const early = new Set(requests.filter((request) => !sent.has(request) && isWorthReadingAhead(request)));
   const fromThreads = decodeOnThreads(host, [...sent]);
-  const fromSources = mapAhead([...early], ({ dataset, index, options }) => decodeFrame(dataset, index, options));
+  const fromSources = mapAhead([...early], (request) => decodeHere(host, request));
   try {
     for (const request of requests) {
       await host.pause?.();

@@ -8,8 +8,8 @@ import type { ZipEntry } from '../zip/zip.js';
 import type { TaskRunner } from './frame-task.js';
 import { type FramePort, runnerOfPorts } from './web-workers.js';
 
-/** Fills `target` from this offset of a file, at once. */
-export type ReadInto = (target: Uint8Array, offset: number) => void;
+/** Fills `target` from this offset of a file. */
+export type ReadInto = (target: Uint8Array, offset: number) => Promise<void>;
 
 export interface Host {
   /** Where compressed frames are decoded, if not on the calling thread. */

@@ -91,6 +91,14 @@ function checkShape(frame: Frame, first: Frame, place: number): void {
   throw new DicomError('malformed', phrase`Slice ${place} is ${found}, but the first is ${expected}`);
 }
 
+const placeOf = ({ data, rows, columns, samplesPerPixel }: Frame, place: number): PixelArray =>
+  data.subarray(place * rows * columns * samplesPerPixel, (place + 1) * rows * columns * samplesPerPixel);
+
+/** Stored values that are narrower than the voxels go to the end of their place, so that they can widen from its start. */
+function endOf({ buffer, byteOffset, byteLength, length }: PixelArray, Stored: PixelArrayType): PixelArray {
+  return new Stored(buffer, byteOffset + byteLength - length * Stored.BYTES_PER_ELEMENT, length);
+}
+
 /**
  * The first frame, with the voxels of all slices as its data. A compressed stream may contradict its header, so the
  * array is made only when that frame has been decoded, and is made again if a later one needs a wider type.
@@ -103,27 +111,24 @@ export async function readVoxels(
 ): Promise<Frame> {
   const limit = limitOf('maxVolumeSize', options.maxVolumeSize, DEFAULT_MAX_VOLUME_SIZE);
   let volume: Frame | undefined;
-  /** Holds the stored values of a slice that cannot be decoded in its place. */
-  let scratch!: PixelArray;
-  const placeOf = ({ data }: Frame, place: number): PixelArray =>
-    data.subarray(place * scratch.length, (place + 1) * scratch.length);
-  const intoFor = (place: number): PixelArray | undefined =>
-    volume && (rescales[place] || typeOf(volume.data) !== typeOf(scratch) ? scratch : placeOf(volume, place));
+  /** The type of the latest frame, which the next ones will most likely have. */
+  let Stored: PixelArrayType;
+  const intoFor = (place: number): PixelArray | undefined => volume && endOf(placeOf(volume, place), Stored);
   let place = 0;
   for await (const frame of decodeWith(host, slices, { ...options, region: undefined, reduce: undefined }, intoFor)) {
-    const [rescale, Stored] = [rescales[place], typeOf(frame.data)];
+    const rescale = rescales[place];
+    Stored = typeOf(frame.data);
     if (volume) checkShape(frame, volume, place);
-    else scratch = frame.data.slice();
     const Planned = volume ? typeOf(volume.data) : rescales.some(Boolean) ? rescaledType(Stored) : Stored;
     const Type = commonType(Planned, rescale ? rescaledType(Stored) : Stored);
     if (!volume || Type !== Planned) {
-      const data = allocate(Type, scratch.length * slices.length, limit, options.margin ?? 0);
-      if (volume) data.set(volume.data.subarray(0, place * scratch.length) as never);
+      const data = allocate(Type, frame.data.length * slices.length, limit, options.margin ?? 0);
+      if (volume) data.set(volume.data.subarray(0, place * frame.data.length) as never);
       volume = { ...frame, data };
     }
     const target = placeOf(volume, place++);
     if (rescale) rescaleInto(target, frame, rescale);
-    else if (frame.data.buffer !== target.buffer) target.set(frame.data as never);
+    else if (frame.data.buffer !== target.buffer || Stored !== Type) target.set(frame.data as never);
   }
   if (!volume) throw noImage();
   return volume;

@@ -1,19 +1,15 @@
 // Paths and worker threads for the series code.
-import { closeSync, fstatSync, openSync, readSync, type Stats, statSync } from 'node:fs';
-import { resolve } from 'node:path';
-import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { buffersOfTask, type FrameTask, type TaskRunner } from '../../collection/series/frame-task.js';
-import { type Host, isZipEntry, openZipped, type ReadInto, webHost } from '../../collection/series/host.js';
+import { type Host, isZipEntry, openZipped, webHost } from '../../collection/series/host.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { OpenOptions } from '../../read/open.js';
-import type { ByteSource } from '../../read/sources/reader.js';
-import { systemPath } from '../fs/walk-folder.js';
 import { open } from '../open.js';
 import { runOnWorkers, type ThreadOptions, threadCount } from '../workers/pool.js';
 import { transferring } from '../workers/protocol.js';
 import { decodeTask } from './frame-job.js';
 import { diskPathOf, holdsFiles, zipEntryAt } from './inputs.js';
 import { scanEntries } from './scan.js';
+import { regularFile, type SliceFile } from './slice-file.js';
 
 interface HostOptions extends ThreadOptions {
   signal?: AbortSignal;
@@ -21,80 +17,8 @@ interface HostOptions extends ThreadOptions {
 
 /** The longest that blocking reads go on before the event loop gets a turn. */
 const TURN_MILLISECONDS = 10;
-/** The most that one system call reads. */
-const LONGEST_READ = 2 ** 30;
 
-/** A file that is read with blocking calls: for a slice, trips through the thread pool cost more than the reading. */
-class BlockingFile implements ByteSource {
-  readonly size: number;
-  private descriptor: number | undefined;
-
-  constructor(
-    private readonly path: string | Buffer,
-    private readonly stats: Stats,
-  ) {
-    this.size = stats.size;
-  }
-
-  /** Keeps the file open during `work`. At other times each read opens it, so a dataset needs no closing. */
-  async holdOpen<Result>(work: () => Promise<Result>): Promise<Result> {
-    this.descriptor = this.openUnchanged();
-    try {
-      return await work();
-    } finally {
-      closeSync(this.descriptor);
-      this.descriptor = undefined;
-    }
-  }
-
-  read(offset: number, length: number): Uint8Array {
-    const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
-    this.readInto(bytes, offset);
-    return bytes;
-  }
-
-  readonly readInto: ReadInto = (target, offset) => {
-    const descriptor = this.descriptor ?? this.openUnchanged();
-    try {
-      for (let done = 0; done < target.length; ) {
-        const count = readSync(descriptor, target, done, Math.min(target.length - done, LONGEST_READ), offset + done);
-        if (count === 0) throw changed();
-        done += count;
-      }
-    } catch (error) {
-      throw toDicomError(error, 'source-failed', 'Cannot read the file');
-    } finally {
-      if (descriptor !== this.descriptor) closeSync(descriptor);
-    }
-  };
-
-  private openUnchanged(): number {
-    try {
-      const descriptor = openSync(this.path, 'r');
-      const { ino, size, mtimeMs } = fstatSync(descriptor);
-      if (ino === this.stats.ino && size === this.size && mtimeMs === this.stats.mtimeMs) return descriptor;
-      closeSync(descriptor);
-    } catch (error) {
-      throw toDicomError(error, 'source-failed', 'Cannot open the file');
-    }
-    throw changed();
-  }
-}
-
-const changed = (): DicomError => new DicomError('source-changed', 'The file has changed since it was opened');
-
-const filesOfDatasets = /* @__PURE__ */ new WeakMap<Dataset, BlockingFile>();
-
-/** Undefined for what `open` knows better: a pipe, an entry of a zip, or a path that it will find fault with. */
-function regularFile(given: string): BlockingFile | undefined {
-  try {
-    const path = systemPath(resolve(given));
-    const stats = statSync(path);
-    return stats.isFile() ? new BlockingFile(path, stats) : undefined;
-  } catch {
-    return undefined;
-  }
-}
+const filesOfDatasets = /* @__PURE__ */ new WeakMap<Dataset, SliceFile>();
 
 const isPath = (source: unknown): source is string =>
   typeof source === 'string' && !/^(https?|blob|data|file):/i.test(source);
