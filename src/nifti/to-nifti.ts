@@ -1,11 +1,13 @@
 // Turns series into NIfTI-1 files.
 import { checkObject } from '../base/arguments.js';
 import { joinBytes, type OwnBytes } from '../base/bytes.js';
+import { DicomError } from '../base/dicom-error.js';
+import { printable } from '../base/printable.js';
 import { throwIfAborted } from '../base/task.js';
-import type { InstanceEntry } from '../collection/scan/entry.js';
+import type { InstanceEntry, ScanEntry } from '../collection/scan/entry.js';
 import { groupBy } from '../collection/scan/tree.js';
 import { type Host, webHost } from '../collection/series/host.js';
-import { instancesAmong, isEntry, listOf, openAll, type VolumeSource } from '../collection/series/sources.js';
+import { isEntry, listOf, openAll, type VolumeSource } from '../collection/series/sources.js';
 import { stacksOf } from '../collection/series/split.js';
 import type { Stack } from '../collection/series/stack.js';
 import {
@@ -126,6 +128,16 @@ async function* filesOf(
   const stem = series.length > 0 ? stemOf(series[0], taken) : '';
   for (const [i, part] of parts.entries())
     yield await fileOf(host, part, parts.length > 1 ? `${stem}-part${i + 1}` : stem, options);
+}
+
+/** Files that are not DICOM are passed over. One that cannot be read may be a slice, so it is an error. */
+async function instancesAmong(entries: AsyncIterable<ScanEntry>): Promise<InstanceEntry[]> {
+  const instances: InstanceEntry[] = [];
+  for await (const entry of entries) {
+    if (entry.kind === 'unreadable') throw new DicomError(entry.code, `${printable(entry.path)}: ${entry.message}`);
+    if (entry.kind === 'instance') instances.push(entry);
+  }
+  return instances;
 }
 
 /** Entries of an index tell their series unopened, so only one series at a time need be in memory. */

@@ -9,7 +9,7 @@ import * as onNode from '../../src/node/collection/series.js';
 import { open } from '../../src/read/open.js';
 import { parse } from '../../src/read/parse.js';
 import { write } from '../../src/write/index.js';
-import { BIG_ENDIAN, EXPLICIT } from '../builders/file.mjs';
+import { BIG_ENDIAN, concat, EXPLICIT, part10 } from '../builders/file.mjs';
 import { zipOf } from '../builders/zip.mjs';
 import { all, folderOf, sliceFile } from './support.js';
 
@@ -116,6 +116,18 @@ test('a zip is as a folder', async () => {
     expect(firstDifference((await volume).data, allWords())).toBe(-1);
   for (const files of [onNode.toNifti(path), toNifti(file)])
     expect((await all(files)).map(({ dimensions }) => dimensions)).toEqual([[201, 200, 3]]);
+});
+
+test('a folder may hold files that are not DICOM, even under strict, but none that is blank', async () => {
+  const files = {
+    a: sliceFile({ z: 0 }),
+    b: sliceFile({ z: 1 }),
+    empty: '',
+    README: 'Some words about it. '.repeat(20),
+  };
+  expect((await onNode.loadVolume(folderOf(files), { strict: true })).slices.length).toBe(2);
+  const blank = concat([part10([]), new Uint8Array(500)]);
+  await expect(onNode.loadVolume(folderOf({ ...files, blank }))).rejects.toThrow(/blank: Nothing can be read/);
 });
 
 test('slow sources are read a few at a time', async () => {

@@ -15,8 +15,8 @@ export interface Host {
   /** Where compressed frames are decoded, if not on the calling thread. */
   readonly runner: TaskRunner | undefined;
   open(source: Source, options: OpenOptions): Promise<Dataset>;
-  /** Whether the source is a folder or a zip. */
-  holdsFiles(source: unknown): boolean | Promise<boolean>;
+  /** The files of a folder or a zip; undefined for any other source. */
+  list(source: unknown): Promise<(string | ZipEntry)[] | undefined>;
   /** The entries of files, folders and zips; undefined if a source is of another kind. */
   scan(sources: readonly unknown[]): AsyncIterable<ScanEntry> | undefined;
   /** For a dataset whose file the host can read straight into a volume. */
@@ -42,7 +42,8 @@ export function webHost({ workers = [], signal }: { workers?: readonly FramePort
   return {
     runner: workers?.length === 0 ? undefined : runnerOfPorts(workers, signal),
     open: (source, options) => (isZipEntry(source) ? openZipped(source, options) : open(source, options)),
-    holdsFiles: (source) => isBlob(source) && isZip(source),
+    list: async (source) =>
+      isBlob(source) && (await isZip(source)) ? (await import('../zip/zip.js')).filesInZip(source) : undefined,
     scan: (sources) =>
       sources.every(isBlob) ? scanEntries(sources.length === 1 ? sources[0] : sources, { signal }) : undefined,
   };

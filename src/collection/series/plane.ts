@@ -6,7 +6,7 @@ import { checkDataset } from '../../dataset/check-dataset.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { papyrusImages } from '../../dataset/file-kind.js';
 import type { Rectangle } from '../../pixels/frame.js';
-import { holderOf, type Scopes, scopesOf } from '../../pixels/functional-groups.js';
+import { type Scopes, scopesOf } from '../../pixels/functional-groups.js';
 import { type FrameGeometry, frameGeometry } from '../../pixels/geometry.js';
 import { frameCount } from '../../pixels/image.js';
 import type { Keyword } from '../../standard/dictionary.js';
@@ -45,9 +45,11 @@ const SKEW_TOLERANCE = 0.02;
 /** The first of these attributes that has a value, as text. */
 export function textIn({ scopes }: Plane, ...keywords: Keyword[]): string {
   for (const keyword of keywords) {
-    const element = holderOf(scopes, keyword)?.element(keyword);
-    // 10 and 10.0 are one echo time.
-    if (element) return element.rule.kind === 'decimal' ? element.values.join('\\') : element.text;
+    for (const scope of scopes) {
+      const element = scope.element(keyword);
+      // 10 and 10.0 are one echo time.
+      if (element?.length) return element.rule.kind === 'decimal' ? element.values.join('\\') : element.text;
+    }
   }
   return '';
 }

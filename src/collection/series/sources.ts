@@ -7,7 +7,8 @@ import { Dataset } from '../../dataset/dataset.js';
 import { fetchBulkData, isTruncated } from '../../dataset/store/load.js';
 import type { OpenOptions, Source } from '../../read/open.js';
 import { csaElement } from '../../vendors/csa.js';
-import type { InstanceEntry, ScanEntry } from '../scan/entry.js';
+import { columnsFor } from '../scan/columns.js';
+import { findingOf, findingOfFailure, type InstanceEntry } from '../scan/entry.js';
 import { mapAhead } from './decode-ahead.js';
 import type { Host } from './host.js';
 
@@ -22,16 +23,6 @@ export function listOf(input: VolumeSource | Iterable<VolumeSource>): VolumeSour
   return isList && !(input instanceof Dataset) && !isBytes(input) ? [...input] : [input as VolumeSource];
 }
 
-/** Files that are not DICOM are passed over. One that cannot be read may be a slice, so it is an error. */
-export async function instancesAmong(entries: AsyncIterable<ScanEntry>): Promise<InstanceEntry[]> {
-  const instances: InstanceEntry[] = [];
-  for await (const entry of entries) {
-    if (entry.kind === 'unreadable') throw new DicomError(entry.code, `${printable(entry.path)}: ${entry.message}`);
-    if (entry.kind === 'instance') instances.push(entry);
-  }
-  return instances;
-}
-
 /** DICOMweb metadata leaves binary values on the server. Only mosaics and diffusion images need one. */
 async function withCsaHeader(dataset: Dataset, signal: AbortSignal | undefined): Promise<Dataset> {
   const tag = dataset.tape.server && csaElement(dataset, 'image')?.tag;
@@ -40,28 +31,43 @@ async function withCsaHeader(dataset: Dataset, signal: AbortSignal | undefined):
   return dataset;
 }
 
+/** The error of a source, with its path or name ahead. */
+function named(error: unknown, source: VolumeSource): unknown {
+  const name = typeof source === 'string' ? source : ((source as InstanceEntry)?.path ?? (source as File)?.name);
+  return error instanceof DicomError && typeof name === 'string' ? inContext(error, printable(name)) : error;
+}
+
 async function openSource(host: Host, source: VolumeSource, options: OpenOptions): Promise<Dataset> {
   if (source instanceof Dataset) return withCsaHeader(source, options.signal);
-  const place = isEntry(source) ? (source.source ?? source.file ?? source.path) : source;
-  const name = isEntry(source) ? source.path : typeof source === 'string' ? source : (source as File)?.name;
+  const dataset = await host.open(isEntry(source) ? (source.source ?? source.file ?? source.path) : source, options);
+  // Without its pixels it would pass for a file that is no image, and the volume would lack a slice.
+  if (isTruncated(dataset) && !dataset.has('Rows')) throw new DicomError('truncated', 'The file is cut off');
+  return dataset;
+}
+
+/** A file that was found in a folder or a zip is judged as a scan would judge it. */
+async function openListed(host: Host, source: VolumeSource, options: OpenOptions): Promise<Dataset | undefined> {
   try {
-    const dataset = await host.open(place, options);
-    // Without its pixels it would pass for a file that is no image, and the volume would lack a slice.
-    if (isTruncated(dataset) && !dataset.has('Rows')) throw new DicomError('truncated', 'The file is cut off');
+    const dataset = await openSource(host, source, options);
+    if (!dataset.has('Rows')) findingOf(dataset, 0, columnsFor());
     return dataset;
   } catch (error) {
-    if (!(error instanceof DicomError) || !name) throw error;
-    throw inContext(error, printable(name));
+    if (findingOfFailure(error) === 'not-dicom') return undefined;
+    throw error;
   }
 }
 
-export async function openAll(host: Host, sources: VolumeSource[], options: OpenOptions): Promise<Dataset[]> {
+/** A lone folder or zip stands for its files. */
+export async function openAll(host: Host, given: VolumeSource[], options: OpenOptions): Promise<Dataset[]> {
   const { strict, characterSet, signal } = options;
+  const listed = given.length === 1 ? await host.list(given[0]) : undefined;
+  const openOne = (source: VolumeSource): Promise<Dataset | undefined> =>
+    (listed ? openListed : openSource)(host, source, { strict, characterSet, signal }).catch((error) => {
+      throw named(error, source);
+    });
   const datasets: Dataset[] = [];
-  for await (const dataset of mapAhead(sources, (source) =>
-    openSource(host, source, { strict, characterSet, signal }),
-  )) {
-    datasets.push(dataset);
+  for await (const dataset of mapAhead(listed ?? given, openOne)) {
+    if (dataset) datasets.push(dataset);
     await host.pause?.();
   }
   return datasets;

@@ -54,13 +54,15 @@ const attribute = (...keywords: Keyword[]): Criterion => [keywords[0], (plane) =
 
 /** Writers round differently from slice to slice, so a vector stands for those close to it. */
 function roughly(name: string, vectorOf: VectorOf, tolerance: number): Criterion {
-  const recent: (readonly number[])[] = [];
+  const recent: { vector: readonly number[]; text: string }[] = [];
   const valueFor = (plane: Plane): string => {
     const vector = vectorOf(plane);
     if (vector === undefined) return '';
-    const near = recent.find((known) => known.every((value, i) => Math.abs(value - vector[i]) <= tolerance));
-    if (!near && recent.push(vector) > REMEMBERED_VECTORS) recent.shift();
-    return (near ?? vector).join('\\');
+    const near = recent.find((known) => known.vector.every((value, i) => Math.abs(value - vector[i]) <= tolerance));
+    if (near) return near.text;
+    const text = vector.join('\\');
+    if (recent.push({ vector, text }) > REMEMBERED_VECTORS) recent.shift();
+    return text;
   };
   return [name, valueFor];
 }
@@ -101,15 +103,15 @@ const explaining = (): Criterion[] => [
   attribute('FrameReferenceTime'),
 ];
 
-function splitBy({ planes, labels }: Part, [name, valueFor]: Criterion): Part[] {
-  const valued = planes.map((plane) => ({ plane, value: valueFor(plane) }));
-  const groups = groupBy(valued, ({ value }) => value);
-  if (groups.length === 1) return [{ planes, labels }];
-  const parts = groups.map((group) => ({
-    planes: group.map(({ plane }) => plane),
-    labels: { ...labels, [name]: group[0].value },
+function splitBy(part: Part, [name, valueFor]: Criterion): Part[] {
+  const { planes, labels } = part;
+  const values = planes.map(valueFor);
+  if (values.every((value) => value === values[0])) return [part];
+  const parts = groupBy(planes.keys(), (i) => values[i]).map((places) => ({
+    planes: places.map((i) => planes[i]),
+    labels: { ...labels, [name]: values[places[0]] },
   }));
-  const isNumeric = parts.every((part) => Number.isFinite(Number(part.labels[name])));
+  const isNumeric = parts.every((one) => Number.isFinite(Number(one.labels[name])));
   return isNumeric ? parts.sort((a, b) => Number(a.labels[name]) - Number(b.labels[name])) : parts;
 }
 

@@ -8,7 +8,7 @@ import type { Frame, PixelArray } from '../../pixels/frame.js';
 import type { ParseOptions } from '../../read/options.js';
 import type { DecodeSlicesOptions } from './decode-slices.js';
 import { type Host, webHost } from './host.js';
-import { instancesAmong, listOf, openAll, type VolumeSource } from './sources.js';
+import { listOf, openAll, type VolumeSource } from './sources.js';
 import { type SplitOptions, stacksOf } from './split.js';
 import type { Stack } from './stack.js';
 import { noImage, readVoxels, rescalesOf } from './voxels.js';
@@ -54,9 +54,7 @@ function chooseStack(stacks: readonly Stack[], index: number | undefined): Stack
 
 async function findStack(host: Host, input: VolumeInput, options: VolumeOptions<unknown>): Promise<Stack> {
   if (isStack(input)) return input;
-  const given = listOf(input);
-  const entries = given.length === 1 && (await host.holdsFiles(given[0])) && host.scan(given);
-  const datasets = await openAll(host, entries ? await instancesAmong(entries) : given, options);
+  const datasets = await openAll(host, listOf(input), options);
   return chooseStack(stacksOf(datasets, { keepMosaics: options.keepMosaics }), options.stack);
 }
 

@@ -1,4 +1,6 @@
 // Paths and worker threads for the series code.
+import { inContext } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
 import { buffersOfTask, type FrameTask, type TaskRunner } from '../../collection/series/frame-task.js';
 import { type Host, isZipEntry, openZipped, webHost } from '../../collection/series/host.js';
 import type { Dataset } from '../../dataset/dataset.js';
@@ -7,7 +9,7 @@ import { open } from '../open.js';
 import { runOnWorkers, type ThreadOptions, threadCount } from '../workers/pool.js';
 import { transferring } from '../workers/protocol.js';
 import { decodeTask } from './frame-job.js';
-import { diskPathOf, holdsFiles, zipEntryAt } from './inputs.js';
+import { diskPathOf, holdsFiles, listInputs, zipEntryAt } from './inputs.js';
 import { scanEntries } from './scan.js';
 import { regularFile, type SliceFile } from './slice-file.js';
 
@@ -32,6 +34,15 @@ async function openPath(path: string, options: OpenOptions, mayBlock: boolean): 
   const dataset = await file.holdOpen(() => open(file, options));
   filesOfDatasets.set(dataset, file);
   return dataset;
+}
+
+/** What cannot be listed may hold a slice, so it is an error. */
+async function listPaths(root: string): Promise<string[] | undefined> {
+  if (!holdsFiles(root) && diskPathOf(root) === root) return undefined;
+  return Array.from(await listInputs(root), ({ path, error }) => {
+    if (error) throw inContext(error, printable(path));
+    return path;
+  });
 }
 
 function threadRunner({ workers, signal }: HostOptions): TaskRunner | undefined {
@@ -66,8 +77,7 @@ export function nodeHost(options: HostOptions, mayBlock = !options.workers): Hos
       if (isPath(source)) return openPath(source, parsing, mayBlock);
       return isZipEntry(source) ? openZipped(source, parsing) : open(source, parsing);
     },
-    holdsFiles: (source) =>
-      isPath(source) ? holdsFiles(source) || diskPathOf(source) !== source : anywhere.holdsFiles(source),
+    list: (source) => (isPath(source) ? listPaths(source) : anywhere.list(source)),
     scan: (sources) =>
       sources.every(isPath)
         ? scanEntries(sources.length === 1 ? sources[0] : sources, scanOptions)
