@@ -4,6 +4,8 @@ import { mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileS
 import { join, resolve } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { promisify } from 'node:util';
+import { gzipSync } from 'node:zlib';
+import { decode as decodePng, encode as encodePng } from 'fast-png';
 import { describe, expect, it } from 'vitest';
 import { parse, toDicomJson } from '../../src/index.js';
 import { element, imageFile, part10, seededRandom } from '../builders/file.mjs';
@@ -140,6 +142,65 @@ it.skipIf(!isPosix)('takes bulk data only from the folder that is named', () => 
   expect(String(Buffer.from(read('out.dcm').get('EncapsulatedDocument')))).toBe('data');
 });
 
+describe('pictures and documents', () => {
+  const PDF = '%PDF-1.4\n1 0 obj<</Type/Catalog>>endobj\n%%EOF\n';
+
+  it('a PNG keeps its samples there and back, and gets a patient', () => {
+    const { at, convert, read } = workspace();
+    writeFileSync(at('in.png'), encodePng({ data: SAMPLES, width: 32, height: 32, channels: 1, depth: 8 }));
+    convert('in.png', 'out.dcm', '--set', 'PatientName=Doe^Jane');
+    expect([read('out.dcm').get('PatientName'), read('out.dcm').get('SOPClassUID')]).toEqual([
+      'Doe^Jane',
+      '1.2.840.10008.5.1.4.1.1.7',
+    ]);
+    convert('out.dcm', 'back.png');
+    expect([...decodePng(readFileSync(at('back.png'))).data]).toEqual([...SAMPLES]);
+  });
+
+  it('a JPEG is not compressed again', () => {
+    const { at, convert } = workspace();
+    convert('in.dcm', 'a.jpg', '--quality', '80');
+    convert('a.jpg', 'b.dcm');
+    convert('b.dcm', 'c.jpeg');
+    expect(readFileSync(at('c.jpeg'))).toEqual(readFileSync(at('a.jpg')));
+  });
+
+  it('a folder gives the files of the format that is asked for', () => {
+    const { at, attempt } = workspace();
+    mkdirSync(at('papers'));
+    for (const name of ['a.pdf', 'b.txt']) writeFileSync(at(`papers/${name}`), PDF);
+    expect(attempt('papers', 'wrapped', '--from', 'pdf').stderr).toBe('1 file written, 0 failed, 1 skipped\n');
+    expect(attempt('wrapped/a.dcm', 'in.dcm', 'back', '--to', 'pdf').stderr).toBe(
+      '1 file written, 0 failed, 1 skipped\n',
+    );
+    expect(readFileSync(at('back/wrapped/a.pdf'), 'utf8')).toBe(PDF);
+  });
+
+  it("a DICOM file with a picture's name is still read as DICOM", () => {
+    const { at, convert, read } = workspace();
+    writeFileSync(at('in.jpg'), IMAGE);
+    convert('in.jpg', 'out.dcm');
+    expect([...read('out.dcm').get('PixelData')]).toEqual([...SAMPLES]);
+  });
+});
+
+it('unwraps gzip, alone and in a folder', () => {
+  const { at, attempt, convert, read } = workspace();
+  mkdirSync(at('packed'));
+  writeFileSync(at('packed/a.dcm.gz'), gzipSync(IMAGE));
+  convert('packed/a.dcm.gz', 'one.dcm');
+  attempt('packed', 'many');
+  for (const name of ['one.dcm', 'many/a.dcm']) expect([...read(name).get('PixelData')]).toEqual([...SAMPLES]);
+});
+
+it('gives the same bytes when threads share the frames', () => {
+  const random = seededRandom(2);
+  const samples = Uint8Array.from({ length: 256 * 256 * 130 }, () => random() * 4);
+  const { at, convert } = workspace(imageFile({ rows: 256, columns: 256, bitsAllocated: 8, frames: 130 }, samples));
+  for (const workers of ['0', '2']) convert('in.dcm', workers, '--syntax', 'jpeg-ls-lossless', '--workers', workers);
+  expect(Buffer.compare(readFileSync(at('0')), readFileSync(at('2')))).toBe(0);
+});
+
 it('replaces a file only with --overwrite', () => {
   const { attempt, convert, read } = workspace();
   expect(attempt('in.dcm', 'in.dcm', '--syntax', 'rle').stderr).toContain('pass --overwrite');
@@ -154,7 +215,10 @@ it.each([
   [['in.dcm', 'out', '--syntax', 'jpeg-2000', '--lossy', '--quality', '500'], /quality/],
   [['in.dcm', 'out', '--omit-binary'], /for JSON or XML/],
   [['in.dcm', 'out', '--from', 'json'], /DICOM JSON is not/],
-  [['in.dcm', 'out.png'], /use dicomet frames/],
+  [['in.dcm', 'out.tiff'], /use dicomet frames/],
+  [['in.dcm', 'out.pdf'], /PDF/],
+  [['in.dcm', 'out.mp4'], /writes no .mp4/],
+  [['in.dcm', 'out', '--from', 'png', '--to', 'png', '--syntax', 'rle'], /not for PNG/],
   [['absent.xml', 'out'], /Cannot open the file/],
   [['in.dcm', 'absent/out'], /Cannot write/],
 ])('refuses %j', (args, message) => {

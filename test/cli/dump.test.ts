@@ -84,3 +84,16 @@ test('every command has help with examples', () => {
   for (const name of commands.filter((one) => one !== 'help'))
     expect(dicomet([name, '--help']).stdout, name).toMatch(/Examples:\n +dicomet /);
 });
+
+test('--strict fails a bad number with or without --json', () => {
+  const file = part10([element(0x00180050, 'DS', 'thick')]);
+  expect([dump(file, '--strict').status, dump(file, '--strict', '--json').status, dump(file).status]).toEqual([
+    1, 1, 0,
+  ]);
+});
+
+test("names the vendors' private elements, but leaves JSON as it is", () => {
+  const file = part10([element(0x00190010, 'LO', 'SIEMENS MR HEADER'), element(0x0019100c, 'UN', Buffer.from('1000'))]);
+  expect(dump(file).stdout).toMatch(/\(0019,100C\) IS B.?value +1000/i);
+  expect(JSON.parse(dump(file, '--json').stdout)['0019100C'].vr).toBe('UN');
+});

@@ -2,6 +2,7 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { DicomError, messageOf } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
+import { blockingSource } from '../../node/fs/blocking-source.js';
 import { open } from '../../node/open.js';
 import type { OpenOptions } from '../../read/open.js';
 import { parseTag } from '../../standard/dictionary.js';
@@ -96,5 +97,10 @@ export function addExamples(command: Command, examples: readonly string[]): Comm
 /** Opens a path, a URL, or standard input for `-`. */
 export function openInput(input: string, flags: ReadFlags, options: OpenOptions = {}): Promise<Dataset> {
   const { strict, characterSet } = flags;
-  return open(input === '-' ? process.stdin : input, { strict, characterSet, ...httpOptionsOf(flags), ...options });
+  return open(input === '-' ? process.stdin : blockingSource(input), {
+    strict,
+    characterSet,
+    ...httpOptionsOf(flags),
+    ...options,
+  });
 }

@@ -8,10 +8,11 @@ import { pathOfBytes, systemPath } from '../../node/fs/walk-folder.js';
 
 export const LINE_END = /\r\n|\r|\n/;
 
-const describeInput = (input: string): string => (input === '-' ? 'Standard input' : printable(input));
+export const describeInput = (input: string): string => (input === '-' ? 'Standard input' : printable(input));
 const exists = (path: string): boolean => existsSync(systemPath(path));
 
-async function readList(input: string): Promise<Buffer> {
+/** The bytes of a file, or of standard input for `-`. */
+export async function readList(input: string): Promise<Buffer> {
   try {
     return input === '-' ? await buffer(process.stdin) : readFileSync(input);
   } catch (error) {

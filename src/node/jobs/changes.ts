@@ -1,7 +1,8 @@
 // The changes that `edit` makes: what they say, and carrying them out.
 
-import { checkObject, checkString } from '../../base/arguments.js';
+import { checkString, wrongArgument } from '../../base/arguments.js';
 import { amendError, DicomError } from '../../base/dicom-error.js';
+import { isJsonObject } from '../../base/fields.js';
 import { phrase, quote, type Wording } from '../../base/phrase.js';
 import { Dataset } from '../../dataset/dataset.js';
 import { chooseVr } from '../../dataset/values/assign.js';
@@ -51,8 +52,13 @@ function parsePath(text: string): Step[] {
   return path;
 }
 
-export function parseChange(change: AttributeChange): Change {
-  checkObject(change, 'a change');
+export function parseChanges(changes: readonly AttributeChange[]): Change[] {
+  if (!Array.isArray(changes)) throw wrongArgument('a list of changes', changes);
+  return changes.map(parseChange);
+}
+
+function parseChange(change: AttributeChange): Change {
+  if (!isJsonObject(change as unknown)) throw wrongArgument('a change', change);
   if ('delete' in change) return { label: change.delete, path: parsePath(change.delete) };
   const { set: label, value, vr } = change;
   checkString(value, 'the value of a change as text');

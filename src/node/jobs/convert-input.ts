@@ -7,6 +7,7 @@ import type { Dataset } from '../../dataset/dataset.js';
 import { loadBulkData } from '../../formats/bulk-data.js';
 import { fromDicomJson } from '../../formats/from-json.js';
 import { fromDicomXml } from '../../formats/from-xml.js';
+import { type InputFormat, isMedia } from './convert-formats.js';
 
 /** How JSON and XML are read. */
 export interface TextInputOptions {
@@ -32,7 +33,8 @@ function bulkDataIn(folder: string): (uri: string) => Promise<Uint8Array> {
   };
 }
 
-export async function readText(bytes: Uint8Array, format: 'json' | 'xml', given: TextInputOptions): Promise<Dataset> {
+export async function importFile(bytes: Uint8Array, format: InputFormat, given: TextInputOptions): Promise<Dataset> {
+  if (isMedia(format)) return (await import('../media/index.js')).importMedia(bytes);
   const options = { strict: given.strict, transferSyntax: given.inputSyntax, bigEndian: given.bigEndianXml };
   const dataset = format === 'json' ? fromDicomJson(bytes, options) : await fromDicomXml(bytes, options);
   if (given.bulkData !== undefined) await loadBulkData(dataset, bulkDataIn(given.bulkData));

@@ -1,26 +1,40 @@
 // Changes a file's transfer syntax or format.
 import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
-import { completeScan, load } from '../../dataset/store/load.js';
+import { completeScan, isTruncated, load } from '../../dataset/store/load.js';
 import { toDicomJson } from '../../formats/to-json.js';
 import { xmlLines } from '../../formats/to-xml.js';
+import { pixelElementOf } from '../../pixels/image.js';
 import { planScan } from '../../read/options.js';
 import { checkComplete } from '../../write/completeness.js';
 import type { WriteOptions } from '../../write/options.js';
 import { syntaxUid } from '../../write/syntax.js';
+import type { RecodeRunner } from '../../write/transcode/frame-tasks.js';
 import { transcode } from '../../write/transcode/transcode.js';
 import type { Job, JobFile } from '../runner/job.js';
+import { type AttributeChange, parseChanges } from './changes.js';
 import {
+  extensionOf,
   FORMATS_IN,
   FORMATS_OUT,
   formatOfName,
   type InputFormat,
-  isText,
+  isForeign,
+  isMedia,
   type OutputFormat,
 } from './convert-formats.js';
-import { readText, type TextInputOptions } from './convert-input.js';
+import { importFile, type TextInputOptions } from './convert-input.js';
+import { editDataset } from './edit.js';
 import { jsonText } from './json-text.js';
-import { type FileResult, isDicomdir, type JobReadOptions, stemOfFile, written } from './written.js';
+import {
+  type FileResult,
+  isDicomdir,
+  type JobReadOptions,
+  type SkipReason,
+  stemOfFile,
+  unwrappedName,
+  written,
+} from './written.js';
 
 /** Changes the transfer syntax or the format of each file, as `dicomet convert` does. */
 export interface ConvertJob
@@ -34,6 +48,8 @@ export interface ConvertJob
   to?: OutputFormat;
   /** Leave pixel data and other binary values out of JSON or XML. */
   omitBinary?: boolean;
+  /** Edits to make on the way, such as a patient for a picture. */
+  changes?: readonly AttributeChange[];
 }
 
 /** With the options that only the command has. */
@@ -53,18 +69,31 @@ export function* joinPieces(pieces: Iterable<string>): Generator<string> {
   yield batch;
 }
 
-export function writeOptionsOf(job: Conversion): WriteOptions {
+export function writeOptionsOf(job: Conversion, workers: number | undefined): WriteOptions {
   const { to, transferSyntax, lossy, quality, maxError, paletteToRgb, allowIncomplete } = job;
+  const runTasks: RecodeRunner = async function* (tasks) {
+    yield* (await import('../workers/recode.js')).recodeOnThreads(tasks, workers);
+  };
   const format = to === 'raw' || to === 'acr-nema' || to === 'libido' ? to : 'part10';
-  return { format, transferSyntax, lossy, quality, maxError, paletteToRgb, allowIncomplete };
+  return {
+    format,
+    transferSyntax,
+    lossy,
+    quality,
+    maxError,
+    paletteToRgb,
+    allowIncomplete,
+    runTasks: workers === 0 ? undefined : runTasks,
+  };
 }
 
 /** The output in a format that is not DICOM. */
 export async function* exportedChunks(
   source: Dataset,
-  { to, omitBinary }: Conversion,
+  { to = 'json', omitBinary, quality }: Conversion,
   options: WriteOptions,
 ): AsyncGenerator<string | Uint8Array> {
+  if (isMedia(to)) return yield await (await import('../media/index.js')).exportMedia(source, to, { quality });
   await completeScan(source);
   checkComplete(source, options);
   const { transferSyntax = options.paletteToRgb ? 'explicit' : undefined } = options;
@@ -87,26 +116,35 @@ function checkJob({ from = 'dicom', to = 'dicom', transferSyntax, strict, charac
 
 async function read(file: JobFile, job: Conversion): Promise<Dataset> {
   const { from = 'dicom', strict, characterSet } = job;
-  return from === 'dicom' ? file.open({ strict, characterSet }) : readText(await file.bytes(), from, job);
+  return from === 'dicom' ? file.open({ strict, characterSet }) : importFile(await file.bytes(), from, job);
+}
+
+function reasonToSkip(dataset: Dataset, to: OutputFormat): SkipReason | undefined {
+  if (!isForeign(to)) return isDicomdir(dataset) ? 'dicomdir' : undefined;
+  if (!isMedia(to) || isTruncated(dataset)) return undefined;
+  if (to === 'pdf') return dataset.has('EncapsulatedDocument') ? undefined : 'no-document';
+  return pixelElementOf(dataset) ? undefined : 'no-pixel-data';
 }
 
 export const convertJob: Job<Conversion, FileResult> = {
   name: 'convert',
-  prepare(job, { checkPath }) {
+  prepare(job, { checkPath, workers }) {
     checkJob(job);
     if (job.bulkData !== undefined) checkPath(job.bulkData);
     const { from = 'dicom', to = 'dicom' } = job;
-    const options = writeOptionsOf(job);
+    const options = writeOptionsOf(job, workers);
+    const changes = parseChanges(job.changes ?? []);
     return async (file, output, signal) => {
       if (from !== 'dicom' && formatOfName(file.name) !== from) return { kind: 'skipped', reason: 'other-format' };
       const dataset = await read(file, job);
-      if (isText(to)) {
-        const chunks = exportedChunks(dataset, job, { ...options, signal });
-        return written([await output.writeStream(`${stemOfFile(file)}.${to}`, chunks)], dataset);
-      }
-      if (isDicomdir(dataset)) return { kind: 'skipped', reason: 'dicomdir' };
-      const name = from === 'dicom' ? file.name : `${stemOfFile(file)}.dcm`;
-      return written([await output.writeDataset(name, dataset, options)], dataset);
+      const reason = reasonToSkip(dataset, to);
+      if (reason) return { kind: 'skipped', reason };
+      const warnings = changes.length > 0 ? (await editDataset(dataset, changes)).warnings : [];
+      const name = isForeign(from) || isForeign(to) ? stemOfFile(file) + extensionOf(to) : unwrappedName(file);
+      const path = isForeign(to)
+        ? await output.writeStream(name, exportedChunks(dataset, job, { ...options, signal }))
+        : await output.writeDataset(name, dataset, options);
+      return written([path], dataset, warnings);
     };
   },
 };

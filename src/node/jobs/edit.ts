@@ -1,14 +1,22 @@
 // Sets and deletes attributes, and leaves the rest of a file as it is.
 import { lstatSync } from 'node:fs';
-import { wrongArgument } from '../../base/arguments.js';
+import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { completeScan } from '../../dataset/store/load.js';
 import { planScan } from '../../read/options.js';
 import type { WriteOptions } from '../../write/options.js';
+import { diskPathOf } from '../collection/inputs.js';
 import { systemPath } from '../fs/walk-folder.js';
 import type { Job } from '../runner/job.js';
-import { type AttributeChange, applyChange, type Change, parseChange } from './changes.js';
-import { type FileResult, isDicomdir, type JobReadOptions, type JobWarning, written } from './written.js';
+import { type AttributeChange, applyChange, type Change, parseChanges } from './changes.js';
+import {
+  type FileResult,
+  isDicomdir,
+  type JobReadOptions,
+  type JobWarning,
+  unwrappedName,
+  written,
+} from './written.js';
 
 /** Sets or deletes attributes in each file, as `dicomet edit` does. */
 export interface EditJob extends JobReadOptions {
@@ -50,19 +58,30 @@ export async function editDataset(
   return { format: fileKind === 'papyrus' ? 'part10' : fileKind, warnings };
 }
 
+/** A file in a zip cannot be replaced, and one in gzip would lose its wrapping but keep its name. */
+export function checkEditableInPlace(path: string): void {
+  if (diskPathOf(path) !== path || /\.gz$/i.test(path))
+    throw new DicomError('unsupported', 'A file in a zip or in gzip cannot be edited in place');
+}
+
 export const editJob: Job<EditJob, FileResult> = {
   name: 'edit',
   prepare({ changes: given, allowIncomplete, strict, characterSet }, { inPlace }) {
-    if (!Array.isArray(given) || given.length === 0) throw wrongArgument('a list of one or more changes', given);
-    const changes = given.map(parseChange);
+    const changes = parseChanges(given);
     planScan({ strict, characterSet });
     return async (file, output) => {
       // The file that a link leads to would be edited once for each of its names.
-      if (inPlace && lstatSync(systemPath(file.path)).isSymbolicLink()) return { kind: 'skipped', reason: 'link' };
+      if (inPlace && lstatSync(systemPath(diskPathOf(file.path))).isSymbolicLink())
+        return { kind: 'skipped', reason: 'link' };
+      if (inPlace) checkEditableInPlace(file.path);
       const dataset = await file.open({ strict, characterSet });
       if (isDicomdir(dataset)) return { kind: 'skipped', reason: 'dicomdir' };
       const { format, warnings } = await editDataset(dataset, changes);
-      return written([await output.writeDataset(file.name, dataset, { format, allowIncomplete })], dataset, warnings);
+      return written(
+        [await output.writeDataset(unwrappedName(file), dataset, { format, allowIncomplete })],
+        dataset,
+        warnings,
+      );
     };
   },
 };

@@ -11,10 +11,11 @@ import { checkFrameIndex, frameCount, pixelElementOf } from '../../pixels/image.
 import { encodedFrame } from '../../pixels/stored-frame.js';
 import { planScan } from '../../read/options.js';
 import { isVideoSyntax, syntaxOf } from '../../standard/transfer-syntax.js';
+import { blockingSource } from '../fs/blocking-source.js';
 import { isRegularFile } from '../fs/walk-folder.js';
 import { open } from '../open.js';
 import type { Job } from '../runner/job.js';
-import { runOnWorkers, type ThreadOptions } from '../workers/pool.js';
+import { EVERY_CORE, runOnWorkers, type ThreadOptions } from '../workers/pool.js';
 import { encodeNpy } from './npy.js';
 import { encodePng, type PictureOptions, renderPicture } from './picture.js';
 import { type FileResult, type JobReadOptions, type JobWarning, stemOfFile, written } from './written.js';
@@ -89,7 +90,8 @@ const opened = /* @__PURE__ */ new WeakMap<FrameSettings, Dataset>();
 /** What a worker thread does for a file of many frames. It opens the file itself. */
 export async function encodeFrameAt(index: number, settings: FrameSettings): Promise<EncodedFrame> {
   const { path, job } = settings;
-  const dataset = opened.get(settings) ?? (await open(path, { strict: job.strict, characterSet: job.characterSet }));
+  const dataset =
+    opened.get(settings) ?? (await open(blockingSource(path), { strict: job.strict, characterSet: job.characterSet }));
   opened.set(settings, dataset);
   const known = dataset.warnings.length;
   const chunks = await encodeFrame(dataset, index, job);
@@ -123,7 +125,7 @@ export async function* frameFiles(
   const count = Math.max(frameCount(dataset), 1);
   const indices = chooseFrames(job.frames, count);
   const pixels = (indices.length - 1) * (dataset.get('Rows') ?? 0) * (dataset.get('Columns') ?? 0);
-  const options = { signal, workers: pixels >= PIXELS_FOR_THREADS && isRegularFile(path) ? workers : 0 };
+  const options = { signal, workers: pixels >= PIXELS_FOR_THREADS && isRegularFile(path) ? workers : 0, ...EVERY_CORE };
   const settings = { path, job };
   opened.set(settings, dataset);
   const digits = Math.max(String(count - 1).length, 4);

@@ -21,11 +21,13 @@ export interface JobWarning {
   readonly message: string;
 }
 
+export type SkipReason = 'dicomdir' | 'no-pixel-data' | 'no-document' | 'other-format' | 'link';
+
 export type FileResult =
   | { readonly kind: 'written'; readonly outputs: readonly string[]; readonly warnings: readonly JobWarning[] }
   | {
       readonly kind: 'skipped';
-      readonly reason: 'dicomdir' | 'no-pixel-data' | 'no-document' | 'other-format' | 'link';
+      readonly reason: SkipReason;
     };
 
 /** Only these are dropped from a name: many files are named by a UID. Of two that give one stem, the first gets it. */
@@ -33,6 +35,12 @@ const EXTENSIONS = ['', '.dcm', '.dicom', '.ima', '.json', '.xml', '.png', '.jpg
 
 /** A DICOMDIR holds the names and offsets of files as they were, so it is not carried over. */
 export const isDicomdir = (dataset: Dataset): boolean => dataset.has(DIRECTORY_RECORD_SEQUENCE);
+
+/** The name of a file's DICOM output. One that was compressed with gzip is written unwrapped, and named so. */
+export function unwrappedName({ name, path }: JobFile): string {
+  const isWrapped = /.\.gz$/i.test(name) && !existsSync(systemPath(path.slice(0, -'.gz'.length)));
+  return isWrapped ? name.slice(0, -'.gz'.length) : name;
+}
 
 /** The start of the names of a file's outputs: its name without the extension, unless a neighbor has that stem. */
 export function stemOfFile({ name, path }: JobFile): string {

@@ -1,10 +1,11 @@
 // The part of a run that is done on each thread: one batch of inputs after another.
-import { closeSync, constants, fstatSync, openSync, readSync } from 'node:fs';
+import { closeSync, constants, fstatSync, openSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { throwIfAborted } from '../../base/task.js';
 import { diskPathOf, readInput } from '../collection/inputs.js';
+import { blockingSource, readInto } from '../fs/blocking-source.js';
 import { isWithin, resolvedPath, systemPath } from '../fs/walk-folder.js';
 import { open } from '../open.js';
 import { loadJob } from '../workers/jobs.js';
@@ -169,7 +170,7 @@ export class BatchRunner {
       open: async (options) => {
         const descriptor = openUnlessZipped(path);
         const bytes = descriptor === undefined ? await readInput(path, options) : this.readSmall(descriptor);
-        return open(bytes ?? path, { ...options, signal });
+        return open(bytes ?? blockingSource(path), { ...options, signal });
       },
     };
   }
@@ -182,10 +183,7 @@ export class BatchRunner {
       const { size } = stats;
       if (!stats.isFile()) throw new DicomError('source-failed', 'It is not a regular file');
       if (size >= SMALL_FILE) return undefined;
-      let length = 0;
-      for (let count = 1; count > 0 && length < size; length += count)
-        count = readSync(descriptor, this.buffer, length, size - length, length);
-      return this.buffer.subarray(0, length);
+      return this.buffer.subarray(0, readInto(descriptor, this.buffer.subarray(0, size), 0));
     } finally {
       closeSync(descriptor);
     }

@@ -55,7 +55,9 @@ export class DraftedOutput implements JobOutput {
   }
 
   async writeDataset(name: string, dataset: Dataset, options?: WriteOptions, folder?: string): Promise<string> {
-    if (!hasSource(dataset)) {
+    // `writeFile` costs a flush, but passes on each frame as soon as it is transcoded.
+    const mayBeLarge = hasSource(dataset) || (options?.transferSyntax !== undefined && dataset.has('NumberOfFrames'));
+    if (!mayBeLarge) {
       if (options === undefined) return this.write(name, encodeFile(dataset), folder);
       return this.writeStream(name, fileChunks(dataset, { ...options, signal: this.signal }), folder);
     }

@@ -1,11 +1,10 @@
 // The one runner: a job over many files, in batches, on threads or on a queue's workers.
-import { availableParallelism } from 'node:os';
 import { dirname, relative, resolve } from 'node:path';
 import { DicomError } from '../../base/dicom-error.js';
 import { throwIfAborted } from '../../base/task.js';
 import { isFolder, isWithin, resolvedPath } from '../fs/walk-folder.js';
 import { makeFolder } from '../fs/whole-file.js';
-import { runOnWorkers } from '../workers/pool.js';
+import { EVERY_CORE, runOnWorkers } from '../workers/pool.js';
 import { type Batch, type BatchResult, BatchRunner, type Task } from './batch.js';
 import { Inputs } from './inputs.js';
 import { type Input, type Job, type JobResult, keyOf, type Outcome, type Plan, setbackOf } from './job.js';
@@ -133,7 +132,7 @@ class Runner {
     const here = await BatchRunner.create(settings, this.job, workers === undefined);
     if (queue !== undefined && state) return (await import('../queue/submit.js')).connectQueue(queue, state, this.run);
     const runBatch = (batch: Batch): Promise<BatchResult> => here.run(batch, signal);
-    const options = { workers, signal, mostWorkers: availableParallelism() };
+    const options = { workers, signal, ...EVERY_CORE };
     return {
       batchMilliseconds: 50,
       largestBatch: 128,

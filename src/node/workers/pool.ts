@@ -30,12 +30,15 @@ const INPUTS_PER_THREAD = 4;
 const MOST_DEFAULT_WORKERS = 7;
 const MOST_WORKERS = 256;
 
+/** The option for work that gains from any number of cores. */
+export const EVERY_CORE = { mostWorkers: MOST_WORKERS };
+
 const nextTurn = (): Promise<void> => new Promise((resolve) => setImmediate(resolve));
 
 /** How many worker threads a run with these options starts at most. */
 export function threadCount(options: PoolOptions): number {
   const { mostWorkers = MOST_DEFAULT_WORKERS } = options;
-  const { workers = Math.min(availableParallelism() - 1, mostWorkers, MOST_WORKERS) } = options;
+  const { workers = Math.min(availableParallelism() - 1, mostWorkers) } = options;
   if (!Number.isInteger(workers) || workers < 0 || workers > MOST_WORKERS)
     throw new DicomError('invalid-argument', `workers must be a whole number from 0 to ${MOST_WORKERS}`);
   return workers > 0 && findWorkerFile() !== undefined ? workers : 0;

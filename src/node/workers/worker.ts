@@ -2,22 +2,19 @@
 import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
 import { type Assignment, type Job, type Reply, type Request, toPlainError, transferListOf } from './protocol.js';
 
-type Jobs = Partial<Record<string, Job>>;
-
-/** A thread loads only what its job needs, and so starts sooner. */
-function loadJobs(name: string): Promise<Jobs> {
-  if (name === 'runBatch') return import('../runner/batch.js').then(({ runBatch }) => ({ runBatch }));
-  if (name === 'runQueued') return import('../queue/queued-batch.js').then(({ runQueued }) => ({ runQueued }));
-  if (name === 'encodeFrameAt') return import('../jobs/frames.js').then(({ encodeFrameAt }) => ({ encodeFrameAt }));
-  if (name === 'readHeaders') return import('../collection/header-job.js').then(({ readHeaders }) => ({ readHeaders }));
-  if (name === 'decodeTask') return import('../collection/frame-job.js').then(({ decodeTask }) => ({ decodeTask }));
-  return import('../deidentify/jobs.js').then(({ deidentifyJobs }) => deidentifyJobs);
-}
+/** By the name that `runOnWorkers` is given. A thread loads only what its job needs, and so starts sooner. */
+const JOBS: Readonly<Record<string, () => Promise<Job>>> = {
+  runBatch: async () => (await import('../runner/batch.js')).runBatch,
+  runQueued: async () => (await import('../queue/queued-batch.js')).runQueued,
+  encodeFrameAt: async () => (await import('../jobs/frames.js')).encodeFrameAt,
+  runRecodeTask: async () => (await import('../../write/transcode/frame-tasks.js')).runRecodeTask,
+  readHeaders: async () => (await import('../collection/header-job.js')).readHeaders,
+  decodeTask: async () => (await import('../collection/frame-job.js')).decodeTask,
+  passFiles: async () => (await import('../deidentify/jobs.js')).passFiles,
+};
 
 async function serve(port: MessagePort, assignment: Assignment): Promise<void> {
-  const { name } = assignment;
-  const job = (await loadJobs(name))[name];
-  if (job === undefined) throw new Error(`No job is named ${name}`);
+  const job = await JOBS[assignment.name]();
   let run = { settings: assignment.settings, controller: new AbortController() };
   const reply = (message: Reply, transfer?: ArrayBuffer[]): void => port.postMessage(message, transfer ?? []);
   const answer = async (input: unknown): Promise<void> => {

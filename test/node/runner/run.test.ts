@@ -215,7 +215,7 @@ test.each([
   [{ name: 'convert' }, 'in', undefined],
   [{ name: 'convert', to: 'gif' }, 'in', 'out'],
   [{ name: 'convert', transferSyntax: 'zip' }, 'in', 'out'],
-  [{ name: 'edit' }, 'in', 'out'],
+  [{ name: 'edit', changes: [7] }, 'in', 'out'],
   [{ name: 'edit', changes: [{ set: 'PatientName' }] }, 'in', 'out'],
   [{ name: 'frames', frames: [3] }, 'in', 'out'],
 ])('runJob refuses %j, %j and %j before it writes', async (job, input, output) => {

@@ -1,13 +1,17 @@
 import { extname, resolve } from 'node:path';
 import { type Command, Option } from 'commander';
+import { parseChanges } from '../../../node/jobs/changes.js';
 import { type Conversion, convertJob, exportedChunks, writeOptionsOf } from '../../../node/jobs/convert.js';
 import {
   FORMATS_IN,
   FORMATS_OUT,
   formatOfName,
+  isForeign,
+  isMedia,
   isText,
   type OutputFormat,
 } from '../../../node/jobs/convert-formats.js';
+import { editDataset } from '../../../node/jobs/edit.js';
 import { writeFile } from '../../../node/write/write-file.js';
 import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import { syntaxUid } from '../../../write/syntax.js';
@@ -22,9 +26,10 @@ import {
   refuse,
   wholeNumberArgument,
 } from '../../shared/arguments.js';
+import { addChangeFlags } from '../../shared/change-flags.js';
 import { addRunFlags, isManyFiles, noteDryRun, type RunFlags, refuseRunFlags } from '../../shared/run.js';
-import { noteWarnings, showProgress } from '../../shared/terminal.js';
-import { readInput } from './input.js';
+import { note, noteWarnings, showProgress } from '../../shared/terminal.js';
+import { openConvertible } from './input.js';
 import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './output.js';
 
 interface ConvertFlags extends ReadFlags, RunFlags, Omit<Conversion, 'name' | 'transferSyntax'> {
@@ -33,15 +38,12 @@ interface ConvertFlags extends ReadFlags, RunFlags, Omit<Conversion, 'name' | 't
 
 /** Extensions that promise another format than DICOM, and where to get that. */
 const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
-  [
-    /^\.(png|jpe?g|tiff?|bmp|gif|webp|avif|heic|jxl|jp2|j2k|jls|p[bgnp]m|svg|ico|npy|npz)$/i,
-    'for pictures, use dicomet frames',
-  ],
+  [/^\.(tiff?|bmp|gif|webp|avif|heic|jxl|jp2|j2k|jls|p[bgnp]m|svg|ico|npy|npz)$/i, 'for pictures, use dicomet frames'],
   [/^\.(mp4|m4v|mov|avi|mkv|webm|mpe?g|m2ts|wmv)$/i, 'dicomet frames writes frames, and the video that a file holds'],
   [/^\.(nii|nrrd|nhdr|mha|mhd|mgh|mgz|mnc|hdr|vtk|vti)$/i, 'for volumes, use dicomet nifti'],
   [/^\.(csv|tsv|xlsx?|ods|jsonl|ndjson|parquet)$/i, 'for tables, use dicomet scan'],
   [/^\.(txt|md|html?|rtf|docx?|ya?ml)$/i, 'for text, use dicomet dump'],
-  [/^\.(pdf|zip|gz|tgz|tar|bz2|xz|zst|7z|rar|stl|obj|mat|h5|hdf5|wav|mp3)$/i, 'name it .dcm'],
+  [/^\.(zip|gz|tgz|tar|bz2|xz|zst|7z|rar|stl|obj|mat|h5|hdf5|wav|mp3)$/i, 'name it .dcm'],
 ];
 
 const syntaxArgument = asArgument((text) => syntaxUid(text.toLowerCase()));
@@ -50,15 +52,18 @@ const syntaxArgument = asArgument((text) => syntaxUid(text.toLowerCase()));
 function conversionOf(flags: ConvertFlags): Conversion {
   const { from = 'dicom', to = 'dicom', syntax: transferSyntax, lossy, quality, maxError, omitBinary } = flags;
   const { strict, characterSet, paletteToRgb, allowIncomplete, inputSyntax, bulkData, bigEndianXml } = flags;
-  if (!lossy && (quality !== undefined || maxError !== undefined)) refuse('--quality and --max-error need --lossy');
+  if (isMedia(to) && (transferSyntax || paletteToRgb))
+    refuse('--syntax and --palette-to-rgb are not for PNG, JPEG or PDF output');
+  if (!lossy && ((quality !== undefined && to !== 'jpeg') || maxError !== undefined))
+    refuse('--quality and --max-error need --lossy');
   if (lossy && transferSyntax === undefined) refuse('--lossy needs --syntax');
   if (omitBinary && !isText(to)) refuse('--omit-binary is for JSON or XML output');
-  if (characterSet && from !== 'dicom') refuse('--character-set is for DICOM input');
+  if (characterSet && isText(from)) refuse('--character-set is for DICOM input');
   if (!isText(from) && (inputSyntax || bulkData || bigEndianXml))
     refuse('--input-syntax, --bulk-data and --big-endian-xml are for JSON or XML input');
   const reading = { from, strict, characterSet, inputSyntax, bulkData: bulkData && resolve(bulkData), bigEndianXml };
   const writing = { to, transferSyntax, lossy, quality, maxError, paletteToRgb, omitBinary, allowIncomplete };
-  return { name: 'convert', ...reading, ...writing };
+  return { name: 'convert', ...reading, changes: flags.changes, ...writing };
 }
 
 function outputFormatOf(output: string): OutputFormat {
@@ -74,11 +79,14 @@ async function runOnOne(input: string, output: string, flags: ConvertFlags): Pro
   const job = conversionOf({ ...flags, from, to });
   refuseRunFlags(flags);
   checkOutput(output, !isText(to));
-  const dataset = await readInput(input, job, flags);
-  const options = { ...writeOptionsOf(job), onProgress: showProgress };
+  const dataset = await openConvertible(input, job, flags);
+  if (job.changes)
+    for (const { message } of (await editDataset(dataset, parseChanges(job.changes))).warnings)
+      note(`warning: ${message}`);
+  const options = { ...writeOptionsOf(job, flags.workers), onProgress: showProgress };
   try {
     if (flags.dryRun) await noteDryRun(input, output, overwrite);
-    else if (isText(to)) await writeOutput(output, exportedChunks(dataset, job, options), overwrite);
+    else if (isForeign(to)) await writeOutput(output, exportedChunks(dataset, job, options), overwrite);
     else if (output === '-') await writeOutput(output, fileChunks(dataset, options), overwrite);
     else await writeFile(output, dataset, { ...options, overwrite });
   } finally {
@@ -99,7 +107,7 @@ export function addConvertCommand(program: Command): void {
   const to = new Option('--to <format>', 'the format of the output (default: by its extension)');
   const command = program
     .command('convert')
-    .description('change the transfer syntax, or convert to or from JSON and XML')
+    .description('change the transfer syntax, or convert to or from JSON, XML, PNG, JPEG and PDF')
     .usage('[options] <inputs...> <output>')
     .argument('<paths...>', `inputs: ${INPUTS_HELP}; then the output: ${OUTPUT_HELP}`)
     .option('--syntax <name>', `a UID or one of ${Object.keys(TransferSyntax).join(', ')}`, syntaxArgument)
@@ -116,10 +124,12 @@ export function addConvertCommand(program: Command): void {
     .option('--allow-incomplete', INCOMPLETE_HELP)
     .option('--overwrite', 'replace the output if it exists')
     .action(run);
-  addExamples(addRunFlags(addReadFlags(command)), [
+  addExamples(addRunFlags(addReadFlags(addChangeFlags(command))), [
     'convert image.dcm smaller.dcm --syntax jpeg-ls-lossless',
     'convert image.dcm preview.dcm --syntax jpeg-2000 --lossy --quality 80',
     'convert image.dcm image.json',
+    'convert photo.jpg photo.dcm --set PatientName=Doe^Jane --set PatientID=1234',
+    'convert report.dcm report.pdf',
     'convert https://example.org/image.dcm - --to xml --omit-binary',
     'convert archive compressed --syntax jpeg-ls-lossless --report report.jsonl',
   ]);

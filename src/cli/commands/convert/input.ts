@@ -1,10 +1,12 @@
 // Reads the one input of `convert`, from a path, a URL or standard input.
-import { readFile } from 'node:fs/promises';
 import { joinBytes } from '../../../base/bytes.js';
 import { amendError, DicomError, toDicomError } from '../../../base/dicom-error.js';
 import type { Dataset } from '../../../dataset/dataset.js';
+import { readInput } from '../../../node/collection/inputs.js';
 import type { Conversion } from '../../../node/jobs/convert.js';
-import { readText } from '../../../node/jobs/convert-input.js';
+import { isMedia } from '../../../node/jobs/convert-formats.js';
+import { importFile } from '../../../node/jobs/convert-input.js';
+import { isDicom, parse } from '../../../read/parse.js';
 import { HttpReader } from '../../../read/sources/http.js';
 import { httpOptionsOf, isUrl, openInput, type ReadFlags } from '../../shared/arguments.js';
 
@@ -33,19 +35,26 @@ async function readWhole(input: string, flags: ReadFlags): Promise<Uint8Array> {
       ? (await import('node:stream/consumers')).buffer(process.stdin)
       : isUrl(input)
         ? download(input, flags)
-        : readFile(input));
+        : readInput(input));
   } catch (error) {
     throw toDicomError(error, 'source-failed', 'Cannot open the file');
   }
 }
 
-export async function readInput(input: string, job: Conversion, flags: ReadFlags): Promise<Dataset> {
+export async function openConvertible(input: string, job: Conversion, flags: ReadFlags): Promise<Dataset> {
   const { from = 'dicom' } = job;
-  if (from !== 'dicom') return readText(await readWhole(input, flags), from, job);
+  if (from !== 'dicom') {
+    const bytes = await readWhole(input, flags);
+    const { strict, characterSet } = job;
+    // Some DICOM files have a picture's name.
+    const isMisnamed =
+      isMedia(from) && isDicom(bytes) && !(await import('../../../node/media/index.js')).mediaFormatOf(bytes);
+    return isMisnamed ? parse(bytes, { strict, characterSet }) : importFile(bytes, from, job);
+  }
   try {
     return await openInput(input, flags);
   } catch (cause) {
     if (!(cause instanceof DicomError) || cause.code !== 'not-dicom') throw cause;
-    throw amendError(cause, { remedy: 'for JSON or XML, pass --from' });
+    throw amendError(cause, { remedy: 'for JSON, XML, PNG, JPEG or PDF, pass --from' });
   }
 }

@@ -11,7 +11,7 @@ export const INCOMPLETE_HELP = 'write a file although some of its bytes could no
 export function checkOutput(output: string, isBinary: boolean): void {
   if (isUrl(output)) refuse(`The output must be ${OUTPUT_HELP}`);
   if (output === '-' && isBinary && process.stdout.isTTY)
-    refuse('A DICOM file is not written to a terminal; redirect it, or name a file');
+    refuse('A binary file is not written to a terminal; redirect it, or name a file');
 }
 
 /** A file appears whole or not at all. */
