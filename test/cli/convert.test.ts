@@ -219,7 +219,7 @@ it.each([
   [['in.dcm', 'out.pdf'], /PDF/],
   [['in.dcm', 'out.mp4'], /writes no .mp4/],
   [['in.dcm', 'out', '--from', 'png', '--to', 'png', '--syntax', 'rle'], /not for PNG/],
-  [['absent.xml', 'out'], /Cannot open the file/],
+  [['absent.xml', 'out'], /Cannot read the file/],
   [['in.dcm', 'absent/out'], /Cannot write/],
 ])('refuses %j', (args, message) => {
   const { attempt, cwd } = workspace();

@@ -2,7 +2,7 @@
 // F.2.2, and would drop the sign of a zero.
 
 import { terminalSafeJson } from '../../base/printable.js';
-import type { DicomJson, DicomJsonElement } from '../../formats/to-json.js';
+import type { DicomJson, DicomJsonElement } from '../../dataset/json/json.js';
 
 function* attributeText({ vr, Value, ...binary }: DicomJsonElement, indent: string): Generator<string> {
   yield `{ "vr": "${vr}"`;

@@ -4,6 +4,7 @@ import { phrase, quote } from '../../base/phrase.js';
 import type { Job } from '../runner/job.js';
 
 const JOBS: Readonly<Record<string, () => Promise<Job>>> = {
+  'burn-text': async () => (await import('../training-set/job.js')).trainingSetJob,
   convert: async () => (await import('../jobs/convert.js')).convertJob,
   edit: async () => (await import('../jobs/edit.js')).editJob,
   frames: async () => (await import('../jobs/frames.js')).framesJob,

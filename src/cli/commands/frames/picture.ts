@@ -1,11 +1,7 @@
 // The flags of the commands that write pictures.
 import { type Command, Option } from 'commander';
-import type { Dataset } from '../../../dataset/dataset.js';
-import { type PictureOptions, renderPicture } from '../../../node/jobs/picture.js';
-import type { Frame } from '../../../pixels/frame.js';
+import type { PictureOptions } from '../../../node/jobs/picture.js';
 import { sizeArgument, windowArgument } from './flags.js';
-
-export { encodePng } from '../../../node/jobs/picture.js';
 
 /** The flags that `addPictureFlags` adds. */
 export interface PictureFlags extends Omit<PictureOptions, 'bits'> {
@@ -33,6 +29,3 @@ export function addPictureFlags(command: Command): Command {
 export function pictureOptionsOf({ bits, window, size, gray, invert, overlays }: PictureFlags): PictureOptions {
   return { bits: bits && (Number(bits) as 8 | 16), window, size, gray, invert, overlays };
 }
-
-export const renderAsFlagged = (dataset: Dataset, index: number, frame: Frame, flags: PictureFlags) =>
-  renderPicture(dataset, index, frame, pictureOptionsOf(flags));
