@@ -1,10 +1,11 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { generateArchive } from '../../bench/scale/archive.mjs';
 import { element, item, sequence } from '../builders/file.mjs';
+import { zipOf } from '../builders/zip.mjs';
 import { folderOf, sliceFile } from '../collection/support.js';
 import { dicomet, hasTools, isPosix, run, temporaryFolder } from '../support/outside.js';
 
@@ -104,18 +105,42 @@ test.skipIf(!isPosix)("the shards' rows together equal one run's, at every level
   expect(scan(['--merge', '-'], '{"version":2}').stderr).toContain('line 1, is of version 2');
 });
 
-test.skipIf(!isPosix)('leaves no output when it is interrupted', async () => {
-  const { cwd } = small();
-  writeFileSync(join(cwd, 'list'), 'in/cut\n'.concat('in/a\n'.repeat(500_000)));
-  const child = spawn(
-    process.execPath,
-    [resolve('dist/cli.cjs'), 'scan', '--files-from', 'list', '--out', 'out.jsonl'],
-    { cwd },
-  );
+test.skipIf(!isPosix).each(['SIGINT', 'SIGKILL'])('leaves no output at %s, and resumes', async (signal) => {
+  const { cwd, scan } = small();
+  writeFileSync(join(cwd, 'first'), sliceFile({ patient: 'EARLY' }));
+  writeFileSync(join(cwd, 'list'), `first\nin/notes\nin/cut\n${'in/a\n'.repeat(30_000)}`);
+  const args = ['--files-from', 'list', '--out', 'out.jsonl'];
+  const child = spawn(process.execPath, [resolve('dist/cli.cjs'), 'scan', ...args], { cwd });
   await once(child.stderr, 'data');
-  child.kill('SIGINT');
-  expect(await once(child, 'exit')).toEqual([130, null]);
-  expect(readdirSync(cwd).sort()).toEqual(['in', 'list']);
+  child.kill(signal);
+  expect(await once(child, 'exit')).toEqual(signal === 'SIGINT' ? [130, null] : [null, signal]);
+  expect(readdirSync(cwd)).not.toContain('out.jsonl');
+  const unbroken = scan(['--files-from', 'list', '--out', 'whole.jsonl']);
+  // What was read before the interruption is not read again.
+  rmSync(join(cwd, 'first'));
+  expect(scan([...args, '--resume', '--tag', 'KVP']).stderr).toContain('other options');
+  expect(scan([...args, '--resume'])).toMatchObject({ status: 0, stderr: unbroken.stderr });
+  expect(readFileSync(join(cwd, 'out.jsonl')).equals(readFileSync(join(cwd, 'whole.jsonl')))).toBe(true);
+  expect(readdirSync(cwd).sort()).toEqual(['in', 'list', 'out.jsonl', 'whole.jsonl']);
+});
+
+test('a dry run lists the files and writes nothing, and only a scan into a file resumes', () => {
+  const { cwd, scan } = small();
+  const { stdout, stderr } = scan(['in', '--out', 'out.csv', '--dry-run']);
+  expect(lines(stdout)).toEqual(['a', 'cut', 'notes', 'é b'].map((name) => join('in', name)));
+  expect([stderr, readdirSync(cwd)]).toEqual(['4 files would be scanned into out.csv\n', ['in']]);
+  expect(scan(['in', '--resume']).stderr).toContain('without an output file cannot be resumed');
+});
+
+test('scans a zip on threads, and refuses one that is encrypted without leaving anything', () => {
+  const entries = Array.from({ length: 400 }, (_, number) => ({ name: `d/${number}`, content: sliceFile({ number }) }));
+  const cwd = folderOf({ 'a.zip': zipOf(entries), 'b.zip': zipOf([{ ...entries[0], flags: 1 }]) });
+  expect(dicomet(['scan', 'a.zip', '--workers', '1'], { cwd }).stdout).toContain(`(400 files)  ${join('a.zip', 'd')}`);
+  expect(dicomet(['scan', 'b.zip', '--out', 'b.csv'], { cwd })).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/b\.zip: The zip is encrypted/),
+  });
+  expect(readdirSync(cwd).sort()).toEqual(['a.zip', 'b.zip']);
 });
 
 test.skipIf(process.platform !== 'linux' || !hasTools('script'))('draws a bar on a terminal', () => {

@@ -10,14 +10,14 @@ const CALLS = {
   scan: (wrong) => anywhere.scan(wrong),
   'scan, a member': (wrong) => anywhere.scan([wrong]),
   'scan, tags': (wrong) => anywhere.scan([], { tags: wrong }),
-  scanEntries: (wrong) => all(anywhere.scanEntries([], wrong)),
+  'scanEntries, options': (wrong) => all(anywhere.scanEntries([], wrong)),
   'scan in Node': (wrong) => node.scan(wrong),
   'scan in Node, options': (wrong) => node.scan([], wrong),
   buildIndex: (wrong) => buildIndex(wrong),
   'buildIndex, a member': (wrong) => buildIndex([wrong]),
   exportIndex: (wrong) => exportIndex(wrong),
   'exportIndex, options': (wrong) => exportIndex(buildIndex([]), wrong),
-  Dicomdir: (wrong) => new Dicomdir(wrong),
+  'Dicomdir, options': (wrong) => new Dicomdir(wrong),
   'add, the path': (wrong) => new Dicomdir().add(wrong, parse(sliceFile())),
   'add, the file': (wrong) => new Dicomdir().add('A', wrong),
   remove: (wrong) => new Dicomdir().remove(wrong),
@@ -30,7 +30,8 @@ const CALLS = {
   writeDicomdirFile: (wrong) => node.writeDicomdirFile(wrong, new Dicomdir()),
 };
 
-test.each(Object.entries(CALLS))('%s names a wrong argument', async (_, call) => {
-  for (const wrong of [null, 7, Promise.resolve()])
+test.each(Object.entries(CALLS))('%s names a wrong argument', async (name, call) => {
+  // A number passes for options, since Array.map gives one.
+  for (const wrong of [null, Promise.resolve(), name.endsWith('options') ? 'csv' : 7])
     await expect(async () => call(wrong)).rejects.toMatchObject({ name: 'DicomError', code: 'invalid-argument' });
 });

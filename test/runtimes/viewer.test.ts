@@ -118,7 +118,7 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     const session = await at.page.createCDPSession();
     const data = { items: [], files, dragOperationsMask: 1 };
     for (const type of ['dragEnter', 'dragOver', 'drop'])
-      await session.send('Input.dispatchDragEvent', { type, x: 400, y: 300, data });
+      await session.send('Input.dispatchDragEvent', { type, x: 200, y: 300, data });
     await at.page.waitForSelector('#warnings-panel h2, #status.warned');
   }
 

@@ -58,8 +58,8 @@ export type ScanEntry =
 
 type Failure = 'not-dicom' | Pick<UnreadableEntry, 'code' | 'message'>;
 
-/** A file's entry without its path and the names of its columns, which is cheap to send between threads. */
-export type Finding = [size: number, warnings: WarningCode[] | undefined, ...cells: string[]] | 'dicomdir' | Failure;
+/** A file's entry without its path and the names of its columns, which is cheap to send, and plain JSON. */
+export type Finding = [size: number, warnings: WarningCode[] | null, ...cells: string[]] | 'dicomdir' | Failure;
 
 export const FIRST_CELL = 2;
 
@@ -80,7 +80,7 @@ export function findingOf(dataset: Dataset, size: number, columns: readonly Colu
   if (isDicomdir(dataset)) return 'dicomdir';
   if (!dataset.has(PIXEL_DATA) && isTruncated(dataset))
     throw new DicomError('truncated', 'The file is cut off inside its header');
-  const finding: Finding = [size, undefined];
+  const finding: Finding = [size, null];
   let isBlank = true;
   for (const { tag } of columns) {
     const cell = readCell(dataset, tag);

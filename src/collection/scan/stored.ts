@@ -10,6 +10,11 @@ import { commonAttributes, type FileIndex, type IndexedSeries, type IndexedStudy
 /** Raised when a reader of the last version would misread the new one. New members do not raise it. */
 const VERSION = 1;
 
+const NEEDS_ESCAPES = /[^ !#-[\]-~]/;
+
+/** Nearly all paths and UIDs need no escapes, and the test takes half as long as `toJson`. */
+const quoted = (text: string): string => (NEEDS_ESCAPES.test(text) ? toJson(text) : `"${text}"`);
+
 /** Each line has the version, so that files can be joined and split freely. */
 export function jsonLines(rows: readonly (ScanEntry | GroupRow)[]): string {
   // Neighbors share most values, and quoting them again would be a fifth of a scan's work.
@@ -23,12 +28,12 @@ export function jsonLines(rows: readonly (ScanEntry | GroupRow)[]): string {
       continue;
     }
     const { path, size, attributes, warnings } = row;
-    text += `{"version":${VERSION},"kind":"instance","path":${toJson(path)},"size":${size},"attributes":{`;
+    text += `{"version":${VERSION},"kind":"instance","path":${quoted(path)},"size":${size},"attributes":{`;
     let i = 0;
     for (const name in attributes) {
       const value = attributes[name];
       if (name !== lastNames[i] || value !== lastValues[i]) {
-        members[i] = `${i > 0 ? ',' : ''}${toJson(name)}:${toJson(value ?? '')}`;
+        members[i] = `${i > 0 ? ',' : ''}${quoted(name)}:${quoted(value ?? '')}`;
         lastNames[i] = name;
         lastValues[i] = value;
       }

@@ -9,15 +9,16 @@ import {
   type ScanOptions,
 } from '../../collection/scan/entry.js';
 import type { Dataset } from '../../dataset/dataset.js';
+import type { Job } from '../runner/job.js';
 import { HeaderReader } from './read-header.js';
 
-type HeaderSettings = Pick<ScanOptions, 'tags' | 'strict' | 'characterSet' | 'maxInflatedSize' | 'remedies'>;
+export type HeaderSettings = Pick<ScanOptions, 'tags' | 'strict' | 'characterSet' | 'maxInflatedSize' | 'remedies'>;
 
 /** Stands for a cell that is the same as in the file before. Most are, and a number is cheaper to send than a string. */
 const DITTO = 0;
 
 /** A function that reads the header at a path. It never throws. */
-export function headerExaminer(settings: HeaderSettings): (path: string) => Promise<Finding> {
+function headerExaminer(settings: HeaderSettings): (path: string) => Promise<Finding> {
   const columns = columnsFor(settings.tags);
   const reader = new HeaderReader(headerOptions(columns, settings));
   const describe = (dataset: Dataset, size: number): Finding => findingOf(dataset, size, columns);
@@ -51,3 +52,12 @@ export function restoreRepeats(findings: Finding[]): Finding[] {
   }
   return findings;
 }
+
+/** The same as a job of the runner, which can be resumed or queued. A dry run reads nothing. */
+export const scanJob: Job<HeaderSettings, { kind: 'read'; finding?: Finding }> = {
+  name: 'scan',
+  prepare(settings, { dryRun }) {
+    const examine = headerExaminer(settings);
+    return async ({ path }) => ({ kind: 'read', finding: dryRun ? undefined : await examine(path) });
+  },
+};

@@ -1,25 +1,17 @@
 // The one way to list and open inputs: files, folders and zips. A zip is treated as a folder, so a file in it has an
 // ordinary path, such as exam.zip/DICOM/IM1, which any thread or machine can open.
-import { closeSync, constants, openSync, readFileSync, readSync, statSync } from 'node:fs';
+import { closeSync, constants, openSync, readFileSync, readSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
 import { DicomError, inContext, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { SIGNATURE_SIZE, startsAsZip } from '../../collection/zip/signature.js';
 import type { ZipEntry, ZipOptions } from '../../collection/zip/zip.js';
-import { type FoundFile, isFolder, systemPath, walkFolder } from '../fs/walk-folder.js';
+import { type FoundFile, isFolder, statsOf, systemPath, walkFolder } from '../fs/walk-folder.js';
 import type { ZipFile } from './zip-file.js';
-
-function statOf(path: string): ReturnType<typeof statSync> {
-  try {
-    return statSync(systemPath(path), { throwIfNoEntry: false });
-  } catch {
-    return undefined;
-  }
-}
 
 /** False for whatever cannot be read; the attempt to use it then names the cause. */
 function isZipFile(path: string): boolean {
-  if (!statOf(path)?.isFile()) return false;
+  if (!statsOf(path)?.isFile()) return false;
   let descriptor: number | undefined;
   try {
     descriptor = openSync(systemPath(path), constants.O_RDONLY);
@@ -37,7 +29,7 @@ function isZipFile(path: string): boolean {
 export function diskPathOf(path: string): string {
   // Resolving a path drops a last separator, but the file system does not.
   let nearest = path.length > 1 && path.endsWith(sep) && !isFolder(path) ? path.slice(0, -1) : path;
-  while (statOf(nearest) === undefined && dirname(nearest) !== nearest) nearest = dirname(nearest);
+  while (statsOf(nearest) === undefined && dirname(nearest) !== nearest) nearest = dirname(nearest);
   return nearest !== path && isZipFile(nearest) ? nearest : path;
 }
 

@@ -8,6 +8,7 @@ const JOBS: Readonly<Record<string, () => Promise<Job>>> = {
   convert: async () => (await import('../jobs/convert.js')).convertJob,
   edit: async () => (await import('../jobs/edit.js')).editJob,
   frames: async () => (await import('../jobs/frames.js')).framesJob,
+  scan: async () => (await import('../collection/header-job.js')).scanJob,
 };
 
 export async function loadJob(name: string): Promise<Job> {

@@ -1,94 +1,66 @@
+import { createHash } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { extname } from 'node:path';
 import { type Command, Option } from 'commander';
 import { DicomError, toDicomError } from '../../../base/dicom-error.js';
-import type { Progress } from '../../../base/task.js';
-import { columnName, INDEX_LEVELS } from '../../../collection/scan/columns.js';
-import { csvLine } from '../../../collection/scan/csv.js';
-import { type ExportIndexOptions, INDEX_FORMATS, indexChunks } from '../../../collection/scan/export.js';
-import { problemOf, summaryOf } from '../../../collection/scan/outline.js';
-import { tableOf } from '../../../collection/scan/rows.js';
-import { type Batches, indexOfBatches } from '../../../collection/scan/scan.js';
-import { jsonLines } from '../../../collection/scan/stored.js';
-import { COUNT_OF_KIND, noCounts } from '../../../collection/scan/tree.js';
-import { diskPathOf, listInputs, zipPathOf } from '../../../node/collection/inputs.js';
-import { scanTargets } from '../../../node/collection/scan.js';
-import { type FoundFile, walkFolder } from '../../../node/fs/walk-folder.js';
-import { writeWholeFile } from '../../../node/fs/whole-file.js';
+import { printable } from '../../../base/printable.js';
+import { columnsFor, INDEX_LEVELS } from '../../../collection/scan/columns.js';
+import { entryOf, type Finding } from '../../../collection/scan/entry.js';
+import { INDEX_FORMATS } from '../../../collection/scan/export.js';
+import { scanJob } from '../../../node/collection/header-job.js';
+import { diskPathOf } from '../../../node/collection/inputs.js';
+import type { Input, Outcome } from '../../../node/runner/job.js';
+import { runFiles } from '../../../node/runner/run.js';
 import { addExamples, collect, type ReadFlags, tagArgument, wholeNumberArgument } from '../../shared/arguments.js';
 import { FLAG_REMEDIES } from '../../shared/failure.js';
-import { clearProgress, note, print, showProgress } from '../../shared/terminal.js';
-import { readPathList, readShards } from './lists.js';
+import { type RunFlags, stopSignal, withListed } from '../../shared/run.js';
+import { clearProgress, counted, note, print, showProgress } from '../../shared/terminal.js';
+import { IndexFile, type IndexFlags } from './index-file.js';
 
-interface ScanFlags extends ExportIndexOptions, ReadFlags {
-  tag?: number[];
-  out?: string;
-  overwrite?: boolean;
-  filesFrom?: string;
+interface ScanFlags extends IndexFlags, ReadFlags, RunFlags {
   merge?: boolean;
-  workers?: number;
 }
-
-type Chunk = string | Uint8Array;
 
 const LEVEL_HELP = 'what a row is; default: series in a tree, else instance';
-/** How many names are counted ahead for each batch that is read, until the total is known. */
-const COUNTED_PER_BATCH = 2048;
+const NOT_FOR_MERGE = ['filesFrom', 'resume', 'dryRun', 'queue'];
 
-/** Lists the inputs. The result can be called again, to go through them a second time. */
-async function listerOf(roots: readonly string[], listed: readonly string[]): Promise<() => Generator<FoundFile>> {
-  const zips = new Map<string, Iterable<FoundFile>>();
-  for (const root of roots) if (zipPathOf(root) !== undefined) zips.set(root, await listInputs(root));
-  return function* () {
-    for (const root of roots) yield* zips.get(root) ?? walkFolder(root);
-    for (const path of listed) yield { path };
-  };
+function findingOfOutcome(outcome: Outcome<{ kind: 'read'; finding?: Finding }>): Finding {
+  if (outcome.kind === 'read') return outcome.finding as Finding;
+  return outcome.kind === 'failed' ? outcome : 'not-dicom';
 }
 
-/** A bar needs the total, which a second walk finds while the first files are being read. */
-function progressBar(files: Iterator<FoundFile>): (progress: Progress) => void {
-  let count = 0;
-  let isCounted = false;
-  return ({ done }) => {
-    for (const goal = count + COUNTED_PER_BATCH; !isCounted && count < goal; ) {
-      if (files.next().done) isCounted = true;
-      else count++;
-    }
-    showProgress({ done, total: isCounted ? count : undefined });
-  };
-}
-
-async function* batchesOf(paths: string[], flags: ScanFlags): Batches {
-  if (flags.merge) return yield* readShards(paths, flags.tag);
-  const listed = flags.filesFrom === undefined ? [] : await readPathList(flags.filesFrom);
-  const files = await listerOf(paths, listed);
-  const onProgress = process.stderr.isTTY ? progressBar(files()) : undefined;
-  yield* scanTargets(files(), { ...flags, tags: flags.tag, onProgress, remedies: FLAG_REMEDIES });
-}
-
-async function* reported(batches: Batches): Batches {
-  const counts = noCounts();
-  for await (const batch of batches) {
-    for (const entry of batch) {
-      counts[COUNT_OF_KIND[entry.kind]]++;
-      const problem = problemOf(entry);
-      if (problem) note(problem);
-    }
-    yield batch;
+async function scanFiles(inputs: string[], flags: ScanFlags, index: IndexFile): Promise<void> {
+  const { tag: tags, strict, characterSet, resume, dryRun, queue, workers, filesFrom, out } = flags;
+  const listed = filesFrom === undefined ? [] : await withListed([], flags);
+  // A listed path is taken for a file, so that the shards of a list that also names folders do not overlap.
+  async function* thenListed(found: AsyncIterable<Input>): AsyncGenerator<Input> {
+    yield* found;
+    for (const path of listed) yield { path, name: path };
   }
-  note(summaryOf(counts));
+  const list = createHash('sha256').update(listed.join('\0')).digest('hex');
+  const options = { tags, strict, characterSet, remedies: FLAG_REMEDIES, list };
+  const columns = columnsFor(tags);
+  const { written, failed } = await runFiles(scanJob, options, {
+    ...{ inputs, resume, dryRun, queue, workers, stateIn: index.workFolder, remedies: FLAG_REMEDIES },
+    // Starting again loses nothing but time, so it needs no flag.
+    overwrite: true,
+    plan: listed.length > 0 ? thenListed : undefined,
+    signal: stopSignal(),
+    onProgress: process.stderr.isTTY ? showProgress : undefined,
+    onNotice: note,
+    onFile: (outcome) =>
+      dryRun
+        ? print(`${printable(outcome.path)}\n`)
+        : index.add(entryOf(outcome.path, findingOfOutcome(outcome), columns)),
+    onEnd: () => dryRun || index.finish(),
+  });
+  if (dryRun) note(`${counted(written + failed, 'file')} would be scanned${out === undefined ? '' : ` into ${out}`}`);
 }
 
-async function* chunksOf(batches: Batches, { format, level, tag: tags }: ScanFlags): AsyncGenerator<Chunk> {
-  const isRowPerFile = (level ?? 'instance') === 'instance';
-  if (isRowPerFile && format === 'jsonl') {
-    for await (const batch of batches) yield jsonLines(batch);
-  } else if (isRowPerFile && format === 'csv') {
-    const { names, cellsOf } = tableOf('instance', tags?.map(columnName) ?? []);
-    yield csvLine(names);
-    for await (const batch of batches)
-      yield batch.map((entry) => (entry.kind === 'instance' ? csvLine(cellsOf(entry)) : '')).join('');
-  } else yield* indexChunks(await indexOfBatches(batches, { tags }), { format, level });
+async function mergeShards(paths: string[], { tag }: ScanFlags, index: IndexFile): Promise<void> {
+  const { readShards } = await import('./shards.js');
+  for await (const batch of readShards(paths, tag)) for (const entry of batch) await index.add(entry);
+  await index.finish();
 }
 
 function checkUsage(paths: string[], { filesFrom, merge, format, out }: ScanFlags): void {
@@ -104,16 +76,19 @@ function checkUsage(paths: string[], { filesFrom, merge, format, out }: ScanFlag
 }
 
 async function run(paths: string[], given: ScanFlags): Promise<void> {
-  const { out, overwrite } = given;
-  const ending = extname(out ?? '').toLowerCase();
+  const ending = extname(given.out ?? '').toLowerCase();
   const extension = ending === '.ndjson' ? 'jsonl' : ending.slice(1);
   const flags = { ...given, format: given.format ?? INDEX_FORMATS.find((format) => format === extension) ?? 'tree' };
   checkUsage(paths, flags);
-  const batches = batchesOf(paths, flags);
-  // The tree ends with the same report.
-  const chunks = chunksOf(flags.format === 'tree' && out === undefined ? batches : reported(batches), flags);
-  if (out !== undefined) await writeWholeFile(out, chunks, { overwrite });
-  else for await (const chunk of chunks) await print(chunk);
+  const index = new IndexFile(flags);
+  try {
+    await (flags.merge ? mergeShards : scanFiles)(paths, flags, index);
+  } catch (error) {
+    const canResume = !flags.merge && (flags.resume || flags.dryRun || !index.isEmpty);
+    if (!canResume) index.removeWorkFolder();
+    throw error;
+  }
+  if (!flags.dryRun) index.removeWorkFolder();
   clearProgress();
 }
 
@@ -128,14 +103,20 @@ export function addScanCommand(program: Command): void {
     .option('--out <file>', 'write to this file, not to standard output')
     .option('--overwrite', 'replace the output file if it exists')
     .option('--files-from <list>', 'scan the files in this list, one to a line; - for standard input')
-    .addOption(new Option('--merge', 'the paths are the JSON Lines of earlier scans; join them').conflicts('filesFrom'))
+    .addOption(
+      new Option('--merge', 'the paths are the JSON Lines of earlier scans; join them').conflicts(NOT_FOR_MERGE),
+    )
     .option('--workers <count>', 'worker threads; 0 for none', wholeNumberArgument)
+    .option('--resume', 'finish an interrupted scan into --out; give the same paths and flags')
+    .option('--dry-run', 'list the files that would be scanned, and read none')
+    .option('--queue <url>', 'hand the work to the workers of this redis:// URL; needs --out')
     .option('--strict', 'list a file as unreadable if it would need a repair')
     .option('--character-set <term>', 'read text in this character set, such as GB18030')
     .action(run);
   addExamples(command, [
     'scan archive',
     'scan archive --level series --tag SliceThickness --out series.xlsx',
+    'scan archive --out files.jsonl --resume',
     'scan --files-from shard-1.txt --out shard-1.jsonl',
     'scan --merge shard-*.jsonl --level study --format csv',
   ]);
