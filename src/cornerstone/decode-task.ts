@@ -53,7 +53,7 @@ function decode(task: DecodeTask): Promise<Frame & { warnings: readonly DicomWar
     float: typeof pixelRepresentation !== 'number' && bitsAllocated >= 32,
   };
   // Cornerstone converts this kind of YBR itself, and rounds in its own way.
-  const raw = bitsAllocated === 8 && photometric.startsWith('YBR_FULL');
+  const raw = bitsAllocated === 8 && ['YBR_FULL', 'YBR_FULL_422'].includes(photometric);
   const reduce = family === 'htj2k' ? imageFrame.decodeLevel || undefined : undefined;
   return decodeFrameBytes(pixelData, transferSyntax, format, { raw, reduce });
 }
