@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, posix } from 'node:path';
-import { scan } from 'dicomet';
+import { decodeFrame, scan } from 'dicomet';
 import { open, scan as scanPaths } from 'dicomet/node';
 import { element, imageHeader, part10, pixelData } from '../../builders/file.mjs';
 import { zipOf } from '../../builders/zip.mjs';
@@ -59,7 +59,7 @@ async function checkOnDisk(bytes) {
     const index = await outcome(() => scanPaths(path, { workers: 0 }));
     for (const entry of isRefusal(index) ? [] : instancesOf(index).filter((one) => one.path !== path)) {
       const dataset = await outcome(() => open(entry.path));
-      assert.ok(isRefusal(dataset) || dataset.get('PixelData').every((value, i) => value === i % 7));
+      assert.ok(isRefusal(dataset) || (await decodeFrame(dataset)).data.every((value, i) => value === i % 7));
     }
   } finally {
     rmSync(path);
