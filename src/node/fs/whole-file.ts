@@ -42,6 +42,16 @@ type Chunks = Iterable<Uint8Array | string> | AsyncIterable<Uint8Array | string>
 /** The drafts that this thread is writing. */
 const unfinished = new Set<DraftPlace>();
 
+/** Loading Web Crypto would delay every command. A name need not be secret, since a draft never opens a file that exists. */
+function newDraftName(): string {
+  const parts = Array.from({ length: 3 }, () =>
+    Math.floor(Math.random() * 2 ** 48)
+      .toString(16)
+      .padStart(12, '0'),
+  );
+  return `.dicomet-${parts.join('')}.tmp`;
+}
+
 export function removeDraft({ path }: DraftPlace): void {
   try {
     if (DRAFT_NAME.test(basename(path))) unlinkSync(systemPath(path));
@@ -105,7 +115,7 @@ class Draft {
     if (present && !present.isFile()) throw new DicomError('write-failed', `${printable(path)} is not a regular file`);
     const target = present ? realPath(path) : path;
     this.mode = present && present.mode & 0o777;
-    this.place = { path: join(dirname(target), `.dicomet-${crypto.randomUUID()}.tmp`), target, replaces };
+    this.place = { path: join(dirname(target), newDraftName()), target, replaces };
     options.keepDraft?.(this.place);
     unfinished.add(this.place);
   }
