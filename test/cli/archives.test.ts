@@ -64,6 +64,7 @@ test.each([
 
 test.each([
   [['convert', 'in/a.dcm', 'in/b.dcm', 'in/c.dcm'], /must be a folder/],
+  [['convert', 'in', 'out.zip'], /must be a folder/],
   [['convert', 'in', '-'], /must be a folder/],
   [['convert', 'in', 'in', '--overwrite'], /must not be or hold the input/],
   [['convert', 'in', 'out', '--report', 'in/report'], /outside the input/],

@@ -12,16 +12,20 @@ import { counted, note } from './terminal.js';
 /** The messages of these name the change that they are about. Those of a repair differ from file to file. */
 const COUNTED_BY_MESSAGE = ['no-match', 'nested-copy'];
 
+/** `convert *.dcm` with the output forgotten, or `convert study study.zip`, is no wish for a folder of that name. */
+function checkFolderName(output: string): void {
+  const isFileName = existsSync(output) || /\.(dcm|zip|gz|json|xml|png|jpe?g|pdf|nii|csv|mp4)$/i.test(output);
+  if (output === '-' || isUrl(output) || (isFileName && !isFolder(output)))
+    refuse(`The output of many files must be a folder, and ${output} names a file`);
+}
+
 export async function runJobAsFlagged<Options>(
   job: Job<Options, FileResult>,
   options: Options,
   { inputs, output, inPlace }: Pick<Run, 'inputs' | 'output' | 'inPlace'>,
   flags: RunFlags,
 ): Promise<void> {
-  if (output !== undefined && (output === '-' || isUrl(output))) refuse('The output of many files must be a folder');
-  // `convert *.dcm` with the output forgotten must not look like a wish for a folder of that name.
-  if (output !== undefined && existsSync(output) && !isFolder(output))
-    refuse(`${output} is a file, and the output of many files must be a folder`);
+  if (output !== undefined) checkFolderName(output);
   const warned = new Map<string, { count: number; readonly first: string }>();
   const onFile = (outcome: Outcome<FileResult>): Promise<void> | undefined => {
     for (const { code, message } of outcome.kind === 'written' ? outcome.warnings : []) {

@@ -38,7 +38,7 @@ const KEPT_RUNS = 4;
 const joined = /* @__PURE__ */ new WeakMap<WorkerSettings, Map<string, JoinedRun>>();
 
 async function joinRun(folder: string, { roots, secret: own }: WorkerSettings): Promise<JoinedRun> {
-  checkRoots(join(folder, 'run.json'), roots);
+  for (const path of [folder, join(folder, 'run.json')]) checkRoots(path, roots);
   // A worker that has a key also serves the runs that need none.
   const secret = new RunState(folder, undefined).isKeyed ? own : undefined;
   const state = new RunState(folder, secret);

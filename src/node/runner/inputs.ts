@@ -6,9 +6,7 @@ import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { diskPathOf, holdsFiles, listInputs } from '../collection/inputs.js';
 import { isFolder, isWithin, resolvedPath, systemPath } from '../fs/walk-folder.js';
-import type { Input } from './job.js';
-
-const refusal = (problem: string): DicomError => new DicomError('invalid-argument', problem);
+import { type Input, refusal } from './job.js';
 
 /** The deepest folder that holds them all. */
 function commonFolder(folders: readonly string[]): string {
@@ -43,6 +41,12 @@ export class Inputs {
     if (paths.length > 0 && !isWithin(common, this.base)) throw refusal('The base folder must hold all the inputs');
     if (paths.length === 1 && !existsSync(systemPath(diskPathOf(paths[0]))))
       throw new DicomError('source-failed', `${printable(paths[0])} does not exist`);
+  }
+
+  /** The folder that the first input is, or lies in. */
+  get firstFolder(): string {
+    const first = this.roots[0]?.absolute ?? this.base;
+    return isFolder(first) ? first : dirname(diskPathOf(first));
   }
 
   /** The same for the same inputs, from whichever folder they are named. */

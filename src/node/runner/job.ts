@@ -85,6 +85,9 @@ export interface Plan {
   readonly remedies?: Readonly<Record<string, string>>;
 }
 
+/** The error for a run that cannot be carried out as it was asked for. */
+export const refusal = (problem: string): DicomError => new DicomError('invalid-argument', problem);
+
 /** What tells an input from the others of its run. */
 export const keyOf = ({ name, data }: Pick<Input, 'name' | 'data'>): string =>
   data === undefined ? name : `${name}\0${JSON.stringify(data)}`;

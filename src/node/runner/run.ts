@@ -1,16 +1,16 @@
 // The one runner: a job over many files, in batches, on threads or on a queue's workers.
-import { dirname, relative, resolve } from 'node:path';
-import { DicomError } from '../../base/dicom-error.js';
+import { relative, resolve } from 'node:path';
+import { amendError, DicomError } from '../../base/dicom-error.js';
 import { throwIfAborted } from '../../base/task.js';
-import { isFolder, isWithin, resolvedPath } from '../fs/walk-folder.js';
+import { isWithin, resolvedPath } from '../fs/walk-folder.js';
 import { makeFolder } from '../fs/whole-file.js';
 import { EVERY_CORE, runOnWorkers } from '../workers/pool.js';
 import { type Batch, type BatchResult, BatchRunner, type Task } from './batch.js';
 import { Inputs } from './inputs.js';
-import { type Input, type Job, type JobResult, keyOf, type Outcome, type Plan, setbackOf } from './job.js';
+import { type Input, type Job, type JobResult, keyOf, type Outcome, type Plan, refusal, setbackOf } from './job.js';
 import type { Run, RunCounts } from './options.js';
 import { Report } from './report.js';
-import { clearUnfinished, type Description, RunState, stateToResume } from './state.js';
+import { clearUnfinished, type Description, RESUME, RunState, stateToResume } from './state.js';
 
 /** Where batches are run. */
 export interface Executor {
@@ -24,8 +24,6 @@ export interface Executor {
 
 /** How many inputs are counted ahead for each batch that ends, until the total is known. */
 const COUNTED_PER_BATCH = 4096;
-
-const refusal = (problem: string): DicomError => new DicomError('invalid-argument', problem);
 
 function checkPaths({ inputs, output, otherFolders = [], report, base }: Run): void {
   const optional = [output, report, base].filter((path) => path !== undefined);
@@ -56,6 +54,7 @@ class Runner {
   private executor: Executor | undefined;
   /** The batches whose results have not been taken yet. */
   private readonly underWay: Batch[] = [];
+  private hasBegun = false;
   private batchSize = 1;
   /** The outcomes that an interrupted run had reached, but not yet logged. */
   private recovered = new Map<string, Outcome>();
@@ -78,13 +77,18 @@ class Runner {
     throwIfAborted(this.run.signal);
     try {
       const { executor, earlier } = await this.begin();
-      const pending = earlier ? await this.replay(earlier) : this.list();
+      this.hasBegun = true;
+      const pending = earlier ? this.replay(earlier) : this.list();
       for await (const result of executor.run(this.batches(pending))) await this.finishBatch(result, executor);
       const lastRecords = await this.run.onEnd?.(this.counts);
       if (Array.isArray(lastRecords)) this.report?.append(lastRecords);
       this.state?.remove();
       return this.counts;
+    } catch (error) {
+      const canResume = error instanceof DicomError && !error.remedy && this.hasBegun && this.state;
+      throw canResume ? amendError(error, RESUME) : error;
     } finally {
+      await this.counter?.rest.return?.();
       this.report?.close();
       this.state?.unlock();
       await this.executor?.close?.();
@@ -116,8 +120,7 @@ class Runner {
 
   private stateParent(): string | undefined {
     const { resumable = true, resume, queue, stateIn, output, inPlace } = this.run;
-    const { base } = this.inputs;
-    const parent = stateIn ?? (inPlace ? (isFolder(base) ? base : dirname(base)) : output);
+    const parent = stateIn ?? (inPlace ? this.inputs.firstFolder : output);
     if (resumable && parent !== undefined) return parent;
     const lack = resumable ? 'an output file' : 'a key';
     if (resume || queue !== undefined)
@@ -149,21 +152,23 @@ class Runner {
    * Goes through an earlier run's log, and gives the inputs that it lacks. Log and inputs are in the same order, so
    * nothing need be held unless files have come or gone since.
    */
-  private async replay(earlier: RunState): Promise<AsyncIterable<Input>> {
+  private async *replay(earlier: RunState): AsyncGenerator<Input> {
     const inputs = this.list()[Symbol.asyncIterator]();
     const outOfStep = new Set<string>();
-    let next = await inputs.next();
-    for await (const entries of earlier.readLog()) {
-      throwIfAborted(this.run.signal);
-      for (const [key] of entries) {
-        if (!next.done && keyOf(next.value) === key) next = await inputs.next();
-        else outOfStep.add(key);
+    try {
+      let next = await inputs.next();
+      for await (const entries of earlier.readLog()) {
+        throwIfAborted(this.run.signal);
+        for (const [key] of entries) {
+          if (!next.done && keyOf(next.value) === key) next = await inputs.next();
+          else outOfStep.add(key);
+        }
+        if (!this.plan.dryRun) await this.deliver(entries.map(([, outcome]) => outcome));
       }
-      if (!this.plan.dryRun) await this.deliver(entries.map(([, outcome]) => outcome));
-    }
-    return (async function* () {
       for (; !next.done; next = await inputs.next()) if (!outOfStep.has(keyOf(next.value))) yield next.value;
-    })();
+    } finally {
+      await inputs.return?.();
+    }
   }
 
   private async *batches(inputs: AsyncIterable<Input>): AsyncGenerator<Batch> {

@@ -21,13 +21,15 @@ import { isJsonObject } from '../../base/fields.js';
 import { printable } from '../../base/printable.js';
 import { isFolder, STATE_FOLDER_NAME } from '../fs/walk-folder.js';
 import { makeFolder, writeFailure, writeWholeFileSync } from '../fs/whole-file.js';
-import type { Outcome, Plan, RunSecret } from './job.js';
+import { type Outcome, type Plan, type RunSecret, refusal } from './job.js';
 import { Journal } from './journal.js';
 import { Seal } from './seal.js';
 
 const STATE_VERSION = 1;
 
 export const JOURNAL_NAME = /^[\da-f]+-\d+\.journal$/;
+
+export const RESUME = { option: 'resume', remedy: 'set resume to finish it, or overwrite to start again' };
 
 export type LogEntry = readonly [key: string, outcome: Outcome];
 
@@ -48,8 +50,6 @@ interface Stored {
 }
 
 const randomName = (): string => randomBytes(8).toString('hex');
-
-const refusal = (problem: string): DicomError => new DicomError('invalid-argument', problem);
 
 function isAlive(processId: number): boolean {
   try {
@@ -243,8 +243,7 @@ export function clearUnfinished(parent: string, now: Description, secret: RunSec
   const { state } = findUnfinished(parent, now, secret);
   if (!state) return;
   if (!now.plan.overwrite) {
-    const details = { option: 'resume', remedy: 'set resume to finish it, or overwrite to start again' };
-    throw new DicomError('file-exists', `${printable(parent)} holds an unfinished run on these inputs`, details);
+    throw new DicomError('file-exists', `${printable(parent)} holds an unfinished run on these inputs`, RESUME);
   }
   if (now.plan.dryRun) return;
   state.lock();
