@@ -17,7 +17,6 @@ import { tagOfKey } from '../standard/dictionary.js';
 import { PIXEL_GROUP } from '../standard/tag.js';
 import { isVideoSyntax, syntaxOf } from '../standard/transfer-syntax.js';
 import { FOUND_EXCESS } from '../wasm/pixel-protocol.js';
-import { evenLength } from './encoding/fragments.js';
 import { embeddedOverlayGroups } from './transcode/embedded-overlays.js';
 
 const DESCRIBING = [
@@ -43,7 +42,7 @@ function descriptionOf(elementOf: (tag: number) => DataElement | undefined): Des
   return DESCRIBING.map((keyword) => Number(elementOf(tagOfKey(keyword))?.value) || fallback(keyword));
 }
 
-/** Takes the dataset's pixels as they are now described: they come from a file in another format, or from us. */
+/** Takes the dataset's pixels as they are now described: they come from JSON or XML, or we have made them. */
 export function acceptPixels(dataset: Dataset): void {
   const pixels = pixelElementOf(dataset);
   const description = descriptionOf((tag) => dataset.element(tag));
@@ -114,10 +113,17 @@ async function checkUnusedBits(image: Image, signal: AbortSignal | undefined): P
   }
 }
 
+/** Whether new pixels take the place of the file's own, with their length and description. */
+function keepsStoredLength({ dataset, element }: Image): boolean {
+  const stored = dataset.storedElement(element.tag);
+  return stored?.length === element.length && !stored.fragments && isAsFirstDescribed(dataset, stored);
+}
+
 async function checkNative(image: Image, signal: AbortSignal | undefined): Promise<void> {
   const { element, format, frames } = image;
   const lengths = [false, claimsSubsampling(format)].map((isSubsampled) => nativeLength(format, frames, isSubsampled));
-  if (!lengths.some((length) => [length, evenLength(length)].includes(element.length))) throw wrongLength(image);
+  const fits = lengths.some((length) => element.length === length || element.length === length + (length % 2));
+  if (!fits && !keepsStoredLength(image)) throw wrongLength(image);
   await checkUnusedBits(image, signal);
 }
 

@@ -8,6 +8,7 @@ import {
   createImage,
   Dicomdir,
   decodeFrame,
+  deidentify,
   deriveImage,
   encodedFrame,
   fromDicomJson,
@@ -110,7 +111,18 @@ describe('pixels that disagree with their description', () => {
     await expect(write(fromDicomJson(json))).rejects.toMatchObject(refusal);
   });
 
-  it('are written if the file was read so, and once an edit has made them agree', async () => {
+  it('are written if the file was read so, also after de-identification or with new samples', async () => {
+    const file = Buffer.from(await write(createImage(words()), { transferSyntax: 'jpeg-2000-lossless' }));
+    const pixelRepresentation = Buffer.from('2800030155530200', 'hex');
+    file[file.indexOf(pixelRepresentation) + pixelRepresentation.length] = 1;
+    const { dataset } = await deidentify(parse(file));
+    expect(parse(await write(dataset)).get('PixelRepresentation')).toBe(1);
+    await expect(write(dataset.set('Rows', 7))).rejects.toMatchObject(refusal);
+    const padded = parse(part10([...imageHeader({ rows: 4, columns: 4 }), pixelData(new Uint16Array(20))]));
+    expect((await rewrite(padded.set('PixelData', new Uint16Array(20).fill(3)))).element('PixelData').length).toBe(40);
+  });
+
+  it('are written if they were read too short, and once an edit has made them agree', async () => {
     const file = part10([...imageHeader({ rows: 4, columns: 4 }), pixelData(new Uint16Array(12).fill(7))]);
     const kept = await rewrite(parse(file).set('PatientName', 'A').set('Rows', 4).set('WindowCenter', 1));
     expect(kept.element('PixelData').length).toBe(24);

@@ -23,7 +23,6 @@ import { encodedFrame } from '../../pixels/stored-frame.js';
 import { TransferSyntax } from '../../standard/transfer-syntax.js';
 import { setFragments } from '../../write/encoding/fragments.js';
 import { createImage } from '../../write/images/create.js';
-import { acceptPixels } from '../../write/pixel-agreement.js';
 import { markNewLoss, relabel } from '../../write/pixel-description.js';
 import { Compressor } from '../../write/transcode/compressor.js';
 import { showImage } from './picture.js';
@@ -125,7 +124,6 @@ async function importJpeg(file: Uint8Array): Promise<Dataset> {
   const isKept = header.marker === Marker.SOF0 && header.precision === 8 && header.rows > 0 && orientation === UPRIGHT;
   const image = isKept && kept.warnings.length === 0 ? kept : createImage(turnUpright(frame, orientation));
   if (header.marker !== Marker.SOF3) markNewLoss(image, BASELINE, nativeLength(imageOf(image).format) / stream.length);
-  acceptPixels(image);
   return image;
 }
 

@@ -16,6 +16,7 @@ import {
   TOTAL_LENGTH,
   UNDEFINED_LENGTH,
 } from '../../standard/tag.js';
+import { acceptPixels } from '../pixel-agreement.js';
 import { isBareStream } from '../syntax.js';
 import type { Layout } from './layout.js';
 
@@ -55,6 +56,7 @@ export function setFragments(dataset: Dataset, frames: readonly Span[], asksExte
   const isExtended = asksExtended || exceedsBasicTable(lengths);
   const table = isExtended ? emptyTable() : spanOf(basicTable(offsets));
   dataset.edit(PIXEL_DATA, elementFromFragments(dataset, PIXEL_DATA, [table, ...frames]));
+  acceptPixels(dataset);
   if (!isExtended) return;
   dataset.edit(EXTENDED_OFFSET_TABLE, elementFromBytes(dataset, EXTENDED_OFFSET_TABLE, 'OV', extendedTable(offsets)));
   const tag = EXTENDED_OFFSET_TABLE_LENGTHS;

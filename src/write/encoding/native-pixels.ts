@@ -25,5 +25,3 @@ export function writtenPixelVr(element: DataElement, storedVr: VR, bitsAllocated
   const isKept = element.offset !== undefined && hasEncoding(element.info, encoding);
   return isKept ? storedVr : pixelVr(element.tag, bitsAllocated, encoding);
 }
-
-export { isPixelElement, sampleBitsIn, storedPixelFlip } from '../../dataset/values/pixel-element.js';
