@@ -144,6 +144,7 @@ export class Connection {
   async getJson(url: string, signal: AbortSignal | undefined): Promise<{ list: unknown[]; response: Response }> {
     return withRetries(this.options, signal, async () => {
       const response = await this.get(url, DICOM_JSON, signal);
+      if (response.status === 204) return { list: [], response };
       if (/html|xml|multipart/i.test(response.headers.get('Content-Type') ?? ''))
         throw unexpectedAnswer(response, url, 'DICOM JSON');
       const bytes = await collect(this.read(response, url, signal), this.options);

@@ -33,11 +33,12 @@ export interface SearchOptions extends TaskOptions {
   fuzzy?: boolean;
   /** The most results in all. By default there is no limit. */
   limit?: number;
-  /** How many results to ask for at a time. Default 500. */
+  /** How many results to ask for at a time. Default 200. */
   pageSize?: number;
 }
 
-const PAGE_SIZE = 500;
+/** Some servers refuse a larger limit. */
+const PAGE_SIZE = 200;
 const UID_KEYWORDS = { studies: 'StudyInstanceUID', series: 'SeriesInstanceUID', instances: 'SOPInstanceUID' } as const;
 const MORE_RESULTS = /additional results|more results|exceeded the maximum/i;
 

@@ -112,7 +112,7 @@ async function post(
   const response = await connection.send({ url, method: 'POST', headers, body, signal });
   if (!response.ok && !REFUSALS.includes(response.status)) throw statusFailure(response, url, 'store at');
   // A login page comes with status 200, and has stored nothing.
-  if (response.ok && /html/i.test(response.headers.get('Content-Type') ?? ''))
+  if (response.status === 200 && /html/i.test(response.headers.get('Content-Type') ?? ''))
     throw unexpectedAnswer(response, url, 'DICOM JSON');
   return { status: response.status, body: await collect(connection.read(response, url, signal), connection.options) };
 }

@@ -81,7 +81,7 @@ describe('search', () => {
     };
     const [series] = await all(web.search('series', query, { include: ['SeriesDate'] }));
     expect(requests[0].url).toBe(
-      '/web/studies/..%2Fx%3Fy/series?00100010=a%26b%3Dc%2C%20d%2B%C3%A9&0020000E=1,2&00400275.00400009=5&includefield=00080021&limit=500',
+      '/web/studies/..%2Fx%3Fy/series?00100010=a%26b%3Dc%2C%20d%2B%C3%A9&0020000E=1,2&00400275.00400009=5&includefield=00080021&limit=200',
     );
     expect(series.get('StudyInstanceUID')).toBe('../x?y');
   });
