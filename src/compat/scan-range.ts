@@ -1,7 +1,8 @@
 // Runs the scanner for this entry, with offsets as its caller counts them.
 import { DicomError } from '../base/dicom-error.js';
+import { codeOfRepair } from '../read/repairs.js';
 import { DEFAULT_PLAN, endScan, type Repair, reportedOffset, scanBuffer } from '../read/scanner.js';
-import * as protocol from '../wasm/scan-protocol.js';
+import { STATUS_DEFLATED } from '../wasm/scan-protocol.js';
 import type { ByteArray } from './bytes.js';
 import { keyOf } from './tags.js';
 
@@ -30,19 +31,12 @@ export function scanRange({ prefix, bytes, start, end }: ScanInput, stopTag: num
   const shift = start - prefix.length;
   const part = start === 0 && end === bytes.length ? bytes : bytes.subarray(start, end);
   const status = scanBuffer(part, { ...DEFAULT_PLAN, stopTag, flags }, prefix.length > 0 ? prefix : undefined);
-  const deflatedAt = status === protocol.STATUS_DEFLATED ? reportedOffset() + shift : undefined;
+  const deflatedAt = status === STATUS_DEFLATED ? reportedOffset() + shift : undefined;
   const { words, repairs } = endScan();
   return { words, shift, repairs: repairs.map((repair) => ({ ...repair, offset: repair.offset + shift })), deflatedAt };
 }
 
-let repairNames: Map<unknown, string> | undefined;
-
-/** A repair in words, led by its code in the main entry, which is the name of its constant. */
+/** A repair in words, led by its code in the main entry. */
 export function describeRepair({ code, tag, offset }: Repair): string {
-  repairNames ??= new Map(
-    Object.entries(protocol)
-      .filter(([name]) => name.startsWith('WARN_'))
-      .map(([name, value]) => [value, name.slice('WARN_'.length).toLowerCase().replaceAll('_', '-')]),
-  );
-  return `${repairNames.get(code)}${tag === 0 ? '' : ` in ${keyOf(tag)}`} at offset ${offset}`;
+  return `${codeOfRepair(code)}${tag === 0 ? '' : ` in ${keyOf(tag)}`} at offset ${offset}`;
 }

@@ -52,12 +52,15 @@ function attributeOf(key: AttributeKey | string): string {
     : tagToHex(tagOfKey(key));
 }
 
+/** Leaves the marks that a query may hold as they are (PS3.18 section 8.3.1), for servers that decode nothing. */
+const encodeMatch = (value: string): string => encodeValue(value).replace(/%(24|2F|3A|3F|40)/g, decodeURIComponent);
+
 function matchParameter([key, match]: [string, unknown]): string {
   const values = [match].flat();
   // An empty value matches everything, which an empty list does not mean.
   if (values.length === 0 || !values.every((value) => typeof value === 'string' || typeof value === 'number'))
     throw wrongArgument(`text, a number or some UIDs to match ${printable(key)}`, match);
-  return `${attributeOf(key)}=${values.map((value) => encodeValue(String(value))).join(',')}`;
+  return `${attributeOf(key)}=${values.map((value) => encodeMatch(String(value))).join(',')}`;
 }
 
 /** The UIDs above the level that go into the path. Every server can search there, and not all can across studies. */
@@ -92,6 +95,20 @@ function resultOf(json: unknown, parents: readonly [Keyword, string][], warnings
 }
 
 /**
+ * The standard wants the caret of a name encoded, and some servers refuse it otherwise. Debian's Orthanc 1.10 decodes
+ * no query, and then finds nothing. So a page that is empty is asked for once more with plain carets.
+ */
+async function fetchPage(connection: Connection, url: string, signal?: AbortSignal): ReturnType<Connection['getJson']> {
+  const page = await connection.getJson(url, signal);
+  const plain = url.replace(/\?.*/s, (query) => query.replaceAll('%5E', '^'));
+  if (page.list.length > 0 || plain === url) return page;
+  return connection.getJson(plain, signal).catch((error) => {
+    if (error.status !== 400) throw error;
+    return page;
+  });
+}
+
+/**
  * Pages go on until one brings nothing new. The Warning header that announces more is hidden across origins, and a
  * server may cut pages short without it.
  */
@@ -117,7 +134,7 @@ export async function* search(
   for (let offset = 0; seen.size < limit; ) {
     const wanted = Math.min(pageSize, limit - seen.size, 2 ** 31 - 1);
     const url = connection.urlOf(path, [...parameters, `limit=${wanted}`, ...(offset > 0 ? [`offset=${offset}`] : [])]);
-    const { list, response } = await connection.getJson(url, signal);
+    const { list, response } = await fetchPage(connection, url, signal);
     const warnings = response.headers.get('Warning')?.split(/,\s*(?=\d{3} )/) ?? [];
     const others = warnings.filter((warning) => !MORE_RESULTS.test(warning));
     const before = seen.size;

@@ -50,6 +50,8 @@ const REPAIRS: Readonly<Record<number, readonly [StructureWarningCode, string]>>
   [protocol.WARN_TRUNCATED]: ['truncated', 'the file is cut off'],
 };
 
+export const codeOfRepair = (repair: number): StructureWarningCode => REPAIRS[repair][0];
+
 export function describeRepair({ code: repair, tag, offset }: Repair): DicomWarning {
   const [code, text] = REPAIRS[repair];
   if (tag !== 0) return { code, message: `${describeTag(tag)}: ${text}`, offset, tag };

@@ -18,7 +18,7 @@ const palette = [1, 2, 3].flatMap((i) => [
   [0x00281100 + i, 'US', [4096, 0, 16]],
   [0x00281200 + i, 'OW', Uint16Array.from({ length: 4096 }, (_, at) => at * i * 97)],
 ]);
-const converted = (file, transferSyntax) => write(parse(file), { transferSyntax });
+const converted = (file, transferSyntax) => write(parse(file), { transferSyntax, lossy: true });
 const other = (number, options) => instance(number, { series: '1.2.999.3', ...options });
 const OTHERS = [
   other(1, { encoding: BIG_ENDIAN }),
@@ -59,11 +59,9 @@ const CHECKS = {
     assert.equal((await web.store(other(10), { study: '1.2.3' }))[0].stored, false);
   },
   async search(web) {
-    const [study, ...more] = await all(
-      web.search('studies', { PatientID: 'a&b=c+d #1', PatientName: 'Müller & Co,*' }),
-    );
+    const [study, ...more] = await all(web.search('studies', { PatientID: '2024/7:1', PatientName: 'M*ller^Ann?' }));
     assert.deepEqual([study.get('StudyInstanceUID'), more], [STUDY, []]);
-    assert.deepEqual(await all(web.search('studies', { PatientID: 'a' })), []);
+    assert.deepEqual(await all(web.search('studies', { PatientName: 'Doe^Jane' })), []);
     const query = { StudyInstanceUID: STUDY, SeriesInstanceUID: SERIES };
     const found = await all(web.search('instances', query, { pageSize: 3 }));
     assert.deepEqual(

@@ -98,7 +98,14 @@ function withoutPadding(value: string, keepsLeading: boolean): string {
 /** The values in an element's text. */
 export function splitText(element: StoredValue, text: string): string[] {
   if (text === '') return [];
-  if (element.rule.freeText || !text.includes('\\')) return [text];
+  let end = element.rule.freeText ? -1 : text.indexOf('\\');
+  if (end < 0) return [text];
   const keepsLeading = keepsLeadingSpaces(element);
-  return text.split('\\').map((value) => withoutPadding(value, keepsLeading));
+  const values: string[] = [];
+  let start = 0;
+  for (; end >= 0; start = end + 1, end = text.indexOf('\\', start)) {
+    values.push(withoutPadding(text.slice(start, end), keepsLeading));
+  }
+  values.push(withoutPadding(text.slice(start), keepsLeading));
+  return values;
 }
