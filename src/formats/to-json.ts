@@ -7,9 +7,7 @@ import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { bulkDataBytes } from '../dataset/json/bulk-bytes.js';
-import { convertDocument, type DicomJson } from '../dataset/json/json.js';
-
-export type { DicomJson, DicomJsonElement } from '../dataset/json/json.js';
+import { convertDocument, type DicomJson, type DicomJsonElement } from '../dataset/json/json.js';
 
 /** The options of `toDicomJson` and `toDicomXml`. */
 export interface BulkDataOptions {
@@ -34,12 +32,11 @@ export function bulkDataOf(
   element: DataElement,
   { bulkData }: BulkDataOptions,
   path: readonly number[],
-): { BulkDataURI?: string; InlineBinary?: string } {
-  if (bulkData === 'omit' || (element.length === 0 && !element.fragments && element.bulkDataUri === undefined))
-    return {};
-  const uri =
-    element.bulkDataUri ?? (typeof bulkData === 'function' ? bulkData(element, [...path, element.tag]) : undefined);
-  return uri === undefined ? { InlineBinary: encodeBase64(bulkDataBytes(element)) } : { BulkDataURI: uri };
+): DicomJsonElement {
+  const { vr, bulkDataUri } = element;
+  if (bulkData === 'omit' || (element.length === 0 && !element.fragments && bulkDataUri === undefined)) return { vr };
+  const uri = bulkDataUri ?? (typeof bulkData === 'function' ? bulkData(element, [...path, element.tag]) : undefined);
+  return uri === undefined ? { vr, InlineBinary: encodeBase64(bulkDataBytes(element)) } : { vr, BulkDataURI: uri };
 }
 
 /**

@@ -1,4 +1,4 @@
-import { checkBytes, isBytes } from '../base/arguments.js';
+import { checkBytes } from '../base/arguments.js';
 import { type BytesInput, bytesOf } from '../base/bytes.js';
 import { DicomError, raiseLimit } from '../base/dicom-error.js';
 import { Dataset } from '../dataset/dataset.js';
@@ -22,8 +22,6 @@ import { DEFAULT_PLAN, reportedOffset, type ScanPlan, scanBuffer } from './scann
 import { takeTape } from './take-tape.js';
 
 const NO_OPTIONS: ParseOptions = {};
-
-export const isBytesInput = isBytes;
 
 function toBytes(input: BytesInput): Uint8Array {
   if (input instanceof Uint8Array) return input;

@@ -35,7 +35,7 @@ export interface DicomJson {
 }
 
 /** Gives what stands for a binary value, or for one behind a URI. `path` leads to its dataset. */
-type BulkDataWriter = (element: DataElement, path: readonly number[]) => Omit<DicomJsonElement, 'vr'>;
+type BulkDataWriter = (element: DataElement, path: readonly number[]) => DicomJsonElement;
 
 /** Stands for a value that is still in its source, so that the document does not pass it off as empty. */
 const NOT_LOADED = 'about:not-loaded';
@@ -88,7 +88,7 @@ function valuesOf(element: DataElement): NonNullable<DicomJsonElement['Value']> 
 
 export function convertElement(element: DataElement, bulkDataOf: BulkDataWriter, path: number[]): DicomJsonElement {
   const { vr, items } = element;
-  if (element.rule.kind === 'binary' || element.bulkDataUri !== undefined) return { vr, ...bulkDataOf(element, path) };
+  if (element.rule.kind === 'binary' || element.bulkDataUri !== undefined) return bulkDataOf(element, path);
   const Value =
     items?.map((item, index) => {
       path.push(element.tag, index);
@@ -109,11 +109,12 @@ function convertDataset(dataset: Dataset, bulkDataOf: BulkDataWriter, path: numb
 }
 
 /** Inlines what is in memory. It cannot wait for the rest, and a logger's `JSON.stringify` should not throw. */
-export function bulkDataInMemory(element: DataElement): Omit<DicomJsonElement, 'vr'> {
-  if (element.bulkDataUri !== undefined) return { BulkDataURI: element.bulkDataUri };
-  if (element.length === 0 && !element.fragments) return {};
+export function bulkDataInMemory(element: DataElement): DicomJsonElement {
+  const { vr, bulkDataUri } = element;
+  if (bulkDataUri !== undefined) return { vr, BulkDataURI: bulkDataUri };
+  if (element.length === 0 && !element.fragments) return { vr };
   const isLoaded = (element.fragments ?? [element]).every(({ store, start, length }) => store.view(start, length));
-  return isLoaded ? { InlineBinary: encodeBase64(bulkDataBytes(element)) } : { BulkDataURI: NOT_LOADED };
+  return isLoaded ? { vr, InlineBinary: encodeBase64(bulkDataBytes(element)) } : { vr, BulkDataURI: NOT_LOADED };
 }
 
 /** A whole document. `namesSyntax` adds the Transfer Syntax UID where compressed pixel data needs it. */
