@@ -61,11 +61,28 @@ function isWorthSending({ dataset: { transferSyntax, tape } }: Slice): boolean {
 const isWorthReadingAhead = ({ dataset: { tape } }: Slice): boolean =>
   tape.server !== undefined || (tape.backing !== undefined && tape.backing.access !== 'forward');
 
-/** One task for each region. `spares` holds the arrays of earlier frames, which save new memory. */
+/** The memory of finished tasks, which later ones use again. */
+interface Spares {
+  readonly streams: ArrayBuffer[];
+  readonly frames: PixelArray[];
+}
+
+/** A copy that can be moved to another thread. */
+function copyOf(bytes: Uint8Array, spare: ArrayBuffer | undefined): FrameTask['bytes'] {
+  const copy = new Uint8Array(
+    spare && spare.byteLength >= bytes.length ? spare : new ArrayBuffer(bytes.length),
+    0,
+    bytes.length,
+  );
+  copy.set(bytes);
+  return copy;
+}
+
+/** One task for each region. */
 async function tasksOf(
   { dataset, index, options: { signal, ...options } }: FrameRequest,
   regions: readonly (Rectangle | undefined)[],
-  spares: PixelArray[],
+  spares: Spares,
 ): Promise<(FrameTask | undefined)[]> {
   try {
     const isFetched = isOnServer(imageOfFrame(dataset, index)[0].element);
@@ -76,8 +93,8 @@ async function tasksOf(
     const { bytes } = await readFrameLater(image, indexInImage, { ...options, signal });
     const [{ format, float }, { transferSyntax }] = [image, held.dataset];
     return regions.map((region) => {
-      const own = { ...options, region, into: spares.pop() };
-      return { bytes: new Uint8Array(bytes), format, float, transferSyntax, options: own };
+      const own = { ...options, region, into: spares.frames.pop() };
+      return { bytes: copyOf(bytes, spares.streams.pop()), format, float, transferSyntax, options: own };
     });
   } catch {
     // decodeFrame meets the fault again, in the frame's turn, and names the frame.
@@ -92,7 +109,7 @@ async function* decodeOnThreads({ runner }: Host, requests: FrameRequest[]): Asy
     const bands = bandsOf(request, request.options, runner.threads / requests.length);
     return { request, regions: bands ?? [request.options.region] };
   });
-  const spares: PixelArray[] = [];
+  const spares: Spares = { streams: [], frames: [] };
   async function* tasks(): AsyncGenerator<FrameTask | undefined> {
     for await (const some of mapAhead(jobs, ({ request, regions }) => tasksOf(request, regions, spares))) yield* some;
   }
@@ -101,6 +118,7 @@ async function* decodeOnThreads({ runner }: Host, requests: FrameRequest[]): Asy
   const isShared = jobs.some(({ regions }) => regions.length > 1);
   for await (const part of runner.run(tasks(), isShared)) {
     const { request, regions } = jobs[done];
+    if (part?.spent) spares.streams.push(part.spent);
     if (parts.push(part) < regions.length) continue;
     const result = regions.length > 1 ? joinBands(parts) : part;
     parts.length = 0;
@@ -109,7 +127,7 @@ async function* decodeOnThreads({ runner }: Host, requests: FrameRequest[]): Asy
     for (const warning of result?.warnings ?? [])
       report(dataset.tape, { ...warning, offset: imageOfFrame(dataset, index)[0].element.offset ?? 0 });
     yield result?.frame;
-    if (result && request.into) spares.push(result.frame.data);
+    if (result && request.into) spares.frames.push(result.frame.data);
   }
 }
 
@@ -151,6 +169,8 @@ async function decodeHere(host: Host, request: FrameRequest): Promise<Frame> {
 export async function* decodeAhead(host: Host, requests: readonly FrameRequest[]): AsyncGenerator<Frame> {
   const sent = new Set(host.runner ? requests.filter(isWorthSending) : []);
   const early = new Set(requests.filter((request) => !sent.has(request) && isWorthReadingAhead(request)));
+  // A caller can offer arrays only when it has seen one frame.
+  if (requests[0]?.into) early.delete(requests[0]);
   const fromThreads = decodeOnThreads(host, [...sent]);
   const fromSources = mapAhead([...early], (request) => decodeHere(host, request));
   try {

@@ -14,6 +14,8 @@ export interface FrameTask extends Pick<Image, 'format' | 'float'> {
 export interface FrameResult {
   readonly frame: Frame;
   readonly warnings: readonly DicomWarning[];
+  /** The buffer of the task's bytes, back for another task. Left on the thread, such garbage would pile up there. */
+  readonly spent?: ArrayBuffer;
 }
 
 /** Threads that decode frames. */
@@ -32,7 +34,7 @@ export async function runFrameTask(task: FrameTask | undefined): Promise<FrameRe
   const { bytes, transferSyntax, format, float, options } = task;
   try {
     const { warnings, ...frame } = await decodeFrameBytes(bytes, transferSyntax, { ...format, float }, options);
-    return { frame, warnings };
+    return { frame, warnings, spent: frame.data.buffer === bytes.buffer ? undefined : bytes.buffer };
   } catch {
     // The calling thread tries again: it has the codecs that were registered, and knows the frame's place in its file.
     return undefined;
@@ -44,4 +46,4 @@ export const buffersOfTask = (task: FrameTask | undefined): ArrayBuffer[] =>
   [task?.bytes, task?.options.into].flatMap((array) => (array ? [array.buffer as ArrayBuffer] : []));
 
 export const buffersOfResult = (result: FrameResult | undefined): ArrayBuffer[] =>
-  result ? [result.frame.data.buffer as ArrayBuffer] : [];
+  [result?.frame.data.buffer as ArrayBuffer | undefined, result?.spent].filter((buffer) => buffer !== undefined);
