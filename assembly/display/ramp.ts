@@ -37,6 +37,14 @@ function levelsOf(values: v128, origin: v128, gain: v128, bias: v128): v128 {
   return nearestIntegers(f32x4.pmax(f32x4.add(f32x4.mul(f32x4.sub(values, origin), gain), bias), f32x4.splat(0)));
 }
 
+/** Stores eight gray levels of up to 255 as opaque pixels. */
+function storeRgba(target: usize, levels: v128, opaque: v128): void {
+  const redAndGreen = v128.or(levels, i16x8.shl(levels, 8));
+  const blueAndAlpha = v128.or(levels, opaque);
+  v128.store(target, i16x8.shuffle(redAndGreen, blueAndAlpha, 0, 8, 1, 9, 2, 10, 3, 11));
+  v128.store(target, i16x8.shuffle(redAndGreen, blueAndAlpha, 4, 12, 5, 13, 6, 14, 7, 15), 16);
+}
+
 function rampWords<Sample, Level>(source: usize, target: usize, count: usize): void {
   // Samples are taken from a whole number, which is exact in single precision; the bias carries the rest.
   const whole = min(max(nearest(rampOrigin), -32768), 65535);
@@ -47,15 +55,18 @@ function rampWords<Sample, Level>(source: usize, target: usize, count: usize): v
   const origin = f32x4.splat(<f32>(8388608 + whole + offsetOf<Sample>()));
   const low = paddingStart<Sample>();
   const high = paddingEnd<Sample>();
+  const white = i16x8.splat(255);
+  const opaque = i16x8.splat(-256);
   const end = source + count * sizeof<Sample>();
   do {
     const words = loadEight<Sample>(source);
     const first = levelsOf(i16x8.shuffle(words, exponent, 0, 8, 1, 9, 2, 10, 3, 11), origin, gain, bias);
     const second = levelsOf(i16x8.shuffle(words, exponent, 4, 12, 5, 13, 6, 14, 7, 15), origin, gain, bias);
-    const narrow = sizeof<Level>() === 1 ? i16x8.narrow_i32x4_s(first, second) : i16x8.narrow_i32x4_u(first, second);
+    const narrow = sizeof<Level>() === 2 ? i16x8.narrow_i32x4_u(first, second) : i16x8.narrow_i32x4_s(first, second);
     const levels = v128.andnot(narrow, isPadding(words, low, high));
     if (sizeof<Level>() === 1) v128.store64_lane(target, i8x16.narrow_i16x8_u(levels, levels), 0);
-    else v128.store(target, levels);
+    else if (sizeof<Level>() === 2) v128.store(target, levels);
+    else inline.always(storeRgba(target, i16x8.min_s(levels, white), opaque));
     target += 8 * sizeof<Level>();
     source += 8 * sizeof<Sample>();
   } while (source < end);
@@ -63,7 +74,8 @@ function rampWords<Sample, Level>(source: usize, target: usize, count: usize): v
 
 function rampNarrow<Sample>(source: usize, target: usize, count: usize, size: usize): void {
   if (size === 1) rampWords<Sample, u8>(source, target, count);
-  else rampWords<Sample, u16>(source, target, count);
+  else if (size === 2) rampWords<Sample, u16>(source, target, count);
+  else rampWords<Sample, u32>(source, target, count);
 }
 
 function rampWide<Sample>(source: usize, target: usize, count: usize, size: usize): void {
@@ -84,7 +96,10 @@ function rampWide<Sample>(source: usize, target: usize, count: usize, size: usiz
   } while (source < end);
 }
 
-/** Maps samples to levels of `size` bytes, rounded and clipped. Padding and NaN give 0. */
+/**
+ * Maps samples to levels of `size` bytes, rounded and clipped. Padding and NaN give 0. For samples of up to 16 bits,
+ * a size of 4 gives 8-bit RGBA.
+ */
 export function ramp(source: usize, target: usize, count: usize, type: i32, size: usize): void {
   if (type === SAMPLE_U8) rampNarrow<u8>(source, target, count, size);
   else if (type === SAMPLE_I8) rampNarrow<i8>(source, target, count, size);

@@ -29,7 +29,22 @@ export function maskSamples(at: usize, length: usize, sampleSize: i32, bits: i32
   else maskAs<u64>(at, end, left, right);
 }
 
+/** The usual case at full speed: raised by `bias`, no sample has a bit set above its low `bits`. */
+function allFit<Unsigned>(at: usize, end: usize, bits: i32, bias: v128): bool {
+  let seen = i8x16.splat(0);
+  do {
+    const first = v128.or(v128.add<Unsigned>(v128.load(at), bias), v128.add<Unsigned>(v128.load(at, 16), bias));
+    const second = v128.or(v128.add<Unsigned>(v128.load(at, 32), bias), v128.add<Unsigned>(v128.load(at, 48), bias));
+    seen = v128.or(seen, v128.or(first, second));
+    at += 64;
+  } while (at < end);
+  return !v128.any_true(v128.shr<Unsigned>(seen, bits));
+}
+
 function inspectAs<Signed, Unsigned>(at: usize, end: usize, unused: i32, signed: bool): i32 {
+  const bits = i32(sizeof<Unsigned>()) * 8 - unused;
+  const bias: i32 = signed ? 1 << (bits - 1) : 0;
+  if (allFit<Unsigned>(at, end, bits, v128.splat<Unsigned>(<Unsigned>bias))) return 0;
   const zero = i8x16.splat(0);
   let changed = zero;
   let excess = zero;
@@ -48,8 +63,23 @@ function inspectAs<Signed, Unsigned>(at: usize, end: usize, unused: i32, signed:
 export function inspectSamples(at: usize, length: usize, sampleSize: i32, bits: i32, signed: bool): i32 {
   const end = at + length;
   const unused = sampleSize * 8 - bits;
-  v128.store(end, i8x16.splat(0));
+  memory.fill(end, 0, 64);
   if (sampleSize === 1) return inspectAs<i8, u8>(at, end, unused, signed);
   if (sampleSize === 2) return inspectAs<i16, u16>(at, end, unused, signed);
   return sampleSize === 4 ? inspectAs<i32, u32>(at, end, unused, signed) : FOUND_CHANGE;
+}
+
+function swapAndMaskAs<Sample>(at: usize, end: usize, pattern: v128, left: i32, right: i32): void {
+  do {
+    v128.store(at, shifted<Sample>(i8x16.swizzle(v128.load(at), pattern), left, right));
+    v128.store(at, shifted<Sample>(i8x16.swizzle(v128.load(at, 16), pattern), left, right), 16);
+    at += 32;
+  } while (at < end);
+}
+
+/** Makes big-endian words little endian, and masks them in the same pass. */
+export function swapAndMask(at: usize, length: usize, bits: i32, highBit: i32, signed: bool): void {
+  const pattern = i8x16(1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14);
+  if (signed) swapAndMaskAs<i16>(at, at + length, pattern, 15 - highBit, 16 - bits);
+  else swapAndMaskAs<u16>(at, at + length, pattern, 15 - highBit, 16 - bits);
 }

@@ -116,7 +116,16 @@ const losslessPeers = (frame) => ({
 });
 
 // Cornerstone swaps its input in place, so only its first call is right; that is the one compared.
-const swapPeers = (frame) => frame.format.bitsAllocated === 16 && { Cornerstone: cornerstone(decodeBigEndian, frame) };
+function swapPeers(frame) {
+  const stream = frame.stream.slice();
+  const onCopy = () => cornerstone(decodeBigEndian, { ...frame, stream: stream.slice() })();
+  return (
+    frame.format.bitsAllocated === 16 && {
+      Cornerstone: cornerstone(decodeBigEndian, frame),
+      'Cornerstone on a copy': onCopy,
+    }
+  );
+}
 
 async function encodingRle(file) {
   const frame = await plainImage(file);
@@ -142,7 +151,7 @@ export const frameWorkloads = [
   { name: 'RLE frame with into', timed: OLD_ARRAY, prepare: decoding(RLE, rlePeers, true) },
   {
     name: 'Big-endian 16-bit frame',
-    timed: `${NEW_ARRAY} Cornerstone allocates nothing: it overwrites the file's bytes.`,
+    timed: `${NEW_ARRAY} Cornerstone allocates nothing: it overwrites the file's bytes. On a copy it keeps them, as we do.`,
     prepare: decoding(BIG_ENDIAN, swapPeers, false),
   },
   { name: 'Big-endian 16-bit frame with into', timed: OLD_ARRAY, prepare: decoding(BIG_ENDIAN, swapPeers, true) },

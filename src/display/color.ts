@@ -20,12 +20,15 @@ export function paintRamp(samples: PixelArray, ramp: Ramp, target: AnyPicture): 
   const channels = samples.length / pixels;
   const type = sampleTypeOf(samples);
   const [low, high] = ramp.padding ?? EMPTY_RANGE;
-  const isDirect = channels === target.channels;
+  const isGrayToRgba =
+    channels === 1 && samples.BYTES_PER_ELEMENT <= 2 && target.channels === 4 && bitsOf(target) === 8;
+  const isDirect = channels === target.channels || isGrayToRgba;
+  const levelSize = isGrayToRgba ? 4 : target.data.BYTES_PER_ELEMENT;
   mapStrips(displayKernel, { source: samples, target: target.data, pixels }, (kernel, strip) => {
     const levels = isDirect ? strip.target : strip.spare;
     kernel.setRamp(ramp.origin, ramp.gain, ramp.bias);
     kernel.setPadding(low, high);
-    kernel.ramp(strip.source, levels, strip.count * channels, type, target.data.BYTES_PER_ELEMENT);
+    kernel.ramp(strip.source, levels, strip.count * channels, type, levelSize);
     if (!isDirect) convertStrip(kernel, levels, channels, strip, target);
   });
 }

@@ -129,7 +129,7 @@ export async function renderFrame<Bits extends 8 | 16 = 8>(
   checkObject(options);
   const { codec, maxFrameSize, signal, size } = options;
   const reduce = options.reduce === 'auto' ? halvingsFor(dataset, index, size) : options.reduce;
-  const frame = await decodeFrame(dataset, index, { codec, maxFrameSize, signal, reduce });
+  const frame = await decodeFrame(dataset, index, { codec, maxFrameSize, signal, reduce, borrows: true });
   return renderPixels(frame, await readDisplaySettings(dataset, index, options), options);
 }
 

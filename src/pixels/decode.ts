@@ -17,7 +17,7 @@ import {
   toPixelArray,
 } from './frame.js';
 import { frameCount, type Image, warnAboutPixels } from './image.js';
-import { convertNative, type NativeRead } from './native.js';
+import { convertNative, type NativeRead, viewNative } from './native.js';
 import { reconcile } from './reconcile.js';
 import { checkReduce, holdsLabels, reduceSamples, sourceOfRegion } from './reduce.js';
 import { crop, ybrToRgb } from './samples.js';
@@ -94,14 +94,16 @@ function toFrame(
   const photometric = wantsRgb(image, options) ? convertColor(cropped) : cropped.photometric;
   const samples = halvings > 0 ? reduceSamples(cropped, halvings, image) : cropped;
   const { bytes, rows, columns, samplesPerPixel, bytesPerSample, precision: bitsStored } = samples;
-  const data = toPixelArray(bytes, arrayTypeOf(bytesPerSample, image.format.signed, image.float), options.into);
+  const data = toPixelArray(bytes, arrayTypeOf(bytesPerSample, image.format.signed, image.float), options);
   const frame = { data, rows, columns, samplesPerPixel, bitsStored, photometric };
   return options.reduce ? { ...frame, reduce: options.reduce } : frame;
 }
 
 function fromNative(image: Image, bytes: Uint8Array, native: NativeRead, options: DecodeOptions): Frame {
   const { reduce = 0 } = options;
-  const samples = convertNative(bytes, native.layout, allocatorOf(options, !reduce && !native.crop));
+  // A new array costs more than all the rest, and is not needed for samples that are only read.
+  const view = options.borrows || reduce ? viewNative(bytes, native.layout) : undefined;
+  const samples = view ?? convertNative(bytes, native.layout, allocatorOf(options, !reduce && !native.crop));
   return toFrame(image, samples, native.crop, reduce, options);
 }
 

@@ -66,6 +66,8 @@ export interface DecodeOptions {
   codec?: string;
   /** The most bytes that a frame may decode to. Default 1 GiB. */
   maxFrameSize?: number;
+  /** @internal The caller only reads the frame, and then drops it, so its data may be a view of the file. */
+  borrows?: boolean;
   /** Stops the decoding with an `aborted` error. */
   signal?: AbortSignal;
 }
@@ -105,10 +107,12 @@ export function checkInto(into: PixelArray | undefined, Type: PixelArrayType, le
 }
 
 /** Finished bytes as the frame's array: the caller's if there is one, else one that owns a buffer of its size. */
-export function toPixelArray(bytes: Uint8Array, Type: PixelArrayType, into: PixelArray | undefined): PixelArray {
+export function toPixelArray(bytes: Uint8Array, Type: PixelArrayType, { into, borrows }: DecodeOptions): PixelArray {
   const length = bytes.length / Type.BYTES_PER_ELEMENT;
   checkInto(into, Type, length);
   if (into === undefined) {
+    if (borrows && bytes.byteOffset % Type.BYTES_PER_ELEMENT === 0)
+      return new Type(bytes.buffer, bytes.byteOffset, length);
     const owned = bytes.buffer.byteLength === bytes.length ? bytes : new Uint8Array(bytes);
     return new Type(owned.buffer, 0, length);
   }

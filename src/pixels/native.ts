@@ -13,7 +13,15 @@ import { flipBytes } from '../wasm/swap.js';
 import type { DecodedSamples, PixelFormat } from './codecs/codec.js';
 import type { Rectangle } from './frame.js';
 import { type Image, warnAboutPixels } from './image.js';
-import { copySamples, interleavePlanes, sampleBitsOf, sampleCountOf, sampleSizeOf, unpackBits } from './samples.js';
+import {
+  copySamples,
+  inspectSamples,
+  interleavePlanes,
+  sampleBitsOf,
+  sampleCountOf,
+  sampleSizeOf,
+  unpackBits,
+} from './samples.js';
 
 /** How the bytes of an uncompressed frame are arranged. */
 export interface NativeLayout {
@@ -169,6 +177,16 @@ export function samplesAsStated(bytes: Uint8Array, format: PixelFormat): Decoded
   const photometric = claimsSubsampling(format) ? format.photometric.slice(0, -'_422'.length) : format.photometric;
   const bytesPerSample = sampleSizeOf(format);
   return { bytes, rows, columns, samplesPerPixel, bytesPerSample, precision, photometric, masked: true };
+}
+
+/** The stored bytes themselves, if they are samples that no later step would change. */
+export function viewNative(stored: Uint8Array, { format, flip, subsampled }: NativeLayout): DecodedSamples | undefined {
+  const sample = sampleBitsOf(format);
+  const isPlain = flip === 0 && !subsampled && !format.planar && format.bitsAllocated === sample.size * 8;
+  if (!isPlain || format.photometric.startsWith('YBR') || stored.byteOffset % sample.size) return undefined;
+  const isMasked =
+    sample.bits === format.bitsAllocated || (sample.highBit === sample.bits - 1 && !inspectSamples(stored, sample));
+  return isMasked ? samplesAsStated(stored, format) : undefined;
 }
 
 /** Turns the bytes of an uncompressed frame into interleaved, masked samples. */

@@ -36,6 +36,8 @@ export function copySamples(source: Uint8Array, target: Uint8Array, flip: number
   }
   const job = { source, target, pixels: target.length / size, sourceSize: size, inPlace: true };
   mapStrips(pixelKernel, job, (kernel, strip) => {
+    if (flip === 1 && size === 2 && bits < 16)
+      return kernel.swapAndMask(strip.source, strip.count * size, bits, highBit, signed);
     if (flip !== 0) kernel.flipBytes(strip.source, strip.count * size, flip);
     kernel.maskSamples(strip.source, strip.count * size, size, bits, highBit, signed);
   });

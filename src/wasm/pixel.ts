@@ -5,6 +5,7 @@ import { Kernel, type KernelExports } from './kernel.js';
 export interface PixelExports extends KernelExports {
   flipBytes(at: number, length: number, flip: number): void;
   maskSamples(at: number, length: number, sampleSize: number, bits: number, highBit: number, signed: boolean): void;
+  swapAndMask(at: number, length: number, bits: number, highBit: number, signed: boolean): void;
   inspectSamples(at: number, length: number, sampleSize: number, bits: number, signed: boolean): number;
   unpackBits(source: number, target: number, count: number, skippedBits: number): void;
   unpackTwelveBits(source: number, target: number, count: number): void;

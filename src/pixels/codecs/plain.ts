@@ -1,5 +1,5 @@
 // The two syntaxes whose fragments hold native frames: as they are, and deflated (PS3.5 sections A.4.11, A.4.13).
-import { deflateSync } from 'fflate';
+import { deflateRaw } from '../../base/deflate.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { hasZlibHeader, inflate } from '../../read/inflate.js';
 import { TransferSyntax } from '../../standard/transfer-syntax.js';
@@ -48,7 +48,7 @@ export const deflatedFramesCodec: Codec = {
     return decodeNativeFrame(bytes, context);
   },
   encode: (samples, context) => ({
-    bytes: deflateSync(nativeBytes(samples, context)),
+    bytes: deflateRaw(nativeBytes(samples, context)),
     photometric: context.format.photometric,
   }),
 };
