@@ -1,4 +1,5 @@
-// What dicomet adds to the time of each @cornerstonejs/codec-* package, used bare on the same frame.
+// decodeFrame beside @cornerstonejs/codec-* packages, used bare on the same frame. Baseline JPEG is our own kernel;
+// for the others the ratio shows what dicomet adds to the package that it uses.
 import { decodeFrame, encodedFrame, TransferSyntax } from 'dicomet';
 import { imageIn, isPassedOver, ON_FRAMES } from './frames.mjs';
 
@@ -23,23 +24,6 @@ const CODECS = [
     isInWg04: true,
   },
   {
-    format: 'JPEG 2000',
-    name: 'codec-openjpeg',
-    load: () => import('@cornerstonejs/codec-openjpeg/decodewasmjs'),
-    binary: 'openjpegwasm_decode',
-    className: 'J2KDecoder',
-    syntaxes: ['jpeg-2000-lossless', 'jpeg-2000'],
-    isInWg04: true,
-  },
-  {
-    format: 'HTJ2K',
-    name: 'codec-openjph',
-    load: () => import('@cornerstonejs/codec-openjph/wasmjs'),
-    binary: 'openjphjs',
-    className: 'HTJ2KDecoder',
-    syntaxes: ['htj2k-lossless', 'htj2k-lossless-rpcl', 'htj2k'],
-  },
-  {
     format: 'JPEG XL',
     name: 'codec-libjxl',
     load: () => import('@cornerstonejs/codec-libjxl/decodewasmjs'),
@@ -50,7 +34,7 @@ const CODECS = [
 ];
 
 /** One decoder object serves every frame, as in Cornerstone. */
-async function bareDecoder({ name, load, binary, className }, host) {
+export async function bareDecoder({ name, load, binary, className }, host) {
   const ignore = () => {};
   const wasmBinary = await host.read(`node_modules/@cornerstonejs/${name}/dist/${binary}.wasm`);
   const instance = await (await load()).default({ wasmBinary, print: ignore, printErr: ignore });
@@ -65,7 +49,7 @@ async function bareDecoder({ name, load, binary, className }, host) {
 }
 
 /** The bare codecs do not extend the sign, so only the stored bits count. */
-function sameSamples(bytes, { data, bitsStored }, tolerance = 0) {
+export function sameSamples(bytes, { data, bitsStored }, tolerance = 0) {
   const theirs = new data.constructor(bytes.buffer);
   const unused = 32 - bitsStored;
   return (

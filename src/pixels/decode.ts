@@ -165,7 +165,7 @@ export async function decodeFrame(dataset: Dataset, index = 0, options: DecodeOp
 }
 
 /**
- * Decodes a frame without awaiting. It must be in memory, and uncompressed, deflated, RLE, JPEG or JPEG 2000.
+ * Decodes a frame without awaiting. It must be in memory, and uncompressed, deflated, RLE, JPEG, JPEG 2000 or HTJ2K.
  *
  * @example
  * ```ts
@@ -204,6 +204,8 @@ export async function* decodeFrames(
   if (options.indices && typeof options.indices[Symbol.iterator] !== 'function') {
     throw wrongArgument('a list of frame numbers as "indices"', options.indices);
   }
+  if (options.onProgress && typeof options.onProgress !== 'function')
+    throw wrongArgument('a function as "onProgress"', options.onProgress);
   const indices = options.indices && [...options.indices];
   // A dataset without pixels should fail as decodeFrame does, not look like an empty list.
   const total = indices?.length ?? Math.max(frameCount(dataset), 1);

@@ -39,13 +39,14 @@ function huffmanTable(id, counts, lengthOf) {
 }
 
 /** DHT and SOS segments and a scan's data. `produce` runs twice: to count the symbols, then to write them. */
-function scanBytes(header, produce, codeLength) {
+function scanBytes(header, produce, { codeLength, unusedSymbol }) {
   const counts = new Map();
   const count = (table, symbol) => {
     if (!counts.has(table)) counts.set(table, new Map());
     counts.get(table).set(symbol, (counts.get(table).get(symbol) ?? 0) + 1);
   };
   produce({ symbol: count, bits() {}, restart() {} });
+  if (unusedSymbol) counts.get(0)?.set(...unusedSymbol);
   const tables = new Map([...counts].map(([id, used]) => [id, huffmanTable(id, used, codeLength)]));
   const data = [];
   let pending = 1;
@@ -97,33 +98,48 @@ const PREDICTORS = [
 /**
  * A lossless stream. Options: `predictor`, `pointTransform`, `restartRows`, `scans` (lists of component indices),
  * `tablePerComponent`, `codeLength` (a function of the category, in place of optimal lengths), component `ids`,
- * `segments` to follow SOI, and `keepSigns` to predict from signed samples as faulty writers do.
+ * `segments` to follow SOI, `sampling` as in `dctJpeg`, `unusedSymbol` (a symbol for table 0, and its weight), and
+ * `keepSigns` to predict from signed samples as faulty writers do.
  */
 export function losslessJpeg(image, options = {}) {
   const { samples, rows, columns, samplesPerPixel: depth = 1, precision } = image;
   const { predictor = 1, pointTransform = 0, restartRows = 0, scans = [range(depth)], ids = [1, 2, 3, 4] } = options;
   const tableOf = (c) => (options.tablePerComponent ? c : 0);
   const mask = options.keepSigns ? -1 : 2 ** precision - 1;
-  const at = (y, x, c) => (samples[(y * columns + x) * depth + c] & mask) >> pointTransform;
+  const { sampling = range(depth).map(() => [1, 1]) } = options;
+  const [maxH, maxV] = [0, 1].map((axis) => Math.max(...sampling.map((factors) => factors[axis])));
+  const at = (y, x, c) => {
+    const row = Math.min(Math.floor((y * maxV) / sampling[c][1]), rows - 1);
+    const column = Math.min(Math.floor((x * maxH) / sampling[c][0]), columns - 1);
+    return (samples[(row * columns + column) * depth + c] & mask) >> pointTransform;
+  };
   const predict = (y, x, c) => {
-    if (y % (restartRows || rows) === 0) return x === 0 ? 2 ** (precision - pointTransform - 1) : at(y, x - 1, c);
+    const isFirstRow = y === 0 || y % (restartRows * sampling[c][1]) === 0;
+    if (isFirstRow) return x === 0 ? 2 ** (precision - pointTransform - 1) : at(y, x - 1, c);
     if (x === 0) return at(y - 1, x, c);
     return PREDICTORS[predictor - 1](at(y, x - 1, c), at(y - 1, x, c), at(y - 1, x - 1, c));
   };
   const parts = scans.map((scan) => {
+    const [wide, high] = scan.length > 1 ? [1, 1] : sampling[scan[0]];
+    const writeUnit = (out, top, left, c) => {
+      const [h, v] = scan.length > 1 ? sampling[c] : [1, 1];
+      for (let i = 0; i < h * v; i++) {
+        const [y, x] = [top * v + Math.floor(i / h), left * h + (i % h)];
+        writeValue(out, tableOf(c), ((at(y, x, c) - predict(y, x, c)) << 16) >> 16);
+      }
+    };
     const produce = (out) => {
-      for (let y = 0; y < rows; y++) {
-        if (y > 0 && y % restartRows === 0) out.restart();
-        for (let x = 0; x < columns; x++) {
-          for (const c of scan) writeValue(out, tableOf(c), ((at(y, x, c) - predict(y, x, c)) << 16) >> 16);
-        }
+      for (let top = 0; top < (rows * high) / maxV; top++) {
+        if (top > 0 && top % restartRows === 0) out.restart();
+        for (let left = 0; left < (columns * wide) / maxH; left++) for (const c of scan) writeUnit(out, top, left, c);
       }
     };
     const header = [scan.length, ...scan.flatMap((c) => [ids[c], tableOf(c) << 4]), predictor, 0, pointTransform];
-    return scanBytes(header, produce, options.codeLength);
+    return scanBytes(header, produce, options);
   });
-  const components = range(depth).map((c) => [ids[c], 0x11, 0]);
-  return stream(0xc3, image, components, { ...options, restartInterval: restartRows * columns }, parts);
+  const components = sampling.map(([h, v], c) => [ids[c], h * 16 + v, 0]);
+  const restartInterval = restartRows * Math.ceil(columns / maxH);
+  return stream(0xc3, image, components, { ...options, restartInterval }, parts);
 }
 
 const diagonal = (i) => (i >> 3) + (i & 7);
@@ -193,7 +209,7 @@ export const progressiveScans = (depth) => [
 /**
  * A DCT stream of 8 or 12 bits; samples are not converted. Options: `step` (of quantization), `sampling` (a
  * [horizontal, vertical] for each component), `progressive`, `scans` (shaped as in `progressiveScans`; sequential
- * ones need only `components`), `restartInterval`, `codeLength`, component `ids`, and `segments` to follow SOI.
+ * ones need only `components`), `restartInterval`, and `codeLength`, `unusedSymbol`, `ids` and `segments` as above.
  */
 export function dctJpeg(image, options = {}) {
   const { samples, rows, columns, samplesPerPixel: depth = 1, precision } = image;
@@ -238,7 +254,7 @@ export function dctJpeg(image, options = {}) {
       band.flush();
     };
     const selectors = components.flatMap((c) => [ids[c], Math.min(c, 1) * 0x11]);
-    return scanBytes([components.length, ...selectors, start, end, highBit * 16 + lowBit], produce, options.codeLength);
+    return scanBytes([components.length, ...selectors, start, end, highBit * 16 + lowBit], produce, options);
   });
   const table = step > 255 ? [0x10, ...range(64).flatMap(() => uint16(step))] : [0, ...range(64).fill(step)];
   const components = sampling.map(([h, v], c) => [ids[c], h * 16 + v, 0]);

@@ -93,7 +93,8 @@ describe.each([
 
   test('gives, when mutated, an error or a result that owes nothing to the frame before', () => {
     const random = seededRandom(frameMarker);
-    const seeds = [stream, restarted, build(color, { sampling, tablePerComponent: true, predictor: 5 })];
+    const options = { tablePerComponent: true, predictor: 5 };
+    const seeds = [stream, restarted, build(color, options), build(color, { ...options, sampling })];
     const others = [1, 2].map((seed) => build(testImage({ rows: 64, columns: 64, noiseBits: 12, seed })));
     for (let i = 0; i < MUTATIONS; i++) {
       const bytes = mutate(mutate(seeds[i % seeds.length], random), random);
