@@ -33,8 +33,10 @@ export function setRamp(origin: f64, gain: f64, bias: f64): void {
   rampBias = bias;
 }
 
-function levelsOf(values: v128, origin: v128, gain: v128, bias: v128): v128 {
-  return nearestIntegers(f32x4.pmax(f32x4.add(f32x4.mul(f32x4.sub(values, origin), gain), bias), f32x4.splat(0)));
+/** Rounding by `nearestIntegers` goes wrong far below zero, so levels are clipped there unless they are bounded. */
+function levelsOf(values: v128, origin: v128, gain: v128, bias: v128, isBounded: bool): v128 {
+  const levels = f32x4.add(f32x4.mul(f32x4.sub(values, origin), gain), bias);
+  return nearestIntegers(isBounded ? levels : f32x4.pmax(levels, f32x4.splat(0)));
 }
 
 /** Stores eight gray levels of up to 255 as opaque pixels. */
@@ -45,7 +47,7 @@ function storeRgba(target: usize, levels: v128, opaque: v128): void {
   v128.store(target, i16x8.shuffle(redAndGreen, blueAndAlpha, 4, 12, 5, 13, 6, 14, 7, 15), 16);
 }
 
-function rampWords<Sample, Level>(source: usize, target: usize, count: usize): void {
+function rampWordsAs<Sample, Level>(source: usize, target: usize, count: usize, isPlain: bool): void {
   // Samples are taken from a whole number, which is exact in single precision; the bias carries the rest.
   const whole = min(max(nearest(rampOrigin), -32768), 65535);
   const gain = f32x4.splat(<f32>rampGain);
@@ -60,16 +62,28 @@ function rampWords<Sample, Level>(source: usize, target: usize, count: usize): v
   const end = source + count * sizeof<Sample>();
   do {
     const words = loadEight<Sample>(source);
-    const first = levelsOf(i16x8.shuffle(words, exponent, 0, 8, 1, 9, 2, 10, 3, 11), origin, gain, bias);
-    const second = levelsOf(i16x8.shuffle(words, exponent, 4, 12, 5, 13, 6, 14, 7, 15), origin, gain, bias);
-    const narrow = sizeof<Level>() === 2 ? i16x8.narrow_i32x4_u(first, second) : i16x8.narrow_i32x4_s(first, second);
-    const levels = v128.andnot(narrow, isPadding(words, low, high));
+    const first = inline.always(
+      levelsOf(i16x8.shuffle(words, exponent, 0, 8, 1, 9, 2, 10, 3, 11), origin, gain, bias, isPlain),
+    );
+    const second = inline.always(
+      levelsOf(i16x8.shuffle(words, exponent, 4, 12, 5, 13, 6, 14, 7, 15), origin, gain, bias, isPlain),
+    );
+    const narrow = sizeof<Level>() === 1 ? i16x8.narrow_i32x4_s(first, second) : i16x8.narrow_i32x4_u(first, second);
+    const levels = isPlain ? narrow : v128.andnot(narrow, isPadding(words, low, high));
     if (sizeof<Level>() === 1) v128.store64_lane(target, i8x16.narrow_i16x8_u(levels, levels), 0);
     else if (sizeof<Level>() === 2) v128.store(target, levels);
-    else inline.always(storeRgba(target, i16x8.min_s(levels, white), opaque));
+    else inline.always(storeRgba(target, i16x8.min_u(levels, white), opaque));
     target += 8 * sizeof<Level>();
     source += 8 * sizeof<Sample>();
   } while (source < end);
+}
+
+/** Most frames have no padding, and a window that is neither a threshold nor far from their values. */
+function rampWords<Sample, Level>(source: usize, target: usize, count: usize): void {
+  const farthest = (65536 + abs(rampOrigin)) * abs(rampGain) + abs(rampBias);
+  if (paddingLow > paddingHigh && farthest < 4e6)
+    inline.always(rampWordsAs<Sample, Level>(source, target, count, true));
+  else inline.always(rampWordsAs<Sample, Level>(source, target, count, false));
 }
 
 function rampNarrow<Sample>(source: usize, target: usize, count: usize, size: usize): void {

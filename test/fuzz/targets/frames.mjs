@@ -1,7 +1,7 @@
 // JPEG, JPEG-LS, RLE and plain frames without a dataset, whole and then reduced and cut.
 import assert from 'node:assert/strict';
-import { createImage, decodeFrameBytes, encodedFrame, transcode } from 'dicomet';
-import { bytesOf, seededRandom } from '../../builders/file.mjs';
+import { decodeFrameBytes, encodedFrame, parse, transcode } from 'dicomet';
+import { bytesOf, imageFile, seededRandom } from '../../builders/file.mjs';
 import { dctJpeg, JFIF, losslessJpeg } from '../../builders/jpeg.mjs';
 import { rleFrame } from '../../builders/rle.mjs';
 import { isRefusal, outcomeOnUsedMemory } from '../outcome.mjs';
@@ -19,8 +19,8 @@ function imageOf(precision, samplesPerPixel) {
 }
 
 /** Without its preset parameters, so that the thresholds of JAI are tried too. */
-async function jpegLs({ samples, rows, columns }) {
-  const stream = await encodedFrame(await transcode(createImage(samples, { rows, columns }), 'jpeg-ls-lossless'));
+async function jpegLs({ samples, format }) {
+  const stream = await encodedFrame(await transcode(parse(imageFile(format, samples)), 'jpeg-ls-lossless'));
   const presets = Buffer.from(stream).indexOf('fff8', 0, 'hex');
   return presets < 0 ? stream : stream.filter((_, at) => at < presets || at >= presets + 15);
 }
