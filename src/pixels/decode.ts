@@ -94,7 +94,12 @@ function toFrame(
   const photometric = wantsRgb(image, options) ? convertColor(cropped) : cropped.photometric;
   const samples = halvings > 0 ? reduceSamples(cropped, halvings, image) : cropped;
   const { bytes, rows, columns, samplesPerPixel, bytesPerSample, precision: bitsStored } = samples;
-  const data = toPixelArray(bytes, arrayTypeOf(bytesPerSample, image.format.signed, image.float), options);
+  const data = toPixelArray(
+    bytes,
+    arrayTypeOf(bytesPerSample, image.format.signed, image.float),
+    options.into,
+    options.borrows,
+  );
   const frame = { data, rows, columns, samplesPerPixel, bitsStored, photometric };
   return options.reduce ? { ...frame, reduce: options.reduce } : frame;
 }

@@ -107,7 +107,7 @@ export function checkInto(into: PixelArray | undefined, Type: PixelArrayType, le
 }
 
 /** Finished bytes as the frame's array: the caller's if there is one, else one that owns a buffer of its size. */
-export function toPixelArray(bytes: Uint8Array, Type: PixelArrayType, { into, borrows }: DecodeOptions): PixelArray {
+export function toPixelArray(bytes: Uint8Array, Type: PixelArrayType, into?: PixelArray, borrows = false): PixelArray {
   const length = bytes.length / Type.BYTES_PER_ELEMENT;
   checkInto(into, Type, length);
   if (into === undefined) {
