@@ -168,6 +168,7 @@ export class DataElement {
 
   /** @internal What `flipBytes` needs to make `bytes` little endian; 0 if they are. */
   get flip(): number {
+    if (!(this.info & INFO_BIG_ENDIAN || this.owner.tape.flags & FILE_EXCHANGED_HALVES)) return 0;
     // UN is little endian in every transfer syntax (PS3.5 section 6.2.2).
     return (this.info & INFO_VR_MASK) === VR_UN || this.fragments ? 0 : this.flipOfWords(wordSize(this.vr));
   }
