@@ -1,6 +1,7 @@
 // Reads whole files.
 import { startsWith } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
+import { DICM } from '../read/foreign.js';
 import { inflate } from '../read/inflate.js';
 import { DEFAULT_PLAN, metaPrefix, NO_STOP } from '../read/scanner.js';
 import { OPTION_INFLATED, WARN_TRUNCATED } from '../wasm/scan-protocol.js';
@@ -43,7 +44,6 @@ export interface ParseDicomOptions {
 }
 
 const NO_PREFIX = /* @__PURE__ */ new Uint8Array(0);
-const DICM = [0x44, 0x49, 0x43, 0x4d];
 /** Programs look for these words of dicom-parser's. */
 const NO_DICM =
   'dicomParser.readPart10Header: DICM prefix not found at location 132 - this is not a valid DICOM P10 file.';

@@ -1,10 +1,13 @@
 // Says what a file is, when it is not DICOM.
+import { startsWith } from '../base/bytes.js';
 import { amendError, DicomError } from '../base/dicom-error.js';
 import { phrase, quote } from '../base/phrase.js';
 
 /** What some bytes are, and what to do about it. */
 type Kind = readonly [description: string, remedy?: string];
 
+/** What follows the preamble of a Part 10 file. */
+export const DICM = [0x44, 0x49, 0x43, 0x4d];
 const UNWRAP = 'unwrap it first, or open this file alone';
 const GZIP: Kind = ['compressed with gzip', UNWRAP];
 const MULTIPART: Kind = ['a multipart answer', UNWRAP];
@@ -12,8 +15,8 @@ const ZIP: Kind = ['a zip archive', 'give it where a folder is taken, or unpack 
 const HTML: Kind = ['an HTML page', 'look for a login or error page'];
 
 function kindOf(start: Uint8Array): Kind | undefined {
+  if (startsWith(start, DICM, 128)) return undefined;
   const raw = String.fromCharCode(...start.subarray(0, 512));
-  if (raw.startsWith('DICM', 128)) return undefined;
   if (raw.startsWith('\x1f\x8b\x08')) return GZIP;
   if (raw.startsWith('PK\x03\x04') || raw.startsWith('PK\x05\x06')) return ZIP;
   if (raw.startsWith('\x89PNG')) return ['a PNG image'];

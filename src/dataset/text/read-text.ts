@@ -13,6 +13,9 @@ const LONGEST_SHORT_TEXT = 128;
 /** One array of character codes for each length: `fromCharCode` on it beats a TextDecoder call for short text. */
 const codeArrays: number[][] = [];
 
+/** The files of a folder nearly always declare the same character set. */
+let lastDeclared: { terms: string; set: CharacterSet } | undefined;
+
 /** The text, if it is ASCII without escapes. */
 export function plainText(bytes: Uint8Array, start: number, end: number): string | undefined {
   const length = end - start;
@@ -41,9 +44,12 @@ export function storedCharacterSet(dataset: Scope): CharacterSet {
 }
 
 function declaredIn(scope: Scope): CharacterSet | undefined {
-  const element = scope.storedElement(SPECIFIC_CHARACTER_SET);
-  const terms = scope.tape.options.characterSet ?? (element && decodeAs('latin1', element.bytes).replaceAll('\0', ''));
-  return terms === undefined ? undefined : parseCharacterSet(terms);
+  const bytes = scope.storedElement(SPECIFIC_CHARACTER_SET)?.bytes;
+  const terms =
+    scope.tape.options.characterSet ?? (bytes && (plainText(bytes, 0, bytes.length) ?? decodeAs('latin1', bytes)));
+  if (terms === undefined) return undefined;
+  if (lastDeclared?.terms !== terms) lastDeclared = { terms, set: parseCharacterSet(terms.replaceAll('\0', '')) };
+  return lastDeclared.set;
 }
 
 function localizedText(element: StoredValue, bytes: Uint8Array): string {
