@@ -1,24 +1,21 @@
 // ES modules for bundlers and pages, CommonJS for Node, and declarations for both. scripts/build.mjs runs these.
-import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { basename, resolve } from 'node:path';
 
-const present = (entries) => Object.fromEntries(Object.entries(entries).filter(([, path]) => existsSync(path)));
-
-const publicEntries = present({
+const publicEntries = {
   index: 'src/index.ts',
   node: 'src/node/index.ts',
   'dicom-parser': 'src/compat/index.ts',
   'burn-text': 'src/burn-text/index.ts',
   vendors: 'src/vendors/index.ts',
   dicomweb: 'src/dicomweb/index.ts',
-});
+};
 
 /** Cornerstone has no CommonJS build, and so neither have these. */
-const cornerstoneEntries = present({
+const cornerstoneEntries = {
   cornerstone: 'src/cornerstone/index.ts',
   'cornerstone-worker': 'src/cornerstone/decode-worker.ts',
-});
+};
 
 /** The codecs, the font and large libraries stay out of both bundles, which import the one copy in dist/assets. */
 const shareAssets = {
@@ -31,18 +28,21 @@ const shareAssets = {
   },
 };
 
+const READER = 'src/node/reader.ts';
+
 /**
- * esbuild makes a chunk for each set of entries that reach a file, and loading thirty chunks triples the time to the
- * first parse. If whatever lies above the main entry reaches all of it, it stays in one piece.
+ * esbuild makes a chunk for each set of entries that reach a file, and each chunk costs Node half a millisecond. The
+ * reader stays in one piece if every file reaches all of it, and so does the rest of the main entry.
  */
-const keepMainEntryWhole = {
-  name: 'keep-main-entry-whole',
+const keepChunksFew = {
+  name: 'keep-chunks-few',
   setup(build) {
-    const filter = /src[\\/]((node|cli|burn-text|compat|dicomweb|cornerstone)[\\/].*|vendors[\\/]index)\.ts$/;
-    build.onLoad({ filter }, async ({ path }) => ({
-      contents: `${await readFile(path, 'utf8')}\nimport ${JSON.stringify(resolve(publicEntries.index))};`,
-      loader: 'ts',
-    }));
+    build.onLoad({ filter: /src[\\/].*\.ts$/ }, async ({ path }) => {
+      const isAboveMainEntry = /src[\\/](node|cli|burn-text)[\\/]/.test(path) && path !== resolve(READER);
+      const reached = isAboveMainEntry ? [READER, publicEntries.index] : [READER];
+      const imports = reached.map((entry) => `import ${JSON.stringify(resolve(entry))};`);
+      return { contents: [await readFile(path, 'utf8'), ...imports].join('\n'), loader: 'ts' };
+    });
   },
 };
 
@@ -93,11 +93,11 @@ export const code = [
   { ...common, entry: { ...entry, ...cornerstoneEntries }, format: 'esm', esbuildPlugins: [shareAssets] },
   {
     ...common,
-    entry: { ...entry, 'dicomet-worker': 'src/node/workers/worker.ts', cli: 'src/cli/main.ts' },
+    entry: { ...entry, reader: READER, 'dicomet-worker': 'src/node/workers/worker.ts', cli: 'src/cli/main.ts' },
     format: 'cjs',
     // Without this, tsup's conversion to CommonJS rewrites `?.` and `??` into calls, which slows the hot paths.
     treeshake: true,
-    esbuildPlugins: [shareAssets, deferFflate, keepMainEntryWhole],
+    esbuildPlugins: [shareAssets, deferFflate, keepChunksFew],
     plugins: [requireChunks],
   },
 ];

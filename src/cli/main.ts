@@ -3,21 +3,25 @@ import { constants } from 'node:os';
 import { Command } from 'commander';
 import { version } from '../../package.json';
 import { discardDrafts } from '../node/fs/whole-file.js';
-import { addBenchCommand } from './commands/bench.js';
-import { addBurnTextCommand } from './commands/burn-text.js';
-import { addConvertCommand } from './commands/convert/command.js';
-import { addDeidentifyCommand } from './commands/deidentify/command.js';
-import { addDicomdirCommand } from './commands/dicomdir.js';
-import { addDumpCommand } from './commands/dump.js';
-import { addEditCommand } from './commands/edit.js';
-import { addFramesCommand } from './commands/frames/command.js';
-import { addNiftiCommand } from './commands/nifti.js';
-import { addScanCommand } from './commands/scan/command.js';
-import { addWebCommand } from './commands/web/command.js';
-import { addWorkerCommand } from './commands/worker.js';
 import { addExamples } from './shared/arguments.js';
 import { noteFailure } from './shared/failure.js';
 import { clearProgress } from './shared/terminal.js';
+
+/** In the order of the help. Each is loaded only if it is needed, since loading outweighs the work on a small file. */
+const COMMANDS: Readonly<Record<string, () => Promise<(program: Command) => void>>> = {
+  dump: async () => (await import('./commands/dump.js')).addDumpCommand,
+  frames: async () => (await import('./commands/frames/command.js')).addFramesCommand,
+  convert: async () => (await import('./commands/convert/command.js')).addConvertCommand,
+  edit: async () => (await import('./commands/edit.js')).addEditCommand,
+  scan: async () => (await import('./commands/scan/command.js')).addScanCommand,
+  dicomdir: async () => (await import('./commands/dicomdir.js')).addDicomdirCommand,
+  nifti: async () => (await import('./commands/nifti.js')).addNiftiCommand,
+  web: async () => (await import('./commands/web/command.js')).addWebCommand,
+  deidentify: async () => (await import('./commands/deidentify/command.js')).addDeidentifyCommand,
+  'burn-text': async () => (await import('./commands/burn-text.js')).addBurnTextCommand,
+  worker: async () => (await import('./commands/worker.js')).addWorkerCommand,
+  bench: async () => (await import('./commands/bench.js')).addBenchCommand,
+};
 
 function endCleanly(): void {
   process.on('exit', () => {
@@ -35,21 +39,16 @@ function endCleanly(): void {
   process.stderr.on('error', () => undefined);
 }
 
-const program = new Command('dicomet')
-  .description('Read, show, convert, index and de-identify DICOM files')
-  .version(version);
-addDumpCommand(program);
-addFramesCommand(program);
-addConvertCommand(program);
-addEditCommand(program);
-addScanCommand(program);
-addDicomdirCommand(program);
-addNiftiCommand(program);
-addWebCommand(program);
-addDeidentifyCommand(program);
-addBurnTextCommand(program);
-addWorkerCommand(program);
-addBenchCommand(program);
-addExamples(program, ['dump image.dcm', 'frames image.dcm --out pictures', 'scan archive', 'help convert']);
+async function main(): Promise<void> {
+  const program = new Command('dicomet')
+    .description('Read, show, convert, index and de-identify DICOM files')
+    .version(version);
+  const [, , name] = process.argv;
+  const needed = Object.hasOwn(COMMANDS, name) ? [COMMANDS[name]] : Object.values(COMMANDS);
+  for (const load of needed) (await load())(program);
+  addExamples(program, ['dump image.dcm', 'frames image.dcm --out pictures', 'scan archive', 'help convert']);
+  await program.parseAsync();
+}
+
 endCleanly();
-program.parseAsync().catch(noteFailure);
+main().catch(noteFailure);

@@ -1,12 +1,8 @@
 import type { FileHandle } from 'node:fs/promises';
-import { Module } from 'node:module';
 import { checkObject } from '../base/arguments.js';
 import { toDicomError } from '../base/dicom-error.js';
-import { provideBuiltinModules } from '../base/zlib.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { type OpenOptions, open as openAnywhere, type Source } from '../read/open.js';
-
-provideBuiltinModules((name) => new Module('dicomet').require(name));
 
 function isFile(source: Source, options: OpenOptions): boolean {
   if (typeof source === 'string' || source instanceof URL) {

@@ -68,7 +68,7 @@ describe('a host that forbids compiling bytes', () => {
       rendered: '0,255',
       rle: DECODED.pixels,
       'jpeg-lossless': DECODED.pixels,
-      'jpeg-2000': UNAVAILABLE,
+      'jpeg-2000': DECODED.pixels,
     });
   });
 });

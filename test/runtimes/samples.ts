@@ -58,6 +58,7 @@ export const EXPECTED = {
   // 1000 of 4095 is 62 of 255.
   rendered: [62, 62, 62, 255],
   workbook: 'PK',
+  zipped: { instances: 0, dicomdirs: 0, notDicom: 8, unreadable: 0 },
   burned: ['R'],
   dropIn: IMAGE.columns,
 };

@@ -1,5 +1,6 @@
 // What every runtime does with the package. Beyond the three samples, it reaches each kind of chunk that loads late.
 import {
+  buildIndex,
   decodeFrame,
   deidentify,
   exportIndex,
@@ -33,7 +34,10 @@ export async function check() {
   const { name, pixels } = await describe((await deidentify(dataset)).dataset);
   result.deidentified = { pixels, hasName: name === result.rle.name };
   result.rendered = [...(await renderFrame(dataset, 0)).data.subarray(0, 4)];
-  const workbook = await exportIndex(await scan([file]), { format: 'xlsx' });
+  const [entry] = (await scan([file])).patients[0].studies[0].series[0].instances;
+  // Enough rows for a large part. The workbook is itself a zip, so scanning it tries the zip reader too.
+  const workbook = await exportIndex(buildIndex(Array(3000).fill(entry)), { format: 'xlsx' });
+  result.zipped = (await scan(new Blob([workbook]))).counts;
   result.workbook = String.fromCharCode(workbook[0], workbook[1]);
   const { boxes } = await burnText(dataset, { texts: [{ text: 'R', placement: 'top-left' }] });
   result.burned = boxes.map(({ text }) => text);
