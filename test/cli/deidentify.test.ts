@@ -126,16 +126,16 @@ describe.skipIf(!isPosix)('when it is cut short', () => {
     expect(hashesOf(input)).toEqual(before);
   });
 
-  test('a full disk leaves no part of an output, and spares an input that was to be replaced', () => {
-    const { input, output } = folderOf({ small: instance(1), medium: instance(2, 500), large: instance(3, 2100) });
+  test('a full disk ends the run, leaves no part of an output, and spares an input that was to be replaced', () => {
+    const { input, output } = folderOf({ first: instance(1), medium: instance(2, 500), next: instance(3, 2100) });
     const before = hashesOf(input);
     const limited = (...args) =>
       spawnSync('sh', ['-c', 'ulimit -f 100; exec "$@"', 'sh', process.execPath, ...COMMAND, ...args], {
         encoding: 'utf8',
       });
-    const { status, stderr } = limited(input, output, '--keep-names');
-    expect([status, stderr.match(/write-failed/g).length]).toEqual([1, 2]);
-    expect(Object.keys(contentsOf(output))).toEqual(['small']);
+    const { status, stderr } = limited(input, output, '--keep-names', '--workers', '0');
+    expect([status, stderr.match(/write-failed/g).length]).toEqual([1, 1]);
+    expect(Object.keys(contentsOf(output))).toEqual(['first']);
     expect(limited(join(input, 'medium'), join(input, 'medium'), '--overwrite').stderr).toMatch(/write-failed/);
     expect(hashesOf(input)).toEqual(before);
   });

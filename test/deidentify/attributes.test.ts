@@ -14,12 +14,10 @@ import {
   pixelData,
   sequence,
 } from '../builders/file.mjs';
-import { clean, ENHANCED_CT, fileOf, holds, KEY } from './support.js';
+import { clean, codesOf, ENHANCED_CT, fileOf, holds, KEY, nested } from './support.js';
 
 const NAME = [0x00100010, 'PN', 'Doe^Jane'];
 const ID = [0x00100020, 'LO', 'MRN-0042'];
-const nested = (tag, ...parts) => [tag, sequence(tag, [item(parts)])];
-const codesOf = (output) => output.get('DeidentificationMethodCodeSequence')?.map((code) => code.get('CodeValue'));
 
 describe('references', () => {
   test('one UID maps alike at the top, in sequences, in lists, in the meta group and across files', async () => {

@@ -34,7 +34,8 @@ async function compress(name, samples, more = {}) {
   const encoder = chooseEncoder(transferSyntax);
   await encoder.load?.('encode');
   const context = { format: { ...format, photometric: 'MONOCHROME2', ...more }, transferSyntax };
-  return (await encoder.encode(bytesOf(samples), { ...context, lossy: name === 'jpeg-baseline' })).bytes;
+  return (await encoder.encode(bytesOf(samples), { ...context, lossy: ['jpeg-baseline', 'jpeg-ls'].includes(name) }))
+    .bytes;
 }
 
 const compressedFile = (name, fragments, image = {}, offsets = []) =>
@@ -126,6 +127,34 @@ describe('compressed pixels', () => {
     );
     expect(await wordsOf(output)).toEqual(RAMP);
     expect(pixelActions(report)).toEqual(['cleaned']);
+  });
+
+  test.each([
+    ['jpeg-2000', 'jpeg-2000-lossless'],
+    ['jpeg-ls', 'jpeg-ls-lossless'],
+    ['htj2k', 'htj2k-lossless'],
+    ['rle', 'jpeg-lossless'],
+    ['jpeg-lossless', 'jpeg-2000-lossless'],
+  ])('under the label %s, a %s stream loses it too, also when it is blanked', async (label, name) => {
+    const file = compressedFile(label, [await compress(name, OVERLAID)], { bitsStored: 12 });
+    const { output, report, flags } = await clean(file);
+    expect([await wordsOf(output), output.get('BitsStored')]).toEqual([RAMP, 12]);
+    expect([pixelActions(report), flags.includes('masked-pixel-bits')]).toEqual([
+      ['cleaned'],
+      label !== 'jpeg-lossless',
+    ]);
+    const blanked = await clean(file, { blank: [{ x: 0, y: 0, width: 1, height: 1 }] });
+    expect(await wordsOf(blanked.output)).toEqual(RAMP);
+  });
+
+  test('bits that cannot be told from the image are flagged', async () => {
+    const isFlagged = async (label, stream, bitsStored) =>
+      (await clean(compressedFile(label, [stream], { bitsStored }))).flags.includes('stray-pixel-bits');
+    const narrower = (samples) => compress('jpeg-2000-lossless', samples, { bitsStored: 15 });
+    expect(await isFlagged('jpeg-2000-lossless', await narrower(OVERLAID), 12)).toBe(true);
+    expect(await isFlagged('jpeg-2000-lossless', await narrower(RAMP), 12)).toBe(false);
+    expect(await isFlagged('jpeg-ls', await compress('jpeg-ls', OVERLAID), 12)).toBe(true);
+    expect(await isFlagged('jpeg-ls', await compress('jpeg-ls', RAMP), 12)).toBe(false);
   });
 
   test.each(['rle', 'jpeg-lossless', 'jpeg-ls-lossless'])('a clean %s stream stays as it is', async (name) => {

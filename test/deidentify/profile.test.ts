@@ -1,7 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { textProblem } from '../../src/dataset/values/check-value.js';
 import { PROFILE_ROWS } from '../../src/deidentify/profile/attributes.generated.js';
+import { identifierKindOf } from '../../src/deidentify/search/identifiers.js';
 import { decodeFrame, lookUpAttribute } from '../../src/index.js';
+import { entryOfTag } from '../../src/standard/dictionary.js';
 import {
   BIG_ENDIAN,
   EXPLICIT,
@@ -35,10 +37,13 @@ const PIXELS = Uint16Array.from({ length: 16 }, (_, i) => i * 251);
 const ANATOMIC_REGION = 0x00082218;
 const SHARED_GROUPS = 0x52009229;
 
-function marked(tag) {
-  const vr = lookUpAttribute(tag)?.vr.slice(0, 2);
+/** Identifiers get `identifier`, which the search would otherwise find in the attributes that an option keeps. */
+function marked(tag, identifier = WORD) {
+  const vr = lookUpAttribute(tag)?.vr.slice(0, 2) ?? 'LO';
   if (vr === 'SQ')
-    return sequence(tag, [item([element(0x00081155, 'UI', MARKERS.UI), element(0x00100010, 'PN', WORD)])]);
+    return sequence(tag, [item([element(0x00081155, 'UI', MARKERS.UI), element(0x00100010, 'PN', 'QZXOTHER')])]);
+  const entry = entryOfTag(tag);
+  if (entry && identifierKindOf(entry) && !MARKERS[vr] && identifier !== WORD) return element(tag, vr, identifier);
   if (vr === 'US') return element(tag, vr, latin1(MARKERS.US));
   if (vr === 'IS') return element(tag, vr, MARKERS.DS);
   return element(tag, vr, MARKERS[vr] ?? latin1(WORD));
@@ -86,7 +91,7 @@ describe.each([
     const file = plantedFile(tags, encoding, sopClass);
     const { bytes, output } = await clean(file);
     expect(ALL_MARKERS.filter((marker) => holds(file, marker))).toEqual(ALL_MARKERS);
-    expect(ALL_MARKERS.filter((marker) => holds(bytes, marker))).toEqual([]);
+    expect([...ALL_MARKERS, 'QZXOTHER'].filter((marker) => holds(bytes, marker))).toEqual([]);
     expect((await decodeFrame(output)).data).toEqual(PIXELS);
     expect(output.get(ANATOMIC_REGION)[1].get(ANATOMIC_REGION)[0].has('StudyDate')).toBe(true);
     for (const { element } of output.walk()) {
@@ -99,16 +104,28 @@ describe.each([
 
 describe.skipIf(!table)('against the standard’s table', () => {
   const rows = table?.filter(({ tag }) => tag >>> 16 >= 8) ?? [];
-  const fileOfRows = (sopClass) =>
+  const fileOfRows = (sopClass, column?) =>
     fileOf(
-      rows.map(({ tag }) => [tag, marked(tag)]),
+      rows.map((row) => [row.tag, marked(row.tag, row[column] === 'K' ? WORD : 'QZXOTHER')]),
       EXPLICIT,
       sopClass,
     );
   const isKept = (found) => !found?.items && ALL_MARKERS.some((marker) => found && holds(found.bytes, marker));
 
-  test('the generated tags are the same', () => {
-    expect([...generatedTags].sort()).toEqual(table.map(({ tag }) => tag).sort());
+  test('the edition of the generated table has every row, and only adds rows', () => {
+    const earlier = new Set(table.map(({ tag }) => tag));
+    expect([...earlier].filter((tag) => !generatedTags.includes(tag))).toEqual([]);
+    expect(generatedTags.filter((tag) => !earlier.has(tag))).toHaveLength(36);
+  });
+
+  test('descriptors keeps its column and no more', async () => {
+    const { output } = await clean(fileOf(rows.map(({ tag }) => [tag, marked(tag, 'QZXOTHER')])), {
+      clean: ['descriptors'],
+    });
+    const kept = rows.filter(({ tag }) => isKept(output.element(tag)));
+    const listed = rows.filter((row) => row.cleanDescriptors && !/SQ|OB/.test(lookUpAttribute(row.tag).vr));
+    const added = rows.filter(({ name }) => name === 'Requesting Service');
+    expect(new Set(kept)).toEqual(new Set([...listed, ...added]));
   });
 
   test.each([CT_IMAGE, ENHANCED_CT])('each attribute meets one of its actions in %s', async (sopClass) => {
@@ -116,7 +133,8 @@ describe.skipIf(!table)('against the standard’s table', () => {
     for (const { tag, basic, name } of rows) {
       const found = output.element(tag);
       const allowed = found === undefined ? /X/ : found.length === 0 ? /Z/ : name === "Patient's Name" ? /Z/ : /[DU]/;
-      expect(basic, name).toMatch(allowed);
+      // IODs demand these, which the table removes.
+      expect(/^Presentation Creation|Approval Number$/.test(name) ? 'D' : basic, name).toMatch(allowed);
     }
   });
 
@@ -127,7 +145,7 @@ describe.skipIf(!table)('against the standard’s table', () => {
     ['patient-characteristics', 'retainPatientCharacteristics', '113108'],
     ['full-dates', 'retainFullDates', '113106'],
   ])('%s keeps its column and no more', async (option, column, code) => {
-    const { output } = await clean(fileOfRows(CT_IMAGE), { retain: [option] });
+    const { output } = await clean(fileOfRows(CT_IMAGE, column), { retain: [option] });
     for (const row of rows) {
       const found = output.element(row.tag);
       if (found?.items) expect(row[column] !== 'K' || found.items.length === 1, row.name).toBe(true);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { createDeidentifier, parseDeidentifyRules } from '../../src/index.js';
+import { createDeidentifier, deidentify, parse, parseDeidentifyRules, reidentify } from '../../src/index.js';
 import { element, item, sequence } from '../builders/file.mjs';
 import { clean, fileOf, holds } from './support.js';
 
@@ -46,8 +46,62 @@ describe('single operations', () => {
   });
 });
 
+describe('additions and private elements by creator', () => {
+  test('are set whether or not they were there, and reported', async () => {
+    const add = { ClinicalTrialSponsorName: 'Fund', PatientName: 'Case^1', '0013,xx10,CTP': 'Project' };
+    const { output, report } = await clean(file, { add });
+    const values = [output.get('ClinicalTrialSponsorName'), output.get('PatientName'), output.get(0x00130010)];
+    expect([...values, output.get(0x00131010)]).toEqual(['Fund', 'Case^1', 'CTP', 'Project']);
+    expect(report.changes).toContainEqual({ path: [0x00120010], action: 'added' });
+  });
+
+  test('a rule reaches the block of its creator alone', async () => {
+    expect((await alone({ remove: ['0009,xx01,VENDOR'] })).has(0x00091001)).toBe(false);
+    expect((await alone({ remove: ['0009,xx01,OTHER'] })).has(0x00091001)).toBe(true);
+    expect((await clean(file, { replace: { '0009,xx01,VENDOR': 'new' } })).output.get(0x00091001)).toBe('new');
+    const kept = await clean(file, { keep: ['0009,xx01,VENDOR'] });
+    expect([kept.output.get(0x00091001), kept.flags]).toEqual(['private', ['profile-exceptions']]);
+  });
+});
+
+describe('conditional rules', () => {
+  test.each([
+    [{ Manufacturer: 'acme' }, true],
+    [{ Manufacturer: 'A?M*', PregnancyStatus: 4 }, true],
+    [{ Manufacturer: ['Other', '*ME'] }, true],
+    [{ '0009,xx01,VENDOR': 'private', Modality: '' }, true],
+    [{ Manufacturer: 'AC' }, false],
+    [{ Manufacturer: 'ACME', PregnancyStatus: 1 }, false],
+    [{ Manufacturer: `${'*a'.repeat(40)}b` }, false],
+  ])('%j', async (match, applies) => {
+    const { output } = await clean(file, { add: { StudyID: 'all' }, when: [{ match, add: { StudyID: 'these' } }] });
+    expect(output.get('StudyID')).toBe(applies ? 'these' : 'all');
+  });
+
+  test('can leave a file out', async () => {
+    const when = [{ match: { Manufacturer: 'ACME' }, exclude: true }];
+    await expect(clean(file, { when })).rejects.toMatchObject({ code: 'excluded' });
+  });
+});
+
+test('a wrong argument is a DicomError', async () => {
+  const dataset = parse(file);
+  const calls = [
+    () => createDeidentifier(null),
+    () => createDeidentifier({ key: 5 }),
+    () => createDeidentifier()(dataset, null),
+    () => deidentify(dataset, Promise.resolve({})),
+    () => deidentify(dataset, { certificate: 5 }),
+    () => parseDeidentifyRules({ version: 1 }),
+    () => parseDeidentifyRules(),
+    () => reidentify(dataset),
+    () => reidentify(dataset, {}),
+  ];
+  for (const call of calls) await expect((async () => call())()).rejects.toMatchObject({ code: 'invalid-argument' });
+});
+
 describe('mistakes', () => {
-  const parseRules = (fields) => parseDeidentifyRules(JSON.stringify({ version: 1, ...fields }));
+  const parseRules = (fields) => parseDeidentifyRules(JSON.stringify({ version: 2, ...fields }));
 
   test.each([
     [{ remove: ['OperatorName'] }, /"OperatorName" is not a DICOM keyword/],
@@ -64,6 +118,15 @@ describe('mistakes', () => {
     [{ remove: ['TransferSyntaxUID'] }, /meta group/],
     [{ safePrivate: [{ creator: 'A', tag: '0010,xx10' }] }, /not a private tag/],
     [{ safePrivate: [{ creator: 'A', tag: '0009,xx10', rv: 'DA' }] }, /creator, tag/],
+    [{ clean: ['pixels'] }, /a list from descriptors/],
+    [{ profile: 'none', clean: ['graphics'] }, /without the profile/],
+    [{ add: { StudyDate: 'soon' } }, /YYYYMMDD/],
+    [{ add: { '0009,1001': 'x' } }, /with its creator/],
+    [{ add: { StudyID: 'a' }, remove: ['StudyID'] }, /two rules/],
+    [{ when: [{ exclude: true }] }, /needs "match"/],
+    [{ when: [{ match: { Modalty: 'CT' } }] }, /not a DICOM keyword/],
+    [{ when: [{ match: { TransferSyntaxUID: '1.2' } }] }, /cannot match/],
+    [{ when: [{ match: { Rows: 1 }, retain: ['uids'] }] }, /unknown key "retain"/],
     [{ blank: [{ x: 0, y: 0, width: 0, height: 5 }] }, /whole pixels/],
   ])('%j is an error in options and in a file', (rules, message) => {
     expect(() => createDeidentifier(rules)).toThrow(message);
@@ -76,7 +139,10 @@ describe('mistakes', () => {
 
   test.each([
     ['{}', /"version": 1/],
-    ['{"version":2}', /"version": 1/],
+    ['{"version":3}', /"version": 1 or 2/],
+    ['{"version":1,"clean":["graphics"]}', /"clean" needs "version": 2/],
+    ['{"version":1,"remove":["0009,xx01,VENDOR"]}', /needs "version": 2/],
+    ['{"version":2,"when":[{"match":{"Rows":1},"remove":[100020]}]}', /as text/],
     ['[]', /one JSON object/],
     ['{"version":1,"key":"secret"}', /unknown key "key"/],
     ['{"version":1,"remove":["PatientID"],"remove":["StudyID"]}', /"remove" twice/],

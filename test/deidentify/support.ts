@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { deidentify, parse, write } from '../../src/index.js';
-import { element, part10 } from '../builders/file.mjs';
+import { element, item, part10, sequence } from '../builders/file.mjs';
 import { dataFolder, run } from '../support/outside.js';
 
 export const KEY = 'correct horse battery staple';
@@ -16,6 +16,12 @@ export const sorted = (entries) =>
     .sort(([a], [b]) => a - b)
     .map(([tag, vr, value]) => (typeof vr === 'string' ? element(tag, vr, value) : vr));
 
+/** An entry for `sorted`: a sequence with one item of these parts. */
+export const nested = (tag, ...parts) => [tag, sequence(tag, [item(parts)])];
+
+export const codesOf = (output) =>
+  output.get('DeidentificationMethodCodeSequence')?.map((code) => code.get('CodeValue'));
+
 export const fileOf = (entries, encoding?, sopClass = CT_IMAGE) =>
   part10(sorted([[0x00080016, 'UI', sopClass], ...entries]), encoding);
 
@@ -27,7 +33,7 @@ export async function clean(file, options = {}) {
   return { bytes, output: parse(bytes), report, flags };
 }
 
-/** The rows of PS3.15 Table E.1-1 for single tags, from the folder that DICOMET_STANDARD names. */
+/** The rows of Table E.1-1 for single tags as of January 2025, from the folder that DICOMET_STANDARD names. */
 export function standardTable() {
   const folder = dataFolder('DICOMET_STANDARD');
   if (!folder) return undefined;

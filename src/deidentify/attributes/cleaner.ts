@@ -1,94 +1,49 @@
 // Builds the output element by element, so that nothing reaches it without a decision.
 
-import { startsWith } from '../../base/bytes.js';
 import { DicomError, FETCH_BULK_DATA } from '../../base/dicom-error.js';
-import { comparableName } from '../../collection/scan/tree.js';
 import { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
-import { splitText } from '../../dataset/text/read-text.js';
 import { elementFromBytes } from '../../dataset/values/assign.js';
-import { type DictionaryEntry, describeTag } from '../../standard/dictionary.js';
-import {
-  creatorTagOf,
-  FLOAT_PIXEL_DATA,
-  isPrivateCreator,
-  isPrivateTag,
-  PATIENT_ID,
-  PATIENT_NAME,
-  PIXEL_DATA,
-  REFERENCED_STUDY_SEQUENCE,
-} from '../../standard/tag.js';
-import { isVr } from '../../standard/vr.js';
-import { storageClassOf, textAt } from '../file.js';
-import type { ChangeAction, DeidentifyChange } from '../report.js';
-import type { Action, Policy, Treatment } from '../rules/policy.js';
-import type { Secret } from '../secret.js';
-import { dummyOf, guessVr, replacementOf, shiftValue, textElement, withoutTail } from './values.js';
+import { describeTag } from '../../standard/dictionary.js';
+import { creatorTagOf, isPrivateCreator, isPrivateTag, OVERLAY_DATA } from '../../standard/tag.js';
+import type { FlagCode } from '../flags.js';
+import type { CleanOption } from '../profile/row.js';
+import type { Treatment } from '../profile/treatment.js';
+import type { Policy } from '../rules/policy.js';
+import { Chooser, CONTENT_SEQUENCE, isContentDate, isContentValue } from './choose.js';
+import { actionOfContent } from './context.js';
+import { rebuildCsa } from './csa.js';
+import type { Disguise } from './disguise.js';
+import type { Findings, Place } from './findings.js';
+import { mayBeAge } from './finish.js';
+import { admitPrivate, hasContent, hasLostSafeElements } from './private.js';
+import { isPixelTag, isUnreadable, replacementOf, vrByLook, withoutTail, withTrueVr } from './values.js';
 
-/** Where an element is. */
-interface Place {
-  readonly source: Dataset;
-  readonly target: Dataset;
-  readonly path: readonly number[];
-  /** Inside a sequence whose action is D, which applies to all that it holds. */
-  readonly isDummy: boolean;
-}
-
-/** CR, DX, mammography, CT, ultrasound, MR, secondary capture, XA, RF and NM: their top level needs no dummies. */
-const CLASSIC_IMAGES = '1 1.1 1.1.1 1.2 1.2.1 1.3 1.3.1 2 3.1 4 6.1 7 7.1 7.2 7.3 7.4 12.1 12.2 20'.split(' ');
-/** Terms and counts, which hold a dummy sequence's structure together. */
-const STRUCTURAL_VRS = new Set(['CS', 'UI', 'US', 'UL', 'IS', 'AT']);
-/** A report's date may be that of a birth, which no option retains (Table E.3.4-1). */
-const CONTENT_DATES = new Set([0x0040a120, 0x0040a121]);
-const ITEM_TAG_BYTES = [0xfe, 0xff, 0x00, 0xe0];
-
-const isPixelTag = (tag: number): boolean => tag >= FLOAT_PIXEL_DATA && tag <= PIXEL_DATA;
-
-/** What stands for a patient: the ID or, where there is none, the name. */
-export function patientOf(dataset: Dataset): string {
-  return (
-    dataset.element(PATIENT_ID)?.withVr('LO').text || comparableName(dataset.element(PATIENT_NAME)?.withVr('PN').text)
-  );
-}
-
-/** Whether the element is, or is meant to be, a sequence whose contents cannot be seen. */
-function isUnreadable(element: DataElement, entry: DictionaryEntry | undefined): boolean {
-  if (element.items) return entry !== undefined && entry.vr !== 'SQ';
-  if (element.length === 0 || isPixelTag(element.tag)) return false;
-  if (entry) return entry.vr === 'SQ' || element.fragments !== undefined;
-  if (element.vr !== 'UN') return false;
-  const head = element.store.view(element.start, 4);
-  if (head) return startsWith(head, ITEM_TAG_BYTES);
-  return element.owner.warnings.some(({ code, tag }) => code === 'opaque-sequence' && tag === element.tag);
-}
-
-/** Text and numbers under a false VR are read as the dictionary says. */
-function withTrueVr(element: DataElement, entry: DictionaryEntry | undefined): DataElement {
-  return entry && entry.vr !== element.vr && isVr(entry.vr) && !element.items ? element.withVr(entry.vr) : element;
-}
+const LOSSES: Record<CleanOption, FlagCode> = {
+  descriptors: 'lost-descriptors',
+  'structured-content': 'structured-content',
+  graphics: 'lost-graphics',
+};
 
 /** One pass over one file. */
 export class AttributeCleaner {
-  readonly changes: DeidentifyChange[] = [];
-  /** The top-level elements in which anything changed. */
-  readonly originals: DataElement[] = [];
-  hasUnreadableSequence = false;
-  private readonly isClassicImage: boolean;
+  private readonly chooser: Chooser;
 
   constructor(
     private readonly input: Dataset,
     private readonly policy: Policy,
-    private readonly secret: Secret,
+    private readonly disguise: Disguise,
+    private readonly findings: Findings,
   ) {
-    // Intravascular ultrasound requires Acquisition DateTime.
-    this.isClassicImage = CLASSIC_IMAGES.includes(storageClassOf(input)) && textAt(input, 'Modality') !== 'IVUS';
+    this.chooser = new Chooser(input, policy);
   }
 
   clean(): Dataset {
-    return this.fill({ source: this.input, target: new Dataset(), path: [], isDummy: false });
+    return this.fill({ source: this.input, target: new Dataset(), path: [], isDummy: false, within: undefined });
   }
 
-  private fill(place: Place): Dataset {
+  /** `valuePlace` is for the value of a content item, which may be a dummy while its name and children stay. */
+  private fill(place: Place, valuePlace = place): Dataset {
     const { source, target } = place;
     const creators: DataElement[] = [];
     let usedCreators: Set<number> | undefined;
@@ -98,132 +53,157 @@ export class AttributeCleaner {
         creators.push(element);
         continue;
       }
-      const result = this.treatAny(element, place);
+      const result = this.treatAny(element, valuePlace !== place && isContentValue(tag) ? valuePlace : place);
       if (result === undefined) continue;
       target.edit(tag, result);
       if (isPrivateTag(tag)) usedCreators = (usedCreators ?? new Set()).add(creatorTagOf(tag));
     }
-    for (const creator of creators) {
-      const result = usedCreators?.has(creator.tag) ? creator : this.treatAny(creator, place);
-      if (result) target.edit(creator.tag, result);
-    }
+    for (const creator of creators) this.treatCreator(creator, place, usedCreators?.has(creator.tag) === true);
     return target;
   }
 
-  private treatAny(element: DataElement, place: Place): DataElement | undefined {
-    const before = this.changes.length;
-    const result = isPrivateTag(element.tag) ? this.treatPrivate(element, place) : this.treatStandard(element, place);
-    if (place.path.length === 0 && this.changes.length > before) this.originals.push(element);
-    return result;
+  private treatCreator(creator: DataElement, place: Place, isUsed: boolean): void {
+    const { policy, findings } = this;
+    const { source, target } = place;
+    const result = isUsed ? creator : this.treatAny(creator, place);
+    if (result) target.edit(creator.tag, result);
+    if (!policy.appliesProfile) return;
+    if (isUsed) findings.kept.push({ element: creator, place, isTyped: false, isRetained: false });
+    if (policy.options.has('safe-private') || findings.flags.has('lost-private')) return;
+    if (hasLostSafeElements(creator, source, target)) findings.flags.add('lost-private');
   }
 
-  private note<Result>(place: Place, tag: number, action: ChangeAction, result?: Result): Result | undefined {
-    this.changes.push({ path: place.path.length === 0 ? [tag] : [...place.path, tag], action });
+  private treatAny(element: DataElement, place: Place): DataElement | undefined {
+    const { changes, originals } = this.findings;
+    const before = changes.length;
+    const result = isPrivateTag(element.tag) ? this.treatPrivate(element, place) : this.treatStandard(element, place);
+    if (place.path.length === 0 && changes.length > before) originals.push(element);
     return result;
   }
 
   private treatPrivate(stored: DataElement, place: Place): DataElement | undefined {
-    const { policy } = this;
-    const element = policy.admitPrivate(stored, place.source);
-    if (element === undefined) return this.note(place, stored.tag, 'removed');
-    const vr = element.vr === 'UN' && policy.appliesProfile ? guessVr(element) : element.vr;
-    const treatment = policy.privateTreatmentOf(element.tag, vr);
-    const isKept = vr === element.vr || (treatment.action === 'keep' && !treatment.shifts);
-    return this.treat(isKept ? element : element.withVr(vr), treatment, place);
+    const { policy, findings } = this;
+    const admitted = admitPrivate(stored, place.source, policy, findings);
+    if (admitted === undefined) return findings.note(place, stored.tag, 'removed');
+    const { element, rule, isCsaHeader, isUnlisted } = admitted;
+    const vr = policy.appliesProfile && !rule ? vrByLook(element) : element.vr;
+    const treatment = policy.treatmentOfPrivate(element.tag, vr, rule);
+    if (isCsaHeader && treatment.action === 'keep') return this.rebuild(element, place);
+    // A date or a UID under another VR is changed as what it is, and keeps the VR that it states.
+    const isDisguised = vr !== element.vr && (treatment.action !== 'keep' || treatment.shifts);
+    const result = this.treat(isDisguised ? element.withVr(vr) : element, treatment, place);
+    if (isUnlisted && !result?.items?.some(hasContent)) return result && findings.note(place, stored.tag, 'removed');
+    return isDisguised && element.vr !== 'UN' ? result?.withVr(element.vr) : result;
+  }
+
+  private rebuild(header: DataElement, place: Place): DataElement | undefined {
+    const { tag } = header;
+    const bytes = header.items || header.fragments ? undefined : rebuildCsa(header.bytes);
+    if (bytes) return this.findings.note(place, tag, 'cleaned', elementFromBytes(place.target, tag, 'OB', bytes));
+    if (header.length > 0) this.findings.flags.add('unreadable-sequence');
+    return this.findings.note(place, tag, 'removed');
   }
 
   private treatStandard(element: DataElement, place: Place): DataElement | undefined {
     const { tag } = element;
     if (isPixelTag(tag) && place.path.length > 0 && !this.policy.keepsNestedPixels)
-      return this.note(place, tag, 'removed');
-    return this.treat(element, this.policy.treatmentOf(tag), place);
-  }
-
-  private actionFor({ tag, vr }: DataElement, treatment: Treatment, { path, isDummy }: Place): Action {
-    const { action, isRule, entry } = treatment;
-    if (isDummy && !isRule) {
-      if (CONTENT_DATES.has(tag)) return 'dummy';
-      if (action === 'keep' && !treatment.isRetained && !STRUCTURAL_VRS.has(entry?.vr ?? vr)) return 'dummy';
-    }
-    // At the top level that sequence is always optional, and invalid when empty.
-    const isOptional = path.length === 0 && (this.isClassicImage || tag === REFERENCED_STUDY_SEQUENCE);
-    return isOptional || entry === undefined ? treatment.optionalAction : action;
+      return this.findings.note(place, tag, 'removed');
+    return this.treat(element, this.chooser.treatmentOf(tag, place), place);
   }
 
   private treat(element: DataElement, treatment: Treatment, place: Place): DataElement | undefined {
-    const { tag } = element;
-    const { entry } = treatment;
-    const action = this.actionFor(element, treatment, place);
-    if (treatment.shifts && !(place.isDummy && CONTENT_DATES.has(tag))) {
-      const shifted = this.shift(withTrueVr(element, entry), place);
+    const { findings, disguise } = this;
+    const { tag, items } = element;
+    const { entry, rule } = treatment;
+    const action = this.chooser.actionOf(element, treatment, place);
+    this.observe(element, treatment, action === 'keep');
+    if (treatment.shifts && !(place.isDummy && isContentDate(tag))) {
+      const shifted = disguise.shift(withTrueVr(element, entry), place);
       if (shifted) return shifted;
     }
-    if (action === 'remove') return this.note(place, tag, 'removed');
-    if (action === 'empty') return this.empty(withTrueVr(element, entry), place);
+    if (items && (action === 'remove' || action === 'empty')) this.gatherFrom(items);
+    if (action === 'remove') return findings.note(place, tag, 'removed');
+    if (action === 'empty') return disguise.empty(withTrueVr(element, entry), place);
     if (action === 'replace') {
       const { vr } = withTrueVr(element, entry);
-      return this.note(place, tag, 'replaced', replacementOf(place.target, tag, vr, treatment.value ?? ''));
+      return findings.note(place, tag, 'replaced', replacementOf(place.target, tag, vr, rule?.value ?? ''));
     }
     if (isUnreadable(element, entry) && (entry || this.policy.appliesProfile)) {
-      this.hasUnreadableSequence = true;
-      return this.note(place, tag, 'removed');
+      findings.flags.add('unreadable-sequence');
+      return findings.note(place, tag, 'removed');
     }
-    if (element.items) return this.descend(element, element.items, place, place.isDummy || action === 'dummy');
+    if (items) return this.descend(element, items, place, action === 'dummy', treatment.cleanedBy);
     return action === 'keep'
-      ? this.keep(element, entry, place)
-      : this.disguise(withTrueVr(element, entry), action, place);
+      ? this.keep(element, treatment, place)
+      : disguise.replace(withTrueVr(element, entry), action, place);
   }
 
-  private keep(element: DataElement, entry: DictionaryEntry | undefined, place: Place): DataElement | undefined {
+  /** Records what the element means for the report and the search, whatever becomes of it. */
+  private observe(element: DataElement, { rule, identifies, lacks, entry }: Treatment, isKept: boolean): void {
+    const { flags, matched, identifiers } = this.findings;
+    if (rule) matched.add(rule.name);
+    if (identifies) identifiers.addElement(identifies, element);
+    if (isKept || rule) return;
+    if (lacks && (element.items?.length ?? element.length) > 0) flags.add(LOSSES[lacks]);
+    else if (entry?.tag === OVERLAY_DATA && this.policy.appliesProfile) flags.add('lost-overlays');
+  }
+
+  /** A sequence that goes may hold identifiers that other text repeats. */
+  private gatherFrom(items: readonly Dataset[]): void {
+    for (const element of items.flatMap((item) => item.list())) {
+      const kind = isPrivateTag(element.tag) ? undefined : this.policy.treatmentOf(element.tag).identifies;
+      if (kind) this.findings.identifiers.addElement(kind, element);
+      if (element.items) this.gatherFrom(element.items);
+    }
+  }
+
+  private keep(
+    element: DataElement,
+    { entry, rule, cleanedBy, isRetained }: Treatment,
+    place: Place,
+  ): DataElement | undefined {
     const { tag } = element;
     if (element.bulkDataUri !== undefined) {
       const message = `${describeTag(tag)} is not in memory`;
       throw new DicomError('not-loaded', message, { ...FETCH_BULK_DATA, path: [...place.path, tag] });
     }
-    const kept = entry && this.policy.appliesProfile ? withoutTail(element, entry) : element;
-    return kept === element ? element : this.note(place, tag, 'cleaned', kept);
+    const { appliesProfile } = this.policy;
+    const kept = !appliesProfile || (rule && !entry) ? element : withoutTail(element, entry);
+    const isTyped = cleanedBy !== undefined || place.within !== undefined || entry === undefined;
+    const isSearched = appliesProfile && !rule && kept.length > 0 && !isPixelTag(tag);
+    if (isSearched) this.findings.kept.push({ element: kept, place, isTyped, isRetained });
+    if (mayBeAge(kept)) this.findings.ages.push({ element: kept, place, isTyped, isRetained });
+    return kept === element ? element : this.findings.note(place, tag, 'cleaned', kept);
   }
 
-  private empty({ tag, vr, items, length }: DataElement, place: Place): DataElement | undefined {
-    const emptied = elementFromBytes(place.target, tag, vr, undefined, vr === 'SQ' ? { items: [] } : undefined);
-    return (items?.length ?? length) === 0 ? emptied : this.note(place, tag, 'emptied', emptied);
+  private descend(
+    { tag }: DataElement,
+    sources: Dataset[],
+    outer: Place,
+    becomesDummy: boolean,
+    cleanedBy: CleanOption | undefined,
+  ): DataElement | undefined {
+    const isDummy = outer.isDummy || becomesDummy;
+    const within = cleanedBy ?? outer.within ?? (isPrivateTag(tag) ? 'private' : undefined);
+    const items: Dataset[] = [];
+    for (const [index, source] of sources.entries()) {
+      const target = new Dataset(undefined, outer.target.tape, outer.target.block);
+      target.parent = outer.target;
+      const place = { source, target, path: [...outer.path, tag, index], isDummy, within };
+      const item = within === 'structured-content' && !isDummy ? this.fillContentItem(place) : this.fill(place);
+      if (item) items.push(item);
+    }
+    // That sequence may be absent, but not empty.
+    if (tag === CONTENT_SEQUENCE && items.length === 0 && sources.length > 0) return undefined;
+    return elementFromBytes(outer.target, tag, 'SQ', undefined, { items });
   }
 
-  private descend({ tag }: DataElement, sources: Dataset[], place: Place, isDummy: boolean): DataElement {
-    const items = sources.map((source, index) => {
-      const target = new Dataset(undefined, place.target.tape, place.target.block);
-      target.parent = place.target;
-      return this.fill({ source, target, path: [...place.path, tag, index], isDummy });
-    });
-    return elementFromBytes(place.target, tag, 'SQ', undefined, { items });
-  }
-
-  /** Undefined unless every value is a valid date or time, since anything else may be any text at all. */
-  private shift(element: DataElement, place: Place): DataElement | undefined {
-    const { tag, vr } = element;
-    if (element.rule.kind !== 'text' || element.items) return undefined;
-    const days = this.secret.daysBack(patientOf(this.input));
-    const values = (element.values as string[]).map((value) => value && shiftValue(vr, value, days));
-    if (values.includes(undefined)) return undefined;
-    const text = values.join('\\');
-    const shifted = textElement(place.target, tag, vr, text);
-    return text === element.text ? shifted : this.note(place, tag, 'shifted', shifted);
-  }
-
-  /** A value that was empty stays so: the IOD did not need one, and a dummy would pass for a fact. */
-  private disguise(element: DataElement, action: Action, place: Place): DataElement | undefined {
-    const { secret } = this;
-    const { tag, vr, rule } = element;
-    const { target, source } = place;
-    const count =
-      rule.kind === 'decimal' ? element.text.split('\\').length * Math.sign(element.text.length) : element.vm;
-    if (count === 0) return elementFromBytes(target, tag, vr);
-    if (action === 'dummy' && vr !== 'UI') return this.note(place, tag, 'replaced', dummyOf(target, element, count));
-    const original = element.text;
-    const replace = (value: string): string => value && (vr === 'UI' ? secret.uid(value) : secret.pseudonym(value));
-    const text =
-      tag === PATIENT_NAME ? `${replace(patientOf(source))}^` : splitText(element, original).map(replace).join('\\');
-    const replaced = textElement(target, tag, vr, text);
-    return text === original ? replaced : this.note(place, tag, 'replaced', replaced);
+  private fillContentItem(place: Place): Dataset | undefined {
+    const action = actionOfContent(place.source, this.policy, this.findings);
+    if (action === 'keep') return this.fill(place);
+    if (action === 'dummy' || this.chooser.countsContentItems) return this.fill(place, { ...place, isDummy: true });
+    this.gatherFrom([place.source]);
+    this.findings.changes.push({ path: place.path, action: 'removed' });
+    return undefined;
   }
 }

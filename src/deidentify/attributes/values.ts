@@ -1,12 +1,16 @@
 // The values that take the place of the originals.
 
+import { startsWith } from '../../base/bytes.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { DataElement } from '../../dataset/element.js';
 import { elementFromBytes, elementFromValue, encodeText, invalidValue } from '../../dataset/values/assign.js';
 import { formatDate, parseDate, parseDateTime, parseTime } from '../../dataset/values/date-time.js';
 import type { DictionaryEntry } from '../../standard/dictionary.js';
-import { type VR, VR_RULES } from '../../standard/vr.js';
+import { FLOAT_PIXEL_DATA, PIXEL_DATA } from '../../standard/tag.js';
+import { hasUidForm } from '../../standard/uid-name.js';
+import { isVr, type VR, VR_RULES } from '../../standard/vr.js';
 import type { ReplacementValue } from '../rules/rules.js';
+import { SHORTEST_UID } from '../search/patterns.js';
 
 const DUMMY_TEXT = 'ANONYMIZED';
 const DUMMIES: Partial<Record<VR, string>> = {
@@ -20,7 +24,11 @@ const DUMMIES: Partial<Record<VR, string>> = {
   UR: 'urn:anonymized',
 };
 const DUMMY_BYTES = 8;
+const TIMEZONE_OFFSET = 0x00080201;
 const SPACE = 0x20;
+const LONGEST_UID = 64;
+const LOOSE_VRS = ['UN', 'LO', 'SH', 'ST', 'LT', 'UT', 'UC', 'CS', 'DS', 'IS'];
+const ITEM_TAG_BYTES = [0xfe, 0xff, 0x00, 0xe0];
 
 /** An element from ASCII text that is known to be valid. A loop is several times faster than a TextEncoder here. */
 export function textElement(owner: Dataset, tag: number, vr: VR, text: string): DataElement {
@@ -32,6 +40,7 @@ export function textElement(owner: Dataset, tag: number, vr: VR, text: string): 
 
 /** A value that is valid for the VR and tells nothing. Numbers keep their count, which other attributes may state. */
 export function dummyOf(owner: Dataset, { tag, vr, rule }: DataElement, count: number): DataElement {
+  if (tag === TIMEZONE_OFFSET) return textElement(owner, tag, vr, '+0000');
   if (rule.kind === 'text' || rule.kind === 'decimal')
     return textElement(owner, tag, vr, new Array(count).fill(DUMMIES[vr] ?? DUMMY_TEXT).join('\\'));
   return elementFromBytes(owner, tag, vr, new Uint8Array(rule.kind === 'binary' ? DUMMY_BYTES : count * rule.size));
@@ -70,12 +79,37 @@ export function shiftValue(vr: VR, text: string, daysBack: number): string | und
   return shifted.slice(0, digits) + text.slice(digits);
 }
 
-/** The VR of a private value that has none, where it looks like a date or a UID. */
-export function guessVr(element: DataElement): VR {
-  const bytes = element.length <= 64 ? element.store.view(element.start, element.length) : undefined;
+/**
+ * The VR of a private value by its look, if that is a date or a UID. Vendors store them as text and as numbers, and a
+ * file may state no VR, so the stated one cannot decide.
+ */
+export function vrByLook(element: DataElement): VR {
+  const { vr, store, start, length } = element;
+  const bytes =
+    LOOSE_VRS.includes(vr) && length <= LONGEST_UID && !element.items ? store.view(start, length) : undefined;
   const text = String.fromCharCode(...(bytes ?? [])).replace(/[ \0]+$/, '');
   if (/^(19|20)\d{6}/.test(text) && parseDateTime(text)) return text.length === 8 ? 'DA' : 'DT';
-  return /^[012](\.\d+){4,}$|^2\.25\.\d+$/.test(text) ? 'UI' : 'UN';
+  const isUid = hasUidForm(text) && (text.startsWith('2.25.') || (text[0] <= '2' && text.split('.').length > 4));
+  // Under the VR of text, a short one is the version of some software.
+  return isUid && (vr === 'UN' || text.length >= SHORTEST_UID) ? 'UI' : vr;
+}
+
+export const isPixelTag = (tag: number): boolean => tag >= FLOAT_PIXEL_DATA && tag <= PIXEL_DATA;
+
+/** Whether the element is, or is meant to be, a sequence whose contents cannot be seen. */
+export function isUnreadable(element: DataElement, entry: DictionaryEntry | undefined): boolean {
+  if (element.items) return entry !== undefined && entry.vr !== 'SQ';
+  if (element.length === 0 || isPixelTag(element.tag)) return false;
+  if (entry) return entry.vr === 'SQ' || element.fragments !== undefined;
+  if (element.vr !== 'UN') return false;
+  const head = element.store.view(element.start, 4);
+  if (head) return startsWith(head, ITEM_TAG_BYTES);
+  return element.owner.warnings.some(({ code, tag }) => code === 'opaque-sequence' && tag === element.tag);
+}
+
+/** Text and numbers under a false VR are read as the dictionary says. */
+export function withTrueVr(element: DataElement, entry: DictionaryEntry | undefined): DataElement {
+  return entry && entry.vr !== element.vr && isVr(entry.vr) && !element.items ? element.withVr(entry.vr) : element;
 }
 
 /** The start of a value. */
@@ -102,12 +136,12 @@ const countsValuesOf = (entry: DictionaryEntry, vr: VR): boolean =>
  * A kept value without what lies behind its end: the rest of a C writer's buffer, or the elements that a wrong length
  * has swallowed.
  */
-export function withoutTail(element: DataElement, entry: DictionaryEntry): DataElement {
+export function withoutTail(element: DataElement, entry: DictionaryEntry | undefined): DataElement {
   const { length, rule } = element;
   if (rule.kind === 'binary') return element;
   let end = length;
   if (rule.kind === 'text' || rule.kind === 'decimal') end = hiddenTailStart(element);
-  else if (length > rule.size && countsValuesOf(entry, element.vr))
+  else if (entry && length > rule.size && countsValuesOf(entry, element.vr))
     end = Math.min(length, Number(entry.vm) * rule.size);
   return end === length ? element : shortened(element, end);
 }

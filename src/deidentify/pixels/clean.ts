@@ -6,6 +6,7 @@ import type { Dataset } from '../../dataset/dataset.js';
 import { DataElement } from '../../dataset/element.js';
 import { computedSpan, heldSpan, partLengths } from '../../dataset/store/computed-store.js';
 import { fragmentsByFrame } from '../../pixels/fragments.js';
+import type { Rectangle } from '../../pixels/frame.js';
 import { frameCount, type Image, imageOf, pixelElementOf } from '../../pixels/image.js';
 import { planNativeRead, storedBitsOf } from '../../pixels/native.js';
 import { readLater } from '../../pixels/reading.js';
@@ -20,7 +21,7 @@ import {
   TOTAL_LENGTH,
 } from '../../standard/tag.js';
 import { evenLength } from '../../write/encoding/fragments.js';
-import type { DeidentifyChange } from '../report.js';
+import type { Findings } from '../attributes/findings.js';
 import type { Policy } from '../rules/policy.js';
 import { cleanCompressed } from './compressed.js';
 import { redraw } from './redraw.js';
@@ -73,36 +74,48 @@ async function checkFrameCount(image: Image, signal: AbortSignal | undefined): P
     ? (await readLater(fragmentsByFrame(image, element.fragments), signal)).length
     : Math.floor((element.length * 8) / storedBitsOf(format, false));
   if (stored > frames)
-    throw new DicomError(
-      'malformed',
-      `NumberOfFrames is not a count, and the pixel data holds ${stored}; correct it first`,
-    );
+    throw new DicomError('malformed', `NumberOfFrames is not a count, and the pixel data holds ${stored}`, {
+      remedy: 'correct it first',
+    });
 }
 
-/** Puts clean pixel data in the place of the input's own, which the output has unless a rule took it away. */
+/** The rectangles that touch the image. One that does not was meant for another, so text may be left. */
+function rectanglesIn({ format }: Image, { blank }: Policy, { flags }: Findings): Rectangle[] {
+  const inside = blank.filter(({ x, y }) => x < format.columns && y < format.rows);
+  if (inside.length < blank.length) flags.add('rectangle-outside');
+  return inside;
+}
+
+/**
+ * Puts clean pixel data in the place of the input's own, which the output has unless a rule took it away. Returns
+ * whether a rectangle was blanked.
+ */
 export async function cleanPixels(
   input: Dataset,
   output: Dataset,
   policy: Policy,
+  findings: Findings,
   task: TaskOptions,
-): Promise<DeidentifyChange[]> {
-  const { blank = [] } = policy.rules;
-  if (policy.trustsPixels && blank.length === 0) return [];
+): Promise<boolean> {
+  const { changes, flags } = findings;
+  if (policy.trustsPixels && policy.blank.length === 0) return false;
   const element = pixelElementOf(input);
   if (element === undefined ? frameCount(input) > 0 && input.fileKind === 'papyrus' : !PIXEL_TAGS.includes(element.tag))
-    throw new DicomError('unsupported', 'The image is in private elements, as in Papyrus; convert it to DICOM first');
-  if (element === undefined) return [];
-  const changes: DeidentifyChange[] = [];
+    throw new DicomError('unsupported', 'The image is in private elements, as in Papyrus', {
+      remedy: 'convert it to DICOM first',
+    });
+  if (element === undefined) return false;
+  const kept = output.element(element.tag);
+  const image = kept && (kept.length > 0 || kept.fragments) ? imageOf(input) : undefined;
+  const rectangles = image ? rectanglesIn(image, policy, findings) : [];
+  if (policy.trustsPixels && image && rectangles.length === 0) return false;
   for (const tag of [...FRAGMENT_DESCRIPTIONS, ...PIXEL_TAGS])
     if (tag !== element.tag && output.edits?.delete(tag)) changes.push({ path: [tag], action: 'removed' });
-  const kept = output.element(element.tag);
-  if (kept === undefined || (kept.length === 0 && !kept.fragments)) return changes;
-  const image = imageOf(input);
+  if (image === undefined) return false;
   await checkFrameCount(image, task.signal);
-  if (blank.length > 0) {
-    await redraw(image, blank, output, task);
-    return [...changes, { path: [element.tag], action: 'blanked' }];
-  }
-  const isChanged = await (isNative(image) ? cleanNative : cleanCompressed)(image, output, task);
-  return isChanged ? [...changes, { path: [element.tag], action: 'cleaned' }] : changes;
+  const isBlanked = rectangles.length > 0;
+  if (isBlanked) await redraw(image, rectangles, output, task);
+  if (isBlanked || (await (isNative(image) ? cleanNative : cleanCompressed)(image, output, task, flags)))
+    changes.push({ path: [element.tag], action: isBlanked ? 'blanked' : 'cleaned' });
+  return isBlanked;
 }

@@ -6,7 +6,7 @@ import { type TaskOptions, throwIfAborted } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { type Span, spanOf } from '../../dataset/store/byte-store.js';
 import { computedSpan, type PartMaker } from '../../dataset/store/computed-store.js';
-import type { DecodeContext } from '../../pixels/codecs/codec.js';
+import type { DecodeContext, DecodedSamples } from '../../pixels/codecs/codec.js';
 import { chooseDecoder, describeSyntax } from '../../pixels/codecs/registry.js';
 import { rleCodec } from '../../pixels/codecs/rle.js';
 import { RLE_HEADER_SIZE } from '../../pixels/codecs/rle-encode.js';
@@ -14,17 +14,20 @@ import { fragmentsByFrame, fragmentsOfFrame } from '../../pixels/fragments.js';
 import { allocateFrame, checkFrameSize } from '../../pixels/frame.js';
 import type { Image } from '../../pixels/image.js';
 import { readLater, readSpans } from '../../pixels/reading.js';
-import { sampleBitsOf } from '../../pixels/samples.js';
+import { copySamples, sampleBitsOf } from '../../pixels/samples.js';
 import { isVideoSyntax, syntaxOf, TransferSyntax } from '../../standard/transfer-syntax.js';
 import { setFragments } from '../../write/encoding/fragments.js';
-import { redraw } from './redraw.js';
+import type { FlagCode } from '../flags.js';
+import { isCodedExactly, redraw } from './redraw.js';
 import { changedStream, cleanStream } from './streams.js';
 import { hasUnusedBitsSet } from './unused-bits.js';
 
-/** Whether decoding shows more than the image: unused bits that are set, or data past the last pixel. */
-async function holdsMoreThanPixels(stream: Uint8Array, { dataset, format }: Image): Promise<boolean> {
-  const sample = sampleBitsOf(format);
-  const wordBits = sample.size * 8;
+/** What becomes of a frame: a cleaner stream, nothing if it is clean, or `redraw` if its samples must be stored again. */
+type Verdict = Uint8Array | undefined | 'redraw';
+
+/** The samples with every bit that the stream has, and whether it goes on past the last pixel. */
+async function decodeWhole(stream: Uint8Array, { dataset, format }: Image): Promise<[DecodedSamples, boolean]> {
+  const wordBits = sampleBitsOf(format).size * 8;
   let hasExcess = false;
   const context: DecodeContext = {
     format: format.bitsAllocated === 1 ? format : { ...format, bitsStored: wordBits, highBit: wordBits - 1 },
@@ -37,10 +40,31 @@ async function holdsMoreThanPixels(stream: Uint8Array, { dataset, format }: Imag
   };
   const codec = chooseDecoder(stream, context, {}, false);
   await codec.load?.('decode');
-  const { bytes, precision, bytesPerSample } = await codec.decode(stream, context);
-  // Of a narrower stream the decoder takes every bit for the sample's own, whatever the header says.
-  const hasSpareBits = precision === wordBits && bytesPerSample === sample.size && sample.bits < wordBits;
+  return [await codec.decode(stream, context), hasExcess];
+}
+
+/** Whether an exact stream of whole words shows more than the image: unused bits that are set, or data past its end. */
+async function holdsMoreThanPixels(stream: Uint8Array, image: Image): Promise<boolean> {
+  const sample = sampleBitsOf(image.format);
+  const [{ bytes, precision, bytesPerSample }, hasExcess] = await decodeWhole(stream, image);
+  const hasSpareBits = precision === sample.size * 8 && bytesPerSample === sample.size && sample.bits < precision;
   return hasExcess || (hasSpareBits && hasUnusedBitsSet(bytes, sample, 0));
+}
+
+/**
+ * Whether any other stream has samples beyond `bits`. Readers that go by Bits Stored hide them, but they cannot be
+ * cleared: the header may be what is wrong.
+ */
+async function exceedsBits(stream: Uint8Array, image: Image, bits: number): Promise<boolean> {
+  try {
+    const [{ bytes, precision, bytesPerSample: size }] = await decodeWhole(stream, image);
+    const { signed } = image.format;
+    copySamples(bytes, bytes, 0, { size, bits: precision, highBit: precision - 1, signed });
+    return precision > bits && hasUnusedBitsSet(bytes, { size, bits, highBit: bits - 1, signed }, 0);
+  } catch (error) {
+    if (error instanceof DicomError) return true;
+    throw error;
+  }
 }
 
 const hasSpareOffsetsSet = (stream: Uint8Array): boolean =>
@@ -52,8 +76,7 @@ function uncleanable({ dataset, element }: Image): DicomError {
   return new DicomError('unsupported', problem, { path: [element.tag], option: 'keep', remedy });
 }
 
-/** A stream to take this one's place, undefined if it is clean, or `redraw` if its samples must be stored again. */
-async function cleanFrame(stream: Uint8Array, image: Image): Promise<Uint8Array | undefined | 'redraw'> {
+async function cleanFrame(stream: Uint8Array, image: Image, isExact: boolean, flags: Set<FlagCode>): Promise<Verdict> {
   const { format, dataset } = image;
   const syntax = dataset.transferSyntax;
   if (syntax === TransferSyntax['deflated-frames'] || syntax === TransferSyntax['encapsulated-uncompressed'])
@@ -64,8 +87,16 @@ async function cleanFrame(stream: Uint8Array, image: Image): Promise<Uint8Array 
     return hasSpareOffsetsSet(stream) || (await holdsMoreThanPixels(stream, image)) ? 'redraw' : undefined;
   }
   const { precision = format.bitsAllocated } = cleaned;
-  const isWholeWord = precision === format.bitsAllocated && format.bitsStored < precision;
-  if (isWholeWord && syntaxOf(syntax).wholeWords && (await holdsMoreThanPixels(stream, image))) return 'redraw';
+  if (isExact && precision === format.bitsAllocated && format.bitsStored < precision) {
+    if (!(await holdsMoreThanPixels(stream, image))) return changedStream(stream, cleaned);
+    // Under other labels the decoder shows those bits, so the image changes.
+    if (!syntaxOf(syntax).wholeWords) flags.add('masked-pixel-bits');
+    return 'redraw';
+  }
+  // Lossy coding overshoots the range, but never by as much again.
+  const bits = format.bitsStored + (isExact ? 0 : 1);
+  const isInDoubt = format.bitsAllocated > 1 && precision > bits && !flags.has('stray-pixel-bits');
+  if (isInDoubt && (await exceedsBits(stream, image, bits))) flags.add('stray-pixel-bits');
   return changedStream(stream, cleaned);
 }
 
@@ -79,17 +110,23 @@ function remaker(spans: readonly Span[], needsCleaning: boolean): PartMaker {
 }
 
 /** Gives the output one clean fragment for each frame. Returns whether anything was taken out. */
-export async function cleanCompressed(image: Image, output: Dataset, task: TaskOptions): Promise<boolean> {
+export async function cleanCompressed(
+  image: Image,
+  output: Dataset,
+  task: TaskOptions,
+  flags: Set<FlagCode>,
+): Promise<boolean> {
   if (isVideoSyntax(image.dataset.transferSyntax)) throw uncleanable(image);
   const { element } = image;
   const items = element.fragments ?? [spanOf(new Uint8Array(0)), element];
   let isChanged = (await readLater(fragmentsByFrame(image, items), task.signal)).length > image.frames;
+  const isExact = await isCodedExactly(image, task.signal);
   const frames: Span[] = [];
   for (let index = 0; index < image.frames; index++) {
     throwIfAborted(task.signal);
     const spans = await readLater(fragmentsOfFrame(image, items, index), task.signal);
     const stream = joinBytes(await readSpans(spans, task.signal));
-    const cleaned = await cleanFrame(stream, image);
+    const cleaned = await cleanFrame(stream, image, isExact, flags);
     if (cleaned === 'redraw') {
       await redraw(image, [], output, task);
       return true;

@@ -5,8 +5,10 @@ import type { TaskOptions } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { Rectangle } from '../../pixels/frame.js';
 import type { Image } from '../../pixels/image.js';
+import { copySamples, sampleBitsOf } from '../../pixels/samples.js';
 import { isEncapsulatedSyntax, isNativeSyntax, syntaxOf, TransferSyntax } from '../../standard/transfer-syntax.js';
 import { describePixels, type FrameFormat, relabel } from '../../write/pixel-description.js';
+import { hasLostDetail, loadStreamHeaders } from '../../write/stream-loss.js';
 import { embeddedOverlayGroups } from '../../write/transcode/embedded-overlays.js';
 import { type FrameSource, openFrames, snapshotOf } from '../../write/transcode/frame-source.js';
 import { storeFrames } from '../../write/transcode/recode.js';
@@ -33,16 +35,34 @@ function paint(samples: Uint8Array, format: FrameFormat, rectangles: readonly Re
   return samples;
 }
 
+/** Whether the compressed frames are lossless. The stream's own header decides, since labels such as .91 allow both. */
+export async function isCodedExactly({ dataset }: Image, signal: AbortSignal | undefined): Promise<boolean> {
+  const { family, loss } = syntaxOf(dataset.transferSyntax);
+  await loadStreamHeaders(dataset, signal);
+  // Nothing near the start of a JPEG XL stream tells.
+  return !hasLostDetail(dataset) && (family !== 'jpeg-xl' || loss === 'never');
+}
+
 async function paintedFrames(
-  dataset: Dataset,
+  image: Image,
   rectangles: readonly Rectangle[],
   signal?: AbortSignal,
 ): Promise<FrameSource> {
-  const source = snapshotOf(dataset);
+  const source = snapshotOf(image.dataset);
   // They would be read out of every frame, and a damaged one would fail the file, only to be dropped.
   for (const group of embeddedOverlayGroups(source)) for (const { tag } of source.group(group)) source.delete(tag);
   const frames = await openFrames(source, false, { signal });
-  return { ...frames, read: async (index) => paint(await frames.read(index), frames.format, rectangles) };
+  const { bitsAllocated, bitsStored } = image.format;
+  // The decoder masks whole words only under the labels that are always lossless.
+  const hasWholeWords = frames.format.bitsStored === bitsAllocated && bitsStored < bitsAllocated;
+  const masks = hasWholeWords && (await isCodedExactly(image, signal));
+  const format = masks ? { ...frames.format, bitsStored } : frames.format;
+  const read = async (index: number): Promise<Uint8Array> => {
+    const samples = await frames.read(index);
+    if (masks) copySamples(samples, samples, 0, sampleBitsOf(image.format));
+    return paint(samples, format, rectangles);
+  };
+  return { ...frames, format, read };
 }
 
 /**
@@ -56,10 +76,12 @@ export async function redraw(
   task: TaskOptions,
 ): Promise<void> {
   const syntax = image.dataset.transferSyntax;
-  const frames = { ...(await paintedFrames(image.dataset, rectangles, task.signal)), header: output };
+  const frames = { ...(await paintedFrames(image, rectangles, task.signal)), header: output };
   const room = image.element.store.backing ? 0 : Infinity;
   describePixels(output, frames.format);
-  if (isEncapsulatedSyntax(syntax) && syntaxOf(syntax).loss === 'never') {
+  const { loss } = syntaxOf(syntax);
+  const staysExact = loss === 'never' || (loss === 'optional' && (await isCodedExactly(image, task.signal)));
+  if (isEncapsulatedSyntax(syntax) && staysExact) {
     try {
       return await storeFrames(frames, syntax, task, room);
     } catch (error) {

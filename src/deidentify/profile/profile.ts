@@ -5,6 +5,7 @@ import { PROFILE_ROWS } from './attributes.generated.js';
 import type { ProfileRow } from './row.js';
 
 const DATE_OPTIONS = { 'full-dates': 'K', 'shifted-dates': 'C' } as const;
+const DESCRIPTOR = { descriptors: 'C' } as const;
 
 /** The table is a minimum (note 1 to E.1.1). These hold names, numbers, addresses or text that a person typed. */
 const UNLISTED: readonly (readonly [row: ProfileRow, keywords: readonly Keyword[]])[] = [
@@ -20,7 +21,6 @@ const UNLISTED: readonly (readonly [row: ProfileRow, keywords: readonly Keyword[
       'FillerOrderNumberProcedure',
       'PlacerOrderNumberImagingServiceRequestRetired',
       'FillerOrderNumberImagingServiceRequestRetired',
-      'RequestedProcedureDescriptionTrial',
       'OriginalImageIdentification',
       'ImageID',
       'StorageMediaFileSetID',
@@ -30,6 +30,21 @@ const UNLISTED: readonly (readonly [row: ProfileRow, keywords: readonly Keyword[
       'FilmSessionLabel',
       'NTPSourceAddress',
       'TimeSource',
+      'ReferenceToRecordedSound',
+      'BoardingPassID',
+      'ItineraryID',
+      'MACParametersSequence',
+      'EncryptedAttributesSequence',
+    ],
+  ],
+  [
+    ['X', { device: 'K' }],
+    ['DeviceID', 'GridID'],
+  ],
+  [
+    ['X', DESCRIPTOR],
+    [
+      'RequestedProcedureDescriptionTrial',
       'CalculationComment',
       'CommentsOnPatientPerformanceOfVisualField',
       'CommentsOnTheScheduledProcedureStep',
@@ -39,7 +54,6 @@ const UNLISTED: readonly (readonly [row: ProfileRow, keywords: readonly Keyword[
       'ReportStatusCommentTrial',
       'SOPAuthorizationComment',
       'SpecimenDescriptionTrial',
-      'AcquisitionContextDescription',
       'PerformedProcedureTypeDescription',
       'SubstanceAdministrationNotes',
       'SurfaceComments',
@@ -55,37 +69,18 @@ const UNLISTED: readonly (readonly [row: ProfileRow, keywords: readonly Keyword[
       'ProcedureStepProgressDescription',
       'ApprovalStatusFurtherDescription',
       'AssessmentSummaryDescription',
-      'ReferenceToRecordedSound',
-      'BoardingPassID',
-      'ItineraryID',
-      'MACParametersSequence',
-      'EncryptedAttributesSequence',
     ],
   ],
   [
-    ['X', { device: 'K' }],
-    ['DeviceID', 'GridID', 'SecondaryCaptureDeviceID', 'HardcopyCreationDeviceID'],
+    ['D', DESCRIPTOR],
+    ['ContentDescription', 'RTImageLabel', 'ProcedureStepLabel', 'ObservationDescription', 'SelectorUCValue'],
   ],
+  [['Z', DESCRIPTOR], ['DocumentTitle']],
   [['Z', { device: 'K' }], ['RadiationMachineName']],
-  [
-    ['Z', {}],
-    ['DocumentTitle', 'BreedRegistrationSequence'],
-  ],
+  [['Z', {}], ['BreedRegistrationSequence']],
   [
     ['D', {}],
-    [
-      'TextValue',
-      'ContentDescription',
-      'UnformattedTextValue',
-      'LocalNamespaceEntityID',
-      'UniversalEntityID',
-      'HL7InstanceIdentifier',
-      'HangingProtocolCreator',
-      'RTImageLabel',
-      'ProcedureStepLabel',
-      'ObservationDescription',
-      'SelectorUCValue',
-    ],
+    ['TextValue', 'LocalNamespaceEntityID', 'UniversalEntityID', 'HL7InstanceIdentifier', 'HangingProtocolCreator'],
   ],
 ];
 
@@ -99,6 +94,12 @@ function unpack(): Map<number, ProfileRow> {
   for (const [row, keywords] of UNLISTED) for (const keyword of keywords) rows.set(entryOfKeyword(keyword).tag, row);
   for (const row of PROFILE_ROWS) for (const hex of row[2]?.split(' ') ?? []) rows.set(Number.parseInt(hex, 16), row);
   return rows;
+}
+
+/** The tags that the table and our additions to it name. */
+export function listProfileTags(): number[] {
+  rowsByTag ??= unpack();
+  return [...rowsByTag.keys()];
 }
 
 /** What a value calls for by its VR alone, as note 4 to E.1.1 suggests for attributes newer than the table. */

@@ -1,7 +1,8 @@
 // CMS enveloped data (RFC 5652 section 6) with RSA key transport, as PS3.15 E.1.1 step 4 requires.
 
 import type Forge from 'node-forge';
-import { joinBytes } from '../../base/bytes.js';
+import { checkBytes } from '../../base/arguments.js';
+import { bytesOf, joinBytes } from '../../base/bytes.js';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { decodeAs } from '../../dataset/text/decode-text.js';
 
@@ -30,7 +31,8 @@ const randomBytes = (count: number): Uint8Array<ArrayBuffer> => crypto.getRandom
 
 const loadForge = async (): Promise<typeof Forge> => (await import('../../libraries/forge.js')).forge;
 
-const materialText = (material: KeyMaterial): string => (typeof material === 'string' ? material : binaryOf(material));
+const materialText = (material: KeyMaterial): string =>
+  typeof material === 'string' ? material : binaryOf(bytesOf(material));
 
 /** The PEM block of a kind, since one file may hold both a certificate and its key. */
 function pemBlock(text: string, kind: string): string | undefined {
@@ -78,6 +80,7 @@ export type Sealer = (content: Uint8Array) => Promise<Uint8Array>;
  * a file, so the library wraps one content key, and each message has an initialization vector of its own.
  */
 export async function createSealer(certificate: KeyMaterial, makeCipher = webCipher): Promise<Sealer> {
+  if (typeof certificate !== 'string') checkBytes(certificate, 'the certificate is PEM text or DER bytes');
   const { asn1, pkcs7, pki, util } = await loadForge();
   const rawKey = randomBytes(32);
   const model = pkcs7.createEnvelopedData();
@@ -132,6 +135,7 @@ function readPrivateKey(
 
 /** Takes AES of any key length and Triple DES (PS3.15 E.1.2). */
 export async function createOpener(privateKey: KeyMaterial, passphrase?: string): Promise<Opener> {
+  if (typeof privateKey !== 'string') checkBytes(privateKey, 'privateKey is PEM text or DER bytes');
   const forge = await loadForge();
   const rsa = readPrivateKey(forge, privateKey, passphrase);
   let last = { wrapped: '', key: '' };

@@ -1,5 +1,6 @@
 // The reversible form: the originals of all that changed, in the Encrypted Attributes Sequence (PS3.15 E.1.1, E.1.2).
 
+import { checkObject } from '../../base/arguments.js';
 import { joinBytes } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { Dataset } from '../../dataset/dataset.js';
@@ -122,5 +123,6 @@ export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: 
  * @throws A `DicomError`: `missing-attribute` if it holds no originals, and `decryption-failed` for another key.
  */
 export async function reidentify(dataset: Dataset, options: ReidentifyOptions): Promise<Dataset> {
+  checkObject(options, 'options with a privateKey');
   return restoreOriginals(dataset, await createOpener(options.privateKey, options.passphrase), options.signal);
 }

@@ -1,100 +1,69 @@
-// Turns the profile, its options and the caller's rules into one treatment for each tag.
+// Lays the caller's rules over the profile, to give one treatment for each tag.
 
-import { Dataset } from '../../dataset/dataset.js';
-import type { DataElement } from '../../dataset/element.js';
+import type { Rectangle } from '../../pixels/frame.js';
 import { type DictionaryEntry, entryOfTag } from '../../standard/dictionary.js';
-import {
-  creatorTagOf,
-  ENCAPSULATED_DOCUMENT,
-  ENCAPSULATED_DOCUMENT_LENGTH,
-  ICON_IMAGE_SEQUENCE,
-  isGroupLength,
-  OVERLAY_DATA,
-  PIXEL_DATA,
-} from '../../standard/tag.js';
-import { isVr, type VR } from '../../standard/vr.js';
-import { replacementOf } from '../attributes/values.js';
-import { isInTable, rowOf, rowOfVr } from '../profile/profile.js';
-import type { ProfileRow, RetainOption } from '../profile/row.js';
-import {
-  checkRules,
-  type DeidentifyRules,
-  type Operation,
-  operationsOf,
-  type ReplacementValue,
-  safePrivateTagOf,
-} from './rules.js';
+import { ICON_IMAGE_SEQUENCE, isGroupLength, PIXEL_DATA } from '../../standard/tag.js';
+import type { VR } from '../../standard/vr.js';
+import { isInTable, rowOfVr } from '../profile/profile.js';
+import type { ProfileOption } from '../profile/row.js';
+import { type Action, Profile, type Treatment, treatment } from '../profile/treatment.js';
+import { describeTarget, keyOfTarget, listOperations, type Operation, withoutBlock } from './operations.js';
+import type { DeidentifyRules } from './rules.js';
 
-export type Action = Operation['action'] | 'dummy' | 'pseudonym' | 'uid';
-
-export interface Treatment {
-  /** What is done where the attribute may be required. */
-  readonly action: Action;
-  /** What is done where it is known to be optional. */
-  readonly optionalAction: Action;
-  /** Whether a valid date or time is shifted in place of that. */
-  readonly shifts: boolean;
-  /** Whether the caller named the attribute. */
-  readonly isRule: boolean;
-  /** Whether it is kept because an option says so. */
-  readonly isRetained: boolean;
-  readonly entry: DictionaryEntry | undefined;
-  readonly value: ReplacementValue | undefined;
+/** Something that a rule keeps although the profile forbids it. */
+interface Exception {
+  readonly name: string;
+  readonly vr?: string;
 }
 
-const ACTIONS: Record<string, Action> = { X: 'remove', Z: 'empty', D: 'dummy', U: 'uid', 'U*': 'keep' };
-
-/** Their dummies must still tell one patient, specimen or part from another (note 3 to step 2 of E.1.1). */
-const IDENTIFIERS =
-  /^(Patient(Name|ID)|ClinicalTrialSubject(Reading)?ID|(Container|Specimen)Identifier|XRay(Source|Detector)ID)$/;
-/** Type 2 even in the classic image IODs. */
-const ALWAYS_PRESENT = /^(AcquisitionContextSequence|PatientSexNeutered)$/;
-/** The editions of templates and context groups are published, so a shifted one would give the shift away. */
-const PUBLISHED_DATES = /^(ContextGroup|Template)(Local)?Version$/;
-const FIRST_DATA_SET_GROUP = 0x0008;
 const MOST_REMEMBERED_TAGS = 65536;
 
-const isOverlayTag = (tag: number): boolean => tag >>> 24 === 0x60;
-const isCurveTag = (tag: number): boolean => tag >>> 24 === 0x50;
+export const nameOfCondition = (index: number): string => `entry ${index + 1} of when`;
 
-function treatment(entry: DictionaryEntry | undefined, action: Action, more?: Partial<Treatment>): Treatment {
-  return {
-    action,
-    optionalAction: action,
-    shifts: false,
-    isRule: false,
-    isRetained: false,
-    entry,
-    value: undefined,
-    ...more,
-  };
+/** The operations of the rules themselves, and then of the chosen entries of `when`. */
+export function operationsOf(rules: DeidentifyRules, chosen: readonly number[]): Operation[] {
+  const conditional = chosen.flatMap((index) =>
+    listOperations(rules.when?.[index] ?? {}, `${nameOfCondition(index)}: `),
+  );
+  return [...listOperations(rules), ...conditional];
 }
 
+const byRule = (entry: DictionaryEntry | undefined, rule: Operation): Treatment =>
+  treatment(entry, rule.action as Action, { rule });
+
+/** The treatment of the files that match the same entries of `when`. */
 export class Policy {
   readonly appliesProfile: boolean;
-  readonly retained: ReadonlySet<RetainOption>;
-  /** Attributes that the caller keeps although the profile forbids it. */
-  readonly exceptions: readonly DictionaryEntry[];
-  private readonly operations: Map<number, Operation>;
-  private readonly safePrivate = new Map<string, VR | undefined>();
+  readonly options: ReadonlySet<ProfileOption>;
+  readonly profile: Profile;
+  readonly exceptions: readonly Exception[];
+  readonly additions: readonly Operation[];
+  readonly blank: readonly Rectangle[];
+  /** Whether some of the rectangles were drawn for just such files. */
+  readonly hasOwnRectangles: boolean;
+  /** Whether any private element can stay under the profile. */
+  readonly keepsPrivate: boolean;
+  private readonly operations = new Map<number | string, Operation>();
+  private readonly safePrivate = new Map<number | string, Operation>();
   private readonly treatments = new Map<number, Treatment>();
 
-  constructor(readonly rules: DeidentifyRules) {
-    checkRules(rules);
+  /** The rules have been checked. `chosen` are the indices of the entries of `when` that apply. */
+  constructor(
+    readonly rules: DeidentifyRules,
+    chosen: readonly number[] = [],
+  ) {
     this.appliesProfile = rules.profile !== 'none';
-    this.retained = new Set(rules.retain);
-    this.operations = operationsOf(rules);
-    for (const safe of rules.safePrivate ?? [])
-      this.safePrivate.set(`${safePrivateTagOf(safe)} ${safe.creator.trim()}`, safe.vr);
-    const exceptions: DictionaryEntry[] = [];
-    for (const [tag, { action, value }] of this.operations) {
-      const entry = entryOfTag(tag);
-      // A value that does not fit its VR should stop the run, not fail each file.
-      if (entry && value !== undefined) replacementOf(new Dataset(), tag, entry.vr.slice(0, 2) as VR, value);
-      if (entry && action === 'keep' && isInTable(entry) && this.byProfile(tag, entry).action !== 'keep')
-        exceptions.push(entry);
-    }
-    this.exceptions = this.appliesProfile ? exceptions : [];
+    this.options = new Set([...(rules.retain ?? []), ...(rules.clean ?? [])]);
+    this.profile = new Profile(this.options, (tag) => this.keeps(tag));
+    const operations = operationsOf(rules, chosen);
+    this.additions = operations.filter(({ action }) => action === 'add');
+    for (const operation of operations.filter(({ action }) => action !== 'add'))
+      (operation.action === 'safePrivate' ? this.safePrivate : this.operations).set(keyOfTarget(operation), operation);
+    const ownRectangles = chosen.flatMap((index) => rules.when?.[index].blank ?? []);
+    this.blank = [...(rules.blank ?? []), ...ownRectangles];
+    this.hasOwnRectangles = ownRectangles.length > 0;
+    this.keepsPrivate = this.options.has('safe-private') || operations.some(({ creator }) => creator !== undefined);
+    this.exceptions = this.appliesProfile ? [...this.operations.values()].flatMap((one) => this.exceptionOf(one)) : [];
   }
 
   /** Whether the pixel data passes unexamined. */
@@ -107,6 +76,14 @@ export class Policy {
     return this.trustsPixels || this.keeps(ICON_IMAGE_SEQUENCE);
   }
 
+  get claimsSafePrivate(): boolean {
+    return this.options.has('safe-private') || this.safePrivate.size > 0;
+  }
+
+  keeps(tag: number): boolean {
+    return this.operations.get(tag)?.action === 'keep';
+  }
+
   /** For a tag in an even group. */
   treatmentOf(tag: number): Treatment {
     let known = this.treatments.get(tag);
@@ -117,70 +94,43 @@ export class Policy {
     return known;
   }
 
-  /** A private element that may stay, with the VR that the caller gave it if the file has none. */
-  admitPrivate(element: DataElement, holder: Dataset): DataElement | undefined {
-    const removesOthers = this.appliesProfile || this.rules.removePrivate;
-    if (this.safePrivate.size === 0) return removesOthers ? undefined : element;
-    const { tag } = element;
-    const creator = (tag & 0xffff) < 0x1000 ? undefined : holder.element(creatorTagOf(tag))?.withVr('LO').text;
-    const name = `${(tag & 0xffff00ff) >>> 0} ${creator ?? ''}`;
-    if (!this.safePrivate.has(name)) return removesOthers ? undefined : element;
-    const vr = this.safePrivate.get(name);
-    return element.vr === 'UN' && isVr(vr) && vr !== 'SQ' ? element.withVr(vr) : element;
+  /** The caller's rule for a private element, and the entry of `safePrivate` that names it. */
+  rulesOfPrivate(tag: number, creator: string): { rule?: Operation; safe?: Operation } {
+    const key = keyOfTarget({ tag: withoutBlock(tag), creator });
+    return { rule: this.operations.get(key) ?? this.operations.get(tag), safe: this.safePrivate.get(key) };
+  }
+
+  /** A rule that names a private element by its tag alone. */
+  ruleOfTag(tag: number): Operation | undefined {
+    return this.operations.size === 0 ? undefined : this.operations.get(tag);
   }
 
   /** For a private element that may stay. Its dates and UIDs must go on agreeing with the standard ones. */
-  privateTreatmentOf(tag: number, vr: VR): Treatment {
-    const operation = this.operations.get(tag);
-    if (operation) return treatment(undefined, operation.action, { isRule: true, value: operation.value });
+  treatmentOfPrivate(tag: number, vr: VR, rule: Operation | undefined): Treatment {
+    if (rule) return byRule(undefined, rule);
     if (isGroupLength(tag) && this.rules.removeGroupLengths) return treatment(undefined, 'remove');
     const row = this.appliesProfile ? rowOfVr(vr) : undefined;
-    return row ? this.byRow(row, undefined) : treatment(undefined, 'keep');
+    return row ? this.profile.byRow(row, undefined) : treatment(undefined, 'keep');
   }
 
-  private keeps(tag: number): boolean {
-    return this.operations.get(tag)?.action === 'keep';
+  private exceptionOf(operation: Operation): Exception[] {
+    if (operation.action !== 'keep') return [];
+    if (operation.creator !== undefined) return [{ name: describeTarget(operation) }];
+    const entry = entryOfTag(operation.tag);
+    const isForbidden = entry && isInTable(entry) && this.profile.byTag(operation.tag, entry).action !== 'keep';
+    return isForbidden ? [{ name: entry.keyword, vr: entry.vr }] : [];
   }
 
   private decide(tag: number): Treatment {
     const entry = entryOfTag(tag);
     // A keyword stands for its attribute in every overlay or curve group.
     const operation = this.operations.get(tag) ?? (entry && this.operations.get(entry.tag));
-    if (operation) return treatment(entry, operation.action, { isRule: true, value: operation.value });
+    if (operation) return byRule(entry, operation);
     const { removeGroupLengths, removeRetired } = this.rules;
     if ((isGroupLength(tag) && removeGroupLengths) || (entry?.retired && removeRetired))
       return treatment(entry, 'remove');
     // The icon would still show what is painted out.
-    if (tag === ICON_IMAGE_SEQUENCE && this.rules.blank?.length) return treatment(entry, 'remove');
-    return this.appliesProfile ? this.byProfile(tag, entry) : treatment(entry, 'keep');
-  }
-
-  private byProfile(tag: number, entry: DictionaryEntry | undefined): Treatment {
-    // Nothing can be said of a tag that the dictionary lacks; commands and directory records repeat identifiers.
-    if (entry === undefined || tag >>> 16 < FIRST_DATA_SET_GROUP || isCurveTag(tag)) return treatment(entry, 'remove');
-    if (isOverlayTag(tag)) {
-      // Without its data the rest of an overlay is invalid.
-      const describesKeptData = this.keeps(OVERLAY_DATA) || this.keeps(((tag & 0xffff0000) | 0x3000) >>> 0);
-      const isText = entry.vr === 'LT' || entry.vr === 'LO';
-      return treatment(entry, describesKeptData && !isText && entry.tag !== OVERLAY_DATA ? 'keep' : 'remove');
-    }
-    if (tag === ENCAPSULATED_DOCUMENT_LENGTH && !this.keeps(ENCAPSULATED_DOCUMENT)) return treatment(entry, 'remove');
-    const row = rowOf(entry);
-    return row ? this.byRow(row, entry) : treatment(entry, 'keep');
-  }
-
-  private byRow([basic, options]: ProfileRow, entry: DictionaryEntry | undefined): Treatment {
-    const { retained } = this;
-    const keyword = entry?.keyword ?? '';
-    // A device's true dates beside shifted ones would bound the shift, so shifting outranks keeping.
-    const shifts = retained.has('shifted-dates') && options['shifted-dates'] === 'C' && !PUBLISHED_DATES.test(keyword);
-    if (!shifts && [...retained].some((option) => options[option] === 'K'))
-      return treatment(entry, 'keep', { isRetained: true });
-    if (IDENTIFIERS.test(keyword) || (retained.has('device') && options.device === 'C'))
-      return treatment(entry, 'pseudonym');
-    const choices = basic.split('/').map((code) => ACTIONS[code]);
-    const action = choices[choices.length - 1];
-    const isNeeded = action === 'keep' || ALWAYS_PRESENT.test(keyword);
-    return treatment(entry, action, { shifts, optionalAction: isNeeded ? action : choices[0] });
+    if (tag === ICON_IMAGE_SEQUENCE && this.blank.length > 0) return treatment(entry, 'remove');
+    return this.appliesProfile ? this.profile.byTag(tag, entry) : treatment(entry, 'keep');
   }
 }

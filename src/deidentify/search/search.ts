@@ -1,0 +1,122 @@
+// The search for one file's identifiers in the values that its output keeps.
+
+import { BinarySearch } from './binary.js';
+import { findDates, keysOfDate, type Stretch } from './dates.js';
+import { foldedWords, foldText } from './fold.js';
+import type { IdentifierKind } from './identifiers.js';
+import { crossOut, findTerm } from './match.js';
+import { findAges, findContacts, findUids } from './patterns.js';
+import { isDigits, type Term, termsOf } from './terms.js';
+
+/**
+ * A `code` string; text that an option has `retained`, which may name the site or the device but no person; other
+ * `text`; or text that a person `typed`, in which anyone's identity is looked for.
+ */
+export type TextKind = 'code' | 'retained' | 'text' | 'typed';
+
+/** What the options of the profile let stay in text. */
+export interface Allowances {
+  readonly uids: boolean;
+  readonly dates: boolean;
+  /** Ages below this many years. */
+  readonly agesBelow: number;
+}
+
+export interface TextResult {
+  /** The text with every identifier crossed out. */
+  readonly text: string;
+  /** Whether a part of the patient's name that is too short or common to remove is still in it. */
+  readonly isDoubtful: boolean;
+}
+
+const REACH_ORDER = ['doubtful', 'text', 'anywhere'];
+const SHORTEST_RECORD_NUMBER = 6;
+const MOST_REMEMBERED = 1024;
+
+/** What equipment and earlier de-identifiers write for "no date" identifies nobody. */
+const isTrueDate = (date: string): boolean => /^(19[1-9]\d|20\d\d)\d{4}$/.test(date) && date !== '19700101';
+
+export class Search {
+  private readonly terms: Term[];
+  /** The letters of the terms that lead to a person. */
+  private readonly personal = new Set<string>();
+  private readonly dates: string[] = [];
+  private readonly dateKeys: Set<string>;
+  private readonly recordNumbers = new Set<string>();
+  private readonly results: Record<TextKind, Map<string, TextResult>> = {
+    code: new Map(),
+    retained: new Map(),
+    text: new Map(),
+    typed: new Map(),
+  };
+  private binarySearch: BinarySearch | undefined;
+
+  /** `identifiers` is the list of `Identifiers`. A station is often named after its `model`, which is no secret. */
+  constructor(
+    private readonly identifiers: readonly string[],
+    model: string,
+    private readonly allowed: Allowances,
+  ) {
+    const terms = new Map<string, Term>();
+    const modelLetters = foldedWords(model).join('');
+    for (let i = 0; i < identifiers.length; i += 2) {
+      const [kind, text] = [identifiers[i] as IdentifierKind, identifiers[i + 1]];
+      if (kind === 'date' && isTrueDate(text)) this.dates.push(text);
+      for (const term of kind === 'date' ? [] : termsOf(kind, text)) {
+        const { letters, reach } = term;
+        if (kind === 'device' && !/\d{4}/.test(letters) && modelLetters.includes(letters)) continue;
+        if (REACH_ORDER.indexOf(reach) > REACH_ORDER.indexOf(terms.get(letters)?.reach ?? '')) terms.set(letters, term);
+        if (kind !== 'place' && kind !== 'device') this.personal.add(letters);
+        const isLongNumber = isDigits(letters) && letters.length >= SHORTEST_RECORD_NUMBER && !letters.endsWith('000');
+        if (kind === 'record' && isLongNumber) this.recordNumbers.add(letters);
+      }
+    }
+    this.terms = [...terms.values()];
+    this.dateKeys = new Set(this.dates.flatMap(keysOfDate));
+  }
+
+  get binary(): BinarySearch {
+    this.binarySearch ??= new BinarySearch(this.terms, this.dates, this.identifiers);
+    return this.binarySearch;
+  }
+
+  /** The files of a series repeat their text, so each result is remembered. */
+  inText(text: string, kind: TextKind): TextResult {
+    const results = this.results[kind];
+    let result = results.get(text);
+    if (result === undefined) {
+      result = this.examine(text, kind);
+      if (results.size === MOST_REMEMBERED) results.clear();
+      if (text.length <= MOST_REMEMBERED) results.set(text, result);
+    }
+    return result;
+  }
+
+  /** Whether a number, or a component of a UID, is the patient's ID or the like. A fraction's digits do not count. */
+  inNumbers(text: string, isUid: boolean): boolean {
+    if (this.recordNumbers.size === 0) return false;
+    return text.split(isUid ? /[.\\]/ : '\\').some((number) => this.recordNumbers.has(number.trim()));
+  }
+
+  hasDate(value: string): boolean {
+    return this.dates.includes(value.slice(0, 8));
+  }
+
+  private examine(text: string, kind: TextKind): TextResult {
+    const { allowed } = this;
+    const folded = foldText(text);
+    const terms = kind === 'retained' ? this.terms.filter(({ letters }) => this.personal.has(letters)) : this.terms;
+    const find = (isWanted: (term: Term) => boolean): Stretch[] =>
+      terms.filter(isWanted).flatMap((term) => findTerm(folded, term));
+    const isTyped = kind === 'typed';
+    const stretches = [
+      ...find(({ reach }) => reach === 'anywhere' || (reach === 'text' && kind !== 'code')),
+      ...findDates(text, this.dateKeys, isTyped && !allowed.dates),
+      ...(allowed.uids ? [] : findUids(text)),
+      ...(isTyped ? [...findContacts(text, allowed.dates), ...findAges(text, allowed.agesBelow)] : []),
+    ];
+    const isLeft = ([start, end]: Stretch): boolean => !stretches.some(([from, to]) => from <= start && end <= to);
+    const doubts = kind === 'code' ? [] : find(({ reach }) => reach === 'doubtful');
+    return { text: crossOut(text, stretches), isDoubtful: doubts.some(isLeft) };
+  }
+}

@@ -1,0 +1,135 @@
+// De-identification of many files on the runner, for both the library and the command.
+
+import { checkBytes } from '../../base/arguments.js';
+import { bytesOf } from '../../base/bytes.js';
+import { DicomError } from '../../base/dicom-error.js';
+import { printable } from '../../base/printable.js';
+import { decodeAs } from '../../dataset/text/decode-text.js';
+import { type DeidentifyFlag, flagOf, type Remedy } from '../../deidentify/flags.js';
+import type { KeyMaterial } from '../../deidentify/reversible/envelope.js';
+import { Run } from '../../deidentify/run.js';
+import { randomKey } from '../../deidentify/secret.js';
+import { planScan } from '../../read/options.js';
+import { type CreatedDicomdir, createDicomdir } from '../collection/create-dicomdir.js';
+import { writeWholeFile } from '../fs/whole-file.js';
+import type { Run as FilesRun } from '../runner/options.js';
+import { runFiles } from '../runner/run.js';
+import type {
+  DeidentifyFolderOptions,
+  FolderOptions,
+  FolderOutcome,
+  ReidentifyFolderOptions,
+} from './folder-options.js';
+import { deidentifyJob, type JobResult, type JobSettings, reidentifyJob } from './job.js';
+import { recordsOfRun, Tally } from './outcome.js';
+import { checkPlaces, hasDicomdir, holdsEarlierOutput, namesIn } from './places.js';
+
+/** What the caller of this module decides, beyond the public options. */
+export interface Setting extends Pick<FilesRun, 'inputs' | 'remedies' | 'onNotice'> {
+  readonly output: string;
+  /** Whether to keep what a later `resume` needs. */
+  readonly resumable: boolean;
+  readonly spell?: (remedy: Remedy) => string;
+}
+
+/** PEM as it is, and DER as the characters of its bytes, since the runner's settings are JSON. */
+function materialAsText(material: KeyMaterial): string {
+  if (typeof material === 'string') return material;
+  checkBytes(material, 'a certificate or key is PEM text or DER bytes');
+  return decodeAs('latin1', bytesOf(material));
+}
+
+/** The runner's part of the options, and the rest. */
+function splitOptions<Options extends FolderOptions>(
+  options: Options,
+  { spell, ...setting }: Setting,
+  tally: () => Tally,
+) {
+  const { overwrite, resume, dryRun, report, base, queue, workers, signal, onProgress, ...others } = options;
+  const { onFile, strict, characterSet, ...rest } = others;
+  const reading = { strict, characterSet };
+  planScan(reading);
+  const run: FilesRun<JobResult> = {
+    ...{ ...setting, overwrite, resume, dryRun, report, base, queue, workers, signal, onProgress },
+    reportOf: (result) => tally().recordOf(result),
+    onFile: (result) => {
+      const outcome = tally().outcomeOf(result);
+      return onFile?.(outcome);
+    },
+  };
+  return { run, reading, rest };
+}
+
+/** Without a key, a patient who is in the output already would appear in it again as another. */
+async function flagsOfNoKey(output: string, { overwrite, resume, queue }: FolderOptions): Promise<DeidentifyFlag[]> {
+  if (!overwrite && !resume && queue === undefined && namesIn(output).length > 0) {
+    const problem = `${printable(output)} is not empty, and a run without a key splits each patient who is in it in two`;
+    throw new DicomError('file-exists', problem, { remedy: 'give a key, or an empty folder' });
+  }
+  return (await holdsEarlierOutput(output, true)) ? [flagOf('no-key')] : [];
+}
+
+export async function deidentifyMany(setting: Setting, options: DeidentifyFolderOptions): Promise<FolderOutcome> {
+  const { inputs, output } = setting;
+  const { run, reading, rest } = splitOptions(options, setting, () => tally);
+  const {
+    keepNames,
+    dicomdir,
+    listChanges,
+    quarantine,
+    crosswalk,
+    key,
+    subjects,
+    certificate,
+    allowIncomplete,
+    ...rules
+  } = rest;
+  const overwrite = options.overwrite || options.resume;
+  checkPlaces({ output, quarantine, crosswalk, report: options.report }, inputs, overwrite === true);
+  if (dicomdir && keepNames) throw new DicomError('invalid-argument', 'A DICOMDIR needs the new names');
+  const secret = key ?? randomKey();
+  const tally: Tally = new Tally(new Run({ ...rules, key: secret, subjects }), setting.spell);
+  const makesDicomdir = dicomdir ?? (!keepNames && inputs.length === 1 && (await hasDicomdir(inputs[0])));
+  const settings: JobSettings = {
+    ...{ rules, reading, allowIncomplete, quarantine },
+    subjects: subjects && (subjects instanceof Map ? [...subjects] : Object.entries(subjects)),
+    certificate: certificate === undefined ? undefined : materialAsText(certificate),
+    extension: keepNames ? undefined : makesDicomdir ? '' : '.dcm',
+    listChanges: listChanges === true || options.report !== undefined,
+  };
+  const flags = key === undefined ? await flagsOfNoKey(output, options) : [];
+  let made: CreatedDicomdir | undefined;
+  const counts = await runFiles(deidentifyJob, settings, {
+    ...run,
+    secret,
+    resumable: setting.resumable && key !== undefined,
+    otherFolders: quarantine === undefined ? [] : [quarantine],
+    onEnd: async ({ written }) => {
+      flags.push(...tally.listFlags());
+      if (options.dryRun) return [];
+      if (crosswalk !== undefined) await writeWholeFile(crosswalk, tally.formatCrosswalk(), { overwrite });
+      if (makesDicomdir && written > tally.quarantined)
+        made = await createDicomdir(output, { overwrite, signal: options.signal });
+      return recordsOfRun(flags);
+    },
+  });
+  return {
+    ...counts,
+    ...(quarantine !== undefined && { quarantined: tally.quarantined }),
+    ...(flags.length > 0 && { flags }),
+    ...(made && { dicomdir: made }),
+  };
+}
+
+export async function reidentifyMany(setting: Setting, options: ReidentifyFolderOptions): Promise<FolderOutcome> {
+  const tally = new Tally();
+  const { run, reading, rest } = splitOptions(options, setting, () => tally);
+  checkPlaces({ output: setting.output }, setting.inputs, true);
+  if (options.queue !== undefined)
+    throw new DicomError(
+      'invalid-argument',
+      'Restoring the originals cannot be queued, as no worker has the private key',
+    );
+  const secret = JSON.stringify({ privateKey: materialAsText(rest.privateKey), passphrase: rest.passphrase });
+  return runFiles(reidentifyJob, { reading }, { ...run, secret });
+}
