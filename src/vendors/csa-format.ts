@@ -103,7 +103,10 @@ function fieldBytes({ name, vm, vr, syngoType, items }: CsaField): Uint8Array[] 
     return [wordBytes(length, length, CHECK_WORD, length), textBytes(item, padded(length))];
   };
   const head = [textBytes(name, NAME_SIZE), wordBytes(vm), textBytes(vr, 4)];
-  return [...head, wordBytes(syngoType, items.length, CHECK_WORD), ...items.flatMap(itemBytes)];
+  // Scanners fill each list up to a multiple of six with empty items, and dcm2niix reads on into them.
+  const fillers = new Array(Math.ceil(items.length / 6) * 6 - items.length).fill(wordBytes(0, 0, CHECK_WORD, 0));
+  const count = wordBytes(syngoType, items.length + fillers.length, CHECK_WORD);
+  return [...head, count, ...items.flatMap(itemBytes), ...fillers];
 }
 
 /** A header of the second version that holds these fields and nothing else. Their text must be ASCII. */

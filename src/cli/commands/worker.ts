@@ -13,7 +13,7 @@ interface WorkerFlags {
 
 async function run({ queue, root: roots, keyFile, workers }: WorkerFlags): Promise<void> {
   const { startWorker } = await import('../../node/queue/worker.js');
-  const { deidentifierOptionsOf } = await import('./deidentify/options.js');
+  const { readKey } = await import('./deidentify/options.js');
   let lastMessage = '';
   const onError = ({ message }: DicomError): void => {
     if (message !== lastMessage) note(`warning: ${message}`);
@@ -22,7 +22,7 @@ async function run({ queue, root: roots, keyFile, workers }: WorkerFlags): Promi
   const worker = await startWorker({
     queue,
     roots,
-    key: deidentifierOptionsOf({ keyFile, profile: true }).key,
+    key: readKey(keyFile),
     workers,
     onError,
   });

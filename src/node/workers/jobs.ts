@@ -6,6 +6,8 @@ import type { Job } from '../runner/job.js';
 const JOBS: Readonly<Record<string, () => Promise<Job>>> = {
   'burn-text': async () => (await import('../training-set/job.js')).trainingSetJob,
   convert: async () => (await import('../jobs/convert.js')).convertJob,
+  deidentify: async () => (await import('../deidentify/job.js')).deidentifyJob,
+  reidentify: async () => (await import('../deidentify/job.js')).reidentifyJob,
   edit: async () => (await import('../jobs/edit.js')).editJob,
   frames: async () => (await import('../jobs/frames.js')).framesJob,
   scan: async () => (await import('../collection/header-job.js')).scanJob,

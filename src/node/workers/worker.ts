@@ -10,7 +10,6 @@ const JOBS: Readonly<Record<string, () => Promise<Job>>> = {
   runRecodeTask: async () => (await import('../../write/transcode/frame-tasks.js')).runRecodeTask,
   readHeaders: async () => (await import('../collection/header-job.js')).readHeaders,
   decodeTask: async () => (await import('../collection/frame-job.js')).decodeTask,
-  passFiles: async () => (await import('../deidentify/jobs.js')).passFiles,
 };
 
 async function serve(port: MessagePort, assignment: Assignment): Promise<void> {
