@@ -1,4 +1,4 @@
-// Everything that is made from the key. Stored files depend on each step here, which docs/deidentification.md
+// Everything that is made from the key. Stored files depend on each step here, which docs/deidentification/key.md
 // specifies: none may ever change.
 
 import { hmac } from '@noble/hashes/hmac.js';

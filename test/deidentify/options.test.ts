@@ -261,8 +261,11 @@ describe("a site's coding scheme", () => {
         CodingSchemeResourcesSequence: [{ CodingSchemeURL: 'https://orrin.example' }],
       },
       { CodingSchemeDesignator: '99QIICR', CodingSchemeName: 'QIICR' },
+      { CodingSchemeDesignator: 'SOI', CodingSchemeResponsibleOrganization: 'Orrin' },
     ],
-    ProcedureCodeSequence: code('CT01', '99STORRIN'),
+    ProcedureCodeSequence: [
+      { ...code('CT01', '99STORRIN')[0], MappingResource: '99ORRIN', MappingResourceName: 'Orrin' },
+    ],
   };
 
   test('loses what names the site, and its codes still refer to it', async () => {

@@ -3,7 +3,7 @@ import { Secret } from '../../src/deidentify/secret.js';
 import { hasTools, python } from '../support/outside.js';
 import { clean, fileOf, KEY } from './support.js';
 
-/** The derivation as docs/deidentification.md specifies it. */
+/** The derivation as docs/deidentification/key.md specifies it. */
 const SPECIFICATION = `
 import base64, hashlib, hmac, json, sys
 key, values = sys.argv[1].encode(), sys.argv[2:]

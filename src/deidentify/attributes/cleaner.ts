@@ -150,10 +150,12 @@ export class AttributeCleaner {
 
   /** A sequence that goes may hold identifiers that other text repeats. */
   private gatherFrom(items: readonly Dataset[]): void {
-    for (const element of items.flatMap((item) => item.list())) {
-      const kind = isPrivateTag(element.tag) ? undefined : this.policy.treatmentOf(element.tag).identifies;
-      if (kind) this.findings.identifiers.addElement(kind, element);
-      if (element.items) this.gatherFrom(element.items);
+    for (const item of items) {
+      for (const element of item.list()) {
+        const kind = isPrivateTag(element.tag) ? undefined : this.policy.treatmentOf(element.tag).identifies;
+        if (kind) this.findings.identifiers.addElement(kind, element);
+        if (element.items) this.gatherFrom(element.items);
+      }
     }
   }
 

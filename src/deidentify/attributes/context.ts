@@ -2,6 +2,7 @@
 
 import type { Dataset } from '../../dataset/dataset.js';
 import { makeTag } from '../../standard/tag.js';
+import { isStandardUid } from '../../standard/uid-name.js';
 import { textAt } from '../file.js';
 import { rowOfContent } from '../profile/content.js';
 import { type Action, type Treatment, treatment } from '../profile/treatment.js';
@@ -11,27 +12,32 @@ import type { Findings } from './findings.js';
 /** Private coding schemes that makers and public projects define, and so name no site. */
 const PUBLISHED_SCHEMES =
   /^99_?(SDM|IHE|QIICR|DCMQI|OFFIS|PMP|RPH|NCI|SUP\d|GEK|GEMS|GEHC|SIEMENS|SMS|PMS|PHILIPS|PHG|TOSHIBA|TSB|CANON|HITACHI|ALOKA|HOLX|HOLOGIC|MINDRAY|MDS|VMS|VARIAN|ELEKTA|CZM|AGFA)/i;
-const SITE_SCHEME_ACTIONS: Partial<Record<string, Action>> = {
-  CodingSchemeDesignator: 'pseudonym',
-  CodingSchemeUID: 'uid',
-  CodingSchemeExternalID: 'empty',
-};
+/** HL7's register of coding schemes. */
+const REGISTERED_SCHEMES_ROOT = '2.16.840.1.113883.6.';
 const OVERLAY_TYPE = 0x0040;
 const OVERLAY_BITS = 0x3000;
 
-/** PS3.3 section 8.2 reserves these designators for local use. */
-const isSiteScheme = (designator: string): boolean =>
-  /^(99|L$|LOCAL$)/i.test(designator) && !PUBLISHED_SCHEMES.test(designator);
+const isLocal = (designator: string): boolean => /^(99|L$|LOCAL$)/i.test(designator);
 const namesNobody = (designator: string): boolean => /^(99_?LOCAL|LOCAL|L)$/i.test(designator);
 
-/** A site's own scheme loses its name, owner and address, and its designator becomes a pseudonym. */
+/**
+ * A scheme or mapping resource that is not known to be public loses its name, owner and address. One that is marked as
+ * local (PS3.3 section 8.2) also gets a pseudonym and a new UID.
+ */
 export function treatmentOfScheme(general: Treatment, holder: Dataset, policy: Policy): Treatment {
   const { entry } = general;
-  const designator = textAt(holder, 'CodingSchemeDesignator');
-  if (!isSiteScheme(designator)) return general;
-  const action = SITE_SCHEME_ACTIONS[entry?.keyword ?? ''] ?? 'remove';
-  const isKept = action === 'uid' ? policy.options.has('uids') : action === 'pseudonym' && namesNobody(designator);
-  return isKept ? general : treatment(entry, action);
+  const keyword = entry?.keyword ?? '';
+  const [naming, numbering] = keyword.startsWith('Mapping')
+    ? (['MappingResource', 'MappingResourceUID'] as const)
+    : (['CodingSchemeDesignator', 'CodingSchemeUID'] as const);
+  const designator = textAt(holder, naming);
+  if (PUBLISHED_SCHEMES.test(designator)) return general;
+  const changedIf = (isChanged: boolean, action: Action): Treatment => (isChanged ? treatment(entry, action) : general);
+  if (keyword === naming) return changedIf(isLocal(designator) && !namesNobody(designator), 'pseudonym');
+  if (keyword === numbering) return changedIf(isLocal(designator) && !policy.options.has('uids'), 'uid');
+  if (keyword === 'CodingSchemeExternalID') return changedIf(isLocal(designator), 'empty');
+  const uid = textAt(holder, numbering);
+  return changedIf(!isStandardUid(uid) && !uid.startsWith(REGISTERED_SCHEMES_ROOT), 'remove');
 }
 
 /** An overlay of type R marks a region. Any other is a picture that may show text, which no search can read. */

@@ -11,7 +11,8 @@ import type { Secret } from '../secret.js';
 import type { Findings, Place } from './findings.js';
 import { dummyOf, shiftValue, textElement } from './values.js';
 
-const CODING_SCHEME_DESIGNATOR = 0x00080102;
+/** Coding Scheme Designator and Mapping Resource, whose local values start with 99. */
+const DESIGNATORS = [0x00080102, 0x00080105];
 
 export class Disguise {
   private daysBack: number | undefined;
@@ -64,7 +65,7 @@ export class Disguise {
     const { secret, patients } = this;
     const { tag, vr } = element;
     if (tag === PATIENT_NAME) return `${patients.newIdOf(patientOf(holder))}^`;
-    if (tag === CODING_SCHEME_DESIGNATOR) return `99${secret.pseudonym(text).slice(0, 8)}`;
+    if (DESIGNATORS.includes(tag)) return `99${secret.pseudonym(text).slice(0, 8)}`;
     const listed = tag === PATIENT_ID ? patients.subjectOf(text) : undefined;
     const replace = (value: string): string => value && (vr === 'UI' ? secret.uid(value) : secret.pseudonym(value));
     return listed ?? splitText(element, text).map(replace).join('\\');

@@ -42,6 +42,10 @@ function isOddNumber({ store, start, length }: DataElement): boolean {
   return false;
 }
 
+/** Whether an attribute of text is stored under the VR of a number. */
+const isTextInDisguise = (element: DataElement): boolean =>
+  element.length > 4 && withTrueVr(element, entryOfTag(element.tag)).rule.kind === 'text';
+
 export class Redactor {
   constructor(
     private readonly input: Dataset,
@@ -57,12 +61,7 @@ export class Redactor {
       const { element } = kept;
       const { kind } = element.rule;
       if (kind === 'text' || (kind === 'decimal' && isOddNumber(element))) this.inText(element, kept);
-      else if (kind === 'binary') binary.push(kept);
-      else if (kind !== 'decimal' && element.length > element.rule.size) {
-        // Text under the VR of a number.
-        const meant = withTrueVr(element, entryOfTag(element.tag));
-        if (meant.rule.kind === 'text') binary.push(kept);
-      }
+      else if (kind === 'binary' || (kind !== 'decimal' && isTextInDisguise(element))) binary.push(kept);
     }
     return binary;
   }

@@ -43,7 +43,8 @@ const PSEUDONYMS =
 const ALWAYS_PRESENT = /^(AcquisitionContextSequence|PatientSexNeutered)$/;
 /** The editions of templates and context groups are published, so a shifted one would give the shift away. */
 const PUBLISHED_DATES = /^(ContextGroup|Template)(Local)?Version$/;
-const SCHEME_ATTRIBUTES = /^CodingScheme(Designator|UID|Name|ExternalID|ResponsibleOrganization|ResourcesSequence)$/;
+const SCHEME_ATTRIBUTES =
+  /^(CodingScheme(Designator|UID|Name|ExternalID|ResponsibleOrganization|ResourcesSequence)|MappingResource(UID|Name)?)$/;
 /** A curve may be a recording of speech. */
 const SOUND = /^(Audio|NumberOfChannels|NumberOfSamples|SampleRate|TotalTime)/;
 const FIRST_DATA_SET_GROUP = 0x0008;

@@ -4,12 +4,13 @@
 const FILLERS = `anon anonym anonymized anonymised anonymous deidentified removed redacted unknown none null empty noname
   default dummy demo example sample test testing phantom patient pat subject volunteer research name first last firstname
   lastname family given owner operator physician doctor referring user admin service temp emergency trauma baby boy girl male
-  female qa qc id dicom mr mrs ms miss dr prof md phd do rn rt jr sr ii iii van von der den de del della di da du la le
+  female qa qc id dicom ct pet pt us cr dx nm mg xa rf mri mr mrs ms miss dr prof md phd do rn rt jr sr ii iii van von der den de del della di da du la le
   bin ibn al el st and the of for`;
 
 /** Anatomy, technique, defined terms, and makers of equipment. Many are also surnames. */
 const IMAGING_WORDS = `head brain neck face eye ear nose jaw skull spine cord back chest lung heart breast rib liver kidney
-  colon bowel abdomen pelvis hip arm hand wrist finger thumb palm elbow leg knee shin ankle foot feet heel toe body bone
+  pancreas prostate bladder stomach esophagus thyroid thorax headneck cervix uterus ovary rectum shoulder extremity
+  glioma sarcoma lymphoma melanoma colon bowel abdomen pelvis hip arm hand wrist finger thumb palm elbow leg knee shin ankle foot feet heel toe body bone
   skin fat water blood air soft tissue gray grey white black red green blue brown yellow dark light left right upper lower
   long short small large little big high low middle center centre front top side inner outer whole full half wall base
   apex mass node lesion tumor cyst marker mark pin wire screw stent seed field beam block wedge mask couch table plan
@@ -19,8 +20,8 @@ const IMAGING_WORDS = `head brain neck face eye ear nose jaw skull spine cord ba
   general basic fast quick sharp smooth fine hard detail edge flow phase echo spin pulse gradient diffusion perfusion
   dynamic static gated rest stress early late delayed single double dual multi linear manual automatic auto helical
   spiral sequence protocol mode filter window level map raw sub sum mean min max mip mpr tse fse gre epi dwi dti adc
-  asl bold flair stir flash blade space star swan bravo cube fame lava vibe haste dixon tof se ir ep ct pet pt us cr dx
-  nm mg xa rf mri xray yes no not on in at to by with new old one two all an as be he is it or so up
+  asl bold flair stir flash blade space star swan bravo cube fame lava vibe haste dixon tof se ir ep
+  xray yes no not on in at to by with new old one two all an as be he is it or so up
   siemens philips ge gems toshiba canon hitachi fujifilm fuji agfa kodak carestream konica minolta hologic varian elekta
   samsung shimadzu mindray esaote bruker uih united picker marconi elscint acuson zeiss leica healthineers`;
 

@@ -20,7 +20,7 @@ export class Searches {
   }
 
   for({ list }: Identifiers, model: string): Search {
-    const key = JSON.stringify(list) + model;
+    const key = `${model}\0${list.join('\0')}`;
     let search = this.remembered.get(key);
     if (search === undefined) {
       search = new Search(list, model, this.allowed);
