@@ -10,9 +10,11 @@ import { RUNTIMES, startRuntime } from './hosts/runtime.mjs';
 import { locate } from './paths.mjs';
 import { commandProbes } from './probes/commands.mjs';
 import { footprintProbes } from './probes/footprint.mjs';
+import { jpegProbe } from './probes/jpeg.mjs';
 import { pythonProbes } from './probes/python.mjs';
 import { remoteProbe } from './probes/remote.mjs';
 import { seriesProbes } from './probes/series.mjs';
+import { writingProbes } from './probes/writing.mjs';
 import { chart } from './report/chart.mjs';
 import { markdown, terminalFooter, terminalTable } from './report/tables.mjs';
 import { bindingWorkloads } from './suite/binding.mjs';
@@ -42,6 +44,8 @@ function probeOf(workload) {
 /** A probe is { name, timed, runsIn(runtime), run(runtime, job) }, and gives rows. */
 const PROBES = [
   ...workloads.map(probeOf),
+  jpegProbe,
+  ...writingProbes,
   ...pythonProbes,
   ...commandProbes,
   ...seriesProbes,
