@@ -6,8 +6,8 @@ import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
 import type { IndexedFrame } from '../pixels/decode.js';
 import { checkFrame, type Frame } from '../pixels/frame.js';
-import { holderOf, type Scopes, scopesOf } from '../pixels/functional-groups.js';
-import { frameCount, pixelElementOf } from '../pixels/image.js';
+import { holderOf, type Scopes, scopesOf, sharedScopesOf } from '../pixels/functional-groups.js';
+import { frameCount } from '../pixels/image.js';
 import { isFloat, lookUp, possibleRange, type Range, rangeOf, sampleTypeOf } from '../pixels/sample-values.js';
 import {
   entryFor,
@@ -62,15 +62,12 @@ export async function readModality(scopes: Scopes, options: SignalOptions): Prom
 
 /** A frame from `decodeFrames` knows its index. Any other will do only if all frames share one transformation. */
 function modalityOfFrame(dataset: Dataset, { index }: Partial<IndexedFrame>): Modality {
-  const modality = modalityIn(scopesOf(dataset, index ?? 0));
-  const hasFramesOfItsOwn = dataset.has('PerFrameFunctionalGroupsSequence') || !pixelElementOf(dataset);
-  for (let other = 1; index === undefined && hasFramesOfItsOwn && other < frameCount(dataset); other++) {
-    const { slope, intercept, modalityLut } = modalityIn(scopesOf(dataset, other));
-    if (slope === modality.slope && intercept === modality.intercept && !modalityLut) continue;
-    const remedy = 'pass await readDisplaySettings(dataset, index) in place of the dataset';
-    throw new DicomError('invalid-argument', 'The frames of this dataset each have their own rescale', { remedy });
-  }
-  return modality;
+  const scopes = scopesOf(dataset, index ?? 0);
+  const holder = modalityHolderOf(scopes);
+  const isShared = holder === undefined || sharedScopesOf(dataset).includes(holder);
+  if (index !== undefined || frameCount(dataset) <= 1 || isShared) return modalityIn(scopes);
+  const remedy = 'pass await readDisplaySettings(dataset, index) in place of the dataset';
+  throw new DicomError('invalid-argument', 'The frames of this dataset each have their own rescale', { remedy });
 }
 
 export function modalityValueOf({ slope, intercept, modalityLut }: DisplaySettings, stored: number): number {
@@ -85,7 +82,7 @@ export function modalityValueOf({ slope, intercept, modalityLut }: DisplaySettin
  * ```ts
  * const hounsfield = applyModality(await decodeFrame(dataset), dataset);
  * ```
- * @throws {DicomError} `invalid-argument` for a dataset whose frames differ in rescale, unless the frame has an `index`.
+ * @throws {DicomError} `invalid-argument` for a dataset whose frames each have their own rescale, unless the frame has an `index`.
  */
 export function applyModality(
   frame: Frame,

@@ -69,13 +69,8 @@ function contextOf(image: Image, options: DecodeOptions): DecodeContext {
 }
 
 /** Converts luma and chroma in place, and returns the color space that the samples then have. */
-function convertColor({
-  bytes,
-  samplesPerPixel,
-  bytesPerSample: size,
-  precision: bits,
-  photometric,
-}: DecodedSamples): string {
+function convertColor(samples: DecodedSamples): string {
+  const { bytes, samplesPerPixel, bytesPerSample: size, precision: bits, photometric } = samples;
   const isPartial = photometric === 'YBR_PARTIAL' && bits === 8;
   if (samplesPerPixel !== 3 || size > 4 || (photometric !== 'YBR_FULL' && !isPartial)) return photometric;
   ybrToRgb(bytes, { size, bits, highBit: bits - 1, signed: false }, isPartial);
@@ -94,12 +89,8 @@ function toFrame(
   const photometric = wantsRgb(image, options) ? convertColor(cropped) : cropped.photometric;
   const samples = halvings > 0 ? reduceSamples(cropped, halvings, image) : cropped;
   const { bytes, rows, columns, samplesPerPixel, bytesPerSample, precision: bitsStored } = samples;
-  const data = toPixelArray(
-    bytes,
-    arrayTypeOf(bytesPerSample, image.format.signed, image.float),
-    options.into,
-    options.borrows,
-  );
+  const Type = arrayTypeOf(bytesPerSample, image.format.signed, image.float);
+  const data = toPixelArray(bytes, Type, options.into, options.borrows);
   const frame = { data, rows, columns, samplesPerPixel, bitsStored, photometric };
   return options.reduce ? { ...frame, reduce: options.reduce } : frame;
 }

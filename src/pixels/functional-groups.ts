@@ -15,6 +15,10 @@ function macrosOf(groups: Dataset | undefined): Dataset[] {
   return [groups, ...groups.list().flatMap(({ tag, items }) => (items?.length && !isPrivateTag(tag) ? items[0] : []))];
 }
 
+export function sharedScopesOf(dataset: Dataset): Scopes {
+  return [...macrosOf(dataset.get('SharedFunctionalGroupsSequence')?.[0]), dataset];
+}
+
 export function scopesOf(file: Dataset, frame: number): Scopes {
   const [dataset, index] = datasetOfFrame(file, frame);
   const perFrame = dataset.element('PerFrameFunctionalGroupsSequence');
@@ -23,7 +27,7 @@ export function scopesOf(file: Dataset, frame: number): Scopes {
   if (perFrame && items.length > 0 && index >= items.length) {
     warnAbout(perFrame, 'frame-count', `only ${items.length} frames have an item; the others take shared values`);
   }
-  return [...macrosOf(items[index]), ...macrosOf(dataset.get('SharedFunctionalGroupsSequence')?.[0]), dataset];
+  return [...macrosOf(items[index]), ...sharedScopesOf(dataset)];
 }
 
 /** The first scope in which one of these attributes is not empty. */

@@ -1,7 +1,7 @@
 // Uncompressed frames: where their bytes are, and how they become samples.
 
 import { DicomError } from '../base/dicom-error.js';
-import { phrase, quote } from '../base/phrase.js';
+import { type Phrase, phrase, quote } from '../base/phrase.js';
 import type { DataElement } from '../dataset/element.js';
 import type { Span } from '../dataset/store/byte-store.js';
 import { isCutOff } from '../dataset/store/load.js';
@@ -73,12 +73,16 @@ export function pixelFlipOf(image: Pick<Image, 'dataset' | 'element'> & { format
   return storedPixelFlip(image.element, image.format.bitsAllocated);
 }
 
+/** The warning for pixels whose label claims subsampling that they do not have. */
+export function wholePixelsDoubt({ photometric }: PixelFormat): Phrase {
+  const doubt = 'the header cannot tell whether they are RGB; they were read as YBR_FULL';
+  return phrase`labeled ${quote(photometric)}, but the pixels are whole; ${doubt}`;
+}
+
 function isSubsampled(image: Image): boolean {
   if (!claimsSubsampling(image.format)) return false;
   if (image.element.length < nativeLength(image.format, image.frames)) return true;
-  const label = quote(image.format.photometric);
-  const doubt = 'the header cannot tell whether they are RGB; they were read as YBR_FULL';
-  warnAboutPixels(image, 'not-subsampled', phrase`labeled ${label}, but the pixels are whole; ${doubt}`);
+  warnAboutPixels(image, 'not-subsampled', wholePixelsDoubt(image.format));
   return false;
 }
 

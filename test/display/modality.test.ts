@@ -27,10 +27,11 @@ const stored = Uint16Array.of(0, 1, 2, 3);
 const shown = async (dataset) => [...(await renderFrame(dataset, 0, { channels: 1 })).data];
 
 describe('applyModality with a dataset', () => {
-  const perFrame = (...slopes) => {
-    const groups = slopes.map((slope) => item([sequence(0x00289145, [item(rescaleOf(slope, 0))])]));
-    return datasetOf(stored, [sequence(0x52009230, groups)], { frames: 2 });
-  };
+  const groupsOf = (tag, ...slopes) =>
+    sequence(
+      tag,
+      slopes.map((slope) => item([sequence(0x00289145, [item(rescaleOf(slope, 0))])])),
+    );
 
   test.each([
     [rescaleOf(2, -1024), [-1024, -1022, -1020, -1018]],
@@ -42,9 +43,10 @@ describe('applyModality with a dataset', () => {
     expect(codesOf(dataset)).toEqual([]);
   });
 
-  test('needs the index only where frames differ', async () => {
-    expect([...applyModality(decodeFrameSync(perFrame(5, 5), 1), perFrame(5, 5))]).toEqual([10, 15]);
-    const dataset = perFrame(5, 10);
+  test('needs the index only where each frame has its own', async () => {
+    const shared = datasetOf(stored, [groupsOf(0x52009229, 5)], { frames: 2 });
+    expect([...applyModality(decodeFrameSync(shared, 1), shared)]).toEqual([10, 15]);
+    const dataset = datasetOf(stored, [groupsOf(0x52009230, 5, 10)], { frames: 2 });
     expect(errorOf(() => applyModality(decodeFrameSync(dataset, 1), dataset)).remedy).toMatch(/readDisplaySettings/);
     const values = [];
     for await (const frame of decodeFrames(dataset)) values.push(...applyModality(frame, dataset));

@@ -1,13 +1,12 @@
 // RLE Lossless (PS3.5 Annex G). There is one segment for each byte of each sample, the high byte first.
 
 import { DicomError } from '../../base/dicom-error.js';
-import { phrase, quote } from '../../base/phrase.js';
 import { TransferSyntax } from '../../standard/transfer-syntax.js';
 import { align, type Scratch } from '../../wasm/kernel.js';
 import { type PixelExports, pixelKernel } from '../../wasm/pixel.js';
 import { SEGMENT_SIZE } from '../../wasm/pixel-protocol.js';
 import { SLACK, STRIP_PIXELS } from '../../wasm/strips.js';
-import { claimsSubsampling, samplesAsStated } from '../native.js';
+import { claimsSubsampling, samplesAsStated, wholePixelsDoubt } from '../native.js';
 import { sampleBitsOf, sampleSizeOf, unpackBits } from '../samples.js';
 import type { Codec, DecodeContext, DecodedSamples } from './codec.js';
 import { encodeRle, MOST_SEGMENTS, RLE_HEADER_SIZE } from './rle-encode.js';
@@ -106,10 +105,7 @@ function decodeRle(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   });
   if (packed) unpackBits(packed, 0, target);
   else if (isBinary) for (let i = 0; i < target.length; i++) target[i] = Math.sign(target[i]);
-  if (claimsSubsampling(format)) {
-    const doubt = 'the header cannot tell whether they are RGB; they were read as YBR_FULL';
-    context.warn('not-subsampled', phrase`labeled ${quote(format.photometric)}, but RLE holds whole pixels; ${doubt}`);
-  }
+  if (claimsSubsampling(format)) context.warn('not-subsampled', wholePixelsDoubt(format));
   return samplesAsStated(target, format);
 }
 

@@ -109,6 +109,9 @@ export function readLookupTables(sequence: DataElement | undefined, signed: bool
   if (!sequence?.items) return [];
   return sequence.items.flatMap((item) => {
     const [described, data] = [item.element('LUTDescriptor'), item.element('LUTData')];
+    if (data?.bulkDataUri !== undefined && item.tape.server) {
+      throw new DicomError('not-loaded', 'The table is still on its server', { remedy: 'use readDisplaySettings' });
+    }
     if (!described?.length || !data?.length) {
       warnAbout(sequence, 'lookup-table', 'an item without descriptor or data was ignored');
       return [];
