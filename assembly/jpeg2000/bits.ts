@@ -57,7 +57,7 @@ export function openSegment(source: usize, end: usize, target: usize): u64 {
   return u64(load<u32>(target));
 }
 
-/** The register with at least 32 bits in it. */
+/** The register with at least 32 bits in it. A decision needs 17, and takes at most 15. */
 export function refilled(register: u64): u64 {
   if (u32(register) != 0) return register;
   const next = load<usize>(NEXT_WORD);

@@ -61,7 +61,7 @@ function writeBlock(lastPass: i32, planes: i32, target: usize, width: i32, heigh
   const isRefined = lastPass % 3 != PROPAGATION;
   // An integer has no room for a half.
   const isExact = step == 0 && undecoded == 0 && regionShift == 0;
-  addMidpoints(plane, isRefined);
+  if (!isExact || !isRefined) addMidpoints(plane, isRefined);
   const end = plane + (isExact ? MASK_SIZE : 2 * MASK_SIZE);
   if (regionShift > 0) {
     writeCoefficients(end, target, stride, 0, undecoded);

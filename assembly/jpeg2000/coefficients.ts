@@ -32,78 +32,67 @@ function spread(mask: v128, bytes: v128, bits: v128): v128 {
   return i8x16.eq(v128.and(i8x16.swizzle(mask, bytes), bits), bits);
 }
 
-function finish(magnitudes: v128, signs: v128, step: v128, shift: i32, isFloat: bool): v128 {
-  const values = i32x4.sub(v128.xor(isFloat ? magnitudes : i32x4.shl(magnitudes, shift), signs), signs);
-  return isFloat ? f32x4.mul(f32x4.convert_i32x4_s(values), step) : values;
+function withSigns(magnitudes: v128, signs: v128): v128 {
+  return i32x4.sub(v128.xor(magnitudes, signs), signs);
 }
 
-/** Writes two rows of a group. Planes are gathered in bytes, eight at a time; the first batch takes the odd ones. */
+/** Stores eight signed values: times `steps` as floats, or else shifted up. */
+function storeRow(to: usize, left: v128, right: v128, signs: v128, steps: v128, shift: i32, isFloat: bool): void {
+  left = withSigns(left, i16x8.shuffle(signs, signs, 0, 0, 1, 1, 2, 2, 3, 3));
+  right = withSigns(right, i16x8.shuffle(signs, signs, 4, 4, 5, 5, 6, 6, 7, 7));
+  if (isFloat) {
+    v128.store(to, f32x4.mul(f32x4.convert_i32x4_s(left), steps));
+    v128.store(to, f32x4.mul(f32x4.convert_i32x4_s(right), steps), 16);
+  } else {
+    v128.store(to, i32x4.shl(left, shift));
+    v128.store(to, i32x4.shl(right, shift), 16);
+  }
+}
+
+/** A byte for each of 16 samples, with its bits in up to eight planes. */
+function gather(plane: usize, end: usize, bytes: v128, bits: v128): v128 {
+  let batch = i32x4.splat(0);
+  do {
+    batch = i8x16.sub(i8x16.add(batch, batch), inline.always(spread(v128.load64_zero(plane), bytes, bits)));
+    plane += MASK_SIZE;
+  } while (plane < end);
+  return batch;
+}
+
+/** Writes two rows of a group. The planes before `split` are gathered first, and the rest eight at a time. */
 function writeHalf(
   group: usize,
   half: usize,
+  split: usize,
   end: usize,
   to: usize,
   stride: usize,
-  step: v128,
+  steps: v128,
   shift: i32,
   isFloat: bool,
 ): void {
   const bytes = v128.load(half, SAMPLE_BYTES);
   const bits = v128.load(half, SAMPLE_BITS);
-  const zero = i32x4.splat(0);
-  let upperLeft = zero;
-  let upperRight = zero;
-  let lowerLeft = zero;
-  let lowerRight = zero;
-  let plane = PLANES + group;
-  let batchEnd = end + group;
-  while (batchEnd > plane + 8 * MASK_SIZE) batchEnd -= 8 * MASK_SIZE;
-  do {
-    let batch = zero;
-    do {
-      batch = i8x16.sub(i8x16.add(batch, batch), inline.always(spread(v128.load64_zero(plane), bytes, bits)));
-      plane += MASK_SIZE;
-    } while (plane < batchEnd);
-    const upper = i16x8.extend_low_i8x16_u(batch);
-    const lower = i16x8.extend_high_i8x16_u(batch);
-    upperLeft = v128.or(i32x4.shl(upperLeft, 8), i32x4.extend_low_i16x8_u(upper));
-    upperRight = v128.or(i32x4.shl(upperRight, 8), i32x4.extend_high_i16x8_u(upper));
-    lowerLeft = v128.or(i32x4.shl(lowerLeft, 8), i32x4.extend_low_i16x8_u(lower));
-    lowerRight = v128.or(i32x4.shl(lowerRight, 8), i32x4.extend_high_i16x8_u(lower));
-    batchEnd += 8 * MASK_SIZE;
-  } while (plane < end + group);
+  let batch = inline.always(gather(PLANES + group, split + group, bytes, bits));
+  let upperLeft = i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(batch));
+  let upperRight = i32x4.extend_high_i16x8_u(i16x8.extend_low_i8x16_u(batch));
+  let lowerLeft = i32x4.extend_low_i16x8_u(i16x8.extend_high_i8x16_u(batch));
+  let lowerRight = i32x4.extend_high_i16x8_u(i16x8.extend_high_i8x16_u(batch));
+  for (let plane = split; plane < end; plane += 8 * MASK_SIZE) {
+    batch = inline.always(gather(plane + group, plane + group + 8 * MASK_SIZE, bytes, bits));
+    upperLeft = v128.or(i32x4.shl(upperLeft, 8), i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(batch)));
+    upperRight = v128.or(i32x4.shl(upperRight, 8), i32x4.extend_high_i16x8_u(i16x8.extend_low_i8x16_u(batch)));
+    lowerLeft = v128.or(i32x4.shl(lowerLeft, 8), i32x4.extend_low_i16x8_u(i16x8.extend_high_i8x16_u(batch)));
+    lowerRight = v128.or(i32x4.shl(lowerRight, 8), i32x4.extend_high_i16x8_u(i16x8.extend_high_i8x16_u(batch)));
+  }
   const signs = inline.always(spread(i64x2.shr_u(v128.load64_zero(group, NEGATIVE), i32(CENTER + 1)), bytes, bits));
-  const upper = i16x8.extend_low_i8x16_s(signs);
-  const lower = i16x8.extend_high_i8x16_s(signs);
-  v128.store(to, inline.always(finish(upperLeft, i32x4.extend_low_i16x8_s(upper), step, shift, isFloat)));
-  v128.store(to, inline.always(finish(upperRight, i32x4.extend_high_i16x8_s(upper), step, shift, isFloat)), 16);
-  v128.store(to + stride, inline.always(finish(lowerLeft, i32x4.extend_low_i16x8_s(lower), step, shift, isFloat)));
-  v128.store(
-    to + stride,
-    inline.always(finish(lowerRight, i32x4.extend_high_i16x8_s(lower), step, shift, isFloat)),
-    16,
-  );
+  inline.always(storeRow(to, upperLeft, upperRight, i16x8.extend_low_i8x16_s(signs), steps, shift, isFloat));
+  inline.always(storeRow(to + stride, lowerLeft, lowerRight, i16x8.extend_high_i8x16_s(signs), steps, shift, isFloat));
 }
 
-function writeGroups(end: usize, target: usize, stride: usize, step: f32, shift: i32, isFloat: bool): void {
-  const steps = f32x4.splat(step * f32(1 << shift));
-  const zero = i32x4.splat(0);
-  let to = target;
-  for (let group = firstGroup; group < groupsEnd; group += GROUP_SIZE, to += 32) {
-    const inside = load<u64>(group, INSIDE);
-    if (inside == 0) {
-      target += 4 * stride;
-      to = target - 32;
-    } else if (((load<u64>(group, SIGNIFICANT) >> CENTER) & inside) == 0) {
-      for (let row = to; row < to + 4 * stride; row += stride) {
-        v128.store(row, zero);
-        v128.store(row, zero, 16);
-      }
-    } else {
-      inline.always(writeHalf(group, 0, end, to, stride, steps, shift, isFloat));
-      inline.always(writeHalf(group, 16, end, to + 2 * stride, stride, steps, shift, isFloat));
-    }
-  }
+function clearRow(at: usize): void {
+  v128.store(at, i32x4.splat(0));
+  v128.store(at, i32x4.splat(0), 16);
 }
 
 /**
@@ -111,8 +100,22 @@ function writeGroups(end: usize, target: usize, stride: usize, step: f32, shift:
  * seven columns and three rows past the block.
  */
 export function writeCoefficients(end: usize, target: usize, stride: usize, step: f32, shift: i32): void {
-  if (step == 0) inline.always(writeGroups(end, target, stride, 0, shift, false));
-  else inline.always(writeGroups(end, target, stride, step, shift, true));
+  const steps = f32x4.splat(step * f32(1 << shift));
+  const isFloat = reinterpret<u32>(step) != 0;
+  const split = PLANES + ((end - PLANES - MASK_SIZE) % (8 * MASK_SIZE)) + MASK_SIZE;
+  let to = target;
+  for (let group = firstGroup; group < groupsEnd; group += GROUP_SIZE, to += 32) {
+    const inside = load<u64>(group, INSIDE);
+    if (inside == 0) {
+      target += 4 * stride;
+      to = target - 32;
+    } else if (((load<u64>(group, SIGNIFICANT) >> CENTER) & inside) == 0) {
+      for (let row: usize = 0; row < 4; row++) inline.always(clearRow(to + row * stride));
+    } else {
+      inline.always(writeHalf(group, 0, split, end, to, stride, steps, shift, isFloat));
+      inline.always(writeHalf(group, 16, split, end, to + 2 * stride, stride, steps, shift, isFloat));
+    }
+  }
 }
 
 /** Dequantizes integers that count halves, after scaling down those of a region of interest. */
@@ -130,11 +133,7 @@ export function descaleRegion(target: usize, stride: usize, width: i32, height: 
 
 /** A block that has no coding pass. */
 export function clearBlock(target: usize, stride: usize, width: i32, height: i32): void {
-  const zero = i32x4.splat(0);
   for (let y = 0; y < height; y++, target += stride) {
-    for (let at = target; at < target + width * 4; at += 32) {
-      v128.store(at, zero);
-      v128.store(at, zero, 16);
-    }
+    for (let at = target; at < target + width * 4; at += 32) inline.always(clearRow(at));
   }
 }

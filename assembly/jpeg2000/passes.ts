@@ -1,4 +1,7 @@
 // The three coding passes of T.800 D.3, and their raw forms (D.6). `plane` is the address of the bit-plane's masks.
+//
+// `pending` holds the samples of a group that the pass has yet to code. To take the next, all the masks are moved down
+// until it is at bit 0, where fixed bits are its neighbors. Masks that are kept are rotated, and turned back at the end.
 import {
   adapt,
   adaptToOne,
@@ -43,6 +46,7 @@ const THREE_COLUMNS: u32 = 0x3ffff;
 /** Records the samples that a pass has added to a group's windows, and returns them. */
 function keepSignificant(group: usize, significant: u64, negative: u64): u64 {
   const found = ((significant ^ load<u64>(group, SIGNIFICANT)) >> CENTER) & WHOLE_GROUP;
+  if (found == 0) return 0;
   inline.always(addToWindows(SIGNIFICANT + group, found, CENTER));
   inline.always(addToWindows(NEGATIVE + group, (negative >> (CENTER + 1)) & found, CENTER + 1));
   return found;
@@ -60,6 +64,7 @@ export function propagateSignificance(plane: usize): void {
     store<u64>(plane + group, 0);
     if (pending == 0) continue;
     let negative = inline.always(signWindow(group));
+    // This bit sinks with the mask, and so tells how far the others have turned.
     open |= u64(1) << 63;
     do {
       const skip = ctz(pending);
@@ -79,6 +84,7 @@ export function propagateSignificance(plane: usize): void {
         continue;
       }
       inline.always(adaptToOne(context, state, part));
+      // Its sign (D.3.2). One refill serves two decisions.
       const index = signIndex(significant, negative);
       context = load<u8>(index, SIGN_CONTEXTS);
       state = stateOf(context);
@@ -147,6 +153,7 @@ export function refineMagnitudes(plane: usize): void {
       notAlone >>= skip;
       bits = rotr(bits, skip);
       code = inline.always(refilled(code));
+      // Table D.4.
       const context = FIRST_REFINEMENT + ((u32(refined) & 1) + (u32(notAlone) & 1)) * 4;
       const state = stateOf(context);
       const verdict = inline.always(verdictOf(state, interval, code));
@@ -203,6 +210,7 @@ export function cleanUp(plane: usize): void {
       significant = rotr(significant, skip);
       negative = rotr(negative, skip);
       code = inline.always(refilled(code));
+      // A whole column that is pending and has no significant neighbor is coded as one run.
       const obstacles = (u32(significant) & THREE_COLUMNS) | (~u32(pending) & 15);
       let context = select<usize>(zeroContext(significant), RUN_LENGTH, obstacles != 0);
       pending -= select<u64>(15, 1, i32(obstacles) < 1);
@@ -217,15 +225,23 @@ export function cleanUp(plane: usize): void {
       }
       inline.always(adaptToOne(context, state, part));
       if (context == RUN_LENGTH) {
-        saveRegisters(interval, code);
-        const row = u64((inline.always(decide(UNIFORM)) << 1) | inline.always(decide(UNIFORM)));
-        interval = savedInterval;
-        code = savedCode;
+        // Two symbols give the row of the run's first significant sample. Their context never changes.
+        code = inline.always(refilled(code));
+        let row: u64 = 0;
+        state = stateOf(UNIFORM);
+        for (let i = 0; i < 2; i++) {
+          row = 2 * row + (inline.always(verdictOf(state, interval, code)) >>> 63);
+          part = inline.always(partOf(state, interval, code));
+          code = inline.always(codeAfter(state, code, part));
+          interval = renormalized(part);
+        }
+        code = inline.always(refilled(code));
         pending = ((pending | 15) >> row) - 1;
         place += row;
         significant = rotr(significant, row);
         negative = rotr(negative, row);
       }
+      // Its sign (D.3.2). One refill serves two decisions.
       const index = signIndex(significant, negative);
       context = load<u8>(index, SIGN_CONTEXTS);
       state = stateOf(context);

@@ -19,6 +19,8 @@ export function invertReversibleColor(
   }
 }
 
+const WEIGHTS = memory.data<f32>([1.402, 0.34413, 0.71414, 1.772]);
+
 /** G.3.2. */
 export function invertIrreversibleColor(
   luma: usize,
@@ -28,10 +30,10 @@ export function invertIrreversibleColor(
   stride: usize,
   count: i32,
 ): void {
-  const redByCr = f32x4.splat(1.402);
-  const greenByCb = f32x4.splat(0.34413);
-  const greenByCr = f32x4.splat(0.71414);
-  const blueByCb = f32x4.splat(1.772);
+  const redByCr = v128.load32_splat(WEIGHTS);
+  const greenByCb = v128.load32_splat(WEIGHTS, 4);
+  const greenByCr = v128.load32_splat(WEIGHTS, 8);
+  const blueByCb = v128.load32_splat(WEIGHTS, 12);
   for (let at: usize = 0; at < usize(count * 4); at += 16) {
     const y = v128.load(luma + at);
     const cb = v128.load(blue + at);
@@ -43,7 +45,7 @@ export function invertIrreversibleColor(
 }
 
 /** Adding this to a float of less than 2^22 leaves the nearest integer in its low bits. */
-const ROUNDER: f32 = 12582912;
+const ROUNDER = memory.data<f32>([12582912]);
 
 /** Four samples of up to 16 bits, clamped to the range around 0. */
 function clamped(from: usize, lowest: v128, highest: v128, rounder: v128, isFloat: bool): v128 {
@@ -56,14 +58,16 @@ function clamped(from: usize, lowest: v128, highest: v128, rounder: v128, isFloa
 function packNarrow(from: usize, to: usize, count: i32, half: i32, shift: i32, isByte: bool, isFloat: bool): void {
   const lowest = i32x4.splat(-half);
   const highest = i32x4.splat(half - 1);
-  const rounder = f32x4.splat(ROUNDER);
-  const shifts = i16x8.splat(i16(shift));
-  for (let end = from + count * 4; from < end; from += 32, to += isByte ? 8 : 16) {
+  const rounder = v128.load32_splat(ROUNDER);
+  const shifts = isByte ? i8x16.splat(i8(shift)) : i16x8.splat(i16(shift));
+  const end = from + count * 4;
+  do {
     const left = inline.always(clamped(from, lowest, highest, rounder, isFloat));
     const words = i16x8.narrow_i32x4_s(left, inline.always(clamped(from + 16, lowest, highest, rounder, isFloat)));
-    if (!isByte) v128.store(to, i16x8.add(words, shifts));
-    else v128.store64_lane(to, i8x16.add(i8x16.narrow_i16x8_s(words, words), i8x16.splat(i8(shift))), 0);
-  }
+    v128.store(to, isByte ? i8x16.add(i8x16.narrow_i16x8_s(words, words), shifts) : i16x8.add(words, shifts));
+    from += 32;
+    to += isByte ? 8 : 16;
+  } while (from < end);
 }
 
 /** Rounds, clamps and shifts a row, and stores it in 1, 2 or 4 bytes a sample. */
@@ -90,16 +94,43 @@ function interleaveAny<T>(planes: usize, stride: usize, components: i32, target:
   }
 }
 
+/** Leaves out every fourth byte. */
+const THREE_OF_FOUR = memory.data<u8>([0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0]);
+
+function interleaveRgb(planes: usize, stride: usize, target: usize, count: i32): void {
+  const order = v128.load(THREE_OF_FOUR);
+  for (let end = planes + count; planes < end; planes += 8, target += 24) {
+    const red = v128.load64_zero(planes);
+    const pairs = i8x16.shuffle(
+      red,
+      v128.load64_zero(planes + stride),
+      0,
+      16,
+      1,
+      17,
+      2,
+      18,
+      3,
+      19,
+      4,
+      20,
+      5,
+      21,
+      6,
+      22,
+      7,
+      23,
+    );
+    const blue = v128.load8x8_u(planes + 2 * stride);
+    v128.store(target, i8x16.swizzle(i16x8.shuffle(pairs, blue, 0, 8, 1, 9, 2, 10, 3, 11), order));
+    v128.store(target, i8x16.swizzle(i16x8.shuffle(pairs, blue, 4, 12, 5, 13, 6, 14, 7, 15), order), 12);
+  }
+}
+
 /** Makes pixels of planes that lie `stride` apart. */
 export function interleave(planes: usize, stride: usize, components: i32, size: i32, target: usize, count: i32): void {
   if (size == 4) interleaveAny<u32>(planes, stride, components, target, count);
   else if (size == 2) interleaveAny<u16>(planes, stride, components, target, count);
   else if (components != 3) interleaveAny<u8>(planes, stride, components, target, count);
-  else {
-    const order = i8x16(0, 4, 8, 1, 5, 9, 2, 6, 10, 3, 7, 11, 0, 0, 0, 0);
-    for (let end = planes + count; planes < end; planes += 4, target += 12) {
-      const two = v128.load32_lane(planes + stride, v128.load32_zero(planes), 1);
-      v128.store(target, i8x16.swizzle(v128.load32_lane(planes + 2 * stride, two, 2), order));
-    }
-  }
+  else interleaveRgb(planes, stride, target, count);
 }

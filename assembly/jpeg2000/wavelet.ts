@@ -2,13 +2,17 @@
 //
 // Across, `low` and `high` point at the coefficients of an even position and of the odd one after it, and the row
 // covers the positions from `first`, which is 0 or 1, to `end`. The result is indexed by position too.
-// Down, one call lifts a row from its two neighbors.
+// Down, a row is lifted from its two neighbors. Away from the edges, one call takes each of several rows a step on.
+//
+// Loops test at their end, and constants are loaded from memory: otherwise V8 makes them again in every turn.
 
-/** Table F.4. */
-const ALPHA: f32 = -1.586134342059924;
-const BETA: f32 = -0.052980118572961;
-const GAMMA: f32 = 0.882911075530934;
-const DELTA: f32 = 0.443506852043971;
+/** The weights of the four lifting steps: delta, gamma, beta and alpha of table F.4. */
+const WEIGHTS = memory.data<f32>([0.443506852043971, 0.882911075530934, -0.052980118572961, -1.586134342059924]);
+const TWO = memory.data<i32>([2]);
+
+function weightOf(step: i32): v128 {
+  return v128.load32_splat(WEIGHTS + step * 4);
+}
 
 function addressOf(low: usize, high: usize, position: i32): usize {
   return (position & 1 ? high : low) + (position >> 1) * 4;
@@ -53,16 +57,20 @@ export function synthesizeReversible(low: usize, high: usize, target: usize, fir
     return;
   }
   extend(low, high, first, end, 2);
-  const two = i32x4.splat(2);
+  const two = v128.load32_splat(TWO);
   let even = two;
   // Each turn gives the positions from two before its own.
-  for (let at = target - 8; at < target + end * 4; at += 32, low += 16, high += 16) {
+  let at = target - 8;
+  do {
     const before = v128.load(high - 4);
     const next = liftEven(v128.load(low), before, v128.load(high), two);
     const earlier = delayed(even, next);
     storeInTurns(at, earlier, liftOdd(before, earlier, next));
     even = next;
-  }
+    low += 16;
+    high += 16;
+    at += 32;
+  } while (at < target + end * 4);
 }
 
 /** The scales are the first two steps of F-7, for both directions at once. */
@@ -82,19 +90,22 @@ export function synthesizeIrreversible(
   extend(low, high, first, end, 4);
   const lowScales = f32x4.splat(lowScale);
   const highScales = f32x4.splat(highScale);
-  const alpha = f32x4.splat(ALPHA);
-  const beta = f32x4.splat(BETA);
-  const gamma = f32x4.splat(GAMMA);
-  const delta = f32x4.splat(DELTA);
+  const alpha = weightOf(3);
+  const beta = weightOf(2);
+  const gamma = weightOf(1);
+  const delta = weightOf(0);
   // What each step gave in the last turn. The loop starts two pairs early, and gives pairs from two before its own.
   let scaled = alpha;
   let afterDelta = alpha;
   let afterGamma = alpha;
   let afterBeta = alpha;
-  for (let at = target - 32; at < target + end * 4; at += 32, low += 16, high += 16) {
-    const odd = f32x4.mul(v128.load(high - 8), highScales);
+  let at = target - 32;
+  low -= 8;
+  high -= 8;
+  do {
+    const odd = f32x4.mul(v128.load(high), highScales);
     const oddBefore = delayed(scaled, odd);
-    const byDelta = lift(f32x4.mul(v128.load(low - 8), lowScales), oddBefore, odd, delta);
+    const byDelta = lift(f32x4.mul(v128.load(low), lowScales), oddBefore, odd, delta);
     const deltaBefore = delayed(afterDelta, byDelta);
     const byGamma = lift(oddBefore, deltaBefore, byDelta, gamma);
     const gammaBefore = delayed(afterGamma, byGamma);
@@ -105,7 +116,10 @@ export function synthesizeIrreversible(
     afterDelta = byDelta;
     afterGamma = byGamma;
     afterBeta = byBeta;
-  }
+    low += 16;
+    high += 16;
+    at += 32;
+  } while (at < target + end * 4);
 }
 
 /** Step 0 lifts an even row, and step 1 an odd one. */
@@ -119,10 +133,53 @@ export function liftReversible(step: i32, row: usize, above: usize, below: usize
 
 /** Steps 0 and 2 lift an even row, and steps 1 and 3 an odd one. */
 export function liftIrreversible(step: i32, row: usize, above: usize, below: usize, count: i32): void {
-  const weight = f32x4.splat(step == 0 ? DELTA : step == 1 ? GAMMA : step == 2 ? BETA : ALPHA);
+  const weight = weightOf(step);
   for (let end = row + count * 4; row < end; row += 16, above += 16, below += 16) {
     v128.store(row, lift(v128.load(row), v128.load(above), v128.load(below), weight));
   }
+}
+
+/** Both steps, on the middle two of four rows that follow each other. */
+export function liftFourRows(first: usize, odd: usize, even: usize, last: usize, count: i32): void {
+  const two = v128.load32_splat(TWO);
+  let at: usize = 0;
+  do {
+    const between = v128.load(odd + at);
+    const lifted = liftEven(v128.load(even + at), between, v128.load(last + at), two);
+    v128.store(even + at, lifted);
+    v128.store(odd + at, liftOdd(between, v128.load(first + at), lifted));
+    at += 16;
+  } while (at < usize(count * 4));
+}
+
+/** All four steps, on the middle four of six rows that follow each other. */
+export function liftSixRows(
+  first: usize,
+  second: usize,
+  third: usize,
+  fourth: usize,
+  fifth: usize,
+  last: usize,
+  count: i32,
+): void {
+  const delta = weightOf(0);
+  const gamma = weightOf(1);
+  const beta = weightOf(2);
+  const alpha = weightOf(3);
+  let at: usize = 0;
+  do {
+    const inFourth = v128.load(fourth + at);
+    const byDelta = lift(v128.load(fifth + at), inFourth, v128.load(last + at), delta);
+    v128.store(fifth + at, byDelta);
+    const inThird = v128.load(third + at);
+    const byGamma = lift(inFourth, inThird, byDelta, gamma);
+    v128.store(fourth + at, byGamma);
+    const inSecond = v128.load(second + at);
+    const byBeta = lift(inThird, inSecond, byGamma, beta);
+    v128.store(third + at, byBeta);
+    v128.store(second + at, lift(inSecond, v128.load(first + at), byBeta, alpha));
+    at += 16;
+  } while (at < usize(count * 4));
 }
 
 /** The whole transform down of a single odd row (F.3.6). */

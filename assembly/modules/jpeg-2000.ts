@@ -6,8 +6,10 @@ export { scratchBase } from '../jpeg2000/memory';
 export { interleave, invertIrreversibleColor, invertReversibleColor, packSamples } from '../jpeg2000/samples';
 export {
   halveRow,
+  liftFourRows,
   liftIrreversible,
   liftReversible,
+  liftSixRows,
   synthesizeIrreversible,
   synthesizeReversible,
 } from '../jpeg2000/wavelet';

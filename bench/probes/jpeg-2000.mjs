@@ -16,7 +16,8 @@ const OPENJPEG = {
   name: 'native OpenJPEG',
   command: 'opj_decompress',
   timed: 'its library, called in a warm process. It reads a cached file, and stops at planes of 32-bit samples',
-  sampler: (path) => (milliseconds) => Number(run('python3', locate('bench/probes/openjpeg.py'), path, `${milliseconds}`)),
+  sampler: (path) => (milliseconds) =>
+    Number(run('python3', locate('bench/probes/openjpeg.py'), path, `${milliseconds}`)),
 };
 
 const OPENJPH = {
@@ -36,7 +37,8 @@ function agrees(tool, path, { data, samplesPerPixel, bitsStored }, tolerance) {
   const output = `${path}.out.${tool === OPENJPEG ? 'rawl' : isPpm ? 'ppm' : 'yuv'}`;
   run(tool.command, '-i', path, '-o', output);
   const theirs = new data.constructor(Uint8Array.from(readFileSync(output).subarray(-data.byteLength)).buffer);
-  const place = (i) => (isPpm ? i : (i % samplesPerPixel) * (data.length / samplesPerPixel) + Math.floor(i / samplesPerPixel));
+  const place = (i) =>
+    isPpm ? i : (i % samplesPerPixel) * (data.length / samplesPerPixel) + Math.floor(i / samplesPerPixel);
   const unused = 32 - bitsStored;
   return data.every((value, i) => Math.abs(((value - theirs[place(i)]) << unused) >> unused) <= tolerance);
 }
@@ -62,7 +64,9 @@ function againstNative({ format, tolerance, datasetOf }) {
       const { error, stdout } = spawnSync(tool.command, ['-h']);
       versions[tool.name] = error ? 'not installed' : (/v(\d+\.\d+\.\d+)/.exec(stdout)?.[1] ?? 'installed');
       const pathOf = (file) => join(folder, `${format} ${files.indexOf(file)}.j2c`);
-      return error ? [] : measure({ ...ON_FRAMES, mostFiles: 8, prepare: (file) => prepare(file, pathOf(file)) }, files, effort);
+      return error
+        ? []
+        : measure({ ...ON_FRAMES, mostFiles: 8, prepare: (file) => prepare(file, pathOf(file)) }, files, effort);
     },
   };
 }

@@ -30,14 +30,21 @@ console.log(JSON.stringify({ memory, hash: require('node:crypto').createHash('md
 export default async function check(site) {
   const [stream, file] = [join(site.folder, 'frame.j2c'), join(site.folder, 'frame.dcm')];
   const rows = site.scaled(3000);
-  for (const [colors, bits] of [[1, 8], [1, 16], [3, 8], [3, 16]]) {
+  for (const [colors, bits] of [
+    [1, 8],
+    [1, 16],
+    [3, 8],
+    [3, 16],
+  ]) {
     const image = join(site.folder, colors === 3 ? 'image.ppm' : 'image.pgm');
     const expected = site.python(MAKE_IMAGE, image, ...[COLUMNS, rows, colors, bits].map(String));
     for (const [tool, ...options] of [['opj_compress'], ['ojph_compress', '-reversible', 'true']]) {
       await site.step(`${colors} × ${bits} bits from ${tool}`, () => {
         site.run(tool, '-i', image, '-o', stream, ...options);
         writeFileSync(file, fileOf(readFileSync(stream)));
-        const { hash, memory } = JSON.parse(site.run(process.execPath, '-e', DECODE, site.require.resolve('dicomet'), file));
+        const { hash, memory } = JSON.parse(
+          site.run(process.execPath, '-e', DECODE, site.require.resolve('dicomet'), file),
+        );
         console.log(`  peak memory: ${memory.toFixed(2)} times the frame`);
         assert.equal(hash, expected);
         // In a smaller frame, the runtime's compilers would outweigh the decoder.

@@ -86,10 +86,13 @@ const region = partOfFrame(
   (dataset) => {
     const [x, y] = ['Columns', 'Rows'].map((keyword) => (dataset.get(keyword) - REGION) >> 1);
     const rowOf = ({ data, columns, samplesPerPixel }, left, row) =>
-      bytesOf(data.subarray((row * columns + left) * samplesPerPixel, (row * columns + left + REGION) * samplesPerPixel));
+      bytesOf(
+        data.subarray((row * columns + left) * samplesPerPixel, (row * columns + left + REGION) * samplesPerPixel),
+      );
     return {
       ours: () => decodeFrame(dataset, 0, { region: { x, y, width: REGION, height: REGION } }),
-      agree: (whole, ours) => Array.from({ length: REGION }).every((_, row) => sameBytes(rowOf(whole, x, y + row), rowOf(ours, 0, row))),
+      agree: (whole, ours) =>
+        Array.from({ length: REGION }).every((_, row) => sameBytes(rowOf(whole, x, y + row), rowOf(ours, 0, row))),
     };
   },
 );

@@ -39,6 +39,8 @@ export interface Jpeg2000Exports extends KernelExports {
   ): void;
   liftReversible(step: number, row: number, above: number, below: number, count: number): void;
   liftIrreversible(step: number, row: number, above: number, below: number, count: number): void;
+  liftFourRows(first: number, odd: number, even: number, last: number, count: number): void;
+  liftSixRows(a: number, b: number, c: number, d: number, e: number, f: number, count: number): void;
   halveRow(row: number, count: number): void;
   invertReversibleColor(luma: number, blue: number, red: number, target: number, stride: number, count: number): void;
   invertIrreversibleColor(luma: number, blue: number, red: number, target: number, stride: number, count: number): void;
@@ -49,7 +51,7 @@ export interface Jpeg2000Exports extends KernelExports {
 export const jpeg2000Kernel = /* @__PURE__ */ new Kernel<Jpeg2000Exports>('jpeg-2000', module);
 
 /** From one row of 32-bit values to the next, with a margin on both sides. */
-export const strideOf = (width: number): number => align(4 * width) + 2 * MARGIN;
+export const strideOf = (width: number): number => (align(4 * width) + 2 * MARGIN) | 0;
 
 /** The kernel's memory, laid out for one tile. */
 export class Workspace {
@@ -58,13 +60,14 @@ export class Workspace {
   end = BUFFERS;
 
   constructor(readonly scratch: Scratch<Jpeg2000Exports>) {
-    this.exports = scratch.exports;
+    // Engines find a function much sooner in a plain object than in an instance's exports.
+    this.exports = { ...scratch.exports };
   }
 
   /** The address of the first of some new rows. */
   addRows(count: number, stride: number): number {
     const address = this.end + MARGIN;
-    this.end += count * stride;
+    this.end = (this.end + count * stride) | 0;
     this.reserve(0);
     return address;
   }

@@ -138,6 +138,8 @@ function readRow(quadsEnd: usize, target: usize, stride: usize, step: f32, shift
       storeRow(target + stride, zero, zero);
       continue;
     }
+
+    // The exponent bound of each quad, in all four of its bytes.
     const lowBits = v128.load(LOW_BITS);
     const significant = v128.and(i32x4.shr_u(quads, 7), lowBits);
     const offsets = i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(quad >> 2, EXPONENT_OFFSETS)));
@@ -147,6 +149,7 @@ function readRow(quadsEnd: usize, target: usize, stride: usize, step: f32, shift
     // A byte for each sample: how many bits it has in the string, and where they end within its quad.
     const lengths = i8x16.sub(v128.and(bounds, i8x16.lt_s(quads, zero)), v128.and(i32x4.shr_u(quads, 6), lowBits));
     const ends = i32x4.mul(lengths, lowBits);
+    // Where each quad starts in the string, and each sample from the first byte of its quad.
     const totals = i32x4.shr_u(ends, 24);
     let sums = i32x4.add(totals, i32x4.shuffle(zero, totals, 3, 4, 5, 6));
     sums = i32x4.add(sums, i32x4.shuffle(zero, sums, 2, 3, 4, 5));
@@ -158,6 +161,7 @@ function readRow(quadsEnd: usize, target: usize, stride: usize, step: f32, shift
       v128.and(i32x4.mul(v128.and(positions, v128.load(LOW_BYTES)), lowBits), sevens),
     );
 
+    // The bits of each sample: fetched by quad, then transposed so that a vector has the same corner of four quads.
     let upperLeft = zero;
     let lowerLeft = zero;
     let upperRight = zero;
@@ -186,6 +190,7 @@ function readRow(quadsEnd: usize, target: usize, stride: usize, step: f32, shift
       upperRight = inline.always(aligned(i64x2.shuffle(rightsOfAb, rightsOfCd, 0, 2), factors, 2));
       lowerRight = inline.always(aligned(i64x2.shuffle(rightsOfAb, rightsOfCd, 1, 3), factors, 3));
     }
+
     const topBit = i8x16.swizzle(v128.load(POWERS), i8x16.sub(bounds, v128.load(TOP_BIT_PLACES)));
     upperLeft = inline.always(codedValue(upperLeft, quads, topBit, 0));
     upperRight = inline.always(codedValue(upperRight, quads, topBit, 2));

@@ -65,7 +65,7 @@ export class BandRows implements Rows {
       else decodeBlock({ block, band, target, width, height }, this.packets, this.workspace);
     }
     const skipped = Math.max(0, wanted.y0 - top);
-    this.address = this.strip + skipped * stride + 4 * (wanted.x0 - this.left);
-    this.rowsLeft = height - skipped;
+    this.address = (this.strip + skipped * stride + 4 * (wanted.x0 - this.left)) | 0;
+    this.rowsLeft = (height - skipped) | 0;
   }
 }

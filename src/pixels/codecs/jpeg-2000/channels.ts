@@ -1,7 +1,7 @@
 // Makes pixels of components that the kernel cannot write as they are: subsampled ones, and indices into a palette.
 import { type Area, heightOf, intersect, isEmpty, widthOf } from './area.js';
 import type { Palette } from './boxes.js';
-import { type Raster, sizeOfSample } from './tiles.js';
+import { type Raster, sizeOfSample } from './output.js';
 
 const samplesIn = ({ buffer, byteOffset, length }: Uint8Array, size: number) =>
   new (size === 1 ? Uint8Array : size === 2 ? Uint16Array : Uint32Array)(

@@ -6,9 +6,10 @@ import { type Area, heightOf, isEmpty, subsample, widthOf } from './area.js';
 import { opacityChannel, type Palette, readPalette } from './boxes.js';
 import { applyPalette, coveringArea, spreadChannel } from './channels.js';
 import { colorSpaceOf, findTileParts, HTJ2K_SYNTAXES, JPEG_2000_SYNTAXES, NAME, openStream } from './frame.js';
+import { type Raster, sizeOfSample } from './output.js';
 import { type CodedTile, readTiles } from './parameters.js';
 import { countOf, imageArea } from './tile.js';
-import { decodeTiles, type Raster, sizeOfSample } from './tiles.js';
+import { decodeTiles } from './tiles.js';
 
 const MOST_COMPONENTS = 4;
 const MOST_BITS = 30;

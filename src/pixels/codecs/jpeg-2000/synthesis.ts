@@ -66,15 +66,26 @@ class LevelRows implements Rows {
 
   /** Takes in two rows, and moves each of the rows above them one lifting step on. */
   private advance(): void {
-    const { exports, firstRow, rowEnd, columnEnd } = this;
+    const { firstRow, rowEnd } = this;
     const odd = this.incoming;
     this.incoming += 2;
     if (odd > firstRow && odd <= rowEnd) this.synthesizeAcross(odd - 1);
     if (odd < rowEnd) this.synthesizeAcross(odd);
-    if (rowEnd - firstRow === 1) {
-      if (odd === firstRow && this.isReversible) exports.halveRow(this.addressOf(odd), columnEnd);
-      return;
-    }
+    if (odd < rowEnd && odd - this.steps > firstRow) this.liftInside(odd);
+    else if (rowEnd - firstRow > 1) this.liftAtEdge(odd);
+    else if (odd === firstRow && this.isReversible) this.exports.halveRow(this.addressOf(odd), this.columnEnd);
+  }
+
+  private liftInside(odd: number): void {
+    const { exports, columnEnd } = this;
+    const above = (count: number): number => this.addressOf(odd - count);
+    if (this.isReversible) exports.liftFourRows(above(3), above(2), above(1), above(0), columnEnd);
+    else exports.liftSixRows(above(5), above(4), above(3), above(2), above(1), above(0), columnEnd);
+  }
+
+  /** A neighbor beyond the edge is the one on the other side (F.3.7). */
+  private liftAtEdge(odd: number): void {
+    const { exports, firstRow, rowEnd, columnEnd } = this;
     for (let step = 0; step < this.steps; step++) {
       const row = odd - 1 - step;
       if (row < firstRow || row >= rowEnd) continue;
