@@ -1,6 +1,7 @@
 // What the header box of a JP2 file says of the samples (T.800 I.5.3). DICOM forbids the wrapper, but it is common.
-import { damaged, findBox, SIGNED_BIT, viewOf } from '../packaged/codestream.js';
+
 import { unsupported } from '../packaged/samples.js';
+import { damaged, findBox, SIGNED_BIT, viewOf } from './codestream.js';
 
 const HEADER_BOX = 0x6a703268;
 const PALETTE_BOX = 0x70636c72;

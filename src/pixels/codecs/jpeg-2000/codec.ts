@@ -1,10 +1,10 @@
 // Our own decoder of JPEG 2000 and HTJ2K: decides what to make of a stream's components, and how much of them to decode.
 import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
-import { type Component, damaged, type MainHeader, peekHeader } from '../packaged/codestream.js';
 import { unsupported } from '../packaged/samples.js';
 import { type Area, heightOf, isEmpty, subsample, widthOf } from './area.js';
 import { opacityChannel, type Palette, readPalette } from './boxes.js';
 import { applyPalette, coveringArea, spreadChannel } from './channels.js';
+import { type Component, damaged, type MainHeader, peekHeader } from './codestream.js';
 import { colorSpaceOf, findTileParts, HTJ2K_SYNTAXES, JPEG_2000_SYNTAXES, NAME, openStream } from './frame.js';
 import { type Raster, sizeOfSample } from './output.js';
 import { type CodedTile, readTiles } from './parameters.js';

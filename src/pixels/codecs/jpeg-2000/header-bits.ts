@@ -1,5 +1,5 @@
 // The codes that packet headers are written in (T.800 B.10).
-import { damaged } from '../packaged/codestream.js';
+import { damaged } from './codestream.js';
 
 /** Reads bytes, or bits with a zero stuffed after each FF (B.10.1). */
 export class HeaderBits {

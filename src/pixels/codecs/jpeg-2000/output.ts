@@ -1,8 +1,8 @@
 // The last steps of decoding a tile: the color transform and the level shift (T.800 annex G), and the copy out.
 import { strideOf, type Workspace } from '../../../wasm/jpeg-2000.js';
-import { damaged, type MainHeader } from '../packaged/codestream.js';
 import { type Area, heightOf, widthOf } from './area.js';
 import type { Rows } from './band-rows.js';
+import { damaged, type MainHeader } from './codestream.js';
 import type { Parameters } from './parameters.js';
 
 /** Rows that follow each other in the frame are copied out together, about this many bytes at a time. */

@@ -2,8 +2,8 @@
 import { joinBytes } from '../../../base/bytes.js';
 import { HIGH_THROUGHPUT } from '../../../wasm/jpeg-2000-layout.js';
 import type { DecodeContext } from '../codec.js';
-import { damaged, Marker } from '../packaged/codestream.js';
 import { type Area, heightOf, intersect, isEmpty, widthOf } from './area.js';
+import { damaged, Marker } from './codestream.js';
 import { HeaderBits, rootLevel, treeSize } from './header-bits.js';
 import type { CodedTile } from './parameters.js';
 import { followProgression, type Precinct, progressionsOf } from './progression.js';

@@ -2,16 +2,8 @@
 import { joinBytes } from '../../../base/bytes.js';
 import { MIXED } from '../../../wasm/jpeg-2000-layout.js';
 import type { DecodeContext } from '../codec.js';
-import {
-  Cod,
-  damaged,
-  type HeaderSegment,
-  type MainHeader,
-  Marker,
-  splitTilePart,
-  viewOf,
-} from '../packaged/codestream.js';
 import { unsupported } from '../packaged/samples.js';
+import { Cod, damaged, type HeaderSegment, type MainHeader, Marker, splitTilePart, viewOf } from './codestream.js';
 
 const MOST_LEVELS = 32;
 const LAST_ORDER = 4;

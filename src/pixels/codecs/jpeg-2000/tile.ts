@@ -1,7 +1,7 @@
 // The division of a tile into components, resolutions, subbands, precincts and code-blocks (T.800 B.3 to B.7).
 import { HH, HL, LH, LL } from '../../../wasm/jpeg-2000-layout.js';
-import { type MainHeader, tilesAlong } from '../packaged/codestream.js';
 import { type Area, cellsOver, heightOf, intersect, subbandOf, subsample, widthOf } from './area.js';
+import { type MainHeader, tilesAlong } from './codestream.js';
 import { type ComponentParameters, type Parameters, quantizationOf } from './parameters.js';
 
 /** Precincts of 2^15 by 2^15, where none are stated. */

@@ -1,7 +1,16 @@
 // What decoding JPEG 2000 takes around either library: both wrappers are right only for a plain grid and sign.
 import type { DecodeContext, DecodedSamples } from '../codec.js';
+import {
+  type Axis,
+  Cod,
+  damaged,
+  type MainHeader,
+  SIGNED_BIT,
+  Siz,
+  tilesAlong,
+  viewOf,
+} from '../jpeg-2000/codestream.js';
 import { colorSpaceOf, FEW_PRECINCTS, findTileParts, NAME, openStream } from '../jpeg-2000/frame.js';
-import { type Axis, Cod, damaged, type MainHeader, SIGNED_BIT, Siz, tilesAlong, viewOf } from './codestream.js';
 import { bytesFor, unsupported } from './samples.js';
 
 /** A checked codestream, ready for a wrapper. */

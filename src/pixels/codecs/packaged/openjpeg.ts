@@ -1,7 +1,7 @@
 import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
+import { peekHeader } from '../jpeg-2000/codestream.js';
 import { JPEG_2000_SYNTAXES, NAME } from '../jpeg-2000/frame.js';
-import { peekHeader } from './codestream.js';
 import { type Codestream, finishFrame, openCodestream } from './jpeg-2000-decode.js';
 import { type CodingTask, CPRL, encodeCodestream, RPCL } from './jpeg-2000-encode.js';
 import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
