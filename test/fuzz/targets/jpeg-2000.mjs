@@ -15,10 +15,10 @@ const DEEP = { ...GRAY, bits: 16, signed: true, noise: 2 };
 
 /** Modes that only Debian's encoders write. They are left out where those are absent. */
 const MODES = [
-  ['opj_compress', DEEP, '-n 3 -M 1 -r 4,2,1'],
+  ['opj_compress', DEEP, '-n 3 -M 1 -r 4,2,1 -TP L'],
   ['opj_compress', GRAY, '-n 2 -M 62 -b 4,8 -ROI c=0,U=6'],
   ['opj_compress', { ...GRAY, bits: 24 }, '-n 2'],
-  ['opj_compress', COLOR, '-n 3 -I -t 11,13 -d 3,1 -TP R -p PCRL -c [8,8]'],
+  ['opj_compress', COLOR, '-n 2 -I -t 16,13 -d 3,1 -p PCRL -c [8,8]'],
   ['opj_compress', COLOR, '-n 3 -r 9,1 -POC T1=0,0,2,2,3,CPRL/T1=2,0,2,3,3,RLCP'],
   ['opj_compress', { ...COLOR, columns: 20, steps: [2, 2] }, '-n 2 -mct 0 -p RPCL'],
   ['opj_compress', { ...GRAY, components: 4 }, '-n 2'],

@@ -132,7 +132,9 @@ function decode(wrapped: Uint8Array, context: DecodeContext): DecodedSamples {
   const whole = areaOf(header, steps, 0);
   context.checkSize(countOf(whole) * samplesPerPixel * bytesPerSample);
 
-  const tiles = readTiles(header, findTileParts(stream, header, context).parts, context);
+  // The coarser levels may be whole in a stream that has only begun to arrive.
+  const tileParts = findTileParts(stream, header, context, Boolean(context.reduce));
+  const tiles = readTiles(header, tileParts, context);
   const isSubsampled = kept.some((component) => `${component.steps}` !== `${steps}`);
   const hasTransform = kept.length >= 3 && tiles[0].parameters.hasColorTransform;
   const photometric = colorSpaceOf(samplesPerPixel, hasTransform, isSubsampled && !palette, context);
@@ -150,6 +152,7 @@ function decode(wrapped: Uint8Array, context: DecodeContext): DecodedSamples {
   const fill = (rasters: Raster[]): void => decodeTiles(tiles, header, stream.length, rasters, reduce, context);
   if (isSubsampled) decodeSubsampled(header, raster, reduce, fill);
   else fill([raster]);
+  if (tileParts.cut) context.warn('truncated', `The JPEG 2000 stream ${tileParts.cut}, after all that was needed`);
   if (palette) applyPalette(raster.bytes, kept[0].precision, palette, bytes);
   const part = { rows: heightOf(whole), columns: widthOf(whole), reduce, cropped: region !== undefined };
   return {

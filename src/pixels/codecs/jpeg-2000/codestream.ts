@@ -181,41 +181,62 @@ export interface TileParts {
   /** Offset past the last. */
   readonly end: number;
   readonly hasEndMarker: boolean;
+  /** How the stream is cut short, if it is and that was allowed. Its last part may then be partial. */
+  readonly cut?: string;
 }
 
 /** A length of 0 means "up to the end marker", which packet data cannot imitate. */
 function openEnd(stream: Uint8Array, start: number): number {
   let at = stream.lastIndexOf(0xd9);
   while (at > start + SOT_SIZE && stream[at - 1] !== 0xff) at = stream.lastIndexOf(0xd9, at - 1);
-  if (at <= start + SOT_SIZE) throw damaged('is cut short: its last tile-part has neither a length nor an end marker');
-  return at - 1;
+  return at > start + SOT_SIZE ? at - 1 : Number.POSITIVE_INFINITY;
 }
 
-/** Finds the tile-parts, and throws if one is cut short or missing: the codecs would leave its pixels blank. */
-export function readTileParts(stream: Uint8Array, header: MainHeader): TileParts {
+function describeCut(missing: number): string {
+  if (Number.isFinite(missing)) return `is cut short by ${missing} bytes or more`;
+  return 'is cut short: its last tile-part has neither a length nor an end marker';
+}
+
+function hasWholeHeader(part: Uint8Array): boolean {
+  try {
+    return splitTilePart(part).packets.length > 0;
+  } catch {
+    return false;
+  }
+}
+
+/** Finds the tile-parts, and throws if one is cut short or missing. With `mayBeCut`, only if a tile has none. */
+export function readTileParts(stream: Uint8Array, header: MainHeader, mayBeCut = false): TileParts {
   const view = viewOf(stream);
   const tileCount = tilesAlong(header.axes[0]) * tilesAlong(header.axes[1]);
   const tiles = new Map<number, { found: number; stated: number }>();
   const parts: Uint8Array[] = [];
   let at = header.end;
+  let cut: string | undefined;
   while (at + 2 <= stream.length && view.getUint16(at) === Marker.SOT) {
-    if (at + SOT_SIZE > stream.length) throw damaged('ends inside a header');
+    if (at + SOT_SIZE > stream.length) {
+      cut = 'ends inside a header';
+      break;
+    }
     const index = view.getUint16(at + 4);
     const length = view.getUint32(at + 6) || openEnd(stream, at) - at;
     if (index >= tileCount || length < SOT_SIZE) throw damaged(`has an impossible tile-part at byte ${at}`);
-    if (at + length > stream.length) throw damaged(`is cut short by ${at + length - stream.length} bytes or more`);
+    const part = stream.subarray(at, at + length);
+    if (part.length < length) cut = describeCut(length - part.length);
+    if (cut && !hasWholeHeader(part)) break;
     const { found, stated } = tiles.get(index) ?? { found: 0, stated: 0 };
     tiles.set(index, { found: found + 1, stated: Math.max(stated, stream[at + 11]) });
-    parts.push(stream.subarray(at, at + length));
+    parts.push(part);
     at += length;
   }
   const whole = [...tiles.values()].filter(({ found, stated }) => found >= stated).length;
-  if (whole < tileCount) throw damaged(`has only ${whole} of its ${tileCount} tiles in full`);
+  if (whole < tileCount) cut ??= `has only ${whole} of its ${tileCount} tiles in full`;
+  if (cut && (!mayBeCut || tiles.size < tileCount)) throw damaged(cut);
   const hasEndMarker = at + 2 <= stream.length && view.getUint16(at) === Marker.EOC;
-  if (!hasEndMarker && stream.subarray(at).some((byte) => byte !== 0 && byte !== 0xff)) {
+  if (!cut && !hasEndMarker && stream.subarray(at).some((byte) => byte !== 0 && byte !== 0xff)) {
     throw damaged(`has neither a tile-part nor its end marker at byte ${at}`);
   }
-  return { parts, end: at, hasEndMarker };
+  return { parts, end: at, hasEndMarker, cut };
 }
 
 /** The header segments of a tile-part after SOT, and its packets. An empty tile-part may end without SOD. */

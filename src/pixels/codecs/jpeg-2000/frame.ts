@@ -36,9 +36,14 @@ export function openStream(wrapped: Uint8Array, { warn }: DecodeContext): { stre
 }
 
 /** The tile-parts, with a warning if no end marker follows them. */
-export function findTileParts(stream: Uint8Array, header: MainHeader, { warn }: DecodeContext): TileParts {
-  const found = readTileParts(stream, header);
-  if (!found.hasEndMarker) warn('stream-markers', 'The JPEG 2000 stream has no end marker');
+export function findTileParts(
+  stream: Uint8Array,
+  header: MainHeader,
+  { warn }: DecodeContext,
+  mayBeCut = false,
+): TileParts {
+  const found = readTileParts(stream, header, mayBeCut);
+  if (!found.hasEndMarker && !found.cut) warn('stream-markers', 'The JPEG 2000 stream has no end marker');
   return found;
 }
 

@@ -42,17 +42,20 @@ export class Packets {
 
   /** Reads until each precinct that is needed has all its layers. */
   read(precincts: readonly Precinct[], isNeeded: (precinct: Precinct) => boolean): void {
-    const { parameters } = this.tile;
+    const { parameters, cut } = this.tile;
     let wanted = precincts.filter(isNeeded).length * parameters.layers;
     const visit = (precinct: Precinct): boolean => {
-      if (this.header.at >= this.header.bytes.length) {
-        this.warn('has a tile that ends before its last packet, so detail may be missing');
-        return false;
-      }
+      if (this.header.at >= this.header.bytes.length) return false;
       this.readPacket(precinct);
       return !isNeeded(precinct) || --wanted > 0;
     };
-    if (wanted > 0) progressionsOf(parameters).every((progression) => followProgression(precincts, progression, visit));
+    if (wanted === 0) return;
+    // Changes of progression may leave packets out on purpose.
+    const isAllRead = progressionsOf(parameters).every((progression) =>
+      followProgression(precincts, progression, visit),
+    );
+    if (wanted > 0 && cut) throw damaged(cut);
+    if (wanted > 0 && !isAllRead) this.warn('has a tile that ends before its last packet, so detail may be missing');
   }
 
   /** Reports a flaw that decoding survives. `fault` continues "The JPEG 2000 stream". */
@@ -63,7 +66,8 @@ export class Packets {
   private readPacket(precinct: Precinct): void {
     const { header, body, chunks } = this;
     const { mayHaveSop, hasEph } = this.tile.parameters;
-    if (mayHaveSop) body.skipMarker(Marker.SOP, SOP_SIZE);
+    // A.8.1 allows gaps, but encoders leave none, so one is a sign of damage.
+    if (mayHaveSop && !body.skipMarker(Marker.SOP, SOP_SIZE)) this.warn('lacks a marker at the start of a packet');
     const firstChunk = chunks.length;
     if (header.bit()) this.readHeader(precinct);
     header.finish();

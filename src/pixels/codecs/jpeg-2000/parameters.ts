@@ -3,7 +3,16 @@ import { joinBytes } from '../../../base/bytes.js';
 import { MIXED } from '../../../wasm/jpeg-2000-layout.js';
 import type { DecodeContext } from '../codec.js';
 import { unsupported } from '../packaged/samples.js';
-import { Cod, damaged, type HeaderSegment, type MainHeader, Marker, splitTilePart, viewOf } from './codestream.js';
+import {
+  Cod,
+  damaged,
+  type HeaderSegment,
+  type MainHeader,
+  Marker,
+  splitTilePart,
+  type TileParts,
+  viewOf,
+} from './codestream.js';
 
 const MOST_LEVELS = 32;
 const LAST_ORDER = 4;
@@ -62,6 +71,8 @@ export interface CodedTile {
   readonly packets: Uint8Array[];
   /** The packet headers, if they are kept apart. */
   readonly headers: Uint8Array[] | undefined;
+  /** How the stream is cut short, if it is. */
+  readonly cut: string | undefined;
 }
 
 const malformed = (name: string) => damaged(`has an impossible ${name} segment`);
@@ -176,7 +187,7 @@ function checkMarkers(segments: readonly HeaderSegment[], { warn }: DecodeContex
 }
 
 /** Gathers the tile-parts by tile. */
-export function readTiles(header: MainHeader, parts: readonly Uint8Array[], context: DecodeContext): CodedTile[] {
+export function readTiles(header: MainHeader, { parts, cut }: TileParts, context: DecodeContext): CodedTile[] {
   const count = header.components.length;
   const main = readParameters(header.segments, count);
   const packed = headersOfParts(header);
@@ -197,5 +208,6 @@ export function readTiles(header: MainHeader, parts: readonly Uint8Array[], cont
     parameters: segments.length > 0 ? readParameters(segments, count, main) : main,
     packets,
     headers: packed || headers.length > 0 ? headers : undefined,
+    cut,
   }));
 }

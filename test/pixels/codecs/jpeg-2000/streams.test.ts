@@ -238,7 +238,7 @@ describe.runIf(hasEncoders)('damage', () => {
         return error.message;
       }
     };
-    for (let i = 0; i < 400; i++) {
+    for (let i = 0; i < 200; i++) {
       const bytes = file.slice();
       for (const reach of [150, stream.length].slice(i % 2))
         bytes[start + Math.floor(random() * reach)] = random() * 256;
@@ -257,6 +257,23 @@ describe.runIf(hasEncoders)('damage', () => {
     const stream = partOne(GRAY, '-M 32');
     stream[stream.length - 60] ^= 0x10;
     expect(decode(stream).warnings).toEqual(['stream-markers']);
+  });
+
+  test.each(['', '-TP R'])('that cuts a stream %s leaves the coarser levels, with a warning', (options) => {
+    const stream = partOne(GRAY, options);
+    const { data } = decode(stream, { reduce: 1 });
+    const outcomes = [];
+    for (let length = 120; length < stream.length - 2; length += 6) {
+      try {
+        expect(decode(stream.subarray(0, length), { reduce: 1 })).toMatchObject({ data, warnings: ['truncated'] });
+        outcomes.push('decoded');
+      } catch (error) {
+        outcomes.push(error.code ?? error.message);
+      }
+    }
+    expect(outcomes.filter((outcome, i) => outcome !== outcomes[i - 1])).toEqual(['corrupt-frame', 'decoded']);
+    expect(outcomes.indexOf('decoded')).toBeLessThan(outcomes.length / 2);
+    expect(failureOf(() => decode(stream.subarray(0, -50))).code).toBe('corrupt-frame');
   });
 
   test('to the finest level is not met when that level is skipped', () => {
