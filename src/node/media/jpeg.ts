@@ -123,6 +123,7 @@ async function importJpeg(file: Uint8Array): Promise<Dataset> {
   const orientation = orientationOf(file);
   const isKept = header.marker === Marker.SOF0 && header.precision === 8 && header.rows > 0 && orientation === UPRIGHT;
   const image = isKept && kept.warnings.length === 0 ? kept : createImage(turnUpright(frame, orientation));
+  for (const warning of kept.warnings) image.tape.warningLog.add(warning);
   if (header.marker !== Marker.SOF3) markNewLoss(image, BASELINE, nativeLength(imageOf(image).format) / stream.length);
   return image;
 }

@@ -1,6 +1,6 @@
 // PNG files. fast-png decodes them; it does not check sizes, so that is done here first.
 
-import { deflateSync, inflateSync } from 'node:zlib';
+import { deflateSync, gzipSync, inflateSync } from 'node:zlib';
 import type { DecodedPng } from 'fast-png';
 import { joinBytes } from '../../base/bytes.js';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
@@ -14,6 +14,7 @@ export const PNG_SIGNATURE = [0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a];
 /** The samples in a pixel, by color type: gray, RGB, a palette index, gray with alpha, RGBA. */
 const CHANNELS: Readonly<Record<number, number>> = { 0: 1, 2: 3, 3: 1, 4: 2, 6: 4 };
 const PALETTE_TYPE = 3;
+const DESCRIBING_CHUNKS = ['IHDR', 'PLTE', 'tRNS'];
 const HEADER_SIZE = 13;
 const LONGEST_SIDE = 0xffff;
 /** The first column and row of each pass of an interlaced image, and the steps between them. */
@@ -41,12 +42,22 @@ interface Pass {
 
 const damaged = (problem: string): DicomError => new DicomError('malformed', `The PNG file is damaged: ${problem}`);
 
+/** Node 20 has no CRC function of its own, but a gzip stream ends with the same one, and then a length. */
+function crcOf(bytes: Uint8Array): number {
+  const stream = gzipSync(bytes, { level: 0 });
+  return stream.readUint32LE(stream.length - 8);
+}
+
 function chunksOf(file: Buffer): Chunks {
   const chunks: Chunks = new Map();
   for (let at = PNG_SIGNATURE.length; !chunks.has('IEND'); ) {
     const end = at + 12 + (at + 4 <= file.length ? file.readUint32BE(at) : 0);
     if (end > file.length) throw new DicomError('truncated', 'The PNG file is cut off');
     const type = file.toString('latin1', at + 4, at + 8);
+    // The pixels have a checksum of their own.
+    const isChecked = DESCRIBING_CHUNKS.includes(type) && !chunks.has(type);
+    if (isChecked && crcOf(file.subarray(at + 4, end - 4)) !== file.readUint32BE(end - 4))
+      throw damaged(`${type} fails its checksum`);
     if (!chunks.has(type)) chunks.set(type, []);
     chunks.get(type)?.push(file.subarray(at + 8, end - 4));
     at = end;

@@ -74,10 +74,11 @@ describe('PNG', () => {
     await expect(importMedia(file)).rejects.toMatchObject(failure(code));
   });
 
-  it('is refused if it is cut off, and leaves its text behind', async () => {
+  it('is refused if it is cut off or damaged, and leaves its text behind', async () => {
     const chunks = { tEXt: [...Buffer.from('Author\0Quilla')] };
     const file = pngFile({ width: 2, height: 1, colorType: 0, depth: 8, samples: [1, 2], chunks });
     await expect(importMedia(file.subarray(0, -20))).rejects.toMatchObject(failure('truncated'));
+    await expect(importMedia(file.with(19, 1).with(23, 2))).rejects.toThrow(/checksum/);
     expect(Buffer.from(await write(await importMedia(file))).includes('Quilla')).toBe(false);
   });
 
