@@ -8,8 +8,6 @@ import type { Frame } from '../pixels/frame.js';
 export interface NiftiLayout {
   /** The geometry of the first volume. */
   readonly stack: Stack;
-  /** Whether that geometry is the patient's, and not a default. */
-  readonly isPlaced: boolean;
   readonly dimensions: readonly number[];
   readonly voxels: Pick<Frame, 'data' | 'samplesPerPixel' | 'photometric'>;
   readonly slope: number;
@@ -94,7 +92,8 @@ function rotationOf({ direction: [row, column] }: Stack): Vector3[] {
 
 /** Fills the first `VOXEL_OFFSET` bytes of a buffer, which must be zero. */
 export function writeHeader(buffer: ArrayBufferLike, layout: NiftiLayout): void {
-  const { stack, isPlaced, dimensions, voxels } = layout;
+  const { stack, dimensions, voxels } = layout;
+  const isPlaced = stack.sortedBy === 'position';
   const shorts = (offset: number, values: number[]): void => new Int16Array(buffer, offset, values.length).set(values);
   const floats = (offset: number, values: number[]): void =>
     new Float32Array(buffer, offset, values.length).set(values);

@@ -21,7 +21,6 @@ import { noImage, type Rescale, readVoxels, rescalesOf } from '../collection/ser
 import type { FramePort } from '../collection/series/web-workers.js';
 import type { DicomWarning } from '../dataset/warning.js';
 import { frameAttribute } from '../pixels/functional-groups.js';
-import { frameGeometry } from '../pixels/geometry.js';
 import { checkDimensions, VOXEL_OFFSET, writeHeader } from './header.js';
 import { type FilePart, fslTables, partsOf } from './parts.js';
 
@@ -81,7 +80,7 @@ function sharedRescale(rescales: readonly Rescale[]): NonNullable<Rescale> | und
 async function fileOf(host: Host, part: FilePart, stem: string, options: NiftiOptions<unknown>): Promise<NiftiFile> {
   const { stacks } = part;
   const [stack] = stacks;
-  const [{ dataset, index, position }] = stack.slices;
+  const [{ dataset, index }] = stack.slices;
   const { strict, maxVolumeSize, signal, onProgress } = options;
   const doubts = part.doubts.map((message): DicomWarning => ({ code: 'series-geometry', message, offset: 0 }));
   if (/^PALETTE/i.test(dataset.get('PhotometricInterpretation') ?? ''))
@@ -98,10 +97,9 @@ async function fileOf(host: Host, part: FilePart, stem: string, options: NiftiOp
   refuseIfStrict(warnings, { strict });
   const dimensions = [voxels.columns, voxels.rows, ...depths];
   const repetitionTime = stacks.length > 1 ? (frameAttribute(dataset, index, 'RepetitionTime') ?? 0) : 0;
-  const isPlaced = position !== undefined && frameGeometry(dataset, index).orientation !== undefined;
   const { slope = 1, intercept = 0 } = shared ?? {};
   const secondsPerVolume = Math.max(repetitionTime / 1000, 0) || 0;
-  writeHeader(voxels.data.buffer, { stack, isPlaced, dimensions, voxels, slope, intercept, secondsPerVolume });
+  writeHeader(voxels.data.buffer, { stack, dimensions, voxels, slope, intercept, secondsPerVolume });
   const plain = new Uint8Array(voxels.data.buffer as ArrayBuffer);
   const [name, bytes] = options.gzip ? [`${stem}.nii.gz`, await gzip(plain, signal)] : [`${stem}.nii`, plain];
   return { name, bytes, dimensions, ...fslTables(part), stacks, warnings };

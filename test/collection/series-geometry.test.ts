@@ -89,6 +89,14 @@ describe('diffusion volumes', () => {
   });
 });
 
+test('time points with one Instance Number are in order of their times', () => {
+  const files = ['120003', '120001', '120002'].flatMap((time) =>
+    [0, 1].map((z) => parse(sliceFile({ z, more: [element(0x00080032, 'TM', time)] }))),
+  );
+  const times = splitSeries(files).map(({ slices }) => slices.map(({ dataset }) => dataset.get('AcquisitionTime')));
+  expect(times).toEqual(['120001', '120002', '120003'].map((time) => [time, time]));
+});
+
 test('an object of another class in the series is no lost image', () => {
   const other = sliceFile({ sopClass: '1.3.46.670589.11.0.0.12.2' }).slice(0, -24);
   expect(

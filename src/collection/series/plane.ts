@@ -90,16 +90,23 @@ export function planesOf(dataset: Dataset, keepsMosaics: boolean): Plane[] {
   });
 }
 
-/** By Instance Number, then by frame. The files of a concatenation share a number, and say where each begins. */
-export function byNumber(planes: readonly Plane[]): Plane[] {
-  const ranks = new Map<Dataset, number>();
-  for (const { dataset } of planes) if (!ranks.has(dataset)) ranks.set(dataset, ranks.size);
-  const rankOf = ({ dataset }: Plane): number =>
-    dataset.get('ConcatenationFrameOffsetNumber') ?? ranks.get(dataset) ?? 0;
+/** Dates and times sort as text. */
+const momentOf = (dataset: Dataset): string =>
+  (['AcquisitionDateTime', 'AcquisitionDate', 'AcquisitionTime'] as const)
+    .map((key) => dataset.element(key)?.text)
+    .join();
+
+/** Of two files with one Instance Number. Those of a concatenation say where each begins. */
+function compareFiles(a: Dataset, b: Dataset): number {
+  const [first, second] = [a, b].map((dataset) => dataset.get('ConcatenationFrameOffsetNumber') ?? 0);
+  return first - second || Number(momentOf(a) > momentOf(b)) - Number(momentOf(a) < momentOf(b));
+}
+
+/** By Instance Number, then by time, then as given. Each list has the planes of one file. */
+export function byNumber(files: readonly Plane[][]): Plane[] {
   const numberOf = ({ instanceNumber = Number.MAX_VALUE }: Plane): number => instanceNumber;
-  return [...planes].sort(
-    (a, b) => (a.dataset === b.dataset ? 0 : numberOf(a) - numberOf(b) || rankOf(a) - rankOf(b)) || a.index - b.index,
-  );
+  const images = files.filter((planes) => planes.length > 0);
+  return images.sort(([a], [b]) => numberOf(a) - numberOf(b) || compareFiles(a.dataset, b.dataset)).flat();
 }
 
 /** Slices nearer than this, in millimeters, are at one position. */

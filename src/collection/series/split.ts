@@ -207,7 +207,7 @@ function countPixelless(datasets: readonly Dataset[]): Map<string, number> {
 }
 
 export function stacksOf(datasets: readonly Dataset[], rules: Rules): Stack[] {
-  const numbered = byNumber(datasets.flatMap((dataset) => planesOf(dataset, rules.keepMosaics === true)));
+  const numbered = byNumber(datasets.map((dataset) => planesOf(dataset, rules.keepMosaics === true)));
   let parts: Part[] = numbered.length > 0 ? [{ planes: numbered, labels: {} }] : [];
   for (const criterion of alwaysSplitting()) parts = parts.flatMap((part) => splitBy(part, criterion));
   for (const criterion of naming()) parts = parts.flatMap((part) => splitIfNamed(part, criterion));
