@@ -2,18 +2,9 @@
 import { DicomError } from '../base/dicom-error.js';
 import { cross, scaled, unit, type Vector3 } from '../base/vector.js';
 import type { Stack } from '../collection/series/stack.js';
+import type { Modality } from '../display/modality.js';
 import type { Frame } from '../pixels/frame.js';
-
-/** What a header says. */
-export interface NiftiLayout {
-  /** The geometry of the first volume. */
-  readonly stack: Stack;
-  readonly dimensions: readonly number[];
-  readonly voxels: Pick<Frame, 'data' | 'samplesPerPixel' | 'photometric'>;
-  readonly slope: number;
-  readonly intercept: number;
-  readonly secondsPerVolume: number;
-}
+import { frameAttribute } from '../pixels/functional-groups.js';
 
 /** The header, and four zero bytes that say that it has no extension. */
 export const VOXEL_OFFSET = 352;
@@ -51,15 +42,29 @@ const LONGEST_SIDE = 32767;
 /** DICOM's axes point left, back and up; NIfTI's point right, forward and up. */
 const toRas = ([x, y, z]: Vector3): Vector3 => [0 - x, 0 - y, z];
 
-export function checkDimensions(dimensions: readonly number[]): void {
-  if (dimensions.every((side) => side <= LONGEST_SIDE)) return;
+/** Columns, rows and slices, and then volumes if there are several. */
+export function dimensionsOf(stacks: readonly Stack[]): number[] {
+  const [{ columns, rows, slices }] = stacks;
+  return [columns, rows, slices.length, ...(stacks.length > 1 ? [stacks.length] : [])];
+}
+
+/** A compressed stream may contradict the size that its file states. */
+function checkedDimensions(stacks: readonly Stack[], { columns, rows }: Frame): number[] {
+  const dimensions = [columns, rows, ...dimensionsOf(stacks).slice(2)];
+  if (dimensions.every((side) => side <= LONGEST_SIDE)) return dimensions;
   throw new DicomError(
     'unsupported',
     `NIfTI-1 cannot hold ${dimensions.join('x')} voxels: a side ends at ${LONGEST_SIDE}`,
   );
 }
 
-function datatypeOf({ data, samplesPerPixel, photometric }: NiftiLayout['voxels']): number {
+function secondsPerVolume(stacks: readonly Stack[]): number {
+  const [{ dataset, index }] = stacks[0].slices;
+  const milliseconds = stacks.length > 1 ? Number(frameAttribute(dataset, index, 'RepetitionTime')) : 0;
+  return milliseconds > 0 ? milliseconds / 1000 : 0;
+}
+
+function datatypeOf({ data, samplesPerPixel, photometric }: Frame): number {
   if (samplesPerPixel === 1) return DATATYPES[data[Symbol.toStringTag]];
   if (photometric === 'RGB' && samplesPerPixel === 3 && data instanceof Uint8Array) return RGB24;
   throw new DicomError('unsupported', 'NIfTI-1 holds color only as 8-bit RGB');
@@ -90,9 +95,11 @@ function rotationOf({ direction: [row, column] }: Stack): Vector3[] {
   return [row, cross(normal, row), normal].map(toRas);
 }
 
-/** Fills the first `VOXEL_OFFSET` bytes of a buffer, which must be zero. */
-export function writeHeader(buffer: ArrayBufferLike, layout: NiftiLayout): void {
-  const { stack, dimensions, voxels } = layout;
+/** The header for volumes that lie where the first does, and whose slices are all like `voxels`. */
+export function niftiHeader(stacks: readonly Stack[], voxels: Frame, { slope, intercept }: Modality): Uint8Array {
+  const [stack] = stacks;
+  const dimensions = checkedDimensions(stacks, voxels);
+  const buffer = new ArrayBuffer(VOXEL_OFFSET);
   const isPlaced = stack.sortedBy === 'position';
   const shorts = (offset: number, values: number[]): void => new Int16Array(buffer, offset, values.length).set(values);
   const floats = (offset: number, values: number[]): void =>
@@ -103,8 +110,8 @@ export function writeHeader(buffer: ArrayBufferLike, layout: NiftiLayout): void 
   shorts(AT.dim, [dimensions.length, ...dimensions, ...Array(7 - dimensions.length).fill(1)]);
   shorts(AT.datatype, [datatypeOf(voxels), 8 * voxels.data.BYTES_PER_ELEMENT * voxels.samplesPerPixel]);
   // The first is qfac. It is 1, since slices are in order along the normal of rows and columns.
-  floats(AT.pixdim, [1, ...stack.spacing, layout.secondsPerVolume]);
-  floats(AT.voxOffset, [VOXEL_OFFSET, layout.slope, layout.intercept]);
+  floats(AT.pixdim, [1, ...stack.spacing, secondsPerVolume(stacks)]);
+  floats(AT.voxOffset, [VOXEL_OFFSET, slope, intercept]);
   new Uint8Array(buffer, AT.units, 1)[0] = MILLIMETERS_AND_SECONDS;
   // Only the sform can hold the shear of a tilted stack.
   shorts(
@@ -117,4 +124,5 @@ export function writeHeader(buffer: ArrayBufferLike, layout: NiftiLayout): void 
     origin.flatMap((offset, axis) => [...steps.map((step) => step[axis]), offset]),
   );
   new Uint8Array(buffer, AT.magic, MAGIC.length).set(MAGIC);
+  return new Uint8Array(buffer);
 }

@@ -3,32 +3,24 @@ import { checkObject } from '../base/arguments.js';
 import { joinBytes, type OwnBytes } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
 import { printable } from '../base/printable.js';
-import { throwIfAborted } from '../base/task.js';
 import type { InstanceEntry, ScanEntry } from '../collection/scan/entry.js';
-import { groupBy } from '../collection/scan/tree.js';
 import { type Host, webHost } from '../collection/series/host.js';
-import { isEntry, listOf, openAll, type VolumeSource } from '../collection/series/sources.js';
-import { stacksOf } from '../collection/series/split.js';
+import { listOf } from '../collection/series/sources.js';
 import type { Stack } from '../collection/series/stack.js';
-import {
-  isStack,
-  refuseIfStrict,
-  type VolumeInput,
-  type VolumeOptions,
-  warningsOf,
-} from '../collection/series/volume.js';
-import { noImage, type Rescale, readVoxels, rescalesOf } from '../collection/series/voxels.js';
+import { isStack, type VolumeInput, type VolumeOptions } from '../collection/series/volume.js';
+import { allocate, checkVolumeSize, noImage } from '../collection/series/voxels.js';
 import type { FramePort } from '../collection/series/web-workers.js';
 import type { DicomWarning } from '../dataset/warning.js';
-import { frameAttribute } from '../pixels/functional-groups.js';
-import { checkDimensions, VOXEL_OFFSET, writeHeader } from './header.js';
-import { type FilePart, fslTables, partsOf } from './parts.js';
+import { VOXEL_OFFSET } from './header.js';
+import { entriesBySeries, type PlannedFile, planSeries, planSources } from './plan.js';
 
 /** The options of `toNifti`. `onProgress` counts the slices of the file that is being made. */
 export interface NiftiOptions<Workers = readonly FramePort[]>
-  extends Pick<VolumeOptions<Workers>, 'workers' | 'strict' | 'maxVolumeSize' | 'signal' | 'onProgress'> {
+  extends Pick<VolumeOptions<Workers>, 'workers' | 'strict' | 'signal' | 'onProgress'> {
   /** Make `.nii.gz` files, in place of `.nii`. */
   gzip?: boolean;
+  /** The most bytes that a file may take. Default 2 GiB. */
+  maxVolumeSize?: number;
 }
 
 /** One NIfTI-1 file. */
@@ -49,83 +41,38 @@ export interface NiftiFile {
   readonly warnings: readonly DicomWarning[];
 }
 
-const GZIP_CHUNK = 1 << 20;
-
-async function gzip(bytes: OwnBytes, signal: AbortSignal | undefined): Promise<OwnBytes> {
-  const stream = new CompressionStream('gzip');
-  const [writer, reader] = [stream.writable.getWriter(), stream.readable.getReader()];
-  const feed = async (): Promise<void> => {
-    for (let start = 0; start < bytes.length && !signal?.aborted; start += GZIP_CHUNK)
-      await writer.write(bytes.subarray(start, start + GZIP_CHUNK));
-    await writer.close();
-  };
-  const chunks: Uint8Array[] = [];
-  const drain = async (): Promise<void> => {
-    for (let read = await reader.read(); !read.done; read = await reader.read()) chunks.push(read.value);
-  };
-  await Promise.all([feed(), drain()]);
-  throwIfAborted(signal);
-  return joinBytes(chunks) as OwnBytes;
+/** The first slice tells the size of them all. */
+async function plainBytes({ chunks, stacks }: PlannedFile, limit: number | undefined): Promise<Uint8Array> {
+  const slices = stacks.length * stacks[0].slices.length;
+  let bytes: Uint8Array = new Uint8Array(VOXEL_OFFSET);
+  let filled = 0;
+  for await (const chunk of chunks()) {
+    if (filled === VOXEL_OFFSET) {
+      const header = bytes;
+      bytes = allocate(Uint8Array, VOXEL_OFFSET + slices * chunk.length, limit) as Uint8Array;
+      bytes.set(header);
+    }
+    bytes.set(chunk, filled);
+    filled += chunk.length;
+  }
+  return bytes;
 }
 
-/** The slope and intercept of all slices, if they have the same, and a header's single precision can hold them. */
-function sharedRescale(rescales: readonly Rescale[]): NonNullable<Rescale> | undefined {
-  const { slope, intercept } = rescales[0] ?? { slope: 1, intercept: 0 };
-  const isShared = (one: Rescale): boolean =>
-    !one?.modalityLut && (one?.slope ?? 1) === slope && (one?.intercept ?? 0) === intercept;
-  const fits = Math.fround(slope) !== 0 && [slope, intercept].map(Math.fround).every(Number.isFinite);
-  return fits && rescales.every(isShared) ? { slope, intercept } : undefined;
+async function gzippedBytes({ chunks }: PlannedFile, limit: number | undefined): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of chunks()) {
+    size += chunk.length;
+    checkVolumeSize(size, limit);
+    parts.push(chunk);
+  }
+  return joinBytes(parts);
 }
 
-async function fileOf(host: Host, part: FilePart, stem: string, options: NiftiOptions<unknown>): Promise<NiftiFile> {
-  const { stacks } = part;
-  const [stack] = stacks;
-  const [{ dataset, index }] = stack.slices;
-  const { strict, maxVolumeSize, signal, onProgress } = options;
-  const doubts = part.doubts.map((message): DicomWarning => ({ code: 'series-geometry', message, offset: 0 }));
-  if (/^PALETTE/i.test(dataset.get('PhotometricInterpretation') ?? ''))
-    doubts.push({ code: 'lookup-table', message: 'The voxels are indices of a palette, which is left out', offset: 0 });
-  refuseIfStrict([...warningsOf(stacks), ...doubts], { strict });
-  const depths = stacks.length > 1 ? [stack.slices.length, stacks.length] : [stack.slices.length];
-  checkDimensions([stack.columns, stack.rows, ...depths]);
-  const slices = stacks.flatMap((one) => one.slices);
-  const rescales = await rescalesOf(slices, signal);
-  const shared = sharedRescale(rescales);
-  const settings = { maxVolumeSize, signal, onProgress, margin: VOXEL_OFFSET };
-  const voxels = await readVoxels(host, slices, shared ? [] : rescales, settings);
-  const warnings = [...warningsOf(stacks), ...doubts];
-  refuseIfStrict(warnings, { strict });
-  const dimensions = [voxels.columns, voxels.rows, ...depths];
-  const repetitionTime = stacks.length > 1 ? (frameAttribute(dataset, index, 'RepetitionTime') ?? 0) : 0;
-  const { slope = 1, intercept = 0 } = shared ?? {};
-  const secondsPerVolume = Math.max(repetitionTime / 1000, 0) || 0;
-  writeHeader(voxels.data.buffer, { stack, dimensions, voxels, slope, intercept, secondsPerVolume });
-  const plain = new Uint8Array(voxels.data.buffer as ArrayBuffer);
-  const [name, bytes] = options.gzip ? [`${stem}.nii.gz`, await gzip(plain, signal)] : [`${stem}.nii`, plain];
-  return { name, bytes, dimensions, ...fslTables(part), stacks, warnings };
-}
-
-/** Descriptions and protocol names may hold a patient's name, so only the number is used. */
-function stemOf({ slices: [{ dataset }] }: Stack, taken: Set<string>): string {
-  const number = dataset.get('SeriesNumber');
-  const usual = Number.isSafeInteger(number) && Number(number) >= 0 ? `series-${number}` : 'series';
-  let stem = usual;
-  for (let copy = 2; taken.has(stem); copy++) stem = `${usual}_${copy}`;
-  taken.add(stem);
-  return stem;
-}
-
-/** The files of the stacks of one series. `taken` has the stems of the names that other series were given. */
-async function* filesOf(
-  host: Host,
-  series: readonly Stack[],
-  options: NiftiOptions<unknown>,
-  taken: Set<string>,
-): AsyncGenerator<NiftiFile> {
-  const parts = partsOf(series);
-  const stem = series.length > 0 ? stemOf(series[0], taken) : '';
-  for (const [i, part] of parts.entries())
-    yield await fileOf(host, part, parts.length > 1 ? `${stem}-part${i + 1}` : stem, options);
+async function fileOf(planned: PlannedFile, { gzip, maxVolumeSize }: NiftiOptions<unknown>): Promise<NiftiFile> {
+  const { chunks: _, warnings, ...described } = planned;
+  const bytes = await (gzip ? gzippedBytes : plainBytes)(planned, maxVolumeSize);
+  return { ...described, bytes: bytes as OwnBytes, warnings: warnings() };
 }
 
 /** Files that are not DICOM are passed over. One that cannot be read may be a slice, so it is an error. */
@@ -138,21 +85,16 @@ async function instancesAmong(entries: AsyncIterable<ScanEntry>): Promise<Instan
   return instances;
 }
 
-/** Entries of an index tell their series unopened, so only one series at a time need be in memory. */
-export function entriesBySeries<Source>(sources: Source[]): Source[][] {
-  if (!sources.every(isEntry)) return [sources];
-  return groupBy(sources, (entry) => (entry as InstanceEntry).attributes.SeriesInstanceUID);
-}
-
-export async function* convertSources(
-  host: Host,
-  sources: VolumeSource[],
-  options: NiftiOptions<unknown>,
-  taken: Set<string>,
-): AsyncGenerator<NiftiFile> {
-  const datasets = await openAll(host, sources, options);
-  for (const series of groupBy(datasets, (dataset) => dataset.get('SeriesInstanceUID')))
-    yield* filesOf(host, stacksOf(series, { splitFilms: true }), options, taken);
+async function* planAll(host: Host, input: VolumeInput, options: NiftiOptions<unknown>): AsyncGenerator<PlannedFile> {
+  const taken = new Set<string>();
+  if (isStack(input)) yield* planSeries(host, [input], options, taken);
+  else {
+    const given = listOf(input);
+    const entries = host.scan(given);
+    for (const sources of entriesBySeries(entries ? await instancesAmong(entries) : given))
+      yield* await planSources(host, sources, options, taken);
+  }
+  if (taken.size === 0) throw noImage();
 }
 
 export async function* toNiftiWith(
@@ -160,15 +102,7 @@ export async function* toNiftiWith(
   input: VolumeInput,
   options: NiftiOptions<unknown>,
 ): AsyncGenerator<NiftiFile> {
-  const taken = new Set<string>();
-  if (isStack(input)) yield* filesOf(host, input.slices.length > 0 ? [input] : [], options, taken);
-  else {
-    const given = listOf(input);
-    const entries = host.scan(given);
-    for (const sources of entriesBySeries(entries ? await instancesAmong(entries) : given))
-      yield* convertSources(host, sources, options, taken);
-  }
-  if (taken.size === 0) throw noImage();
+  for await (const planned of planAll(host, input, options)) yield await fileOf(planned, options);
 }
 
 /**

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { toNifti } from '../../src/nifti/index.js';
+import { toNifti as fromPaths } from '../../src/node/collection/series.js';
 import { parse } from '../../src/read/parse.js';
-import { seededRandom } from '../builders/file.mjs';
+import { bytesOf, concat, seededRandom } from '../builders/file.mjs';
 import { cross, mrSeries, WEIGHTINGS } from '../builders/mr.mjs';
 import { all, folderOf, sliceFile } from '../collection/support.js';
 import { dicomet, hasTools, python, temporaryFolder } from '../support/outside.js';
@@ -161,6 +162,41 @@ test('neither a name nor a header holds text of the files', async () => {
     expect([...bytes.subarray(4, 32), ...bytes.subarray(148, 252), ...bytes.subarray(328, 344)].some(Boolean)).toBe(
       false,
     );
+});
+
+test('signed and unsigned slices become floats', async () => {
+  const files = slices(
+    { pixels: new Uint16Array(6).fill(65535) },
+    { pixels: new Int16Array(6).fill(-5), image: { signed: true } },
+  );
+  const [{ bytes }] = await all(toNifti(files));
+  expect([...new Float32Array(bytes.buffer, 352)]).toEqual([...Array(6).fill(65535), ...Array(6).fill(-5)]);
+});
+
+test('slices that are read ahead do not overwrite each other', async () => {
+  const pixelsOf = (z) => new Uint16Array(40_000).fill(z);
+  const depths = [...Array(20).keys()];
+  const folder = folderOf({
+    ...depths.map((z) => sliceFile({ z, image: { rows: 200, columns: 200 }, pixels: pixelsOf(z) })),
+  });
+  const [{ bytes }] = await all(fromPaths(folder, { gzip: true }));
+  expect(
+    gunzipSync(bytes)
+      .subarray(352)
+      .equals(concat(depths.map((z) => bytesOf(pixelsOf(z))))),
+  ).toBe(true);
+});
+
+test.each([false, true])('a bad slice, the size limit and the signal each end a file, with gzip %s', async (gzip) => {
+  const failure = (files, options = {}) => all(toNifti(files, { gzip, ...options })).catch(({ code }) => code);
+  const controller = new AbortController();
+  expect(await failure([...slices({}), sliceFile({ z: 1 }).slice(0, -4)].map((bytes) => parse(bytes)))).toBe(
+    'truncated',
+  );
+  expect(await failure(slices({}, {}), { maxVolumeSize: 20 })).toBe('limit-exceeded');
+  expect(await failure(slices({}, {}), { signal: controller.signal, onProgress: () => controller.abort() })).toBe(
+    'aborted',
+  );
 });
 
 test('what NIfTI-1 cannot hold is refused', async () => {

@@ -5,10 +5,10 @@ import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import type { InstanceEntry } from '../../collection/scan/entry.js';
 import { noImage } from '../../collection/series/voxels.js';
-import { convertSources, entriesBySeries, type NiftiFile } from '../../nifti/to-nifti.js';
+import { entriesBySeries, type PlannedFile, planSources } from '../../nifti/plan.js';
 import { scanEntries } from '../../node/collection/scan.js';
 import { nodeHost } from '../../node/collection/series-host.js';
-import { fileExists, makeFolder, writeWholeFileSync } from '../../node/fs/whole-file.js';
+import { fileExists, makeFolder, writeWholeFileBlocking } from '../../node/fs/whole-file.js';
 import { addExamples, wholeNumberArgument } from '../shared/arguments.js';
 import { noteFailure } from '../shared/failure.js';
 import { noteWarnings, print, showProgress } from '../shared/terminal.js';
@@ -36,28 +36,28 @@ async function findInstances(paths: string[]): Promise<InstanceEntry[]> {
   return instances;
 }
 
-/** The image comes last, so that it is never there without its tables. */
-function save({ name, bytes, bval, bvec }: NiftiFile, { out, overwrite }: NiftiFlags): string {
+async function save({ name, chunks, bval, bvec }: PlannedFile, { out, overwrite }: NiftiFlags): Promise<string> {
   const path = join(makeFolder(out), name);
   const stem = path.replace(/\.nii(\.gz)?$/, '');
-  const contents = { ...(bval && bvec && { [`${stem}.bval`]: bval, [`${stem}.bvec`]: bvec }), [path]: bytes };
-  const present = Object.keys(contents).find((target) => !overwrite && existsSync(target));
+  const tables = bval && bvec ? { [`${stem}.bval`]: bval, [`${stem}.bvec`]: bvec } : {};
+  // An image must not appear beside the tables of another.
+  const present = [path, ...Object.keys(tables)].find((target) => !overwrite && existsSync(target));
   if (present) throw fileExists(present);
-  for (const [target, content] of Object.entries(contents)) writeWholeFileSync(target, [content], { overwrite });
+  await writeWholeFileBlocking(path, chunks(), { overwrite });
+  for (const [target, table] of Object.entries(tables)) await writeWholeFileBlocking(target, [table], { overwrite });
   return path;
 }
 
 async function run(paths: string[], flags: NiftiFlags): Promise<void> {
   const { gzip, strict, workers } = flags;
   const host = nodeHost({ workers }, true);
-  // No limit but memory: whoever runs the command has chosen the input.
-  const options = { gzip, strict, maxVolumeSize: Number.POSITIVE_INFINITY, onProgress: showProgress };
+  const options = { gzip, strict, onProgress: showProgress };
   const taken = new Set<string>();
   for (const series of entriesBySeries(await findInstances(paths))) {
     try {
-      for await (const file of convertSources(host, series, options, taken)) {
-        const path = save(file, flags);
-        noteWarnings(file.warnings, path);
+      for (const file of await planSources(host, series, options, taken)) {
+        const path = await save(file, flags);
+        noteWarnings(file.warnings(), path);
         await print(`${printable(path)}\t${file.dimensions.join('x')}\t${printable(series[0].path)}\n`);
       }
     } catch (error) {

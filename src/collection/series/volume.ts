@@ -74,7 +74,7 @@ export async function loadVolumeWith(host: Host, input: VolumeInput, options: Vo
   const stack = await findStack(host, input, options);
   refuseIfStrict(stack.warnings, options);
   const rescales = options.rescale === false ? [] : await rescalesOf(stack.slices, options.signal);
-  const voxels = await readVoxels(host, stack.slices, rescales, { ...options, margin: 0 });
+  const voxels = await readVoxels(host, stack.slices, rescales, options);
   const { rows, columns, samplesPerPixel, photometric, data } = voxels;
   const warnings = warningsOf([stack]);
   refuseIfStrict(warnings, options);

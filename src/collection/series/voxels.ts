@@ -17,8 +17,6 @@ export type Rescale = Modality | undefined;
 
 interface VoxelOptions extends Omit<DecodeSlicesOptions<unknown>, 'region' | 'reduce'> {
   readonly maxVolumeSize?: number;
-  /** Bytes to leave free in the buffer ahead of the voxels, as for a header. A multiple of 8. */
-  readonly margin?: number;
 }
 
 const DEFAULT_MAX_VOLUME_SIZE = 2 ** 31;
@@ -45,7 +43,7 @@ export async function rescalesOf(slices: readonly Slice[], signal: AbortSignal |
   return rescales;
 }
 
-function rescaleInto(target: PixelArray, frame: Frame, rescale: Modality): void {
+export function rescaleInto(target: PixelArray, frame: Frame, rescale: Modality): void {
   const { data } = frame;
   const { slope, intercept, modalityLut } = rescale;
   if (modalityLut || data.BYTES_PER_ELEMENT !== 2 || !(target instanceof Float32Array)) {
@@ -73,18 +71,22 @@ function commonType(a: PixelArrayType, b: PixelArrayType): PixelArrayType {
   return fitsSingle(a) && fitsSingle(b) ? Float32Array : Float64Array;
 }
 
-function allocate(Type: PixelArrayType, length: number, limit: number, margin: number): PixelArray {
+export function checkVolumeSize(size: number, maxVolumeSize: number | undefined): void {
+  if (size <= limitOf('maxVolumeSize', maxVolumeSize, DEFAULT_MAX_VOLUME_SIZE)) return;
+  throw new DicomError('limit-exceeded', `The volume needs ${size} bytes`, raiseLimit('maxVolumeSize', 'load it'));
+}
+
+export function allocate(Type: PixelArrayType, length: number, maxVolumeSize: number | undefined): PixelArray {
   const size = length * Type.BYTES_PER_ELEMENT;
-  if (size > limit)
-    throw new DicomError('limit-exceeded', `The volume needs ${size} bytes`, raiseLimit('maxVolumeSize', 'load it'));
+  checkVolumeSize(size, maxVolumeSize);
   try {
-    return new Type(new ArrayBuffer(margin + size), margin, length);
+    return new Type(new ArrayBuffer(size), 0, length);
   } catch (cause) {
     throw new DicomError('limit-exceeded', `There is no room for a volume of ${size} bytes`, { cause });
   }
 }
 
-function checkShape(frame: Frame, first: Frame, place: number): void {
+export function checkShape(frame: Frame, first: Frame, place: number): void {
   const shape = ['columns', 'rows', 'samplesPerPixel', 'photometric'] as const;
   if (shape.every((name) => frame[name] === first[name])) return;
   const [found, expected] = [frame, first].map((one) => phrase`${one.columns}x${one.rows} ${quote(one.photometric)}`);
@@ -109,7 +111,6 @@ export async function readVoxels(
   rescales: readonly Rescale[],
   options: VoxelOptions,
 ): Promise<Frame> {
-  const limit = limitOf('maxVolumeSize', options.maxVolumeSize, DEFAULT_MAX_VOLUME_SIZE);
   let volume: Frame | undefined;
   /** The type of the latest frame, which the next ones will most likely have. */
   let Stored: PixelArrayType;
@@ -122,7 +123,7 @@ export async function readVoxels(
     const Planned = volume ? typeOf(volume.data) : rescales.some(Boolean) ? rescaledType(Stored) : Stored;
     const Type = commonType(Planned, rescale ? rescaledType(Stored) : Stored);
     if (!volume || Type !== Planned) {
-      const data = allocate(Type, frame.data.length * slices.length, limit, options.margin ?? 0);
+      const data = allocate(Type, frame.data.length * slices.length, options.maxVolumeSize);
       if (volume) data.set(volume.data.subarray(0, place * frame.data.length) as never);
       volume = { ...frame, data };
     }
