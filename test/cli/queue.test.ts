@@ -112,6 +112,24 @@ describe.skipIf(!isPosix || !hasTools('redis-server', 'redis-cli'))('a queue', {
     });
   });
 
+  test('de-identifies with the key of its workers, which never passes Redis, and refuses another', async () => {
+    const KEY = 'the-key-of-this-site-0123456789';
+    const files = { 'in/Doe-Jane/1.dcm': image(1), 'in/Doe-Jane/2.dcm': image(2), key: KEY, wrong: `not-${KEY}` };
+    const [at, redis] = [place(files), await startRedis()];
+    const monitor = start('redis-cli', ['-h', '127.0.0.1', '-p', redis.port, 'monitor']);
+    await untilSaid(monitor, 'OK');
+    const args = ['deidentify', 'in', 'out', '--key-file', 'key', '--queue', redis.url];
+    const stranger = await startWorker(redis, at(), '--key-file', at('wrong'));
+    expect(await outcomeOf(args, at)).toMatchObject({ status: 1, output: expect.stringContaining('another key') });
+    stranger.child.kill();
+    await stranger.ended;
+    await startWorker(redis, at(), '--key-file', at('key'));
+    expect(await outcomeOf([...args, '--resume'], at)).toMatchObject({ status: 0 });
+    dicomet(['deidentify', 'in', 'local', '--key-file', 'key'], { cwd: at() });
+    expect([digestsOf(at('out')).length, digestsOf(at('out'))]).toEqual([2, digestsOf(at('local'))]);
+    expect(['tasks', KEY, 'Doe-Jane'].map((words) => monitor.output.includes(words))).toEqual([true, false, false]);
+  });
+
   test('a Redis that has stopped is named, without its password', async () => {
     const [at, redis] = [place(archive(1)), await startRedis()];
     redis.child.kill('SIGKILL');

@@ -24,6 +24,16 @@ import { writeFile } from '../write/write-file.js';
 import type { JobOutput, Plan } from './job.js';
 import type { Journal } from './journal.js';
 
+/** A new dataset can hold another's elements, whose values may still be in their source. */
+function encodeIfLoaded(dataset: Dataset): Uint8Array[] | undefined {
+  try {
+    return encodeFile(dataset);
+  } catch (error) {
+    if (error instanceof DicomError && error.code === 'not-loaded') return undefined;
+    throw error;
+  }
+}
+
 export class DraftedOutput implements JobOutput {
   private readonly drafts: DraftPlace[] = [];
   private input = '';
@@ -58,7 +68,8 @@ export class DraftedOutput implements JobOutput {
     // `writeFile` costs a flush, but passes on each frame as soon as it is transcoded.
     const mayBeLarge = hasSource(dataset) || (options?.transferSyntax !== undefined && dataset.has('NumberOfFrames'));
     if (!mayBeLarge) {
-      if (options === undefined) return this.write(name, encodeFile(dataset), folder);
+      const chunks = options === undefined ? encodeIfLoaded(dataset) : undefined;
+      if (chunks) return this.write(name, chunks, folder);
       return this.writeStream(name, fileChunks(dataset, { ...options, signal: this.signal }), folder);
     }
     const { shown, path } = this.place(name, folder);

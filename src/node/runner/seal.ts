@@ -6,10 +6,13 @@ const CIPHER = 'aes-256-gcm';
 const KEY_LENGTH = 32;
 const VECTOR_LENGTH = 12;
 const TAG_LENGTH = 16;
+/** A call for random bytes costs as much as encrypting a line. */
+const VECTORS_AT_ONCE = 256;
 
 /** Turns values into single lines of text and back: JSON without a secret, and base64 of its cipher text with one. */
 export class Seal {
   private readonly key: Uint8Array | undefined;
+  private random: Uint8Array = new Uint8Array(0);
 
   /** Each run has a key of its own, derived from the secret and the run's name. */
   constructor(secret: RunSecret | undefined, runName: string) {
@@ -24,7 +27,7 @@ export class Seal {
   close(value: unknown): string {
     const json = JSON.stringify(value);
     if (!this.key) return json;
-    const vector = randomBytes(VECTOR_LENGTH);
+    const vector = this.newVector();
     const cipher = createCipheriv(CIPHER, this.key, vector);
     return Buffer.concat([vector, cipher.update(json), cipher.final(), cipher.getAuthTag()]).toString('base64');
   }
@@ -43,5 +46,12 @@ export class Seal {
     } catch {
       return undefined;
     }
+  }
+
+  private newVector(): Uint8Array {
+    if (this.random.length === 0) this.random = randomBytes(VECTOR_LENGTH * VECTORS_AT_ONCE);
+    const vector = this.random.subarray(0, VECTOR_LENGTH);
+    this.random = this.random.subarray(VECTOR_LENGTH);
+    return vector;
   }
 }

@@ -1,0 +1,62 @@
+// What a kill can leave at each step of a file, and what the next worker makes of it.
+import { linkSync, renameSync, writeFileSync } from 'node:fs';
+import { expect, onTestFinished, test } from 'vitest';
+import { Journal } from '../../../src/node/runner/journal.js';
+import { Seal } from '../../../src/node/runner/seal.js';
+import { errorOf } from '../../support/expect.js';
+import { namesIn, place } from './support.js';
+
+const OUTCOME = { kind: 'written', path: 'in/a' };
+const anywhere = () => undefined;
+
+function begun() {
+  const at = place({ journal: '' });
+  const open = () => {
+    const journal = new Journal(at('journal'), new Seal('key', 'run'));
+    onTestFinished(() => journal.close());
+    return journal;
+  };
+  const first = open();
+  first.takeOver(anywhere);
+  const draft = { path: at(`.dicomet-${'0'.repeat(36)}.tmp`), target: at('a'), replaces: false };
+  first.enter({ draft });
+  writeFileSync(draft.path, 'content');
+  return { at, open, first, draft };
+}
+
+test('a draft without an outcome is removed, and its input is done again', () => {
+  const { at, open } = begun();
+  expect([open().takeOver(anywhere).size, namesIn(at())]).toEqual([0, ['journal']]);
+});
+
+test.each([
+  ['before it has its name', () => undefined],
+  ['with both names', ({ path, target }) => linkSync(path, target)],
+  ['with its name', ({ path, target }) => renameSync(path, target)],
+])('an output %s is finished, and its outcome kept', (_, step) => {
+  const { at, open, first, draft } = begun();
+  first.enter({ key: 'a', outcome: OUTCOME });
+  step(draft);
+  expect([[...open().retire()], namesIn(at())]).toEqual([[['a', OUTCOME]], ['a', 'journal']]);
+});
+
+test('an output whose name another file has taken does not count as written', () => {
+  const { open, first, draft } = begun();
+  first.enter({ key: 'a', outcome: OUTCOME });
+  writeFileSync(draft.target, 'another');
+  expect(open().retire().size).toBe(0);
+});
+
+test('a worker stops once another has its batch, and none starts after a resumed run has it', () => {
+  const { open, first } = begun();
+  open().takeOver(anywhere);
+  expect(errorOf(() => first.enter({ key: 'a', outcome: OUTCOME })).code).toBe('aborted');
+  open().retire();
+  expect(errorOf(() => open().takeOver(anywhere)).code).toBe('aborted');
+});
+
+test('no two sealed lines are alike, and a changed one does not open', () => {
+  const seal = new Seal('key', 'run');
+  const lines = Array.from({ length: 600 }, () => seal.close('same'));
+  expect([new Set(lines).size, seal.open(lines[599]), seal.open(lines[0].slice(4))]).toEqual([600, 'same', undefined]);
+});
