@@ -12,6 +12,8 @@ import { isPosix, temporaryFolder } from './support/outside.js';
 const CT_IMAGE = '1.2.840.10008.5.1.4.1.1.2';
 const PAGES = [
   'README.md',
+  'CONTRIBUTING.md',
+  'SECURITY.md',
   ...readdirSync('docs', { recursive: true, encoding: 'utf8' })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -96,14 +98,15 @@ test('every example compiles in strict mode', () => {
   ).toEqual([]);
 });
 
-test.each(examples.filter(({ runs }) => runs))('$name runs', ({ source }) => {
+test.each(examples.filter(({ runs }) => runs))('$name runs', ({ name, source }) => {
   const cwd = userFolder();
   const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ES2022 };
   writeFileSync(join(cwd, 'example.mjs'), ts.transpileModule(source, { compilerOptions }).outputText);
-  expect(spawnSync(process.execPath, ['example.mjs'], { cwd, encoding: 'utf8' })).toMatchObject({
-    status: 0,
-    stderr: '',
-  });
+  // A newcomer runs the first example twice.
+  for (let runs = name.startsWith('README') ? 2 : 1; runs > 0; runs--) {
+    const outcome = spawnSync(process.execPath, ['example.mjs'], { cwd, encoding: 'utf8' });
+    expect(outcome).toMatchObject({ status: 0, stderr: '' });
+  }
 });
 
 test.runIf(isPosix).each(['README.md', 'docs/command.md'])('the commands in %s run', (page) => {
