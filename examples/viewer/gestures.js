@@ -98,15 +98,18 @@ const KEYS = {
   r: reset,
 };
 
+/** Whether the element with the focus has a use of its own for a key. */
+function isTaken({ key, target }) {
+  if (target.id === 'slice') return key.startsWith('Arrow');
+  // The buttons of the series leave the space bar to the player, since Enter chooses them too.
+  const isPressed = key === ' ' && target.matches('button:not(nav *)');
+  return isPressed || target.closest('input, select, dialog, [role=tabpanel]') !== null;
+}
+
 addEventListener('keydown', (event) => {
-  const { key, target } = event;
+  const { key, ctrlKey, metaKey, altKey } = event;
   const action = KEYS[key.length === 1 ? key.toLowerCase() : key];
-  // Fields keep their keys, and buttons the space bar, but for the series, which Enter chooses as well.
-  const isTaken = target.closest(
-    key === ' ' ? 'input, select, aside, dialog, button:not(nav *)' : 'input, select, aside, dialog',
-  );
-  if (!action || isTaken || event.ctrlKey || event.metaKey || event.altKey || document.querySelector('main').hidden)
-    return;
+  if (!action || ctrlKey || metaKey || altKey || isTaken(event) || document.querySelector('main').hidden) return;
   event.preventDefault();
   action();
 });

@@ -8,7 +8,7 @@ import type { DataElement } from '../dataset/element.js';
 import { report } from '../dataset/report.js';
 import { decodeFrameSync } from '../pixels/decode.js';
 import { imageOf } from '../pixels/image.js';
-import { pixelFlipOf } from '../pixels/native.js';
+import { claimsSubsampling, pixelFlipOf } from '../pixels/native.js';
 import { packBits } from '../pixels/samples.js';
 import { encodedFrame, isNative } from '../pixels/stored-frame.js';
 import { parse } from '../read/parse.js';
@@ -87,15 +87,15 @@ function naturalizeItem(dataset: Dataset): Naturalized {
 
 /**
  * A frame as the Worker is to get it. The Worker learns neither High Bit, nor the VR, nor the bit at which a 1-bit frame
- * starts, so uncompressed gray frames that depend on those are put in the usual form here.
+ * starts, so uncompressed frames that depend on those are put in the usual form here.
  */
 async function frameBuffer(dataset: Dataset, index: number): Promise<ArrayBufferLike> {
   const image = imageOf(dataset);
-  const { bitsAllocated, bitsStored, highBit = bitsStored - 1, samplesPerPixel } = image.format;
+  const { bitsAllocated, bitsStored, highBit = bitsStored - 1, planar } = image.format;
   const isIrregular = pixelFlipOf(image) === 0 ? highBit !== bitsStored - 1 : bitsAllocated === 8;
-  if (samplesPerPixel > 1 || !isNative(image) || !(bitsAllocated === 1 || isIrregular))
+  if (planar || claimsSubsampling(image.format) || !isNative(image) || !(bitsAllocated === 1 || isIrregular))
     return (await encodedFrame(dataset, index)).buffer;
-  const samples = bytesOf(decodeFrameSync(dataset, index).data);
+  const samples = bytesOf(decodeFrameSync(dataset, index, { raw: true }).data);
   return (bitsAllocated === 1 ? packBits(samples) : samples).buffer;
 }
 
