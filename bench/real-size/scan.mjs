@@ -15,7 +15,7 @@ def xlsx(path):
 def tree(path):
     rows = json.load(open(path))['patients']
     for key in ['studies', 'series', 'instances']:
-        if key in rows[0]: rows = [{**row['attributes'], **inner, **inner['attributes']} for row in rows for inner in row[key]]
+        if key in rows[0]: rows = [{**row, **row['attributes'], **inner, **inner['attributes']} for row in rows for inner in row[key]]
     return rows
 rows = {'jsonl': jsonl, 'csv': table, 'xlsx': xlsx, 'json': tree}[sys.argv[1].split('.')[-1]](sys.argv[1])
 print(json.dumps([' '.join(str(row.get(key) or '') for key in sys.argv[2:]) for row in rows]))`;

@@ -6,9 +6,10 @@ import { DicomError } from '../base/dicom-error.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { report } from '../dataset/report.js';
+import { storedPixelFlip } from '../dataset/values/pixel-element.js';
 import { decodeFrameSync } from '../pixels/decode.js';
 import { imageOf } from '../pixels/image.js';
-import { claimsSubsampling, pixelFlipOf } from '../pixels/native.js';
+import { claimsSubsampling } from '../pixels/native.js';
 import { packBits } from '../pixels/samples.js';
 import { encodedFrame, isNative } from '../pixels/stored-frame.js';
 import { parse } from '../read/parse.js';
@@ -92,7 +93,8 @@ function naturalizeItem(dataset: Dataset): Naturalized {
 async function frameBuffer(dataset: Dataset, index: number): Promise<ArrayBufferLike> {
   const image = imageOf(dataset);
   const { bitsAllocated, bitsStored, highBit = bitsStored - 1, planar } = image.format;
-  const isIrregular = pixelFlipOf(image) === 0 ? highBit !== bitsStored - 1 : bitsAllocated === 8;
+  const isIrregular =
+    storedPixelFlip(image.element, bitsAllocated) === 0 ? highBit !== bitsStored - 1 : bitsAllocated === 8;
   if (planar || claimsSubsampling(image.format) || !isNative(image) || !(bitsAllocated === 1 || isIrregular))
     return (await encodedFrame(dataset, index)).buffer;
   const samples = bytesOf(decodeFrameSync(dataset, index, { raw: true }).data);
