@@ -11,6 +11,7 @@ import { locate } from './paths.mjs';
 import { commandProbes } from './probes/commands.mjs';
 import { footprintProbes } from './probes/footprint.mjs';
 import { jpegProbe } from './probes/jpeg.mjs';
+import { jpeg2000Probes } from './probes/jpeg-2000.mjs';
 import { pythonProbes } from './probes/python.mjs';
 import { remoteProbe } from './probes/remote.mjs';
 import { seriesProbes } from './probes/series.mjs';
@@ -45,6 +46,7 @@ function probeOf(workload) {
 const PROBES = [
   ...workloads.map(probeOf),
   jpegProbe,
+  ...jpeg2000Probes,
   ...writingProbes,
   ...pythonProbes,
   ...commandProbes,

@@ -3,6 +3,7 @@ import { bindingWorkloads } from './binding.mjs';
 import { displayWorkloads } from './display.mjs';
 import { frameWorkloads } from './frames.mjs';
 import { headerWorkloads } from './headers.mjs';
+import { jpeg2000Workloads } from './jpeg-2000.mjs';
 import { measure } from './measure.mjs';
 import { packagedWorkloads } from './packaged.mjs';
 import { preparePeers } from './peers.mjs';
@@ -11,6 +12,7 @@ export const workloads = [
   ...headerWorkloads,
   ...frameWorkloads,
   ...displayWorkloads,
+  ...jpeg2000Workloads,
   ...packagedWorkloads,
   ...bindingWorkloads,
 ];

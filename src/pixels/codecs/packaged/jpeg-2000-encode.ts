@@ -3,7 +3,16 @@
 
 import { bytesOf } from '../../../base/bytes.js';
 import type { EncodeContext, EncodedFrame } from '../codec.js';
-import { Cod, Marker, packetsOf, readMainHeader, readTileParts, SIGNED_BIT, Siz, viewOf } from './codestream.js';
+import {
+  Cod,
+  Marker,
+  packetsOf,
+  readMainHeader,
+  readTileParts,
+  SIGNED_BIT,
+  Siz,
+  viewOf,
+} from '../jpeg-2000/codestream.js';
 import { type FrameInfo, join } from './library.js';
 import {
   checkEncodable,

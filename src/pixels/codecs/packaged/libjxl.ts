@@ -1,7 +1,7 @@
 import { bytesOf } from '../../../base/bytes.js';
 import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
-import { findBox, viewOf } from './codestream.js';
+import { findBox, viewOf } from '../jpeg-2000/codestream.js';
 import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
 import {
   bytesFor,
