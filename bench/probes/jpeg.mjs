@@ -10,10 +10,9 @@ import { inNode } from './footprint.mjs';
 const PEER = 'native libjpeg-turbo';
 
 /** The pixels come from djpeg, which uses the same library; the time comes from tjbench. */
-function contender(path, { data, samplesPerPixel }) {
+function contender(path, { data }) {
   function sample(milliseconds) {
-    const format = samplesPerPixel === 1 ? '-gray' : '-rgb';
-    const flags = [format, '-accuratedct', '-nowrite', '-warmup', '0.005', '-benchtime', String(milliseconds / 1000)];
+    const flags = ['-rgb', '-accuratedct', '-nowrite', '-warmup', '0.005', '-benchtime', String(milliseconds / 1000)];
     const output = execFileSync('tjbench', [path, ...flags], { encoding: 'utf8' });
     return 1e6 / Number(/Frame rate:\s+([\d.]+)/.exec(output)[1]);
   }
@@ -28,7 +27,8 @@ function run(_, job) {
   let written = 0;
   async function prepare(file) {
     const dataset = imageIn(file, [TransferSyntax['jpeg-baseline']]);
-    if (!dataset) return undefined;
+    // tjbench would turn gray to RGB, which is more work than ours.
+    if (dataset?.get('SamplesPerPixel') !== 3) return undefined;
     const path = join(job.folder, `baseline-${written++}.jpg`);
     writeFileSync(path, await encodedFrame(dataset, 0));
     const frame = await decodeFrame(dataset);
@@ -44,7 +44,8 @@ function run(_, job) {
 
 export const jpegProbe = {
   name: 'JPEG baseline frame with into',
-  timed: 'decodeFrame against tjbench with the accurate transform. Both fill an array that they already have.',
+  timed:
+    'Color frames: decodeFrame against tjbench with the accurate transform. Both fill an array that they already have.',
   runsIn: inNode,
   run,
 };

@@ -55,8 +55,10 @@ function modalityIn(scopes: Scopes): Modality {
 }
 
 export async function readModality(scopes: Scopes, options: SignalOptions): Promise<Modality> {
-  await fetchTables(scopes[scopes.length - 1], options);
-  await loadLookupTables(modalityHolderOf(scopes)?.element('ModalityLUTSequence'), options);
+  const image = scopes[scopes.length - 1];
+  if (image.tape.server) await fetchTables(image, options);
+  const sequence = modalityHolderOf(scopes)?.element('ModalityLUTSequence');
+  if (sequence) await loadLookupTables(sequence, options);
   return modalityIn(scopes);
 }
 

@@ -2,7 +2,6 @@
 
 import { checkObject } from '../base/arguments.js';
 import type { Dataset } from '../dataset/dataset.js';
-import type { DataElement } from '../dataset/element.js';
 import { warnAbout } from '../dataset/report.js';
 import { holderOf, type Scopes, scopesOf, spacingIn, valueIn } from '../pixels/functional-groups.js';
 import { pixelSpacingOf } from '../pixels/geometry.js';
@@ -60,15 +59,6 @@ const PADDINGS = [
 const SPACINGS = ['PixelSpacing', 'ImagerPixelSpacing', 'NominalScannedPixelSpacing', 'PixelAspectRatio'] as const;
 
 const isSigned = (image: Dataset): boolean => image.get('PixelRepresentation') === 1;
-
-async function readTables(
-  sequence: DataElement | undefined,
-  signed: boolean,
-  options: SignalOptions,
-): Promise<LookupTable[]> {
-  if (sequence) await loadLookupTables(sequence, options);
-  return readLookupTables(sequence, signed);
-}
 
 /** Whether modality values can be negative, which decides the sign of a VOI LUT's first value (PS3.3 section C.11.2.1.1). */
 function canBeNegative({ slope, intercept, modalityLut }: Modality, image: Dataset): boolean {
@@ -129,18 +119,20 @@ export async function readDisplaySettings(
   const color = { slope: 1, intercept: 0, windows: [], voiLuts: [], inverse: false, overlays, pixelAspect };
   if (Number(image.get('SamplesPerPixel')) > 1) return color;
   if (photometric.startsWith('PALETTE')) return { ...color, palette: await readPalette(image, options) };
+  const voi = holderOf(scopes, 'VOILUTSequence', 'WindowCenter', 'WindowWidth');
+  const [voiTables, presentationTables] = [voi?.element('VOILUTSequence'), image.element('PresentationLUTSequence')];
   const modality = await readModality(scopes, options);
+  for (const sequence of [voiTables, presentationTables]) if (sequence) await loadLookupTables(sequence, options);
   // Their modality values undo a logarithm, for measurement only (PS3.3 section C.8.7.1.1.2).
   const windowsStoredValues = isAngiographyOrFluoroscopy(image);
-  const voi = holderOf(scopes, 'VOILUTSequence', 'WindowCenter', 'WindowWidth');
-  const [presentationLut] = await readTables(image.element('PresentationLUTSequence'), false, options);
+  const [presentationLut] = readLookupTables(presentationTables, false);
   const isVoiSigned = canBeNegative(windowsStoredValues ? NO_MODALITY : modality, image);
   const isSupplemented = ['COLOR', 'MIXED'].includes(valueIn(scopes, 'PixelPresentation') ?? '');
   return {
     ...modality,
     ...(windowsStoredValues && { windowsStoredValues }),
     windows: readWindows(voi),
-    voiLuts: await readTables(voi?.element('VOILUTSequence'), isVoiSigned, options),
+    voiLuts: readLookupTables(voiTables, isVoiSigned),
     presentationLut,
     inverse: !presentationLut && isInverse(image, photometric),
     padding: readPadding(image),

@@ -97,8 +97,8 @@ export function fetchTables(dataset: Dataset, { signal }: SignalOptions): Promis
 }
 
 /** Brings in the data of the tables in a sequence, for `readLookupTables`. */
-export async function loadLookupTables(sequence: DataElement | undefined, options: SignalOptions): Promise<void> {
-  for (const item of sequence?.items ?? []) {
+export async function loadLookupTables(sequence: DataElement, options: SignalOptions): Promise<void> {
+  for (const item of sequence.items ?? []) {
     const data = item.element('LUTData');
     if (data?.length) await loadValue(data, options);
   }
