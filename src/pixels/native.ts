@@ -69,10 +69,6 @@ export function claimsSubsampling({ photometric, samplesPerPixel }: PixelFormat)
   return samplesPerPixel === 3 && photometric.endsWith('_422');
 }
 
-export function pixelFlipOf(image: Pick<Image, 'dataset' | 'element'> & { format: { bitsAllocated: number } }): number {
-  return storedPixelFlip(image.element, image.format.bitsAllocated);
-}
-
 /** The warning for pixels whose label claims subsampling that they do not have. */
 export function wholePixelsDoubt({ photometric }: PixelFormat): Phrase {
   const doubt = 'the header cannot tell whether they are RGB; they were read as YBR_FULL';
