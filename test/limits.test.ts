@@ -15,6 +15,7 @@ import * as dicomet from 'dicomet';
 const actions = {
   parse: dicomet.parse,
   decode: (bytes) => dicomet.decodeFrame(dicomet.parse(bytes)),
+  open: (bytes) => dicomet.open(bytes),
   json: dicomet.fromDicomJson,
   xml: dicomet.fromDicomXml,
 };
@@ -60,6 +61,14 @@ const CASES = [
     300,
     () => part10([bomb(8192)], { uid: '1.2.840.10008.1.2.1.99' }),
   ],
+  [
+    'a gzip file that inflates to 8 GiB',
+    'open',
+    'limit-exceeded',
+    300,
+    () => concat([hex('1f8b0800 00000000 0003'), bomb(8192)]),
+  ],
+  ['a multipart file with endless headers', 'open', 'malformed', 150, () => `--b\r\n${'Name: value\r\n'.repeat(1e6)}`],
   [
     'a frame that inflates to 8 GiB',
     'decode',

@@ -9,7 +9,7 @@ const STEP = 16384;
 /** Past this much output, the rest is first only counted, so that a bomb is refused before it is held. */
 export const HELD_UNCOUNTED = 32 * 1024 * 1024;
 /** Images seldom deflate by more than this, and bombs always do. */
-const ORDINARY_RATIO = 16;
+const ORDINARY_RATIO = 8;
 const NATIVE_CHUNK = 256 * 1024;
 
 export interface Inflated {

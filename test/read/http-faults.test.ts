@@ -84,6 +84,14 @@ test.each([false, true])('an object stored with Content-Encoding: gzip is read; 
   expect(dataset.warnings).toEqual([]);
 });
 
+test('such an object is read where fetch refuses its ranges, as in Chromium', async () => {
+  const served = await serveFile(gzipSync(FILE), { headers: { 'Content-Encoding': 'gzip' } });
+  const refusing = (url, init) =>
+    init.headers.has('Range') ? Promise.reject(new TypeError('Failed to fetch')) : fetch(url, init);
+  const dataset = await open(served.url, { fetch: refusing, retries: 0 });
+  expectSamples((await decodeFrame(dataset, 3)).data, samplesOfFrame(3));
+});
+
 test('such an object obeys maxInflatedSize', async () => {
   const served = await serveFile(gzipSync(FILE), { headers: { 'Content-Encoding': 'gzip' } });
   const reading = open(served.url, { maxInflatedSize: 200_000 }).then((dataset) => decodeFrame(dataset, 3));

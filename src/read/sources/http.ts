@@ -37,11 +37,21 @@ export class HttpReader implements Reader {
     this.isInstance = isInstanceUrl(url);
   }
 
-  read(offset: number, wanted: number, signal?: AbortSignal, least = wanted): Promise<Uint8Array> {
+  async read(offset: number, wanted: number, signal?: AbortSignal, least = wanted): Promise<Uint8Array> {
     const attempt = (): Promise<Uint8Array> => this.readOnce(offset, wanted, signal, least);
     // A multipart answer cannot be resumed, so `open` itself tries an instance again.
     const isResumable = !this.isInstance || (this.contentType !== undefined && !/^multipart/i.test(this.contentType));
-    return isResumable ? withRetries(this.options, signal, attempt) : attempt();
+    if (!isResumable) return attempt();
+    try {
+      return await withRetries(this.options, signal, attempt);
+    } catch (error) {
+      // Chromium refuses a compressed range before it shows any header, with an error that names no cause.
+      const { cause } = error as DicomError;
+      const isUnexplained = cause instanceof TypeError && cause.cause === undefined;
+      if (!isUnexplained || this.size > 0 || this.isEncoded) throw error;
+      this.askWhole();
+      return attempt();
+    }
   }
 
   private async readOnce(
