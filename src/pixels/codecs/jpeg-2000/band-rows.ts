@@ -3,7 +3,7 @@ import { strideOf, type Workspace } from '../../../wasm/jpeg-2000.js';
 import { type Area, cellsOver, heightOf, isEmpty } from './area.js';
 import { decodeBlock } from './blocks.js';
 import type { Packets } from './packets.js';
-import { Block, blockAt } from './records.js';
+import { blockAt } from './records.js';
 import type { Band } from './tile.js';
 
 /** The rows of an area, from the top. */
@@ -51,7 +51,6 @@ export class BandRows implements Rows {
     const { band, wanted, stride } = this;
     const { area, blockWidth, blockHeight } = band;
     const { exports } = this.workspace;
-    const { words } = this.packets.records;
     const top = Math.max(area.y0, row * blockHeight);
     const height = Math.min(area.y1, (row + 1) * blockHeight) - top;
     exports.selectBand(band.kind, band.blockStyle, band.step, band.roiShift, stride);
@@ -59,10 +58,8 @@ export class BandRows implements Rows {
       const left = Math.max(area.x0, column * blockWidth);
       const width = Math.min(area.x1, (column + 1) * blockWidth) - left;
       const target = this.strip + 4 * (left - this.left);
-      const block = blockAt(band, column, row);
-      if (band.records === 0 || words[block + Block.firstChunk] === 0)
-        exports.clearBlock(target, stride, width, height);
-      else decodeBlock({ block, band, target, width, height }, this.packets, this.workspace);
+      const task = { block: blockAt(band, column, row), band, target, width, height };
+      if (!decodeBlock(task, this.packets, this.workspace)) exports.clearBlock(target, stride, width, height);
     }
     const skipped = Math.max(0, wanted.y0 - top);
     this.address = (this.strip + skipped * stride + 4 * (wanted.x0 - this.left)) | 0;

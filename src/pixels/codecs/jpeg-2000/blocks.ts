@@ -12,7 +12,7 @@ import type { Band } from './tile.js';
 /** Below this many bytes, a loop is quicker than making a view to copy. */
 const SHORT_COPY = 48;
 
-/** A block that has a chunk, and where its coefficients go. */
+/** A block, and where its coefficients go. */
 export interface BlockTask {
   /** Its record. */
   readonly block: number;
@@ -45,7 +45,6 @@ function putWord(heap: Uint8Array, at: number, value: number): void {
 /** How many of a block's passes fit in its bit-planes. */
 function passesWithin(planes: number, stated: number, packets: Packets): number {
   if (planes > MAX_PLANES) throw unsupported(NAME, `coefficients of ${planes} bits`);
-  if (planes < 1) throw damaged('has a code-block with an impossible number of bit-planes');
   if (stated > 3 * planes - 2) packets.warn('has a code-block with more coding passes than bit-planes');
   return Math.min(stated, 3 * planes - 2);
 }
@@ -54,10 +53,11 @@ function decodePartOne(
   { block, band, target, width, height }: BlockTask,
   packets: Packets,
   workspace: Workspace,
-): void {
+): boolean {
   const [blocks, chunks] = [packets.records.words, packets.chunks.words];
   const planes = band.planes - blocks[block + Block.zeroPlanes];
   const passes = passesWithin(planes, blocks[block + Block.passes], packets);
+  if (passes < 1) return false;
   let chunk = blocks[block + Block.firstChunk];
   const room = roomFor(packets, chunk);
   const heap = workspace.reserve(2 * room);
@@ -75,6 +75,7 @@ function decodePartOne(
   if (!workspace.exports.decodeBlock(workspace.end, workspace.end + room, segments, planes, target, width, height)) {
     packets.warn('has a damaged code-block, as its segmentation symbols show');
   }
+  return true;
 }
 
 /** Each cleanup pass that has bytes holds all the planes above it, so only the last one counts (T.814 B.3). */
@@ -90,7 +91,7 @@ function decodeHighThroughput(
   { block, band, target, width, height }: BlockTask,
   packets: Packets,
   workspace: Workspace,
-): void {
+): boolean {
   const [blocks, chunks] = [packets.records.words, packets.chunks.words];
   let chunk = lastCleanup(packets, blocks[block + Block.firstChunk]);
   const [first, length] = [chunks[chunk + Chunk.firstPass], chunks[chunk + Chunk.length]];
@@ -105,6 +106,7 @@ function decodeHighThroughput(
   const planes = band.planes - blocks[block + Block.zeroPlanes] - first / 3;
   // Refinement passes without bytes are placeholders too.
   const passes = passesWithin(planes, extra > 0 ? Math.min(3, blocks[block + Block.passes] - first) : 1, packets);
+  if (passes < 1) return false;
   if (
     !workspace.exports.decodeHtBlock(
       data,
@@ -121,10 +123,12 @@ function decodeHighThroughput(
   ) {
     throw damaged('has a damaged HT code-block');
   }
+  return true;
 }
 
-/** Decodes a block of the band that the kernel has selected. */
-export function decodeBlock(task: BlockTask, packets: Packets, workspace: Workspace): void {
-  if (task.band.blockStyle & HIGH_THROUGHPUT) decodeHighThroughput(task, packets, workspace);
-  else decodePartOne(task, packets, workspace);
+/** Decodes a block of the band that the kernel has selected. Returns false, and writes nothing, if it has no pass. */
+export function decodeBlock(task: BlockTask, packets: Packets, workspace: Workspace): boolean {
+  const { block, band } = task;
+  if (band.records === 0 || packets.records.words[block + Block.firstChunk] === 0) return false;
+  return (band.blockStyle & HIGH_THROUGHPUT ? decodeHighThroughput : decodePartOne)(task, packets, workspace);
 }
