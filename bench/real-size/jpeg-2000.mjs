@@ -18,13 +18,17 @@ samples = samples.astype(f'<u{bits // 8}')
 open(path, 'wb').write(f'P{5 + colors // 3}\\n{columns} {rows}\\n{2 ** bits - 1}\\n'.encode() + samples.byteswap().tobytes())
 print(json.dumps(hashlib.md5(samples.tobytes()).hexdigest()))`;
 
-/** In a fresh process, so that the growth of its peak memory is the decoder's. It includes the frame itself. */
+/**
+ * In a fresh process, so that the growth of its peak memory is the decoder's, with the frame itself. The peak comes
+ * from Linux, because that of `process.resourceUsage` can be the parent's.
+ */
 const DECODE = `
 const { decodeFrameSync, parse } = require('node:module').createRequire(process.argv[1])('dicomet');
 const dataset = parse(require('node:fs').readFileSync(process.argv[2]));
 const before = process.memoryUsage.rss();
 const { data } = decodeFrameSync(dataset);
-const memory = (process.resourceUsage().maxRSS * 1024 - before) / data.byteLength;
+const status = require('node:fs').readFileSync('/proc/self/status', 'utf8');
+const memory = (parseInt(status.split('VmHWM:')[1]) * 1024 - before) / data.byteLength;
 console.log(JSON.stringify({ memory, hash: require('node:crypto').createHash('md5').update(data).digest('hex') }));`;
 
 export default async function check(site) {
