@@ -87,9 +87,9 @@ describe.skipIf(!hasCorpus())('the corpus', () => {
     const path = join(temporaryFolder(), 'output.dcm');
     const errorsOf = (file) => {
       const lines = spawnSync('dciodvfy', [file], { encoding: 'latin1', maxBuffer: 2 ** 28 }).stderr.split('\n');
-      return new Set(
-        lines.filter((line) => line.startsWith('Error')).map((line) => line.replace(/\b\d+(\.\d+)*\b/g, 'N')),
-      );
+      // A value that was invalid stays so, though it may be quoted with a word redacted.
+      const general = (line) => line.replace(/ = <.*> - /, ' - ').replace(/\b\d+(\.\d+)*\b/g, 'N');
+      return new Set(lines.filter((line) => line.startsWith('Error')).map(general));
     };
     const added = [];
     for await (const { name, bytes } of cleanedCorpus()) {

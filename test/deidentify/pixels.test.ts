@@ -174,8 +174,8 @@ describe('compressed pixels', () => {
   const j2kSecrets = (stream) => {
     const comment = segment(0xff64, uint16(1), SECRET);
     const tilePart = Buffer.from(stream).indexOf(hex('ff90 000a'));
-    const inner = insert(stream, tilePart + 12, comment);
-    inner.set(uint32(new DataView(inner.buffer).getUint32(tilePart + 6) + comment.length), tilePart + 6);
+    const inner = insert(stream, tilePart + 12, hex('ff30'), comment);
+    inner.set(uint32(new DataView(inner.buffer).getUint32(tilePart + 6) + 2 + comment.length), tilePart + 6);
     const signature = box('jP  ', hex('0d0a870a'));
     return concat([signature, box('xml ', SECRET), box('jp2c', insert(inner, tilePart, comment)), box('uuid', SECRET)]);
   };
@@ -205,6 +205,22 @@ describe('compressed pixels', () => {
     expect(holds(bytes, 'Doe')).toBe(false);
     expect([await samplesOf(output, 0), await samplesOf(output, 1)]).toEqual([expected, expected]);
     expect(output.warnings).toEqual([]);
+  });
+
+  test('a JP2 file with a palette keeps its pixels', async () => {
+    const stream = await compress('jpeg-2000-lossless', Uint8Array.from(RAMP));
+    const inverse = Array.from({ length: 256 }, (_, index) => 255 - index);
+    const palette = [box('pclr', Uint8Array.of(1, 0, 1, 7, ...inverse)), box('cmap', [0, 0, 1, 0])];
+    const boxes = [
+      box('jP  ', hex('0d0a870a')),
+      box('jp2h', concat(palette)),
+      box('xml ', SECRET),
+      box('jp2c', stream),
+    ];
+    const file = compressedFile('jpeg-2000-lossless', [concat(boxes)], { bitsAllocated: 8 });
+    const { bytes, output } = await clean(file);
+    expect([...(await samplesOf(output))]).toEqual([...Uint8Array.from(RAMP, (value) => 255 - value)]);
+    expect(holds(bytes, 'Doe')).toBe(false);
   });
 
   test('the segments that decide color stay', async () => {

@@ -7,6 +7,8 @@ import type { Dataset } from '../../dataset/dataset.js';
 import { type Span, spanOf } from '../../dataset/store/byte-store.js';
 import { computedSpan, type PartMaker } from '../../dataset/store/computed-store.js';
 import type { DecodeContext, DecodedSamples } from '../../pixels/codecs/codec.js';
+import { opacityChannel, readPalette } from '../../pixels/codecs/jpeg-2000/boxes.js';
+import { unwrap } from '../../pixels/codecs/jpeg-2000/codestream.js';
 import { chooseDecoder, describeSyntax } from '../../pixels/codecs/registry.js';
 import { rleCodec } from '../../pixels/codecs/rle.js';
 import { RLE_HEADER_SIZE } from '../../pixels/codecs/rle-encode.js';
@@ -70,6 +72,12 @@ async function exceedsBits(stream: Uint8Array, image: Image, bits: number): Prom
 const hasSpareOffsetsSet = (stream: Uint8Array): boolean =>
   stream.subarray(4 + 4 * stream[0], RLE_HEADER_SIZE).some((byte) => byte !== 0);
 
+/** Whether the boxes of a JP2 file, which are removed, take part in decoding it. */
+function needsItsWrapper(stream: Uint8Array, { format }: Image): boolean {
+  if ((unwrap(stream) ?? stream).length === stream.length) return false;
+  return opacityChannel(stream) !== undefined || (format.photometric !== 'PALETTE COLOR' && !!readPalette(stream));
+}
+
 function uncleanable({ dataset, element }: Image): DicomError {
   const problem = `The pixel data (${describeSyntax(dataset.transferSyntax)}) cannot be checked for comments or sound`;
   const remedy = 'to pass it as it is, keep PixelData';
@@ -86,6 +94,7 @@ async function cleanFrame(stream: Uint8Array, image: Image, isExact: boolean, fl
     if (!rleCodec.recognizes?.(stream) && syntax !== TransferSyntax.rle) throw uncleanable(image);
     return hasSpareOffsetsSet(stream) || (await holdsMoreThanPixels(stream, image)) ? 'redraw' : undefined;
   }
+  if (needsItsWrapper(stream, image)) return 'redraw';
   const { precision = format.bitsAllocated } = cleaned;
   if (isExact && precision === format.bitsAllocated && format.bitsStored < precision) {
     if (!(await holdsMoreThanPixels(stream, image))) return changedStream(stream, cleaned);

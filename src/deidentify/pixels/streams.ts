@@ -5,12 +5,12 @@ import { DicomError } from '../../base/dicom-error.js';
 import { Marker, readHeader, type Segment, scanEnd, segments } from '../../pixels/codecs/jpeg/markers.js';
 import {
   Marker as J2kMarker,
-  packetsOf,
   readMainHeader,
   readTileParts,
+  splitTilePart,
   unwrap,
   viewOf,
-} from '../../pixels/codecs/packaged/codestream.js';
+} from '../../pixels/codecs/jpeg-2000/codestream.js';
 
 interface CleanStream {
   /** In order. Together they are the stream. */
@@ -21,8 +21,6 @@ interface CleanStream {
 
 const JPEG_LS_PARAMETERS = 0xf8;
 const APP8 = 0xe8;
-const J2K_COMMENT = 0xff64;
-const TILE_PART_HEADER = 12;
 const END_MARKER = /* @__PURE__ */ Uint8Array.of(0xff, Marker.EOI);
 /** The signature, the file type, the level, and the codestream whole or in parts (ISO/IEC 18181-2). */
 const JPEG_XL_BOXES = /^(JXL |ftyp|jxl[lcp])$/;
@@ -63,20 +61,18 @@ function cleanJpeg(stream: Uint8Array): CleanStream {
 
 /** Comments here are zeroed, not dropped, since the main header may list the length of each tile-part. */
 function cleanTilePart(part: Uint8Array): Uint8Array {
-  const view = viewOf(part);
-  const headerEnd = part.length - packetsOf(part).length - 2;
-  let cleaned = part;
-  for (let at = TILE_PART_HEADER; at < headerEnd; at += 2 + view.getUint16(at + 2)) {
-    if (view.getUint16(at) !== J2K_COMMENT) continue;
-    if (cleaned === part) cleaned = new Uint8Array(part);
-    cleaned.fill(0, at + 4, at + 2 + view.getUint16(at + 2));
+  const comments = splitTilePart(part).segments.filter(({ marker }) => marker === J2kMarker.COM);
+  const cleaned = comments.length > 0 ? new Uint8Array(part) : part;
+  for (const { bytes } of comments) {
+    const at = bytes.byteOffset - part.byteOffset;
+    cleaned.fill(0, at + 4, at + bytes.length);
   }
   return cleaned;
 }
 
 function cleanJpeg2000(codestream: Uint8Array): CleanStream {
   const header = readMainHeader(codestream);
-  const needed = header.segments.filter(({ marker }) => marker >= J2kMarker.CAP && marker !== J2K_COMMENT);
+  const needed = header.segments.filter(({ marker }) => marker >= J2kMarker.CAP && marker !== J2kMarker.COM);
   const tileParts = readTileParts(codestream, header).parts.map(cleanTilePart);
   return {
     parts: [codestream.subarray(0, header.sizEnd), ...needed.map(({ bytes }) => bytes), ...tileParts, END_MARKER],

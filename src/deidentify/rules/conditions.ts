@@ -24,13 +24,13 @@ function fitsPattern(pattern: string, text: string): boolean {
 function textsOf(input: Dataset, { tag, creator }: Target): string[] {
   const stored = creator === undefined ? tag : privateBlock(input, tag >>> 16, creator).tagOf(tag & 0xff);
   const element = stored === undefined ? undefined : input.element(stored);
-  const text = (element?.vr === 'UN' ? element.withVr('LO') : element)?.text.normalize().toLowerCase() ?? '';
+  const text = (element?.vr === 'UN' ? element.withVr('LO') : element)?.text.normalize('NFKC').toLowerCase() ?? '';
   return text.includes('\\') ? [text, ...text.split('\\').map((value) => value.trim())] : [text];
 }
 
 function fits(wanted: string | number, text: string): boolean {
   if (typeof wanted === 'number') return text !== '' && Number(text) === wanted;
-  return fitsPattern(wanted.trim().normalize().toLowerCase(), text);
+  return fitsPattern(wanted.trim().normalize('NFKC').toLowerCase(), text);
 }
 
 export function conditionOf({ match }: ConditionalRules): Condition {

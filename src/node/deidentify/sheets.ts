@@ -1,8 +1,9 @@
 // The cells of a CSV or xlsx file, as people save them.
 
 import { startsWith } from '../../base/bytes.js';
-import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import { DicomError } from '../../base/dicom-error.js';
 import { decodeTextFile } from '../../base/text-file.js';
+import { filesInZip } from '../../collection/zip/zip.js';
 
 export interface Row {
   /** As a spreadsheet or an editor counts it. */
@@ -26,13 +27,17 @@ const COMPOUND_FILE_SIGNATURE = [0xd0, 0xcf, 0x11, 0xe0];
 const SEPARATORS = [',', ';', '\t', '|'];
 
 async function readWorkbook(bytes: Uint8Array): Promise<Sheet[]> {
-  const { default: readXlsx } = await import('read-excel-file/node');
+  const { default: readXlsx } = await import('read-excel-file/universal');
+  const workbook = new Blob([bytes.slice()]);
   try {
+    // The reader checks no CRC, and a damaged digit would give a patient another's ID.
+    for (const part of await filesInZip(workbook)) await part.bytes();
     // A long ID would lose digits as a number.
-    const sheets = await readXlsx(Buffer.from(bytes), { parseNumber: (text) => text });
+    const sheets = await readXlsx(workbook, { parseNumber: (text) => text });
     return sheets.map(({ data }) => ({ rows: data.map((cells, index) => ({ number: index + 1, cells })) }));
-  } catch (error) {
-    throw toDicomError(error, 'malformed', `${TABLE} is not a readable xlsx workbook`);
+  } catch (cause) {
+    // The reader's own message may quote a cell.
+    throw new DicomError('malformed', `${TABLE} is not a readable xlsx workbook`, { cause });
   }
 }
 

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseSubjects } from '../../../src/node/index.js';
+import { zipOf } from '../../builders/zip.mjs';
 import { hasTools, python, temporaryFolder } from '../../support/outside.js';
 
 const EXPECTED = new Map([
@@ -61,4 +62,10 @@ book.save(sys.argv[1]); print(1)`;
     ['007731', 'S-01'],
     ['123456789012', '2'],
   ]);
+});
+
+test('a workbook that fails its checksum is refused', async () => {
+  const damaged = zipOf([{ name: 'xl/worksheets/sheet1.xml', content: '<worksheet/>', crc32: 1 }]);
+  const refusal = { code: 'malformed', cause: { message: expect.stringContaining('checksum') } };
+  await expect(parseSubjects(damaged)).rejects.toMatchObject(refusal);
 });
