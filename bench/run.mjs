@@ -10,6 +10,7 @@ import { RUNTIMES, startRuntime } from './hosts/runtime.mjs';
 import { locate } from './paths.mjs';
 import { commandProbes } from './probes/commands.mjs';
 import { footprintProbes } from './probes/footprint.mjs';
+import { inflatingProbes } from './probes/inflating.mjs';
 import { jpegProbe } from './probes/jpeg.mjs';
 import { jpeg2000Probes } from './probes/jpeg-2000.mjs';
 import { pythonProbes } from './probes/python.mjs';
@@ -47,6 +48,7 @@ const PROBES = [
   ...workloads.map(probeOf),
   jpegProbe,
   ...jpeg2000Probes,
+  ...inflatingProbes,
   ...writingProbes,
   ...pythonProbes,
   ...commandProbes,

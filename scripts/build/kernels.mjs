@@ -5,10 +5,10 @@ import { unlessCurrent } from './stamp.mjs';
 
 export const kernelNames = () => readdirSync('assembly/modules').map((file) => basename(file, '.ts'));
 
-/** Writes a module whose default export is a file's bytes in base64. */
-export function embed(file, module) {
-  writeFileSync(`${module}.js`, `export default '${readFileSync(file).toString('base64')}';\n`);
-  writeFileSync(`${module}.d.ts`, 'declare const base64: string;\nexport default base64;\n');
+/** Writes a module whose default export is a file's bytes as text. */
+export function embed(file, module, encoding) {
+  writeFileSync(`${module}.js`, `export default '${readFileSync(file).toString(encoding)}';\n`);
+  writeFileSync(`${module}.d.ts`, 'declare const text: string;\nexport default text;\n');
 }
 
 async function compile(name, inputs) {
@@ -21,11 +21,12 @@ async function compile(name, inputs) {
   const args = [`assembly/modules/${name}.ts`, '--outFile', `build/${name}.wasm`];
   const { error } = await asc.main(args, { readFile, stderr: process.stderr });
   if (error) throw new Error(`The ${name} kernel does not compile`);
-  embed(`build/${name}.wasm`, `build/${name}`);
 }
 
 export async function buildKernels() {
   for (const name of kernelNames()) {
-    await unlessCurrent(name, `build/${name}.js`, ['asconfig.json'], (inputs) => compile(name, inputs));
+    await unlessCurrent(name, `build/${name}.wasm`, ['asconfig.json'], (inputs) => compile(name, inputs));
+    // Hexadecimal keeps the bytes aligned, so it gzips smaller than base64.
+    embed(`build/${name}.wasm`, `build/${name}`, 'hex');
   }
 }

@@ -25,9 +25,9 @@ export function encodeBase64(bytes: Uint8Array): string {
   return new TextDecoder().decode(letters);
 }
 
-/** The bytes of text that is known to be base64, such as an embedded kernel. */
+/** The bytes of text that is known to be base64, such as an embedded codec. */
 export function decodeBase64(base64: string): Uint8Array<ArrayBuffer> {
-  // Node's atob is written in JavaScript, and would be a third of the time to the first parse.
+  // Node's atob is written in JavaScript, and is many times slower.
   const { Buffer: NodeBuffer } = globalThis;
   if (NodeBuffer) return new Uint8Array(NodeBuffer.from(base64, 'base64'));
   const text = atob(base64);

@@ -1,4 +1,4 @@
-import base64 from '../../build/pixels.js';
+import hex from '../../build/pixels.js';
 import { Kernel, type KernelExports } from './kernel.js';
 
 /** See assembly/pixels. */
@@ -38,4 +38,4 @@ export interface PixelExports extends KernelExports {
   encodeRleRows(plane: number, length: number, rowLength: number, output: number): number;
 }
 
-export const pixelKernel = /* @__PURE__ */ new Kernel<PixelExports>('pixels', base64);
+export const pixelKernel = /* @__PURE__ */ new Kernel<PixelExports>('pixels', hex);

@@ -1,4 +1,4 @@
-import base64 from '../../build/rescale.js';
+import hex from '../../build/rescale.js';
 import { Kernel, type KernelExports } from './kernel.js';
 
 type Rescale = (
@@ -16,4 +16,4 @@ export interface RescaleExports extends KernelExports {
   rescaleWords: Rescale;
 }
 
-export const rescaleKernel = /* @__PURE__ */ new Kernel<RescaleExports>('rescale', base64);
+export const rescaleKernel = /* @__PURE__ */ new Kernel<RescaleExports>('rescale', hex);
