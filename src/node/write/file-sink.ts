@@ -11,6 +11,20 @@ import { fillWholeFile, type WholeFileOptions } from '../fs/whole-file.js';
 export type PathDestination = string | ((index: number) => string);
 
 const BLOCK_SIZE = 1 << 20;
+/** The file must be on the disk before it gets its name. Sending it there as it grows shortens the wait at the end. */
+const SYNC_INTERVAL = 8 * BLOCK_SIZE;
+
+/** A task that nothing awaits yet. Whoever awaits it later gets its failure. */
+function inBackground(task: Promise<void>): Promise<void> {
+  task.catch(() => undefined);
+  return task;
+}
+
+async function writeAt(handle: FileHandle, position: number, bytes: Uint8Array): Promise<void> {
+  for (let done = 0; done < bytes.length; ) {
+    done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+  }
+}
 
 /** Gathers bytes into blocks. The system writes one block while the caller makes the next. */
 class BlockWriter {
@@ -19,8 +33,9 @@ class BlockWriter {
   private used = 0;
   private position = 0;
   private writing: Promise<void> = Promise.resolve();
+  private syncing: Promise<void> = Promise.resolve();
 
-  constructor(private readonly writeAt: (position: number, bytes: Uint8Array) => Promise<void>) {}
+  constructor(private readonly handle: FileHandle) {}
 
   async write(bytes: Uint8Array): Promise<void> {
     for (let at = 0; at < bytes.length; ) {
@@ -35,14 +50,15 @@ class BlockWriter {
   /** Settles once all that was given has been written. */
   async flush(): Promise<void> {
     await this.startBlock();
-    await this.writing;
+    await Promise.all([this.writing, this.syncing]);
   }
 
   private async startBlock(): Promise<void> {
     await this.writing;
-    this.writing = this.writeAt(this.position, this.block.subarray(0, this.used));
-    // The next call reports a failure.
-    this.writing.catch(() => undefined);
+    if (this.position > 0 && this.position % SYNC_INTERVAL === 0) {
+      this.syncing = inBackground(this.syncing.then(() => this.handle.datasync()));
+    }
+    this.writing = inBackground(writeAt(this.handle, this.position, this.block.subarray(0, this.used)));
     this.position += this.used;
     this.used = 0;
     [this.block, this.spare] = [this.spare, this.block];
@@ -53,33 +69,27 @@ async function openSink(path: string, options: WholeFileOptions): Promise<Sink> 
   checkString(path, 'the path of a file to write');
   let settle: { resolve(): void; reject(reason: unknown): void };
   let published: Promise<void>;
-  const handle = await new Promise<FileHandle>((opened, failed) => {
+  const handle = await new Promise<FileHandle>((opened, refused) => {
     const fill = (draft: FileHandle): Promise<void> =>
       new Promise((resolve, reject) => {
         settle = { resolve, reject };
         opened(draft);
       });
     published = fillWholeFile(path, fill, options);
-    published.catch(failed);
+    published.catch(refused);
   });
-  const writeAt = async (position: number, bytes: Uint8Array): Promise<void> => {
-    try {
-      for (let done = 0; done < bytes.length; ) {
-        done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
-      }
-    } catch (error) {
-      throw toDicomError(error, 'write-failed', `Cannot write ${printable(path)}`);
-    }
+  const failed = (error: unknown): never => {
+    throw toDicomError(error, 'write-failed', `Cannot write ${printable(path)}`);
   };
-  let blocks: BlockWriter | undefined = new BlockWriter(writeAt);
+  let blocks: BlockWriter | undefined = new BlockWriter(handle);
   return {
-    write: async (bytes) => blocks?.write(bytes),
+    write: async (bytes) => blocks?.write(bytes).catch(failed),
     async patch(position, bytes) {
-      await blocks?.flush();
-      await writeAt(position, bytes);
+      await blocks?.flush().catch(failed);
+      await writeAt(handle, position, bytes).catch(failed);
     },
     async end() {
-      await blocks?.flush();
+      await blocks?.flush().catch(failed);
       // A series keeps its sinks until its last file is complete.
       blocks = undefined;
     },

@@ -91,3 +91,19 @@ describe('createFileWriter', () => {
     expect(readdirSync(folder)).toEqual([]);
   });
 });
+
+it('frames that straddle the blocks of the file writer come out whole, under a true offset table', async () => {
+  const [frames, side] = [20, 701];
+  const volume = createImage({ data: new Uint8Array(0), rows: side, columns: side, frames });
+  const frame = new Uint8Array(side * side);
+  for (const transferSyntax of ['explicit', 'rle']) {
+    const path = join(temporaryFolder(), 'volume.dcm');
+    const writer = await createFileWriter(path, volume, { transferSyntax });
+    for (let index = 0; index < frames; index++) await writer.writeFrame(frame.fill(index));
+    await writer.close();
+    const written = parse(readFileSync(path), { strict: true });
+    for (let index = 0; index < frames; index++) {
+      expect(Buffer.compare((await decodeFrame(written, index)).data, frame.fill(index))).toBe(0);
+    }
+  }
+});
