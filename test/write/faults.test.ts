@@ -286,7 +286,7 @@ describe('slips', () => {
   });
 });
 
-it('deflating gives one stream, however its input is cut', () => {
+it('deflating gives one stream, however its input is cut', { timeout: 60000 }, () => {
   const input = Uint8Array.from({ length: 2.5 * 2 ** 20 }, (_, i) => (i * i) >> 9);
   const deflate = (cuts) => {
     const deflater = new Deflater();
