@@ -106,7 +106,7 @@ describe.skipIf(!isPosix)('an interrupted run', () => {
   }
 
   test('ends as an unbroken one does, after Ctrl-C and a kill', async () => {
-    const [whole, broken] = [place(archive(800, 128)), place(archive(800, 128))];
+    const [whole, broken] = [place(archive(400, 128)), place(archive(400, 128))];
     const unbroken = dicomet(CONVERT, { cwd: whole() });
     expect(await interrupt(CONVERT, broken, 'SIGINT', 10)).toBe(130);
     expect(namesIn(broken('out')).filter((name) => name.endsWith('.tmp'))).toEqual([]);

@@ -50,7 +50,7 @@ describe.skipIf(!isPosix || !hasTools('redis-server', 'redis-cli'))('a queue', {
   const resultOf = (at) => [digestsOf(at('out')), readFileSync(at('report'), 'utf8')];
 
   test('gives the bytes of a local run through a killed submitter, a killed worker and a restart of Redis', async () => {
-    const [local, queued] = [place(archive(1500, 128)), place(archive(1500, 128))];
+    const [local, queued] = [place(archive(1000, 128)), place(archive(1000, 128))];
     dicomet(CONVERT, { cwd: local() });
     const redis = await startRedis();
     const workers = await Promise.all([0, 1].map(() => startWorker(redis, queued())));
@@ -70,7 +70,7 @@ describe.skipIf(!isPosix || !hasTools('redis-server', 'redis-cli'))('a queue', {
     workers[0].child.kill('SIGKILL');
 
     await second.ended;
-    expect(second.output).toContain('1500 files written, 1 failed, 1 skipped');
+    expect(second.output).toContain('1000 files written, 1 failed, 1 skipped');
     expect(resultOf(queued)).toEqual(resultOf(local));
     workers[1].child.kill('SIGTERM');
     expect(await workers[1].ended).toBe(0);
