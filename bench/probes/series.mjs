@@ -51,7 +51,7 @@ function againstReads(job, folder, paths) {
 
 async function againstPydicom(job, folder) {
   if (spawnSync(PYTHON, ['-c', 'import numpy, pydicom']).status !== 0) return [];
-  const child = spawn(PYTHON, [locate('bench/probes/volume.py'), folder], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const child = spawn(PYTHON, ['-I', locate('bench/probes/volume.py'), folder], { stdio: ['pipe', 'pipe', 'inherit'] });
   const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
   const ask = async (request) => {
     child.stdin.write(`${request}\n`);
