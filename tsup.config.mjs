@@ -78,6 +78,8 @@ const common = {
   silent: true,
   esbuildOptions(options) {
     options.mainFields = ['browser', 'module', 'main'];
+    // Node prints the line of an uncaught error, so minified code must not be one line.
+    if (options.minifyWhitespace) options.lineLimit = 200;
     options.conditions = ['browser'];
     // opentype.js prints about odd fonts; a library has no business on its user's terminal.
     options.drop = ['console'];
@@ -97,6 +99,9 @@ export const code = [
     format: 'cjs',
     // Without this, tsup's conversion to CommonJS rewrites `?.` and `??` into calls, which slows the hot paths.
     treeshake: true,
+    // Smaller and sooner compiled, while stack traces keep their names.
+    minifyWhitespace: true,
+    minifySyntax: true,
     esbuildPlugins: [shareAssets, deferFflate, keepChunksFew],
     plugins: [requireChunks],
   },

@@ -69,6 +69,8 @@ function userFolder() {
   const samples = new Uint16Array(64 * 64).map((_, i) => i % 2000);
   for (const name of ['node_modules', 'study']) mkdirSync(join(folder, name));
   symlinkSync(resolve('.'), join(folder, 'node_modules/dicomet'), 'junction');
+  for (const name of ['@cornerstonejs', 'fast-png'])
+    symlinkSync(resolve('node_modules', name), join(folder, 'node_modules', name), 'junction');
   writeFileSync(join(folder, 'image.dcm'), ctFile(0, pixelData(samples)));
   writeFileSync(
     join(folder, 'multiframe.dcm'),

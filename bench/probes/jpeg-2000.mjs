@@ -17,7 +17,7 @@ const OPENJPEG = {
   command: 'opj_decompress',
   timed: 'its library, called in a warm process. It reads a cached file, and stops at planes of 32-bit samples',
   sampler: (path) => (milliseconds) =>
-    Number(run('python3', locate('bench/probes/openjpeg.py'), path, `${milliseconds}`)),
+    Number(run('python3', locate('bench/probes/time-openjpeg.py'), path, `${milliseconds}`)),
 };
 
 const OPENJPH = {

@@ -1,6 +1,6 @@
 """Prints the microseconds that native OpenJPEG takes to decode a codestream, on one thread, after a first call.
 
-Usage: openjpeg.py FILE MILLISECONDS. Its command would also time a cold start, in whole milliseconds.
+Usage: time-openjpeg.py FILE MILLISECONDS. Its command would also time a cold start, in whole milliseconds.
 """
 
 import ctypes
