@@ -2,6 +2,7 @@ export { expandChroma, wideYbrToRgb, ybrToRgb } from '../pixels/color';
 export { extractPlane, interleave, interleaveWords } from '../pixels/interleave';
 export { inspectSamples, maskSamples, swapAndMask } from '../pixels/mask';
 export { addRows, averageColumns } from '../pixels/reduce';
+export { rescaleExactly, rescaleWords } from '../pixels/rescale';
 export { decodeRleStrip, rleDecodedLength } from '../pixels/rle-decode';
 export { encodeRleRows } from '../pixels/rle-encode';
 export { flipBytes } from '../pixels/swap';

@@ -1,6 +1,15 @@
 import hex from '../../build/pixels.js';
 import { Kernel, type KernelExports } from './kernel.js';
 
+type Rescale = (
+  source: number,
+  target: number,
+  count: number,
+  signed: boolean,
+  slope: number,
+  intercept: number,
+) => void;
+
 /** See assembly/pixels. */
 export interface PixelExports extends KernelExports {
   flipBytes(at: number, length: number, flip: number): void;
@@ -26,6 +35,8 @@ export interface PixelExports extends KernelExports {
     size: number,
     signed: boolean,
   ): void;
+  rescaleExactly: Rescale;
+  rescaleWords: Rescale;
   decodeRleStrip(
     segments: number,
     segmentCount: number,

@@ -6,7 +6,7 @@ import { applyModality, type Modality, readModality } from '../../display/modali
 import type { Frame, PixelArray, PixelArrayType } from '../../pixels/frame.js';
 import { scopesOf } from '../../pixels/functional-groups.js';
 import { limitOf } from '../../read/options.js';
-import { rescaleKernel } from '../../wasm/rescale.js';
+import { pixelKernel } from '../../wasm/pixel.js';
 import { mapStrips } from '../../wasm/strips.js';
 import { type DecodeSlicesOptions, decodeWith } from './decode-slices.js';
 import type { Host } from './host.js';
@@ -52,7 +52,7 @@ export function rescaleInto(target: PixelArray, frame: Frame, rescale: Modality)
   }
   const isWhole = Number.isInteger(slope) && Number.isInteger(intercept);
   const isExact = isWhole && Math.abs(slope) * 65536 + Math.abs(intercept) <= LARGEST_EXACT_FLOAT;
-  mapStrips(rescaleKernel, { source: data, target, pixels: data.length }, (kernel, strip) => {
+  mapStrips(pixelKernel, { source: data, target, pixels: data.length }, (kernel, strip) => {
     const step = isExact ? kernel.rescaleExactly : kernel.rescaleWords;
     step(strip.source, strip.target, strip.count, data instanceof Int16Array, slope, intercept);
   });

@@ -1,2 +1,0 @@
-export { scratchBase } from '../scratch';
-export { rescaleExactly, rescaleWords } from '../volume/rescale';
