@@ -1,4 +1,6 @@
 // The tags that the code names, in order, and the tests on a tag.
+import { wrongArgument } from '../base/arguments.js';
+
 export const META_GROUP_LENGTH = 0x00020000;
 export const META_VERSION = 0x00020001;
 export const TRANSFER_SYNTAX_UID = 0x00020010;
@@ -87,6 +89,7 @@ export function tagToHex(tag: number): string {
 
 /** A tag as the standard prints it: `(0010,0020)`. */
 export function formatTag(tag: number): string {
+  if (typeof tag !== 'number') throw wrongArgument('a tag as a number', tag);
   const hex = tagToHex(tag);
   return `(${hex.slice(0, 4)},${hex.slice(4)})`;
 }

@@ -14,7 +14,8 @@ export function isStandardUid(uid: string): boolean {
 
 /** The standard's name for a UID, such as `CT Image Storage`, or undefined if it registers no such UID. */
 export function uidName(uid: string): string | undefined {
-  if (!hasUidForm(uid)) return undefined;
+  // Programs pass the value of an attribute that may be absent.
+  if (typeof uid !== 'string' || !hasUidForm(uid)) return undefined;
   const key = `|${isStandardUid(uid) ? `~${uid.slice(STANDARD_ROOT.length)}` : uid}=`;
   const start = UID_NAMES.indexOf(key);
   if (start < 0) return undefined;
