@@ -1,8 +1,7 @@
 // Does what Cornerstone's loader asks of a Worker: decodes a frame, and scales it.
 import { DicomError } from '../base/dicom-error.js';
 import type { DicomWarning } from '../dataset/warning.js';
-import type { Frame } from '../pixels/frame.js';
-import { decodeFrameBytes } from '../pixels/frame-bytes.js';
+import { decodeFrameBytes, type FrameWithWarnings } from '../pixels/frame-bytes.js';
 import { syntaxOf, TransferSyntax } from '../standard/transfer-syntax.js';
 import { type SampleOptions, type Samples, type ScaledSamples, scaleSamples } from './samples.js';
 
@@ -25,7 +24,8 @@ export interface DecodeTask {
   readonly imageFrame: ImageFrame;
   readonly transferSyntax: string;
   readonly pixelData: Uint8Array;
-  readonly options: SampleOptions;
+  /** `retrieveOptions` is set where the app loads frames progressively. */
+  readonly options: SampleOptions & { readonly retrieveOptions?: unknown };
 }
 
 interface DecodedFrame extends ImageFrame, ScaledSamples {
@@ -36,8 +36,10 @@ interface DecodedFrame extends ImageFrame, ScaledSamples {
 
 /** What Cornerstone calls HTJ2K when a server names only the media type. It dates from before there was a UID. */
 const PROVISIONAL_HTJ2K = '3.2.840.10008.1.2.4.96';
+/** How many times a frame that is still arriving is halved at most. */
+const MOST_HALVINGS = 5;
 
-function decode(task: DecodeTask): Promise<Frame & { warnings: readonly DicomWarning[] }> {
+async function decode(task: DecodeTask): Promise<FrameWithWarnings> {
   const { imageFrame, pixelData } = task;
   const { rows, columns, samplesPerPixel, photometricInterpretation: photometric, pixelRepresentation } = imageFrame;
   const transferSyntax = task.transferSyntax === PROVISIONAL_HTJ2K ? TransferSyntax.htj2k : task.transferSyntax;
@@ -54,8 +56,15 @@ function decode(task: DecodeTask): Promise<Frame & { warnings: readonly DicomWar
   };
   // Cornerstone converts this kind of YBR itself, and rounds in its own way.
   const raw = bitsAllocated === 8 && ['YBR_FULL', 'YBR_FULL_422'].includes(photometric);
-  const reduce = family === 'htj2k' ? imageFrame.decodeLevel || undefined : undefined;
-  return decodeFrameBytes(pixelData, transferSyntax, format, { raw, reduce });
+  if (family !== 'htj2k') return decodeFrameBytes(pixelData, transferSyntax, format, { raw });
+  // Cornerstone only guesses the size that the bytes so far can give, so smaller ones are tried too.
+  for (let reduce = imageFrame.decodeLevel ?? 0; ; reduce++) {
+    try {
+      return await decodeFrameBytes(pixelData, transferSyntax, format, { raw, reduce });
+    } catch (error) {
+      if (!task.options.retrieveOptions || reduce >= MOST_HALVINGS) throw error;
+    }
+  }
 }
 
 export async function runDecodeTask(task: DecodeTask): Promise<DecodedFrame> {

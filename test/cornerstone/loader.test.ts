@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { postProcessDecodedPixels } from '../../node_modules/@cornerstonejs/dicom-image-loader/dist/esm/decodeImageFrameWorker.js';
 import { runDecodeTask } from '../../src/cornerstone/decode-task.js';
 import { naturalize } from '../../src/cornerstone/naturalize.js';
+import { encodedFrame, parse, write } from '../../src/index.js';
 import { BIG_ENDIAN, bytesOf, element, item, pixelData, sequence } from '../builders/file.mjs';
 import { rleFile, rleFrame, sliceFile } from '../collection/support.js';
 import { corpusFile, hasCorpus } from '../support/outside.js';
@@ -144,6 +145,22 @@ describe('the decoder', () => {
     const preScale = { enabled: true, scalingParameters: { rescaleSlope: -1, rescaleIntercept: 0 } };
     const frame = await runDecodeTask(taskOf(Uint16Array.of(0, 300), {}, { preScale }));
     expect(frame).toMatchObject({ pixelData: Int16Array.of(0, -300), smallestPixelValue: -300, largestPixelValue: 0 });
+  });
+
+  test('gives a smaller picture of an HTJ2K frame that is still arriving, and only then', async () => {
+    const pixels = Uint16Array.from({ length: 128 * 128 }, (_, i) => 1000 + (((i * i) % 251) & 63));
+    const file = sliceFile({ image: { rows: 128, columns: 128 }, pixels });
+    const dataset = parse(await write(parse(file), { transferSyntax: 'htj2k-lossless-rpcl' }));
+    const stream = await encodedFrame(dataset);
+    const task = {
+      ...taskOf(pixels, { rows: 128, columns: 128, decodeLevel: 0 }),
+      transferSyntax: dataset.transferSyntax,
+    };
+    const half = { ...task, pixelData: stream.slice(0, stream.length / 2) };
+    const preview = await runDecodeTask({ ...half, options: { retrieveOptions: {} } });
+    expect(preview).toMatchObject({ rows: 64, columns: 64, warnings: [{ code: 'truncated' }] });
+    expect(preview.pixelData.every((value) => Math.abs(value - 1032) < 64)).toBe(true);
+    await expect(runDecodeTask(half)).rejects.toMatchObject({ code: 'corrupt-frame' });
   });
 
   test("writes into the caller's shared memory", async () => {
