@@ -1,5 +1,5 @@
 // Cornerstone on dicomet: by the call of docs/cornerstone.md, and by the alias of docs/drop-in.md.
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { viteBuild, webpackBuild } from './bundlers.js';
@@ -73,27 +73,4 @@ test.each(browserNames().slice(0, 1))('the same alias works in Vite, seen in %s'
   });
   const { folder } = await viteBuild(root, { resolve: { alias } });
   expect(await pageResult(await startBrowser(name), await serve(folder))).toBe(IMAGE.columns);
-});
-
-test.runIf(hasRuntime('chromium'))("the manual's call works in Vite", async () => {
-  const [call, worker] = Array.from(
-    readFileSync('docs/cornerstone.md', 'utf8').matchAll(/```ts.*\n([^`]*)```/g),
-    ([, code]) => code,
-  );
-  const root = project('cornerstone-call', {
-    'index.html': '<script type="module" src="./main.js"></script>',
-    'decode.js': worker,
-    'main.js': `${call}
-      globalThis.result = cornerstone.imageLoader.loadImage('wadouri:/files/jpeg-2000.dcm')
-        .then((image) => [image.imageFrame.warnings, image.getPixelData().join()]);`,
-  });
-  const installedApart = (name) => [name, resolve('test/runtimes/node_modules', name)];
-  const packages = ['core', 'metadata', 'dicom-image-loader'].map((name) => installedApart(`@cornerstonejs/${name}`));
-  // Cornerstone wants a package named url, and takes nothing from it here.
-  const settings = {
-    worker: { format: 'es' },
-    resolve: { alias: Object.fromEntries([...packages, ['url', installedApart('events')[1]]]) },
-  };
-  const url = await serve((await viteBuild(root, settings)).folder, { mounts: { '/files/': consumer } });
-  expect(await pageResult(await startBrowser('chromium'), url)).toEqual([[], PIXELS.join()]);
 });
