@@ -68,14 +68,16 @@ test('thumbnails on a server', async () => {
 
 test('load a series from DICOMweb', async () => {
   const metadata = SLICES.map((bytes) => toDicomJson(parse(bytes), { bulkData: 'omit' })).reverse();
+  const series = { '0020000D': metadata[0]['0020000D'], '0020000E': metadata[0]['0020000E'] };
   const origin = await serveAnswers((request, response) => {
     const { pathname, searchParams } = new URL(request.url, 'http://localhost');
     const json = (list) =>
       response.writeHead(200, { 'Content-Type': 'application/dicom+json' }).end(JSON.stringify(list));
     if (pathname === '/series')
-      return json(searchParams.get('00100020') === '007' && !Number(searchParams.get('offset')) ? [metadata[0]] : []);
+      return json(searchParams.get('00100020') === '007' && !Number(searchParams.get('offset')) ? [series] : []);
     if (pathname === '/studies/1.2.3/series/1.2.3.1/metadata') return json(metadata);
-    const z = Number(/\.(\d)\/frames\/1$/.exec(pathname)[1]);
+    const z = Number(/\.(\d)\/frames\/1$/.exec(pathname)?.[1]);
+    if (Number.isNaN(z)) return response.writeHead(404).end(pathname);
     const head = '--b\r\nContent-Type: application/octet-stream; transfer-syntax=1.2.840.10008.1.2.1\r\n\r\n';
     response.writeHead(200, { 'Content-Type': 'multipart/related; type="application/octet-stream"; boundary=b' });
     return response.end(Buffer.concat([Buffer.from(head), bytesOf(samplesOf(z)), Buffer.from('\r\n--b--\r\n')]));
