@@ -123,7 +123,7 @@ export function descaleRegion(target: usize, stride: usize, width: i32, height: 
   for (let y = 0; y < height; y++, target += stride) {
     for (let at = target; at < target + width * 4; at += 4) {
       const value = load<i32>(at);
-      const scaled = abs(value) >> shift;
+      const scaled = abs(value) >> min(shift, 31);
       const halves = scaled > 1 ? scaled : abs(value);
       if (step == 0) store<i32>(at, value < 0 ? -(halves >> 1) : halves >> 1);
       else store<f32>(at, f32(value < 0 ? -halves : halves) * step * 0.5);

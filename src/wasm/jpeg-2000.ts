@@ -67,8 +67,8 @@ export class Workspace {
   /** The address of the first of some new rows. */
   addRows(count: number, stride: number): number {
     const address = this.end + MARGIN;
+    this.reserve(count * stride);
     this.end = (this.end + count * stride) | 0;
-    this.reserve(0);
     return address;
   }
 

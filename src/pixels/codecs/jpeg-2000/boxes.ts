@@ -2,6 +2,7 @@
 
 import { unsupported } from '../packaged/samples.js';
 import { damaged, findBox, SIGNED_BIT, viewOf } from './codestream.js';
+import { NAME } from './frame.js';
 
 const HEADER_BOX = 0x6a703268;
 const PALETTE_BOX = 0x70636c72;
@@ -42,7 +43,7 @@ export function readPalette(file: Uint8Array): Palette | undefined {
     precision > 32 ||
     palette.subarray(3, 3 + columns).some((other) => other !== depth)
   ) {
-    throw unsupported('JPEG 2000', 'a palette whose channels differ in depth or in source');
+    throw unsupported(NAME, 'a palette whose channels differ in depth or in source');
   }
   const entry = (index: number, column: number): number => {
     const at = 3 + columns + (index * columns + column) * size;

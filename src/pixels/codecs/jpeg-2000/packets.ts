@@ -56,6 +56,12 @@ export class Packets {
     );
     if (wanted > 0 && cut) throw damaged(cut);
     if (wanted > 0 && !isAllRead) this.warn('has a tile that ends before its last packet, so detail may be missing');
+    if (precincts.every(isNeeded) && this.hasUnreadData()) this.warn('has a tile with data after its last packet');
+  }
+
+  /** Such data shows that a header was misread. Padding and an end marker that a tile-part counts as its own do not. */
+  private hasUnreadData(): boolean {
+    return this.data.subarray(this.body.at).some((byte) => byte !== 0 && byte !== 0xff && byte !== (Marker.EOC & 0xff));
   }
 
   /** Reports a flaw that decoding survives. `fault` continues "The JPEG 2000 stream". */
@@ -66,7 +72,7 @@ export class Packets {
   private readPacket(precinct: Precinct): void {
     const { header, body, chunks } = this;
     const { mayHaveSop, hasEph } = this.tile.parameters;
-    // A.8.1 allows gaps, but encoders leave none, so one is a sign of damage.
+    // A.8.1 lets a packet go without its marker, but encoders mark all or none, so a gap is a sign of damage.
     if (mayHaveSop && !body.skipMarker(Marker.SOP, SOP_SIZE)) this.warn('lacks a marker at the start of a packet');
     const firstChunk = chunks.length;
     if (header.bit()) this.readHeader(precinct);

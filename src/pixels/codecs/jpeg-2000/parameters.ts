@@ -13,6 +13,7 @@ import {
   type TileParts,
   viewOf,
 } from './codestream.js';
+import { NAME } from './frame.js';
 
 const MOST_LEVELS = 32;
 const LAST_ORDER = 4;
@@ -22,7 +23,9 @@ const HAS_EPH = 4;
 /** Where a segment's parameters start, after its marker and length. */
 const BODY = 4;
 const POC_ENTRY_SIZE = 7;
-const [NO_QUANTIZATION, DERIVED] = [0, 1];
+const [NO_QUANTIZATION, DERIVED, EXPOUNDED] = [0, 1, 2];
+/** The offset of a tile-part's number within its tile. */
+const PART_INDEX = 10;
 
 /** From COD or COC. Sizes are powers of two, given by their exponents. */
 export interface Coding {
@@ -85,8 +88,8 @@ function readCoding(style: number, bytes: Uint8Array): Coding {
   const hasFlatPrecinct = precincts?.some((size, i) => i > 0 && (size < 16 || size % 16 === 0));
   if (!isWhole || levels > MOST_LEVELS || width + height > 8 || hasFlatPrecinct) throw malformed('coding style');
   if (wavelet > 1 || style > (HAS_PRECINCTS | HAS_SOP | HAS_EPH))
-    throw unsupported('JPEG 2000', 'the coding styles of Part 2');
-  if (blockStyle & MIXED) throw unsupported('JPEG 2000', 'a mixture of HT code-blocks and others');
+    throw unsupported(NAME, 'the coding styles of Part 2');
+  if (blockStyle & MIXED) throw unsupported(NAME, 'a mixture of HT code-blocks and others');
   return { levels, blockWidth: width + 2, blockHeight: height + 2, blockStyle, isReversible: wavelet === 1, precincts };
 }
 
@@ -141,6 +144,8 @@ function readParameters(segments: readonly HeaderSegment[], count: number, inher
         : before?.coding;
     const quantization = qcc ?? qcd?.subarray(BODY) ?? before?.quantization;
     if (!coding || !quantization) throw damaged('has no quantization segment');
+    if ((quantization[0] & 31) > EXPOUNDED) throw unsupported(NAME, 'the quantization styles of Part 2');
+    if (rgn?.[0]) throw unsupported(NAME, 'the regions of interest of Part 2');
     return { coding, quantization, roiShift: rgn?.[1] ?? before?.roiShift ?? 0 };
   });
   const changes = all(Marker.POC).flatMap(readChanges);
@@ -199,6 +204,9 @@ export function readTiles(header: MainHeader, { parts, cut }: TileParts, context
     tiles[index] ??= { segments: [], packets: [], headers: [] };
     const tile = tiles[index];
     checkMarkers(segments, context);
+    if (part[PART_INDEX] !== tile.packets.length % 256) {
+      context.warn('stream-markers', 'The JPEG 2000 stream has a tile-part that is repeated or out of order');
+    }
     for (const segment of segments) tile.segments.push(segment);
     tile.packets.push(packets);
     for (const bytes of packed?.slice(i, i + 1) ?? packedHeaders(segments, Marker.PPT)) tile.headers.push(bytes);

@@ -3,22 +3,26 @@
 // A level works on the area that is wanted of it and a margin, as if that were all there is. What is mirrored at a
 // false edge spoils one more sample with each lifting step, so the margin is the number of steps.
 import { type Jpeg2000Exports, strideOf, type Workspace } from '../../../wasm/jpeg-2000.js';
-import { LL } from '../../../wasm/jpeg-2000-layout.js';
+import { HIGH_THROUGHPUT, LL } from '../../../wasm/jpeg-2000-layout.js';
 import { type Area, heightOf, intersect, isEmpty, subbandOf, widen, widthOf } from './area.js';
 import { BandRows, type Rows } from './band-rows.js';
 import type { Packets } from './packets.js';
-import type { Resolution } from './tile.js';
+import type { Band, Resolution } from './tile.js';
 
 /** K of table F.4. */
 const LOW_SCALE = 1.230174104914001;
-/** 2/K, which includes the subband's gain. It has OpenJPEG's 13-bit value, so that 16-bit samples agree with that. */
-const HIGH_SCALE = 13318 / 8192;
+/** 2/K, which includes the subband's gain. */
+const HIGH_SCALE = 2 / LOW_SCALE;
+/** OpenJPEG's value of 2/K, which moves 16-bit samples by up to 4. Most toolkits read Part 1 with it, so we do too. */
+const OPENJPEG_HIGH_SCALE = 13318 / 8192;
 
-const stepsOf = (isReversible: boolean): number => (isReversible ? 2 : 4);
+const stepsOf = (band: Band): number => (band.step === 0 ? 2 : 4);
 
 /** One level. Its rows and columns are counted from an even position, so they start at 0 or 1. */
 class LevelRows implements Rows {
   private readonly exports: Jpeg2000Exports;
+  private readonly isReversible: boolean;
+  private readonly highScale: number;
   private readonly steps: number;
   private readonly firstColumn: number;
   private readonly columnEnd: number;
@@ -33,16 +37,18 @@ class LevelRows implements Rows {
   /** The odd row that comes in next. */
   private incoming = 1;
 
-  /** `sources` are LL, HL, LH and HH. */
+  /** `sources` are LL, HL, LH and HH, and `band` is any of the last three. */
   constructor(
     area: Area,
     wanted: Area,
     private readonly sources: readonly Rows[],
-    private readonly isReversible: boolean,
+    band: Band,
     workspace: Workspace,
   ) {
     this.exports = workspace.exports;
-    this.steps = stepsOf(isReversible);
+    this.isReversible = band.step === 0;
+    this.highScale = band.blockStyle & HIGH_THROUGHPUT ? HIGH_SCALE : OPENJPEG_HIGH_SCALE;
+    this.steps = stepsOf(band);
     this.firstColumn = area.x0 & 1;
     this.columnEnd = (this.firstColumn + widthOf(area)) | 0;
     this.firstRow = area.y0 & 1;
@@ -104,18 +110,11 @@ class LevelRows implements Rows {
     if (this.isReversible) exports.synthesizeReversible(low, high, target, firstColumn, columnEnd);
     else {
       // A single row or column is not scaled (F.3.6).
-      const down = this.rowEnd - this.firstRow === 1 ? 1 : row & 1 ? HIGH_SCALE : LOW_SCALE;
+      const down = this.rowEnd - this.firstRow === 1 ? 1 : row & 1 ? this.highScale : LOW_SCALE;
       const isColumn = columnEnd - firstColumn === 1;
       const lowScale = isColumn ? down : down * LOW_SCALE;
-      exports.synthesizeIrreversible(
-        low,
-        high,
-        target,
-        firstColumn,
-        columnEnd,
-        lowScale,
-        isColumn ? down : down * HIGH_SCALE,
-      );
+      const highScale = isColumn ? down : down * this.highScale;
+      exports.synthesizeIrreversible(low, high, target, firstColumn, columnEnd, lowScale, highScale);
     }
   }
 }
@@ -133,11 +132,10 @@ export function synthesize(
     const margins = workspace.addRows(1, strideOf(0));
     return { next: () => margins };
   }
-  const isReversible = bands[0].step === 0;
-  const area = intersect(widen(wanted, stepsOf(isReversible)), whole);
+  const area = intersect(widen(wanted, stepsOf(bands[0])), whole);
   const sources = [
     synthesize(resolutions.slice(0, -1), subbandOf(area, LL), packets, workspace),
     ...bands.map((band) => new BandRows(band, subbandOf(area, band.kind), packets, workspace)),
   ];
-  return new LevelRows(area, wanted, sources, isReversible, workspace);
+  return new LevelRows(area, wanted, sources, bands[0], workspace);
 }

@@ -1,7 +1,7 @@
 // Kinds of stream that the encoders do not write by themselves, and damaged ones.
 import { describe, expect, test } from 'vitest';
 import { decodeFrame, decodeFrameSync, parse } from '../../../../src/index.js';
-import { jpeg2000Kernel } from '../../../../src/wasm/jpeg-2000.js';
+import { jpeg2000Kernel, Workspace } from '../../../../src/wasm/jpeg-2000.js';
 import { concat, hex, seededRandom } from '../../../builders/file.mjs';
 import {
   assemble,
@@ -69,6 +69,26 @@ describe.runIf(hasEncoders)('headers', () => {
     expectPlanes(decode(partOne({ ...GRAY, noise: 2 }, '-ROI c=0,U=5 -M 1')), planesOf({ ...GRAY, noise: 2 }));
   });
 
+  test.each([8, 32, 37])('may leave a block in the background of a region that is raised by %i', (shift) => {
+    const image = { columns: 8, rows: 8, bits: 8, noise: 2 };
+    const { main, packets } = split(compress(temporaryFolder(), 'opj_compress', image, '-n 1'));
+    // The count of zero bit-planes follows the packet's first two bits. It grows by whole bytes; the exponent evens out.
+    const raised = concat([[0xc0], new Uint8Array((shift >> 3) - 1), [packets[0] & 0x3f], packets.subarray(1)]);
+    const header = concat([segment(0xff5c, [0x40, (8 - (shift % 8)) << 3]), segment(0xff5e, [0, 0, shift])]);
+    expectPlanes(decode(assemble({ main, header, packets: raised })), planesOf(image));
+  });
+
+  test('may derive all quantization steps from one', () => {
+    const { main, packets } = split(partOne(GRAY, '-I'));
+    const header = segment(0xff5c, [0x41, 0x6a, 0x34]);
+    expectAsOpenjpeg(temporaryFolder(), assemble({ main, header, packets }), 0);
+  });
+
+  test('may give a tile-part no length', () => {
+    const parts = split(partOne(GRAY));
+    expectPlanes(decode(assemble(parts).fill(0, parts.main.length + 6, parts.main.length + 10)), planesOf(GRAY));
+  });
+
   test('may hold reserved markers, which have no length', () => {
     const { main, packets } = split(partOne(GRAY));
     expectPlanes(decode(assemble({ main: concat([main, hex('ff30')]), header: hex('ff3f'), packets })), planesOf(GRAY));
@@ -91,6 +111,24 @@ describe.runIf(hasEncoders)('headers', () => {
     );
   });
 
+  test("rank a tile's segment for a component, its default, and then those of the main header", () => {
+    const [right, wrong] = [partOne(GRAY, '-b 8,16 -M 5'), partOne(GRAY, '-I')].map((stream) => {
+      const { main, packets } = split(stream);
+      // COD follows SOC and SIZ, and QCD follows that.
+      const [defaults, cod, qcd] = [main.subarray(45), main.subarray(54, 59), main.subarray(63, 61 + main[62])];
+      const own = concat([segment(0xff53, [0, 0], cod), segment(0xff5d, [0], qcd)]);
+      return { start: main.subarray(0, 45), defaults, own, packets };
+    });
+    for (const [main, header] of [
+      [[right.own, wrong.defaults], []],
+      [[wrong.defaults, wrong.own], [right.defaults]],
+      [[wrong.defaults], [right.own, wrong.defaults]],
+    ]) {
+      const stream = assemble({ main: concat([right.start, ...main]), header: concat(header), packets: right.packets });
+      expectPlanes(decode(stream), planesOf(GRAY));
+    }
+  });
+
   test.each([
     [partOne, 201],
     [highThroughput, 90],
@@ -98,11 +136,13 @@ describe.runIf(hasEncoders)('headers', () => {
     expectPlanes(decode(encode(GRAY), {}, { uid: `1.2.840.10008.1.2.4.${suffix}` }), planesOf(GRAY), ['stream-format']);
   });
 
-  test('of Part 2 are refused', () => {
+  test.each([
+    ['a transform', segment(0xff77, [1, 0])],
+    ['a rectangular region', segment(0xff5e, [0, 1, 2], new Uint8Array(16))],
+    ['another style of quantization', segment(0xff5c, [0x44], new Uint8Array(14).fill(0x40))],
+  ])('with %s of Part 2 are refused', (_, extension) => {
     const { main, packets } = split(partOne(GRAY));
-    expect(failureOf(() => decode(assemble({ main: concat([main, segment(0xff77, [1, 0])]), packets }))).code).toBe(
-      'unsupported',
-    );
+    expect(failureOf(() => decode(assemble({ main: concat([main, extension]), packets }))).code).toBe('unsupported');
   });
 });
 
@@ -203,6 +243,11 @@ describe.runIf(hasEncoders)('HT blocks', () => {
     expectPlanes(decode(partOne(image, `-b ${across},${down}`)), planesOf(image));
   });
 
+  test('that are quantized finely give 16-bit noise back', () => {
+    const image = { ...GRAY, bits: 16, noise: 2 };
+    expectPlanes(decode(compress(temporaryFolder(), 'ojph_compress', image, '-qstep 0.000002')), planesOf(image));
+  });
+
   test('may hold values of more than 25 bits', () => {
     const folder = temporaryFolder();
     expectAsOpenjpeg(
@@ -251,6 +296,19 @@ describe.runIf(hasEncoders)('damage', () => {
     const cut = (end) => assemble({ main, packets: packets.subarray(0, end) });
     expect(failureOf(() => decode(cut(-5)))).toMatchObject({ code: 'corrupt-frame', message: /longer than its tile/ });
     expect(decode(cut(Buffer.from(packets).lastIndexOf('ff910004', 'hex'))).warnings).toEqual(['stream-markers']);
+  });
+
+  test('that leaves packets unread gives a warning, and padding does not', () => {
+    const { main, packets } = split(partOne(GRAY, '-r 9,1'));
+    expectPlanes(decode(assemble({ main, packets: concat([packets, hex('00 00 ffd9')]) })), planesOf(GRAY));
+    const oneLayer = main.slice().fill(1, 52, 53);
+    expect(decode(assemble({ main: oneLayer, packets })).warnings).toEqual(['stream-markers']);
+  });
+
+  test('to the order of tile-parts gives a warning', () => {
+    const stream = partOne(GRAY, '-TP R');
+    stream[split(stream).main.length + 10] = 1;
+    expect(decode(stream).warnings).toEqual(['stream-markers']);
   });
 
   test('that segmentation symbols show gives a warning', () => {
@@ -302,6 +360,11 @@ describe('a short stream', () => {
     const stream = assemble({ main: concat([plainHeader(256, { precincts: [0x22] }), changes]), packets: [0] });
     expect(failureOf(() => decode(stream)).code).toBe('limit-exceeded');
   });
+});
+
+test('rows that pass 2 GiB are refused', () => {
+  const workspace = new Workspace(jpeg2000Kernel.reserve(0));
+  expect(failureOf(() => workspace.addRows(2 ** 13, 2 ** 18)).code).toBe('limit-exceeded');
 });
 
 test.runIf(hasEncoders).each([

@@ -28,7 +28,9 @@ export function cropped({ data, columns, samplesPerPixel }, { x, y, width, heigh
 /** The fields of the main header's COD segment that tests need. */
 export function codingOf(stream) {
   const cod = stream.subarray(Buffer.from(stream).indexOf('ff52', 42, 'hex'));
-  return { levels: cod[9], tolerance: 1 - cod[13] };
+  // HTJ2K is decoded with the standard's gain, and OpenJPEG's own shows from 14 bits on.
+  const gainError = cod[12] & 0x40 ? 2 ** ((stream[42] & 127) - 13) : 0;
+  return { levels: cod[9], tolerance: cod[13] ? 0 : 1 + gainError };
 }
 
 /** Compares with opj_decompress, and then a region with the whole. `shares` from 0 to 1 place the region. */

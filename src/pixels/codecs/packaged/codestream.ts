@@ -1,1 +1,0 @@
-export * from '../jpeg-2000/codestream.js';
