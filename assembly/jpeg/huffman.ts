@@ -77,7 +77,7 @@ export function shortEntry(table: usize, bits: u64): u32 {
 }
 
 /** The entry for bits that `shortEntry` has none for; 0 if they start with no code. */
-export function longEntry(table: usize, bits: u64): u32 {
+function longEntry(table: usize, bits: u64): u32 {
   // A shorter code has no entry only if its symbol is invalid.
   if (u32(bits >> (65 - LOOKUP_BITS)) < load<u32>(table + (LOOKUP_BITS - 1) * 4, CODE_ENDS)) return 0;
   for (let length: u32 = LOOKUP_BITS; length <= 16; length++) {

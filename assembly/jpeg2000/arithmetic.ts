@@ -85,7 +85,7 @@ export function partOf(state: i64, interval: u64, code: u64): u64 {
   return select<u64>(interval - qe, qe, code >= qe);
 }
 
-export function shiftOf(part: u64): u64 {
+function shiftOf(part: u64): u64 {
   return clz(part) - 1;
 }
 

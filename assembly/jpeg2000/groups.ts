@@ -22,12 +22,12 @@ export const REFINED: usize = VISITED + MASK_SIZE;
 export const PLANES: usize = REFINED + MASK_SIZE;
 
 export const CENTER: u64 = 7;
-export const TOP_ROW: u64 = 0x041041041041;
+const TOP_ROW: u64 = 0x041041041041;
 export const WHOLE_GROUP: u64 = TOP_ROW * 15;
 export const GROUP_SIZE: usize = 8;
 
 /** From a group to the one below it. */
-export let stripeSize: usize = 0;
+let stripeSize: usize = 0;
 export let firstGroup: usize = 0;
 export let groupsEnd: usize = 0;
 /** The samples that the stripe above sees. */

@@ -101,7 +101,7 @@ export function allocateFrame(byteLength: number, options: DecodeOptions): Uint8
   return new Uint8Array(byteLength);
 }
 
-export function checkInto(into: PixelArray | undefined, Type: PixelArrayType, length: number): void {
+function checkInto(into: PixelArray | undefined, Type: PixelArrayType, length: number): void {
   if (into === undefined || (into[Symbol.toStringTag] === Type.name && into.length >= length)) return;
   throw new DicomError('invalid-argument', `"into" must be a ${Type.name} of at least ${length} samples`);
 }

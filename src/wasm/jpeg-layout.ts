@@ -31,7 +31,7 @@ export const CATEGORIES = QUANTIZATION + 4 * 256;
 
 /** Space that a kernel divides as it likes. */
 export const WORKSPACE = CATEGORIES + 128;
-export const WORKSPACE_SIZE = 640 * 1024;
+const WORKSPACE_SIZE = 640 * 1024;
 /** Where the buffers of a frame begin. */
 export const BUFFERS = WORKSPACE + WORKSPACE_SIZE;
 /** Spare bytes around each buffer: vectors overshoot, and a block is read to its end before it is checked. */

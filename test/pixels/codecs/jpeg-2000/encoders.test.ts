@@ -5,7 +5,7 @@ import { compress, decompress } from '../../../builders/jpeg-2000.mjs';
 import { hasTools, temporaryFolder } from '../../../support/outside.js';
 import { codingOf, expectAsOpenjpeg } from './support.js';
 
-const RUNS = Number(process.env.DICOMET_JPEG2000_RUNS ?? 36);
+const RUNS = 36;
 
 const between = (min, max) => fc.noBias(fc.integer({ min, max }));
 const maybe = (arbitrary) => fc.oneof(fc.constant(undefined), arbitrary);

@@ -10,7 +10,7 @@ const gray = testImage({ rows: 48, columns: 48 });
 const color = testImage({ samplesPerPixel: 3, precision: 8 });
 const format = formatOf(gray);
 const sampling = [2, 1, 1].map((factor) => [factor, factor]);
-const MUTATIONS = Number(process.env.DICOMET_JPEG_MUTATIONS ?? 1500);
+const MUTATIONS = 1500;
 
 function mutate(stream, random) {
   const pick = (count) => Math.floor(random() * count);

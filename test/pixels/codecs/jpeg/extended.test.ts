@@ -60,6 +60,19 @@ describe.skipIf(!hasTools('dcmcjpeg', 'dcmdjpeg'))('gives the very samples of DC
       expectAsDcmtk(dctJpeg(color, options), color, 51);
       expectAsDcmtk(dctJpeg(color, { ...options, progressive: true }), color, 55);
     });
+
+    test.each([
+      ['a checkerboard', (x, y) => (x + y) % 2],
+      ['whole blocks', (x, y) => ((x >> 3) + (y >> 3)) % 2],
+      ['scattered dots', (x, y) => (x * x + 7 * y * y + x * y) % 11 < 5],
+    ])('for black and white in %s, from the finest steps to the coarsest', (_, isWhite) => {
+      const range = 2 ** precision;
+      const samples = gray.samples.map((_, i) => isWhite(i % gray.columns, Math.floor(i / gray.columns)) * (range - 1));
+      const image = { ...gray, samples };
+      // A step of nearly twice a coefficient doubles it, which takes the transform furthest out of range.
+      for (const step of [1, range - 1, 2 * range, 6 * range])
+        expectAsDcmtk(dctJpeg(image, { step, progressive: step === 1 }), image, step === 1 ? 55 : 51);
+    });
   });
 
   test('for quantization steps of 16 bits', () => expectAsDcmtk(dctJpeg(testImage(), { step: 300 }), testImage(), 51));
