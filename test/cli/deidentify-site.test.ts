@@ -1,5 +1,5 @@
 // A site's workflow: subjects, crosswalk, quarantine, rules for devices, zips, and runs that are resumed.
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { createImage, parse, write } from '../../src/index.js';
@@ -48,7 +48,7 @@ describe('dicomet deidentify at a site', () => {
     const { status, stderr } = dicomet(['anonymize', 'in', 'out', ...flags.split(' ')], { cwd: root, env });
     const report = linesOf(join(root, 'report'));
     expect(report.map(({ kind, reason, code, quarantined }) => reason ?? code ?? quarantined ?? kind)).toEqual([
-      ...['written', 'written', 'written', true, 'excluded', 'unlisted-patient', 'run'],
+      ...['written', true, 'written', true, 'excluded', 'unlisted-patient', 'run'],
     ]);
     expect(report[1].flags.map(({ code }) => code)).toEqual(['shared-patient-id']);
     expect(report[6].flags.map(({ message }) => message.split(': ').at(-1))).toEqual([
@@ -57,9 +57,10 @@ describe('dicomet deidentify at a site', () => {
       'remove Occupation (0010,2180)',
     ]);
     const shared = contentsOf(join(root, 'out'));
-    expect(Object.keys(shared).map((name) => name.split('/')[0])).toEqual(['S_1', 'S_1', 'S_1']);
-    expect(Object.values(shared).map((bytes) => parse(bytes).get('PatientID'))).toEqual(['S/1', 'S/1', 'S/1']);
-    expect(Object.keys(contentsOf(join(root, 'review')))).toHaveLength(1);
+    expect(Object.keys(shared).map((name) => name.split('/')[0])).toEqual(['S_1', 'S_1']);
+    expect(Object.values(shared).map((bytes) => parse(bytes).get('PatientID'))).toEqual(['S/1', 'S/1']);
+    expect(Object.keys(contentsOf(join(root, 'review')))).toHaveLength(2);
+    expect(existsSync(join(root, report[1].output)) && report[1].output.startsWith('review')).toBe(true);
     expect(readFileSync(join(root, 'ids.csv'), 'utf8')).toBe('"Patient ID","Subject ID"\r\n"0042","S/1"\r\n');
     expect([status, stderr]).toEqual([1, expect.stringMatching(/without its leading zeros/)]);
     expect(stderr + JSON.stringify(report).replace(/"output":"[^"]*"|\(\w{4},\w{4}\)/g, '')).not.toMatch(
@@ -172,4 +173,24 @@ describe('on the runner', () => {
     const textOf = (name) => readFileSync(join(root, name), 'utf8').replaceAll('parts', 'whole');
     expect([textOf('parts.csv'), textOf('parts.jsonl')]).toEqual([textOf('whole.csv'), textOf('whole.jsonl')]);
   });
+});
+
+test('a second person under one ID goes to quarantine, in a resumed run too, and leaves no empty folder', async () => {
+  const { root, input } = folderOf({
+    a: await image(CT),
+    b: await image({ ...CT, PatientName: 'Roe^Richard' }),
+    c: await image(CT),
+  });
+  const [output, quarantine] = [join(root, 'out'), join(root, 'review')];
+  const options = { key: KEY, workers: 0, quarantine };
+  expect(await deidentifyFolder(input, output, { ...options, dryRun: true })).toMatchObject({ quarantined: 1 });
+  expect(existsSync(quarantine)).toBe(false);
+  const onFile = ({ quarantined }) => {
+    if (quarantined) throw new Error('stop');
+  };
+  await expect(deidentifyFolder(input, output, { ...options, resume: false, onFile })).rejects.toThrow('stop');
+  const outcome = await deidentifyFolder(input, output, { ...options, resume: true });
+  expect(outcome).toMatchObject({ written: 3, quarantined: 1 });
+  expect([output, quarantine].map((folder) => Object.keys(contentsOf(folder)).length)).toEqual([2, 1]);
+  expect(readdirSync(join(output, readdirSync(output)[0]))).toHaveLength(2);
 });

@@ -88,6 +88,8 @@ describe("a file's own identifiers", () => {
     ['Wu^Li', 'Li Wu'],
     ['Hand^Mark', 'Mark Hand'],
     ['Smith^John', 'jsmith'],
+    ['Smith^John', 'SMITHCT'],
+    ['Smith^John', 'brainsmith'],
   ])('%s is found as %s', async (PatientName, text) => {
     expect((await searched(text, { PatientName })).text).toMatch(/^X{2,3}$/);
   });
@@ -141,6 +143,7 @@ describe('false hits', () => {
   test.each([
     ['Doe^Jane', 'does the device fit'],
     ['Lee^Ann', 'sleeve planned'],
+    ['Brach^Ann', 'brachial plexus'],
     ['Test^Patient', 'test of the patient table'],
     ['Anonymous', 'anonymous'],
     ['Orr^Al', 'corrected axial'],
@@ -329,4 +332,42 @@ test('nothing that a result refers to holds a removed value', async () => {
   const result = await deidentify(parse(file));
   const values = [...result.dataset.walk()].map(({ element }) => [element.bytes, element.owner, element.store]);
   expect(reaches([result, values])).toBe(false);
+});
+
+describe('identity that is stored as a number or in bytes', () => {
+  const privately = async (vr, value, retain = []) => {
+    const file = fileOf([
+      [0x00080020, 'DA', '20230623'],
+      [0x00100020, 'LO', '7731905'],
+      [0x00181000, 'LO', '167060'],
+      [0x00190010, 'LO', 'ACME'],
+      [0x00191001, vr, value],
+    ]);
+    const { output } = await clean(file, { retain, safePrivate: [{ creator: 'ACME', tag: '0019,xx01' }] });
+    return output.element(0x00191001);
+  };
+  const uint32 = (number) => new Uint8Array(Uint32Array.of(number).buffer);
+
+  test.each(['19290314', '20230623'])('the date %s as a series number', async (date) => {
+    expect((await searched(date, {}, { retain: ['shifted-dates'] }, 'SeriesNumber')).text).toBe('0');
+  });
+
+  test.each([
+    ['DS', '20230623.101500', [0]],
+    ['DS', '7731905.0', [0]],
+    ['IS', '1\\20230623', [0, 0]],
+    ['IS', '167060', [0]],
+    ['UL', uint32(20230623), [0]],
+    ['SL', uint32(7731905), [0]],
+    ['DS', '0.20230623', [0.20230623]],
+    ['UL', uint32(20230624), [20230624]],
+  ])('%s %s', async (vr, value, expected) => {
+    expect((await privately(vr, value)).values).toEqual(expected);
+  });
+
+  test('a UID in bytes goes unless UIDs are retained', async () => {
+    const bytes = latin1('\x01\x02uid=1.2.826.0.1.3680043.8.498.77');
+    expect(await privately('OB', bytes)).toBeUndefined();
+    expect(await privately('OB', bytes, ['uids'])).toBeDefined();
+  });
 });

@@ -7,7 +7,7 @@ import { decodeAs } from '../../dataset/text/decode-text.js';
 import { elementFromBytes, encodeText } from '../../dataset/values/assign.js';
 import { textProblem } from '../../dataset/values/check-value.js';
 import { entryOfTag } from '../../standard/dictionary.js';
-import { isPrivateCreator } from '../../standard/tag.js';
+import { isPrivateCreator, isPrivateTag } from '../../standard/tag.js';
 import { isStandardUid } from '../../standard/uid-name.js';
 import { safeElementsOf } from '../profile/safe-private.js';
 import { isAscii } from '../search/fold.js';
@@ -46,6 +46,9 @@ function isOddNumber({ store, start, length }: DataElement): boolean {
 const isTextInDisguise = (element: DataElement): boolean =>
   element.length > 4 && withTrueVr(element, entryOfTag(element.tag)).rule.kind === 'text';
 
+/** Vendors also store dates and IDs as binary numbers. In a standard attribute, such a number is a length or an offset. */
+const isPrivateInteger = ({ tag, vr }: DataElement): boolean => (vr === 'UL' || vr === 'SL') && isPrivateTag(tag);
+
 export class Redactor {
   constructor(
     private readonly input: Dataset,
@@ -61,6 +64,7 @@ export class Redactor {
       const { element } = kept;
       const { kind } = element.rule;
       if (kind === 'text' || (kind === 'decimal' && isOddNumber(element))) this.inText(element, kept);
+      else if (isPrivateInteger(element)) this.inIntegers(kept);
       else if (kind === 'binary' || (kind !== 'decimal' && isTextInDisguise(element))) binary.push(kept);
     }
     return binary;
@@ -80,6 +84,11 @@ export class Redactor {
     if (vr === 'CS') return LABELS.includes(tag) ? 'text' : 'code';
     if (isRetained) return 'retained';
     return isTyped && !CODE_PARTS.includes(tag) ? 'typed' : 'text';
+  }
+
+  private inIntegers(kept: KeptValue): void {
+    const { element, place } = kept;
+    if (this.search.inNumbers(element.values.join('\\'))) this.put(kept, dummyOf(place.target, element, element.vm));
   }
 
   private inText(element: DataElement, kept: KeptValue): void {
@@ -116,7 +125,7 @@ export class Redactor {
     if (vr === 'UI' && isStandardUid(text)) return false;
     const isValid = text.split('\\').every((value) => textProblem(vr, value.trim()) === undefined);
     if (vr === 'UI' || rule.kind === 'decimal') {
-      if (search.inNumbers(text, vr === 'UI')) return true;
+      if (vr === 'UI' ? search.inUid(text) : search.inNumbers(text)) return true;
       if (isValid || !/[^\d.,\\+eE -]/.test(text)) return false;
     }
     // A date that an option keeps is no leak, unless a report gives the birth date under a name of its own.

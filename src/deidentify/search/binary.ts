@@ -3,6 +3,7 @@
 import type { CharacterSet } from '../../dataset/text/character-set.js';
 import { decodeAs, decodeText } from '../../dataset/text/decode-text.js';
 import { isAscii, isUnspaced, plainForm } from './fold.js';
+import { findUids } from './patterns.js';
 import { isDigits, type Term } from './terms.js';
 
 const SHORTEST_WORD = 5;
@@ -22,7 +23,12 @@ export class BinarySearch {
   private readonly isLatinOnly: boolean;
 
   /** `dates` are as YYYYMMDD, and `originals` are the identifiers as the file spells them. */
-  constructor(terms: readonly Term[], dates: readonly string[], originals: readonly string[]) {
+  constructor(
+    terms: readonly Term[],
+    dates: readonly string[],
+    originals: readonly string[],
+    private readonly allowsUids: boolean,
+  ) {
     const reordered = dates.flatMap((date) => {
       const [year, month, day] = [date.slice(0, 4), date.slice(4, 6), date.slice(6)];
       return [date, day + month + year, month + day + year];
@@ -36,8 +42,9 @@ export class BinarySearch {
   /** `holdsSamples` says that the bytes are 16-bit numbers, which must not be taken for UTF-16. */
   findsIn(bytes: Uint8Array, characterSet: CharacterSet, holdsSamples: boolean): boolean {
     const { pattern } = this;
-    if (pattern === undefined) return false;
     const single = decodeAs('latin1', bytes);
+    if (!this.allowsUids && findUids(single).length > 0) return true;
+    if (pattern === undefined) return false;
     if (pattern.test(plainForm(holdsSamples ? single : single.replaceAll('\0', '')))) return true;
     if (this.isLatinOnly || holdsSamples) return false;
     const readings = [

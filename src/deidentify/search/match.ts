@@ -1,5 +1,6 @@
 // Decides where a term really stands in a text, and not by chance inside another word or number.
 
+import { kindOfWord } from './common-words.js';
 import type { Stretch } from './dates.js';
 import { type FoldedText, GAP, NO_BREAK } from './fold.js';
 import { isDigits, type Term } from './terms.js';
@@ -8,8 +9,23 @@ import { isDigits, type Term } from './terms.js';
 const LOOSE_LENGTH = 5;
 /** From this length a term counts even in the middle of a longer word or number. */
 const UNMISTAKABLE_LENGTH = 8;
+const MODALITIES = ['ct', 'mr', 'mri', 'pet', 'rt'];
 
-function countsAt({ letters, breaks }: FoldedText, term: Term, start: number): boolean {
+/** The start and the end of the whole words that some letters lie in. */
+function wordsAround({ breaks }: FoldedText, start: number, end: number): [number, number] {
+  let [first, last] = [start, end];
+  while (breaks[first] === NO_BREAK) first--;
+  while (breaks[last] === NO_BREAK) last++;
+  return [first, last];
+}
+
+/** Whether the rest of a word is an initial, a plural, or a word of imaging, as in "SMITHCT". */
+function isAffix(rest: string): boolean {
+  return rest.length === 1 || MODALITIES.includes(rest) || (rest.length > 3 && kindOfWord(rest) === 'common');
+}
+
+function countsAt(text: FoldedText, term: Term, start: number): boolean {
+  const { letters, breaks } = text;
   const { length } = term.letters;
   const end = start + length;
   const isNumber = isDigits(term.letters);
@@ -21,18 +37,18 @@ function countsAt({ letters, breaks }: FoldedText, term: Term, start: number): b
   if (term.reach !== 'anywhere' || !(isUnbroken || opens)) return false;
   if (length >= UNMISTAKABLE_LENGTH) return true;
   if (length < LOOSE_LENGTH || isNumber || term.isPhrase || !isUnbroken) return false;
-  return opens ? breaks[end + 1] !== NO_BREAK : closes && breaks[start - 1] !== NO_BREAK;
+  if (!opens && !closes) return false;
+  const [wordStart, wordEnd] = wordsAround(text, start, end);
+  return isAffix(opens ? letters.slice(end, wordEnd) : letters.slice(wordStart, start));
 }
 
 /** The whole words in which a term stands. */
 export function findTerm(text: FoldedText, term: Term): Stretch[] {
-  const { letters, breaks, starts, ends } = text;
+  const { letters, starts, ends } = text;
   const found: Stretch[] = [];
   for (let at = letters.indexOf(term.letters); at >= 0; at = letters.indexOf(term.letters, at + 1)) {
     if (!countsAt(text, term, at)) continue;
-    let [first, end] = [at, at + term.letters.length];
-    while (breaks[first] === NO_BREAK) first--;
-    while (breaks[end] === NO_BREAK) end++;
+    const [first, end] = wordsAround(text, at, at + term.letters.length);
     found.push([starts[first], ends[end - 1]]);
     // The rest of this word is covered.
     at = Math.max(at, end - term.letters.length);

@@ -30,7 +30,9 @@ export interface TextResult {
 }
 
 const REACH_ORDER = ['doubtful', 'text', 'anywhere'];
-const SHORTEST_RECORD_NUMBER = 6;
+const SHORTEST_NUMBER = 6;
+/** A date as a number, which may go on with the time of day. */
+const DATE_AS_NUMBER = /^\d{8}(\d\d){0,3}(\.\d*)?$/;
 const MOST_REMEMBERED = 1024;
 
 /** What equipment and earlier de-identifiers write for "no date" identifies nobody. */
@@ -42,7 +44,9 @@ export class Search {
   private readonly personal = new Set<string>();
   private readonly dates: string[] = [];
   private readonly dateKeys: Set<string>;
+  /** The long numbers that lead to the patient, and those together with the numbers of orders and devices. */
   private readonly recordNumbers = new Set<string>();
+  private readonly numbers = new Set<string>();
   private readonly results: Record<TextKind, Map<string, TextResult>> = {
     code: new Map(),
     retained: new Map(),
@@ -67,8 +71,9 @@ export class Search {
         if (kind === 'device' && !/\d{4}/.test(letters) && modelLetters.includes(letters)) continue;
         if (REACH_ORDER.indexOf(reach) > REACH_ORDER.indexOf(terms.get(letters)?.reach ?? '')) terms.set(letters, term);
         if (kind !== 'place' && kind !== 'device') this.personal.add(letters);
-        const isLongNumber = isDigits(letters) && letters.length >= SHORTEST_RECORD_NUMBER && !letters.endsWith('000');
-        if (kind === 'record' && isLongNumber) this.recordNumbers.add(letters);
+        if (!isDigits(letters) || letters.length < SHORTEST_NUMBER || letters.endsWith('000')) continue;
+        if (kind !== 'place') this.numbers.add(letters);
+        if (kind === 'record') this.recordNumbers.add(letters);
       }
     }
     this.terms = [...terms.values()];
@@ -76,7 +81,7 @@ export class Search {
   }
 
   get binary(): BinarySearch {
-    this.binarySearch ??= new BinarySearch(this.terms, this.dates, this.identifiers);
+    this.binarySearch ??= new BinarySearch(this.terms, this.dates, this.identifiers, this.allowed.uids);
     return this.binarySearch;
   }
 
@@ -92,10 +97,16 @@ export class Search {
     return result;
   }
 
-  /** Whether a number, or a component of a UID, is the patient's ID or the like. A fraction's digits do not count. */
-  inNumbers(text: string, isUid: boolean): boolean {
-    if (this.recordNumbers.size === 0) return false;
-    return text.split(isUid ? /[.\\]/ : '\\').some((number) => this.recordNumbers.has(number.trim()));
+  /** Whether one of the values is an ID, a serial number or a date. A fraction's digits do not count. */
+  inNumbers(text: string): boolean {
+    const isFound = (number: string): boolean =>
+      this.numbers.has(number) || (DATE_AS_NUMBER.test(number) && this.hasDate(number));
+    return text.split('\\').some((number) => isFound(number.trim().replace(/^\+?0*|\.0*$/g, '')));
+  }
+
+  /** Whether a component is the patient's ID or the like. Nearly every UID holds a date and a serial number. */
+  inUid(text: string): boolean {
+    return this.recordNumbers.size > 0 && text.split(/[.\\]/).some((number) => this.recordNumbers.has(number));
   }
 
   hasDate(value: string): boolean {

@@ -23,6 +23,7 @@ import type {
 import { deidentifyJob, type JobResult, type JobSettings, reidentifyJob } from './job.js';
 import { recordsOfRun, Tally } from './outcome.js';
 import { checkPlaces, hasDicomdir, holdsEarlierOutput, namesIn } from './places.js';
+import { Quarantine } from './quarantine.js';
 
 /** What the caller of this module decides, beyond the public options. */
 export interface Setting extends Pick<FilesRun, 'inputs' | 'remedies' | 'onNotice'> {
@@ -88,7 +89,8 @@ export async function deidentifyMany(setting: Setting, options: DeidentifyFolder
   checkPlaces({ output, quarantine, crosswalk, report: options.report }, inputs, overwrite === true);
   if (dicomdir && keepNames) throw new DicomError('invalid-argument', 'A DICOMDIR needs the new names');
   const secret = key ?? randomKey();
-  const tally: Tally = new Tally(new Run({ ...rules, key: secret, subjects }), setting.spell);
+  const apart = quarantine === undefined ? undefined : new Quarantine(output, quarantine, overwrite === true);
+  const tally: Tally = new Tally(new Run({ ...rules, key: secret, subjects }), setting.spell, apart);
   const makesDicomdir = dicomdir ?? (!keepNames && inputs.length === 1 && (await hasDicomdir(inputs[0])));
   const settings: JobSettings = {
     ...{ rules, reading, allowIncomplete, quarantine },
@@ -104,9 +106,16 @@ export async function deidentifyMany(setting: Setting, options: DeidentifyFolder
     secret,
     resumable: setting.resumable && key !== undefined,
     otherFolders: quarantine === undefined ? [] : [quarantine],
+    onFile: async (result) => {
+      const outcome = tally.outcomeOf(result);
+      const isMoved = result.kind === 'written' && outcome.kind === 'written' && outcome.output !== result.output;
+      if (isMoved && !options.dryRun) await apart?.take(result.output);
+      await run.onFile?.(result);
+    },
     onEnd: async ({ written }) => {
       flags.push(...tally.listFlags());
       if (options.dryRun) return [];
+      apart?.removeEmptyFolders();
       if (crosswalk !== undefined) await writeWholeFile(crosswalk, tally.formatCrosswalk(), { overwrite });
       if (makesDicomdir && written > tally.quarantined)
         made = await createDicomdir(output, { overwrite, signal: options.signal });

@@ -10,6 +10,7 @@ import { isAscii } from '../../deidentify/search/fold.js';
 import { formatTag } from '../../standard/tag.js';
 import type { Outcome } from '../runner/job.js';
 import type { JobResult } from './job.js';
+import type { Quarantine } from './quarantine.js';
 
 /** What became of one input. Its `path` may hold a name, so a list of these must not travel with the output. */
 export type FileOutcome =
@@ -40,6 +41,7 @@ export class Tally {
   constructor(
     private readonly run?: Run,
     private readonly spell?: (remedy: Remedy) => string,
+    private readonly quarantine?: Quarantine,
   ) {
     this.ledger = new Ledger(run?.rules ?? {});
   }
@@ -83,12 +85,14 @@ export class Tally {
     const { path } = result;
     if ('matched' in result) this.ledger.noteMatched(result.matched ?? []);
     if (result.kind === 'skipped') return { kind: 'skipped', path, reason: result.reason };
-    const { output, changes, repairs, quarantined, marks, newId = '' } = result;
+    const { changes, repairs, marks, newId = '' } = result;
     const flags = result.flags.map((code) => this.flagOf(code));
     this.written++;
+    const isShared = marks !== undefined && this.run?.rules.profile !== 'none' && this.ledger.notePatient(marks);
+    if (isShared) flags.push(this.flagOf('shared-patient-id'));
+    const newPlace = isShared && !result.quarantined ? this.quarantine?.placeOf(result.output) : undefined;
+    const [output, quarantined] = newPlace ? ([newPlace, true] as const) : [result.output, result.quarantined];
     if (quarantined) this.quarantined++;
-    if (marks && this.run?.rules.profile !== 'none' && this.ledger.notePatient(marks))
-      flags.push(this.flagOf('shared-patient-id'));
     if (marks && !this.newIds.has(marks[0])) this.newIds.set(marks[0], newId);
     return { kind: 'written', path, output, changes, flags, repairs, ...(quarantined && { quarantined }) };
   }

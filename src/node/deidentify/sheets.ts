@@ -4,6 +4,7 @@ import { startsWith } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { decodeTextFile } from '../../base/text-file.js';
 import { filesInZip } from '../../collection/zip/zip.js';
+import { decodeAs } from '../../dataset/text/decode-text.js';
 
 export interface Row {
   /** As a spreadsheet or an editor counts it. */
@@ -26,19 +27,52 @@ const ZIP_SIGNATURE = [0x50, 0x4b, 0x03, 0x04];
 const COMPOUND_FILE_SIGNATURE = [0xd0, 0xcf, 0x11, 0xe0];
 const SEPARATORS = [',', ';', '\t', '|'];
 
+const MOST_INFLATED_BYTES = 32 << 20;
+const MOST_CELLS = 1 << 24;
+/** A row takes as much memory as this many cells, even if it is empty. */
+const LEAST_WIDTH = 16;
+/** The place of a row or a cell, and the end of its tag if it has no content. */
+const PLACE = /\sr\s*=\s*["']([^"'<]*)["'](?=([^<>]{0,200}\/>)?)/g;
+
+/** The reader fills in every cell up to the last row and column, however few the sheet has. */
+function countCells(xml: string): number {
+  if (!xml.includes('sheetData')) return 0;
+  let [lastRow, width, rows] = [0, LEAST_WIDTH, 0];
+  for (const _ of xml.matchAll(/[<:]row[\s/>]/g)) rows++;
+  for (const [, place, emptyEnd] of xml.matchAll(PLACE)) {
+    const [, letters, row] = /^([A-Z]{0,3})(\d+)$/.exec(place) ?? [];
+    if (row === undefined) return Number.POSITIVE_INFINITY;
+    lastRow = Math.max(lastRow, Number(row));
+    const column = [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0);
+    if (!emptyEnd) width = Math.max(width, column);
+  }
+  return Math.max(lastRow, rows) * width;
+}
+
+/** Reading each part also checks its CRC. The reader does not, and a damaged digit would give a patient another's ID. */
+async function fitsInMemory(workbook: Blob): Promise<boolean> {
+  const parts = await filesInZip(workbook);
+  if (parts.reduce((sum, { size }) => sum + size, 0) > MOST_INFLATED_BYTES) return false;
+  let cells = 0;
+  for (const part of parts) cells += countCells(decodeAs('utf-8', await part.bytes()));
+  return cells <= MOST_CELLS;
+}
+
 async function readWorkbook(bytes: Uint8Array): Promise<Sheet[]> {
   const { default: readXlsx } = await import('read-excel-file/universal');
   const workbook = new Blob([bytes.slice()]);
   try {
-    // The reader checks no CRC, and a damaged digit would give a patient another's ID.
-    for (const part of await filesInZip(workbook)) await part.bytes();
-    // A long ID would lose digits as a number.
-    const sheets = await readXlsx(workbook, { parseNumber: (text) => text });
-    return sheets.map(({ data }) => ({ rows: data.map((cells, index) => ({ number: index + 1, cells })) }));
+    if (await fitsInMemory(workbook)) {
+      // A long ID would lose digits as a number.
+      const sheets = await readXlsx(workbook, { parseNumber: (text) => text });
+      return sheets.map(({ data }) => ({ rows: data.map((cells, index) => ({ number: index + 1, cells })) }));
+    }
   } catch (cause) {
     // The reader's own message may quote a cell.
     throw new DicomError('malformed', `${TABLE} is not a readable xlsx workbook`, { cause });
   }
+  const problem = `${TABLE} unpacks to more than ${MOST_INFLATED_BYTES} bytes, or spans more than ${MOST_CELLS} cells`;
+  throw new DicomError('limit-exceeded', problem, { remedy: 'save the two columns of IDs as CSV' });
 }
 
 /** Excel saves "CSV" in the system's code page. Any of those agrees with Windows-1252 on IDs in ASCII. */

@@ -69,3 +69,15 @@ test('a workbook that fails its checksum is refused', async () => {
   const refusal = { code: 'malformed', cause: { message: expect.stringContaining('checksum') } };
   await expect(parseSubjects(damaged)).rejects.toMatchObject(refusal);
 });
+
+test.each([
+  ['a cell in the far corner', '<row r="1048576"><c r="XFD1048576"><v>1</v></c></row>'],
+  ['a row past the last', '<row r="4000000000"/>'],
+  ['a row number in another notation', "<row r = '4e9'/>"],
+  ['many rows below a wide one', `<row r="1"><c r="XFD1"><v>1</v></c></row>${'<row/>'.repeat(2000)}`],
+  ['padding', ' '.repeat(33 << 20)],
+])('a workbook with %s is refused before it fills the memory', async (_, rows) => {
+  const content = `<worksheet><sheetData>${rows}</sheetData></worksheet>`;
+  const workbook = zipOf([{ name: 'xl/worksheets/sheet1.xml', content }]);
+  await expect(parseSubjects(workbook)).rejects.toMatchObject({ code: 'limit-exceeded' });
+});
