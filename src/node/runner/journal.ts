@@ -1,6 +1,6 @@
 // A batch's journal says what a thread was doing, so that whoever takes over after a kill neither repeats an input
 // nor leaves a draft behind. Each draft is entered before it is made, and each outcome before its drafts get their names.
-import { closeSync, constants, fstatSync, openSync, readFileSync, writeFileSync } from 'node:fs';
+import { closeSync, constants, fstatSync, ftruncateSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { DicomError } from '../../base/dicom-error.js';
 import { systemPath } from '../fs/walk-folder.js';
 import { type DraftPlace, publishDraft, removeDraft, writeFailure } from '../fs/whole-file.js';
@@ -82,7 +82,17 @@ export class Journal {
       writeFileSync(this.descriptor, text);
       this.length += Buffer.byteLength(text);
     } catch (error) {
+      this.dropPartialLine();
       throw writeFailure(error, this.path);
+    }
+  }
+
+  /** A full disk may take all of an outcome but its line end. It would then count, although its drafts are removed. */
+  private dropPartialLine(): void {
+    try {
+      ftruncateSync(this.descriptor, this.length);
+    } catch {
+      // The failure to write is the one to report.
     }
   }
 
