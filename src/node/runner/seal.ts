@@ -1,5 +1,5 @@
 // What a run keeps on disk or sends through Redis names its inputs, so a run that has a key encrypts it.
-import { createCipheriv, createDecipheriv, hkdfSync, randomBytes } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createSecretKey, hkdfSync, type KeyObject, randomBytes } from 'node:crypto';
 import type { RunSecret } from './job.js';
 
 const CIPHER = 'aes-256-gcm';
@@ -11,13 +11,13 @@ const VECTORS_AT_ONCE = 256;
 
 /** Turns values into single lines of text and back: JSON without a secret, and base64 of its cipher text with one. */
 export class Seal {
-  private readonly key: Uint8Array | undefined;
+  private readonly key: KeyObject | undefined;
   private random: Uint8Array = new Uint8Array(0);
 
   /** Each run has a key of its own, derived from the secret and the run's name. */
   constructor(secret: RunSecret | undefined, runName: string) {
     if (secret !== undefined)
-      this.key = new Uint8Array(hkdfSync('sha256', secret, runName, 'dicomet run 1', KEY_LENGTH));
+      this.key = createSecretKey(new Uint8Array(hkdfSync('sha256', secret, runName, 'dicomet run 1', KEY_LENGTH)));
   }
 
   get isKeyed(): boolean {
