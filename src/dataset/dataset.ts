@@ -15,6 +15,7 @@ import type { DataElement } from './element.js';
 import { sameDatasets } from './equality.js';
 import { type FileKind, fileKindOf, transferSyntaxOf } from './file-kind.js';
 import { INSPECT, type Inspector, inspectElements } from './inspect.js';
+import { withCutOffMark } from './json/cut-off-mark.js';
 import { bulkDataInMemory, convertDocument, type DicomJson } from './json/json.js';
 import { checkAttributes, refuseKeywordProperties, refuseSecondKey } from './slips.js';
 import { elementAt } from './store/stored-element.js';
@@ -270,7 +271,7 @@ export class Dataset implements Iterable<DataElement> {
    * BulkDataURI `about:not-loaded`. `toDicomJson` has options.
    */
   toJSON(): DicomJson {
-    return convertDocument(this, bulkDataInMemory, true);
+    return convertDocument(withCutOffMark(this), bulkDataInMemory, true);
   }
 
   /** @internal */

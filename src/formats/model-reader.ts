@@ -6,6 +6,7 @@ import { amendError, DicomError, raiseLimit } from '../base/dicom-error.js';
 import { phrase, quote, type Wording } from '../base/phrase.js';
 import { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
+import { takeCutOffMark } from '../dataset/json/cut-off-mark.js';
 import { warnAbout } from '../dataset/report.js';
 import { blankTape } from '../dataset/store/tape.js';
 import { elementFromBytes } from '../dataset/values/assign.js';
@@ -150,7 +151,7 @@ export function readModel(format: string, listAttributes: () => Attribute[], opt
   checkObject(options);
   const reader = new ModelReader(options);
   try {
-    return reader.fill(reader.root, listAttributes());
+    return takeCutOffMark(reader.fill(reader.root, listAttributes()));
   } catch (cause) {
     const error = isStackOverflow(cause) ? new DicomError('limit-exceeded', 'sequences are nested too deep') : cause;
     if (!(error instanceof DicomError)) throw error;

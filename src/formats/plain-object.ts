@@ -7,6 +7,7 @@ import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { bulkDataBytes } from '../dataset/json/bulk-bytes.js';
+import { isCutOffMark, withCutOffMark } from '../dataset/json/cut-off-mark.js';
 import { checkAttributes } from '../dataset/slips.js';
 import { isPixelElement } from '../dataset/values/pixel-element.js';
 import type { ValueOf } from '../dataset/values/value-types.js';
@@ -59,7 +60,7 @@ function framesOf(dataset: Dataset, { fragments = [], owner }: DataElement): Uin
 
 function plainValueOf(dataset: Dataset, element: DataElement, omitsBinary: boolean): unknown {
   if (element.items) return element.items.map((item) => plainObjectOf(item, omitsBinary));
-  if (element.rule.kind !== 'binary') return element.value;
+  if (element.rule.kind !== 'binary' || isCutOffMark(element)) return element.value;
   if (omitsBinary || element.bulkDataUri !== undefined) return undefined;
   if (element.fragments) return framesOf(dataset, element);
   if (element.length === 0) return undefined;
@@ -103,7 +104,7 @@ export function toPlainObject(dataset: Dataset, options: PlainObjectOptions = {}
   const { bulkData = 'inline' } = options;
   if (bulkData !== 'inline' && bulkData !== 'omit')
     throw new DicomError('invalid-argument', 'bulkData is inline or omit');
-  const object = plainObjectOf(dataset, bulkData === 'omit');
+  const object = plainObjectOf(withCutOffMark(dataset, false), bulkData === 'omit');
   if (dataset.parent || dataset === dataset.meta) return object;
   const pixels = dataset.element(PIXEL_DATA);
   const { transferSyntax } = pixels?.fragments ? pixels.owner : dataset;

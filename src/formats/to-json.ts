@@ -7,6 +7,7 @@ import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { bulkDataBytes } from '../dataset/json/bulk-bytes.js';
+import { isCutOffMark, withCutOffMark } from '../dataset/json/cut-off-mark.js';
 import { convertDocument, type DicomJson, type DicomJsonElement } from '../dataset/json/json.js';
 
 /** The options of `toDicomJson` and `toDicomXml`. */
@@ -34,6 +35,7 @@ export function bulkDataOf(
   path: readonly number[],
 ): DicomJsonElement {
   const { vr, bulkDataUri } = element;
+  if (isCutOffMark(element)) return { vr, InlineBinary: encodeBase64(element.bytes) };
   if (bulkData === 'omit' || (element.length === 0 && !element.fragments && bulkDataUri === undefined)) return { vr };
   const uri = bulkDataUri ?? (typeof bulkData === 'function' ? bulkData(element, [...path, element.tag]) : undefined);
   return uri === undefined ? { vr, InlineBinary: encodeBase64(bulkDataBytes(element)) } : { vr, BulkDataURI: uri };
@@ -52,5 +54,9 @@ export function bulkDataOf(
 export function toDicomJson(dataset: Dataset, options: BulkDataOptions = {}): DicomJson {
   checkDataset(dataset);
   checkBulkData(options);
-  return convertDocument(dataset, (element, path) => bulkDataOf(element, options, path), options.bulkData !== 'omit');
+  return convertDocument(
+    withCutOffMark(dataset),
+    (element, path) => bulkDataOf(element, options, path),
+    options.bulkData !== 'omit',
+  );
 }

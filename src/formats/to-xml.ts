@@ -7,6 +7,7 @@ import { checkDataset } from '../dataset/check-dataset.js';
 import type { Dataset } from '../dataset/dataset.js';
 import type { DataElement } from '../dataset/element.js';
 import { neededSyntaxOf } from '../dataset/json/bulk-bytes.js';
+import { withCutOffMark } from '../dataset/json/cut-off-mark.js';
 import { splitText } from '../dataset/text/read-text.js';
 import { encodeText } from '../dataset/values/assign.js';
 import { creatorTagOf, isGroupLength, isPrivateCreator, tagToHex } from '../standard/tag.js';
@@ -132,7 +133,7 @@ export function* xmlLines(dataset: Dataset, options: BulkDataOptions): Generator
     yield '  <DicomAttribute tag="00020010" vr="UI" keyword="TransferSyntaxUID">\n';
     yield `    <Value number="1">${escaped(syntax)}</Value>\n  </DicomAttribute>\n`;
   }
-  yield* linesOf(dataset, options, []);
+  yield* linesOf(withCutOffMark(dataset), options, []);
   yield '</NativeDicomModel>\n';
 }
 

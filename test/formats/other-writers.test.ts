@@ -1,7 +1,17 @@
 // JSON and XML as dcm4che, Orthanc and pydicom write them, and documents made from files that are cut off.
 import { expect, test } from 'vitest';
-import { decodeFrame, fromDicomJson, fromDicomXml, parse, toDicomJson, toDicomXml, write } from '../../src/index.js';
-import { element, encode, IMPLICIT, imageFile, item, latin1, sequence } from '../builders/file.mjs';
+import {
+  decodeFrame,
+  fromDicomJson,
+  fromDicomXml,
+  fromPlainObject,
+  parse,
+  toDicomJson,
+  toDicomXml,
+  toPlainObject,
+  write,
+} from '../../src/index.js';
+import { element, encode, IMPLICIT, imageFile, item, latin1, part10, sequence } from '../builders/file.mjs';
 import { codesOf, errorOf, rejectionOf } from '../support/expect.js';
 import { RLE_FILE, rleFrame } from './support.js';
 
@@ -72,12 +82,43 @@ test('a sequence under UN gives its items, in the character set around it', asyn
   expect(opaque.element('PatientSetupSequence')).toMatchObject({ vr: 'UN', length: 14 });
 });
 
+const IMAGE = imageFile({ rows: 4, columns: 4 }, new Uint16Array(16));
+const NESTED = part10([
+  element(0x00080060, 'CS', 'OT'),
+  sequence(0x00081140, [encode([item([element(0x00081155, 'UI', '1.2.34')])])]),
+  element(0x00420011, 'OB', new Uint8Array(8)),
+]);
+
 test.each([
-  ['compressed', RLE_FILE.subarray(0, -12)],
-  ['uncompressed', imageFile({ rows: 4, columns: 4 }, new Uint16Array(16)).subarray(0, -6)],
-])('a file that is cut off in its %s pixels cannot be written after JSON or XML', async (_, file) => {
-  const once = fromDicomJson(toDicomJson(parse(file)));
-  for (const dataset of [once, await fromDicomXml(toDicomXml(once))]) {
-    expect((await rejectionOf(write(dataset))).code).toMatch(/truncated|invalid-value/);
+  ['compressed pixels', RLE_FILE],
+  ['uncompressed pixels', IMAGE],
+  [
+    'an element behind its pixels',
+    Buffer.concat([IMAGE, encode([element(0xfffcfffc, 'OB', new Uint8Array(8).fill(1))])]),
+  ],
+  ['a sequence and no pixels', NESTED],
+])('a file with %s, wherever it is cut off, cannot be written after JSON, XML or a plain object', async (_, file) => {
+  const start = Math.min(...[...parse(file)].map(({ offset }) => offset));
+  const cuts = Array.from({ length: file.length - start }, (_, i) => parse(file.subarray(0, start + i)));
+  // A cut between two elements leaves a file that is whole.
+  const known = cuts.filter(({ warnings }) => warnings.some(({ code }) => code === 'truncated'));
+  expect(known.length).toBeGreaterThan(cuts.length / 2);
+  const ways = [
+    (cut) => fromDicomJson(toDicomJson(cut)),
+    (cut) => fromDicomJson(JSON.stringify(cut)),
+    (cut) => fromDicomXml(toDicomXml(fromDicomJson(toDicomJson(cut)))),
+    (cut) => fromPlainObject(toPlainObject(cut)),
+  ];
+  for (const cut of known) {
+    for (const way of ways) {
+      const error = await rejectionOf((async () => write(await way(cut)))());
+      expect(error.code).toMatch(/truncated|invalid-value|malformed/);
+    }
   }
+});
+
+test('the mark of a cut stays when binary values are left out, and items have none', () => {
+  const cut = parse(NESTED.subarray(0, -4));
+  expect(codesOf(fromDicomJson(toDicomJson(cut, { bulkData: 'omit' })))).toEqual(['truncated']);
+  expect(Object.keys(toDicomJson(cut.get('ReferencedImageSequence')[0]))).toEqual(['00081155']);
 });
