@@ -99,40 +99,73 @@ export function publishDraft(draft: DraftPlace): void {
   else throw fileExists(draft.target);
 }
 
+/** Where the file for a path goes, with the permissions of the one that it replaces. Throws if that may not be done. */
+function targetOf(path: string, overwrite: boolean): { target: string; mode?: number } {
+  try {
+    const present = statSync(systemPath(path), { throwIfNoEntry: false });
+    if (!present) return { target: path };
+    if (!overwrite) throw fileExists(path);
+    if (!present.isFile()) throw new DicomError('write-failed', `${printable(path)} is not a regular file`);
+    return { target: realPath(path), mode: present.mode & 0o777 };
+  } catch (error) {
+    throw writeFailure(error, path);
+  }
+}
+
 /** The hidden file that becomes `path`. */
 class Draft {
   private readonly place: DraftPlace;
   /** A replaced file keeps its permissions, which may be what protects a patient's data. */
   private readonly mode: number | undefined;
+  private descriptor: number | undefined;
 
   constructor(
-    path: string,
+    private readonly path: string,
     private readonly options: WholeFileOptions,
   ) {
     const replaces = options.overwrite === true;
-    const present = statSync(systemPath(path), { throwIfNoEntry: false });
-    if (present && !replaces) throw fileExists(path);
-    if (present && !present.isFile()) throw new DicomError('write-failed', `${printable(path)} is not a regular file`);
-    const target = present ? realPath(path) : path;
-    this.mode = present && present.mode & 0o777;
+    const { target, mode } = targetOf(path, replaces);
+    this.mode = mode;
     this.place = { path: join(dirname(target), newDraftName()), target, replaces };
     options.keepDraft?.(this.place);
     unfinished.add(this.place);
   }
 
-  open<Opened>(opener: (path: string | Buffer, flags: string, mode?: number) => Opened): Opened {
-    return opener(systemPath(this.place.path), 'wx', this.mode);
+  /** The caller closes the handle. */
+  open(): Promise<FileHandle> {
+    return open(systemPath(this.place.path), 'wx', this.mode);
+  }
+
+  /** `finish` or `discard` closes the descriptor. */
+  openBlocking(): number {
+    this.descriptor = openSync(systemPath(this.place.path), 'wx', this.mode);
+    return this.descriptor;
   }
 
   finish(): void {
+    if (this.options.flush && this.descriptor !== undefined) fdatasyncSync(this.descriptor);
+    this.close();
     throwIfAborted(this.options.signal);
     if (!this.options.keepDraft) publishDraft(this.place);
     unfinished.delete(this.place);
   }
 
-  /** Removes the file unless it was finished. */
-  close(): void {
-    if (unfinished.delete(this.place)) removeDraft(this.place);
+  /** Removes the file after an error, and gives the error to throw. */
+  discard(error: unknown): unknown {
+    try {
+      this.close();
+    } catch {
+      // The error that led here matters more.
+    }
+    unfinished.delete(this.place);
+    removeDraft(this.place);
+    return writeFailure(error, this.path);
+  }
+
+  private close(): void {
+    const { descriptor } = this;
+    this.descriptor = undefined;
+    if (descriptor !== undefined) closeSync(descriptor);
   }
 }
 
@@ -148,10 +181,9 @@ export async function fillWholeFile(
   fill: (handle: FileHandle) => Promise<void>,
   options: WholeFileOptions = {},
 ): Promise<void> {
-  let draft: Draft | undefined;
+  const draft = new Draft(path, options);
   try {
-    draft = new Draft(path, options);
-    const handle = await draft.open(open);
+    const handle = await draft.open();
     try {
       await fill(handle);
       await handle.datasync();
@@ -160,9 +192,7 @@ export async function fillWholeFile(
     }
     draft.finish();
   } catch (error) {
-    throw writeFailure(error, path);
-  } finally {
-    draft?.close();
+    throw draft.discard(error);
   }
 }
 
@@ -187,21 +217,13 @@ export function writeWholeFileSync(
   chunks: Iterable<Uint8Array | string>,
   options: WholeFileOptions = {},
 ): void {
-  let draft: Draft | undefined;
+  const draft = new Draft(path, options);
   try {
-    draft = new Draft(path, options);
-    const descriptor = draft.open(openSync);
-    try {
-      for (const chunk of chunks) writeFileSync(descriptor, chunk);
-      if (options.flush) fdatasyncSync(descriptor);
-    } finally {
-      closeSync(descriptor);
-    }
+    const descriptor = draft.openBlocking();
+    for (const chunk of chunks) writeFileSync(descriptor, chunk);
     draft.finish();
   } catch (error) {
-    throw writeFailure(error, path);
-  } finally {
-    draft?.close();
+    throw draft.discard(error);
   }
 }
 
@@ -211,20 +233,12 @@ export async function writeWholeFileBlocking(
   chunks: Chunks,
   options: WholeFileOptions = {},
 ): Promise<void> {
-  let draft: Draft | undefined;
+  const draft = new Draft(path, options);
   try {
-    draft = new Draft(path, options);
-    const descriptor = draft.open(openSync);
-    try {
-      for await (const chunk of chunks) writeFileSync(descriptor, chunk);
-      if (options.flush) fdatasyncSync(descriptor);
-    } finally {
-      closeSync(descriptor);
-    }
+    const descriptor = draft.openBlocking();
+    for await (const chunk of chunks) writeFileSync(descriptor, chunk);
     draft.finish();
   } catch (error) {
-    throw writeFailure(error, path);
-  } finally {
-    draft?.close();
+    throw draft.discard(error);
   }
 }
