@@ -1,12 +1,12 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { timeLeft } from '../../src/cli/shared/terminal.js';
 import { parse } from '../../src/index.js';
 import { element, encode, imageFile, item, part10, sequence } from '../builders/file.mjs';
-import { archive, digestsOf, image, linesOf, namesIn, place, samplesOf } from '../node/runner/support.js';
+import { archive, digestsOf, image, namesIn, place, samplesOf } from '../node/runner/support.js';
 import { dicomet, hasTools, isPosix, python } from '../support/outside.js';
-import { CLI, startDicomet, untilReported } from './process.js';
+import { CLI, interrupt } from './process.js';
 
 const REPORT_ONLY = part10([element(0x00100010, 'PN', 'Doe^Jane')]);
 
@@ -71,6 +71,8 @@ test.each([
   [['convert', 'in/a.dcm', 'out.dcm', '--resume'], /for a run into a folder/],
   [['convert', 'in/a.dcm', 'out.nii.gz'], /writes no \.gz files/],
   [['convert', 'in/a.dcm', 'out.CSV'], /use dicomet scan/],
+  [['edit', 'in/a.dcm', '--set', 'PatientID=1', '--out', 'out.json'], /would be DICOM/],
+  [['burn-text', 'in/a.dcm', 'out.jpg'], /would be DICOM/],
 ])('refuses %j', (args, message) => {
   const at = place({ 'in/a.dcm': image(1), 'in/b.dcm': image(2), 'in/c.dcm': image(3) });
   expect(dicomet(args, { cwd: at() })).toMatchObject({ status: 1, stderr: expect.stringMatching(message) });
@@ -98,21 +100,14 @@ describe.skipIf(!isPosix)('an interrupted run', () => {
   const CONVERT = ['convert', 'in', 'out', '--syntax', 'jpeg-ls-lossless', '--report', 'report'];
   const resultOf = (at, folder) => [digestsOf(at(folder)), readFileSync(at('report'), 'utf8')];
 
-  async function interrupt(args, at, signal, lines) {
-    const run = startDicomet(args, { cwd: at() });
-    await untilReported(run, at('report'), lines);
-    run.child.kill(signal);
-    return run.ended;
-  }
-
   test('ends as an unbroken one does, after Ctrl-C and a kill', async () => {
-    const [whole, broken] = [place(archive(400, 128)), place(archive(400, 128))];
+    const [whole, broken] = [place(archive(120)), place(archive(120))];
     const unbroken = dicomet(CONVERT, { cwd: whole() });
-    expect(await interrupt(CONVERT, broken, 'SIGINT', 10)).toBe(130);
+    expect(await interrupt([...CONVERT, '--workers', '0'], broken(), 'in/0/20.dcm', 'SIGINT')).toBe(130);
     expect(namesIn(broken('out')).filter((name) => name.endsWith('.tmp'))).toEqual([]);
     expect(dicomet(CONVERT, { cwd: broken() }).stderr).toContain('pass --resume');
-    const done = linesOf(broken('report')).length;
-    expect(await interrupt([...CONVERT, '--resume', '--workers', '2'], broken, 'SIGKILL', done + 10)).toBe('SIGKILL');
+    const again = [...CONVERT, '--resume', '--workers', '2'];
+    expect(await interrupt(again, broken(), 'in/2/110.dcm', 'SIGKILL')).toBe('SIGKILL');
     const resumed = dicomet([...CONVERT, '--resume'], { cwd: broken() });
     expect([resumed.status, resumed.stderr]).toEqual([unbroken.status, unbroken.stderr]);
     expect(resultOf(broken, 'out')).toEqual(resultOf(whole, 'out'));
@@ -126,27 +121,36 @@ describe.skipIf(!isPosix)('an interrupted run', () => {
         items.map((one) => encode([one])),
       ),
     ]);
-    const at = place(Object.fromEntries(Array.from({ length: 400 }, (_, i) => [`in/${i}`, plan])));
+    const at = place(Object.fromEntries(Array.from({ length: 40 }, (_, i) => [`in/${i}`, plan])));
     const args = ['edit', 'in', '--delete', 'BeamSequence[0]', '--in-place', '--report', 'report'];
-    expect(await interrupt(args, at, 'SIGKILL', 20)).toBe('SIGKILL');
+    expect(await interrupt(args, at(), 'in/30$', 'SIGKILL')).toBe('SIGKILL');
     expect(dicomet([...args, '--resume'], { cwd: at() }).status).toBe(0);
     const counts = namesIn(at('in')).map((name) => parse(readFileSync(at(`in/${name}`))).get('BeamSequence').length);
-    expect(counts).toEqual(Array(400).fill(2));
+    expect(counts).toEqual(Array(40).fill(2));
   });
 
-  test('stops at a full disk, and goes on from there', () => {
-    const at = place({ 'in/1.dcm': image(1), 'in/2.dcm': image(2, 512), 'in/3.dcm': image(3) });
-    const args = ['convert', 'in', 'out', '--workers', '0'];
-    const full = spawnSync('sh', ['-c', 'ulimit -f 64 && exec "$@"', 'sh', process.execPath, CLI, ...args], {
-      cwd: at(),
-    });
-    expect([full.status, String(full.stderr)]).toEqual([1, expect.stringContaining('[write-failed]')]);
-    expect(existsSync(at('out/3.dcm'))).toBe(false);
-    writeFileSync(at('out/1.dcm'), 'not written again');
-    expect(dicomet([...args, '--resume'], { cwd: at() }).stderr).toBe('3 files written, 0 failed, 0 skipped\n');
-    expect([namesIn(at('out')), readFileSync(at('out/1.dcm'), 'utf8')]).toEqual([
-      ['1.dcm', '2.dcm', '3.dcm'],
-      'not written again',
-    ]);
+  test.each([
+    ['convert', 'in', 'out', '--workers', '0'],
+    ['convert', 'in', 'out', '--syntax', 'rle', '--workers', '1'],
+    ['convert', 'in', 'out', '--to', 'json'],
+    ['frames', 'in', '--out', 'out', '--format', 'raw'],
+    ['deidentify', 'in', 'out', '--key-file', 'key'],
+  ])('%s %s %s %s %s stops at a full disk, and goes on from there', (...words) => {
+    const args = [...words, '--report', 'report'];
+    const large = imageFile({ rows: 256, columns: 512, bitsAllocated: 8, frames: 2 }, samplesOf(2, 512));
+    const files = {
+      'in/1.dcm': image(1),
+      'in/2.dcm': large,
+      'in/3.dcm': image(3),
+      key: 'the-key-of-this-site-0123456789',
+    };
+    const [whole, broken] = [place(files), place(files)];
+    const unbroken = dicomet(args, { cwd: whole() });
+    const limited = ['-c', 'ulimit -f 64 && exec "$@"', 'sh', process.execPath, CLI, ...args];
+    const full = spawnSync('sh', limited, { cwd: broken(), encoding: 'utf8' });
+    expect([full.status, full.stderr]).toEqual([1, expect.stringMatching(/pass --resume.*\[write-failed\]/)]);
+    // Without --overwrite, a file that was done twice would fail.
+    expect(dicomet([...args, '--resume'], { cwd: broken() })).toMatchObject({ status: 0, stderr: unbroken.stderr });
+    expect(resultOf(broken, 'out')).toEqual(resultOf(whole, 'out'));
   });
 });

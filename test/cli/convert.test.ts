@@ -1,8 +1,6 @@
-import { execFile, spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
-import { mkdirSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-import { setTimeout as pause } from 'node:timers/promises';
+import { execFile, spawnSync } from 'node:child_process';
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzipSync } from 'node:zlib';
 import { decode as decodePng, encode as encodePng } from 'fast-png';
@@ -12,8 +10,8 @@ import { element, imageFile, part10, seededRandom } from '../builders/file.mjs';
 import { RLE, RLE_FILE, VALID, VALID_FILE } from '../formats/support.js';
 import { dicomet, hasTools, isPosix, python, run, temporaryFolder } from '../support/outside.js';
 import { serveFile } from '../support/server.js';
+import { CLI, interrupt } from './process.js';
 
-const CLI = resolve('dist/cli.cjs');
 const SAMPLES = Uint8Array.from({ length: 1024 }, (_, i) => (i % 32) * 4 + (i >> 5));
 const IMAGE = imageFile({ rows: 32, columns: 32, bitsAllocated: 8 }, SAMPLES);
 
@@ -229,8 +227,8 @@ it.each([
 
 describe.skipIf(!isPosix)('an interrupted run', () => {
   const random = seededRandom(1);
-  const noise = Uint16Array.from({ length: 512 * 512 * 48 }, () => random() * 4096);
-  const large = imageFile({ rows: 512, columns: 512, frames: 48 }, noise);
+  const noise = Uint16Array.from({ length: 512 * 512 * 2 }, () => random() * 4096);
+  const large = imageFile({ rows: 512, columns: 512, frames: 2 }, noise);
   const isUnchanged = (path) => Buffer.compare(readFileSync(path), large) === 0;
 
   it.each([
@@ -239,14 +237,8 @@ describe.skipIf(!isPosix)('an interrupted run', () => {
     ['SIGKILL', 'in.dcm'],
   ])('%s while writing %s leaves no part of it', async (signal, output) => {
     const { cwd, at } = workspace(large);
-    const child = spawn(process.execPath, [CLI, 'convert', 'in.dcm', output, '--syntax', 'deflated', '--overwrite'], {
-      cwd,
-    });
-    const ended = once(child, 'exit');
-    const hasStarted = (name) => name.startsWith('.') && statSync(at(name), { throwIfNoEntry: false })?.size > 0;
-    while (child.exitCode === null && !readdirSync(cwd).some(hasStarted)) await pause(2);
-    child.kill(signal);
-    expect(await ended).toEqual(signal === 'SIGKILL' ? [null, signal] : [143, null]);
+    const args = ['convert', 'in.dcm', output, '--syntax', 'deflated', '--overwrite'];
+    expect(await interrupt(args, cwd, 'flush', signal)).toBe(signal === 'SIGKILL' ? signal : 143);
     // Nothing can remove the hidden draft of a process that is killed outright.
     expect(readdirSync(cwd).filter((name) => signal !== 'SIGKILL' || !name.startsWith('.'))).toEqual(['in.dcm']);
     expect(isUnchanged(at('in.dcm'))).toBe(true);

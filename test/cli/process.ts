@@ -1,10 +1,11 @@
 // The built command as a process that a test can watch and kill.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
+import { temporaryFolder } from '../support/outside.js';
 
 export const CLI = resolve('dist/cli.cjs');
 
@@ -25,9 +26,41 @@ export function start(command, args, options = {}) {
 
 export const startDicomet = (args, options) => start(process.execPath, [CLI, ...args], options);
 
-/** Waits until a run's report has this many lines. It throws if the run ends first. */
-export const untilReported = (run, report, lines) =>
-  until(() => {
-    if (run.child.exitCode !== null) throw new Error(`The run ended: ${run.output}`);
-    return existsSync(report) && readFileSync(report, 'latin1').split('\n').length > lines;
+/** Waits until one of the processes prints these words, and gives it. It throws if one ends first. */
+export async function untilSaid(processes, words) {
+  const all = [processes].flat();
+  const speaker = () => all.find(({ output }) => output.includes(words));
+  await until(() => {
+    const ended = all.find(({ child }) => child.exitCode !== null);
+    if (ended && !speaker()) throw new Error(`A process ended before "${words}": ${ended.output}`);
+    return speaker();
   });
+  return speaker();
+}
+
+/** Holds the commands that are started with its `env`: at "flush", or before they open a path that fits a pattern. */
+export function newGate(point) {
+  const path = join(temporaryFolder(), 'gate');
+  const gate = {
+    env: { ...process.env, HOLD_GATE: path, NODE_OPTIONS: `--require ${JSON.stringify(resolve('test/cli/hold.cjs'))}` },
+    moveTo(next) {
+      point = next;
+      writeFileSync(`${path}.next`, point);
+      renameSync(`${path}.next`, path);
+    },
+    untilHeld: (processes) => untilSaid(processes, `Held at ${point}`),
+    lift: () => rmSync(path),
+  };
+  gate.moveTo(point);
+  return gate;
+}
+
+/** Runs the command up to a point of `newGate`, sends it a signal there, and gives its status or signal. */
+export async function interrupt(args, cwd, point, signal) {
+  const gate = newGate(point);
+  const run = startDicomet(args, { cwd, env: gate.env });
+  await gate.untilHeld(run);
+  run.child.kill(signal);
+  gate.lift();
+  return run.ended;
+}

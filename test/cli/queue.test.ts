@@ -1,12 +1,12 @@
 // Runs on a Redis that each test starts for itself, on loopback.
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { archive, digestsOf, image, linesOf, place } from '../node/runner/support.js';
+import { archive, digestsOf, image, place } from '../node/runner/support.js';
 import { dicomet, hasTools, isPosix, run, temporaryFolder } from '../support/outside.js';
-import { start, startDicomet, until, untilReported } from './process.js';
+import { newGate, start, startDicomet, until, untilSaid } from './process.js';
 
 async function startRedis(given?) {
   const server = createServer().listen(0, '127.0.0.1');
@@ -28,14 +28,8 @@ async function startRedis(given?) {
   return { ...redis, port, ask, url: `redis://127.0.0.1:${port}` };
 }
 
-const untilSaid = (process, words) =>
-  until(() => {
-    if (process.child.exitCode !== null) throw new Error(process.output);
-    return process.output.includes(words);
-  });
-
-async function startWorker({ url }, root, ...flags) {
-  const worker = startDicomet(['worker', '--queue', url, '--root', root, '--workers', '1', ...flags]);
+async function startWorker({ url }, root, flags = [], env = process.env) {
+  const worker = startDicomet(['worker', '--queue', url, '--root', root, '--workers', '1', ...flags], { env });
   await untilSaid(worker, 'Ready');
   return worker;
 }
@@ -50,30 +44,39 @@ describe.skipIf(!isPosix || !hasTools('redis-server', 'redis-cli'))('a queue', {
   const resultOf = (at) => [digestsOf(at('out')), readFileSync(at('report'), 'utf8')];
 
   test('gives the bytes of a local run through a killed submitter, a killed worker and a restart of Redis', async () => {
-    const [local, queued] = [place(archive(1000, 128)), place(archive(1000, 128))];
+    const [local, queued] = [place(archive(160)), place(archive(160))];
     dicomet(CONVERT, { cwd: local() });
-    const redis = await startRedis();
-    const workers = await Promise.all([0, 1].map(() => startWorker(redis, queued())));
+    const [redis, gate] = [await startRedis(), newGate('in/[123]/')];
+    const workers = await Promise.all([0, 1].map(() => startWorker(redis, queued(), [], gate.env)));
     const args = [...CONVERT, '--queue', redis.url];
     const first = startDicomet(args, { cwd: queued() });
-    await untilReported(first, queued('report'), 10);
+    await gate.untilHeld(workers);
     first.child.kill('SIGKILL');
     await first.ended;
 
+    // A run makes journals only once it has reached Redis.
+    const state = readdirSync(queued('out')).find((name) => name.startsWith('.dicomet-run'));
+    const journals = () => readdirSync(queued(`out/${state}`)).filter((name) => name.endsWith('.journal'));
+    const earlier = journals().length;
     const second = startDicomet([...args, '--resume'], { cwd: queued() });
-    await untilReported(second, queued('report'), linesOf(queued('report')).length + 20);
+    await until(() => journals().length > earlier || second.child.exitCode !== null);
+    gate.moveTo('in/[23]/');
+    await gate.untilHeld(workers);
     redis.child.kill('SIGKILL');
     await redis.ended;
-    const lines = readFileSync(queued('report'), 'utf8').split('\n').length;
     await startRedis(redis.port);
-    await untilReported(second, queued('report'), lines + 20);
-    workers[0].child.kill('SIGKILL');
+    gate.moveTo('in/3/');
+    const victim = await gate.untilHeld(workers);
+    victim.child.kill('SIGKILL');
+    await victim.ended;
+    gate.lift();
 
     await second.ended;
-    expect(second.output).toContain('1000 files written, 1 failed, 1 skipped');
+    expect(second.output).toContain('160 files written, 1 failed, 1 skipped');
     expect(resultOf(queued)).toEqual(resultOf(local));
-    workers[1].child.kill('SIGTERM');
-    expect(await workers[1].ended).toBe(0);
+    const survivor = workers.find((worker) => worker !== victim);
+    survivor.child.kill('SIGTERM');
+    expect(await survivor.ended).toBe(0);
   });
 
   test('holds only a few batches while no worker takes them, and none after Ctrl-C', async () => {
@@ -119,11 +122,11 @@ describe.skipIf(!isPosix || !hasTools('redis-server', 'redis-cli'))('a queue', {
     const monitor = start('redis-cli', ['-h', '127.0.0.1', '-p', redis.port, 'monitor']);
     await untilSaid(monitor, 'OK');
     const args = ['deidentify', 'in', 'out', '--key-file', 'key', '--queue', redis.url];
-    const stranger = await startWorker(redis, at(), '--key-file', at('wrong'));
+    const stranger = await startWorker(redis, at(), ['--key-file', at('wrong')]);
     expect(await outcomeOf(args, at)).toMatchObject({ status: 1, output: expect.stringContaining('another key') });
     stranger.child.kill();
     await stranger.ended;
-    await startWorker(redis, at(), '--key-file', at('key'));
+    await startWorker(redis, at(), ['--key-file', at('key')]);
     expect(await outcomeOf([...args, '--resume'], at)).toMatchObject({ status: 0 });
     dicomet(['deidentify', 'in', 'local', '--key-file', 'key'], { cwd: at() });
     expect([digestsOf(at('out')).length, digestsOf(at('out'))]).toEqual([2, digestsOf(at('local'))]);

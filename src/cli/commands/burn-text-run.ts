@@ -35,6 +35,7 @@ import {
   runFlagsOf,
 } from '../shared/run.js';
 import { counted, note, noteWarnings, print, showProgress } from '../shared/terminal.js';
+import { checkDicomName } from './convert/output.js';
 import { checkNotInput } from './frames/output.js';
 import { type PictureFlags, pictureOptionsOf } from './frames/picture.js';
 
@@ -107,6 +108,7 @@ function checkOutputs(paths: readonly [string, string], input: string, { plan, o
 async function makeImage(input: string, output: string, flags: BurnTextFlags): Promise<void> {
   refuseRunFlags(flags);
   const isPng = /\.png$/i.test(output);
+  if (!isPng) checkDicomName(output, input);
   const misplaced = PNG_FLAGS.find((flag) => !isPng && flags[flag] !== undefined);
   if (misplaced) refuse(`--${misplaced} is for an output that ends in .png`);
   const { boxes: boxesPath = `${output}.json`, overwrite } = flags;

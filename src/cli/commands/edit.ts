@@ -14,7 +14,7 @@ import {
 import { addChangeFlags } from '../shared/change-flags.js';
 import { addRunFlags, isManyFiles, noteDryRun, type RunFlags, refuseRunFlags } from '../shared/run.js';
 import { note, noteWarnings, showProgress } from '../shared/terminal.js';
-import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './convert/output.js';
+import { checkDicomName, checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './convert/output.js';
 
 interface EditFlags extends ReadFlags, RunFlags {
   changes?: AttributeChange[];
@@ -29,6 +29,7 @@ async function runOnOne(input: string, flags: EditFlags, changes: readonly Attri
   if (inPlace) checkEditableInPlace(input);
   refuseRunFlags(flags);
   checkOutput(output, true);
+  checkDicomName(output, input);
   const dataset = await openInput(input, flags);
   const { format, warnings } = await editDataset(dataset, parseChanges(changes));
   for (const { message } of warnings) note(`warning: ${message}`);

@@ -30,21 +30,11 @@ import { addChangeFlags } from '../../shared/change-flags.js';
 import { addRunFlags, isManyFiles, noteDryRun, type RunFlags, refuseRunFlags } from '../../shared/run.js';
 import { note, noteWarnings, showProgress } from '../../shared/terminal.js';
 import { openConvertible } from './input.js';
-import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './output.js';
+import { adviceOnExtension, checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './output.js';
 
 interface ConvertFlags extends ReadFlags, RunFlags, Omit<Conversion, 'name' | 'transferSyntax'> {
   syntax?: string;
 }
-
-/** Extensions that promise another format than DICOM, and where to get that. */
-const OTHER_FORMATS: readonly (readonly [RegExp, string])[] = [
-  [/^\.(tiff?|bmp|gif|webp|avif|heic|jxl|jp2|j2k|jls|p[bgnp]m|svg|ico|npy|npz)$/i, 'for pictures, use dicomet frames'],
-  [/^\.(mp4|m4v|mov|avi|mkv|webm|mpe?g|m2ts|wmv)$/i, 'dicomet frames writes frames, and the video that a file holds'],
-  [/^\.(nii|nrrd|nhdr|mha|mhd|mgh|mgz|mnc|hdr|vtk|vti)$/i, 'for volumes, use dicomet nifti'],
-  [/^\.(csv|tsv|xlsx?|ods|jsonl|ndjson|parquet)$/i, 'for tables, use dicomet scan'],
-  [/^\.(txt|md|html?|rtf|docx?|ya?ml)$/i, 'for text, use dicomet dump'],
-  [/^\.(zip|gz|tgz|tar|bz2|xz|zst|7z|rar|stl|obj|mat|h5|hdf5|wav|mp3)$/i, 'name it .dcm'],
-];
 
 const syntaxArgument = asArgument((text) => syntaxUid(text.toLowerCase()));
 
@@ -67,10 +57,8 @@ function conversionOf(flags: ConvertFlags): Conversion {
 }
 
 function outputFormatOf(output: string): OutputFormat {
-  const format = formatOfName(output);
-  const extension = extname(output);
-  const advice = format === 'dicom' && OTHER_FORMATS.find(([pattern]) => pattern.test(extension))?.[1];
-  return advice ? refuse(`convert writes no ${extension} files; ${advice}`) : format;
+  const advice = adviceOnExtension(output);
+  return advice ? refuse(`convert writes no ${extname(output)} files; ${advice}`) : formatOfName(output);
 }
 
 async function runOnOne(input: string, output: string, flags: ConvertFlags): Promise<void> {
