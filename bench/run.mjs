@@ -18,6 +18,7 @@ import { remoteProbe } from './probes/remote.mjs';
 import { seriesProbes } from './probes/series.mjs';
 import { writingProbes } from './probes/writing.mjs';
 import { chart } from './report/chart.mjs';
+import { headlineChart } from './report/headline.mjs';
 import { markdown, terminalFooter, terminalTable } from './report/tables.mjs';
 import { bindingWorkloads } from './suite/binding.mjs';
 import { workloads } from './suite/index.mjs';
@@ -104,6 +105,7 @@ function save(results, folder, name) {
   writeFileSync(`${path}.json`, `${JSON.stringify(results, undefined, 1)}\n`);
   writeFileSync(`${path}.md`, markdown(results));
   writeFileSync(`${path}.svg`, chart(results));
+  writeFileSync(`${path}-headline.svg`, headlineChart(results));
   console.log(`${path}.{md,json,svg} also say what is timed, and name every file that was left out.`);
 }
 

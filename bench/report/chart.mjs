@@ -15,7 +15,7 @@ const MARKS = {
 
 const escaped = (words) =>
   words.replace(/\p{Cc}/gu, '?').replace(/[<>&]/g, (character) => `&#${character.charCodeAt(0)};`);
-const text = (x, y, words, more = '') => `<text x="${x}" y="${y}" ${more}>${escaped(words)}</text>`;
+export const text = (x, y, words, more = '') => `<text x="${x}" y="${y}" ${more}>${escaped(words)}</text>`;
 const stroke = (path, color, width = 1) => `<path d="${path}" stroke="${color}" stroke-width="${width}"/>`;
 const mark = (name, x, y) => `<path transform="translate(${x} ${y})" fill="${MARKS[name][0]}" d="${MARKS[name][1]}"/>`;
 const GRAY = 'fill="#666"';
