@@ -2,7 +2,7 @@
 import type { Workspace } from '../../../wasm/jpeg-2000.js';
 import { HIGH_THROUGHPUT, MARGIN, MAX_PLANES, SEGMENTS } from '../../../wasm/jpeg-2000-layout.js';
 import { align } from '../../../wasm/kernel.js';
-import { unsupported } from '../packaged/samples.js';
+import { unsupported } from '../streams.js';
 import { damaged } from './codestream.js';
 import { NAME } from './frame.js';
 import type { Packets } from './packets.js';

@@ -1,6 +1,6 @@
 // What the header box of a JP2 file says of the samples (T.800 I.5.3). DICOM forbids the wrapper, but it is common.
 
-import { unsupported } from '../packaged/samples.js';
+import { unsupported } from '../streams.js';
 import { damaged, findBox, SIGNED_BIT, viewOf } from './codestream.js';
 import { NAME } from './frame.js';
 

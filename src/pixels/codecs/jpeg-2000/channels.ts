@@ -1,7 +1,9 @@
 // Makes pixels of components that the kernel cannot write as they are: subsampled ones, and indices into a palette.
+
+import { bytesFor } from '../streams.js';
 import { type Area, heightOf, intersect, isEmpty, widthOf } from './area.js';
 import type { Palette } from './boxes.js';
-import { type Raster, sizeOfSample } from './output.js';
+import type { Raster } from './output.js';
 
 const samplesIn = ({ buffer, byteOffset, length }: Uint8Array, size: number) =>
   new (size === 1 ? Uint8Array : size === 2 ? Uint16Array : Uint32Array)(
@@ -32,7 +34,7 @@ export function spreadChannel(
   channel: number,
   precision: number,
 ): void {
-  const [source, target] = [from, to].map(({ bytes }) => samplesIn(bytes, sizeOfSample(precision)));
+  const [source, target] = [from, to].map(({ bytes }) => samplesIn(bytes, bytesFor(precision)));
   const nearest = (value: number, first: number, end: number): number =>
     Math.min(Math.max(Math.floor(value), first), end - 1) - first;
   const { x0, y0, x1, y1 } = from.area;
@@ -51,8 +53,8 @@ export function applyPalette(
   { channels, precision }: Palette,
   pixels: Uint8Array,
 ): void {
-  const source = samplesIn(indices, sizeOfSample(indexPrecision));
-  const target = samplesIn(pixels, sizeOfSample(precision));
+  const source = samplesIn(indices, bytesFor(indexPrecision));
+  const target = samplesIn(pixels, bytesFor(precision));
   channels.forEach((entries, channel) => {
     for (let i = 0; i < source.length; i++)
       target[i * channels.length + channel] = entries[Math.min(source[i], entries.length - 1)];

@@ -1,12 +1,12 @@
 // Our own decoder of JPEG 2000 and HTJ2K: decides what to make of a stream's components, and how much of them to decode.
 import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
-import { unsupported } from '../packaged/samples.js';
+import { bytesFor, unsupported } from '../streams.js';
 import { type Area, heightOf, isEmpty, subsample, widthOf } from './area.js';
 import { opacityChannel, type Palette, readPalette } from './boxes.js';
 import { applyPalette, coveringArea, spreadChannel } from './channels.js';
 import { type Component, damaged, type MainHeader, peekHeader } from './codestream.js';
 import { colorSpaceOf, findTileParts, HTJ2K_SYNTAXES, JPEG_2000_SYNTAXES, NAME, openStream } from './frame.js';
-import { type Raster, sizeOfSample } from './output.js';
+import type { Raster } from './output.js';
 import { type CodedTile, readTiles } from './parameters.js';
 import { countOf, imageArea } from './tile.js';
 import { decodeTiles } from './tiles.js';
@@ -110,7 +110,7 @@ function decodeSubsampled(header: MainHeader, pixels: Raster, reduce: number, fi
       areaOf(header, header.components[component].steps, reduce),
       ratios[component],
     );
-    return { components: [component], area, bytes: new Uint8Array(countOf(area) * sizeOfSample(precision)) };
+    return { components: [component], area, bytes: new Uint8Array(countOf(area) * bytesFor(precision)) };
   });
   fill(planes);
   for (const [i, plane] of planes.entries()) spreadChannel(plane, ratios[plane.components[0]], pixels, i, precision);
@@ -127,7 +127,7 @@ function decode(wrapped: Uint8Array, context: DecodeContext): DecodedSamples {
   const kept = components.map((i) => header.components[i]);
   checkComponents(header, kept);
   const { precision, signed } = palette ?? kept[0];
-  const [samplesPerPixel, bytesPerSample] = [palette?.channels.length ?? kept.length, sizeOfSample(precision)];
+  const [samplesPerPixel, bytesPerSample] = [palette?.channels.length ?? kept.length, bytesFor(precision)];
   const steps = pixelSteps(header);
   const whole = areaOf(header, steps, 0);
   context.checkSize(countOf(whole) * samplesPerPixel * bytesPerSample);
@@ -147,7 +147,7 @@ function decode(wrapped: Uint8Array, context: DecodeContext): DecodedSamples {
   const raster = {
     components,
     area,
-    bytes: palette ? new Uint8Array(countOf(area) * sizeOfSample(kept[0].precision)) : bytes,
+    bytes: palette ? new Uint8Array(countOf(area) * bytesFor(kept[0].precision)) : bytes,
   };
   const fill = (rasters: Raster[]): void => decodeTiles(tiles, header, stream.length, rasters, reduce, context);
   if (isSubsampled) decodeSubsampled(header, raster, reduce, fill);

@@ -1,7 +1,7 @@
 // What a stream says of its frame, for our decoder and the packaged ones alike.
 import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import type { DecodeContext } from '../codec.js';
-import { plainColorSpace, unsupported } from '../packaged/samples.js';
+import { plainColorSpace, unsupported } from '../streams.js';
 import { damaged, type MainHeader, readMainHeader, readTileParts, type TileParts, unwrap } from './codestream.js';
 
 export const NAME = 'JPEG 2000';

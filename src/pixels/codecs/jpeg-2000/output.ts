@@ -1,5 +1,6 @@
 // The last steps of decoding a tile: the color transform and the level shift (T.800 annex G), and the copy out.
 import { strideOf, type Workspace } from '../../../wasm/jpeg-2000.js';
+import { bytesFor } from '../streams.js';
 import { type Area, heightOf, widthOf } from './area.js';
 import type { Rows } from './band-rows.js';
 import { damaged, type MainHeader } from './codestream.js';
@@ -23,9 +24,6 @@ export interface Share {
   readonly header: MainHeader;
   readonly parameters: Parameters;
 }
-
-/** The bytes of a sample. */
-export const sizeOfSample = (precision: number): number => (precision > 16 ? 4 : precision > 8 ? 2 : 1);
 
 function needsColorTransform({ raster, header: { components }, parameters }: Share): boolean {
   if (!parameters.hasColorTransform || components.length < 3 || raster.components[0] >= 3) return false;
@@ -59,8 +57,7 @@ function pixelWriter(share: Share, rowsOf: (component: number) => Rows, workspac
       const target = components.length > 1 ? planes + i * stride : to;
       exports.packSamples(addresses[components[i]], target, width, precision, signed, isFloat[components[i]]);
     }
-    if (components.length > 1)
-      exports.interleave(planes, stride, components.length, sizeOfSample(precision), to, width);
+    if (components.length > 1) exports.interleave(planes, stride, components.length, bytesFor(precision), to, width);
   };
 }
 
@@ -68,7 +65,7 @@ function pixelWriter(share: Share, rowsOf: (component: number) => Rows, workspac
 export function writeShare(share: Share, rowsOf: (component: number) => Rows, workspace: Workspace): void {
   const { raster, area, header } = share;
   const writeRow = pixelWriter(share, rowsOf, workspace);
-  const pixelSize = raster.components.length * sizeOfSample(header.components[raster.components[0]].precision);
+  const pixelSize = raster.components.length * bytesFor(header.components[raster.components[0]].precision);
   const [rowSize, pitch] = [widthOf(area) * pixelSize, widthOf(raster.area) * pixelSize];
   const batch = rowSize === pitch ? Math.ceil(COPY_SIZE / rowSize) : 1;
   const pixels = workspace.addRows(1, strideOf((batch * rowSize) / 4));

@@ -2,7 +2,7 @@
 import { joinBytes } from '../../../base/bytes.js';
 import { MIXED } from '../../../wasm/jpeg-2000-layout.js';
 import type { DecodeContext } from '../codec.js';
-import { unsupported } from '../packaged/samples.js';
+import { unsupported } from '../streams.js';
 import {
   Cod,
   damaged,

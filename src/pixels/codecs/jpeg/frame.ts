@@ -1,6 +1,7 @@
 // Which frames our decoders take, and the checks that come before any memory is set aside.
 import { DicomError } from '../../../base/dicom-error.js';
 import type { DecodeContext, DecodedSamples } from '../codec.js';
+import { bytesFor } from '../streams.js';
 import { corrupt, type JpegHeader, Marker, peekHeader, readHeader, rowsOf } from './markers.js';
 
 /** Names what keeps a decoder from a frame; undefined if nothing does. */
@@ -35,11 +36,8 @@ export function readSupportedHeader(stream: Uint8Array, name: string, obstacle: 
   return rows === header.rows ? header : { ...header, rows };
 }
 
-/** Bytes in a decoded sample. */
-export const sampleSize = ({ precision }: JpegHeader): number => (precision > 8 ? 2 : 1);
-
 const frameSize = (frame: JpegHeader): number =>
-  frame.rows * frame.columns * frame.components.length * sampleSize(frame);
+  frame.rows * frame.columns * frame.components.length * bytesFor(frame.precision);
 
 /** Refuses a frame that is past the caller's limit, or has more data units than its stream has bits. */
 export function checkJpegSize(frame: JpegHeader, units: number, stream: Uint8Array, context: DecodeContext): void {
@@ -52,6 +50,6 @@ export function checkJpegSize(frame: JpegHeader, units: number, stream: Uint8Arr
 /** A frame whose bytes are still to be filled. */
 export function allocateSamples(frame: JpegHeader, photometric: string, context: DecodeContext): DecodedSamples {
   const { rows, columns, precision, components } = frame;
-  const [bytes, bytesPerSample] = [context.allocate(frameSize(frame)), sampleSize(frame)];
+  const [bytes, bytesPerSample] = [context.allocate(frameSize(frame)), bytesFor(frame.precision)];
   return { bytes, rows, columns, samplesPerPixel: components.length, bytesPerSample, precision, photometric };
 }

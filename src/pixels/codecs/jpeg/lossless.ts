@@ -3,6 +3,7 @@ import { BufferPlan, type LosslessExports, losslessKernel } from '../../../wasm/
 import { UNIT_DC_TABLE, UNIT_SIZE, UNITS } from '../../../wasm/jpeg-layout.js';
 import type { Scratch } from '../../../wasm/kernel.js';
 import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
+import { bytesFor } from '../streams.js';
 import { streamColorSpace } from './color-space.js';
 import {
   allocateSamples,
@@ -10,7 +11,6 @@ import {
   processName,
   readSupportedHeader,
   recognizes,
-  sampleSize,
   samplingObstacle,
 } from './frame.js';
 import { encodeLossless } from './lossless-encoder.js';
@@ -99,7 +99,7 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
     }
     if (missing.size > 0) throw corrupt('ends before every component has had its scan');
     reader.finish(context);
-    if (sampleSize(frame) === 1) scratch.exports.narrow(samples, samples, pixels * depth);
+    if (bytesFor(frame.precision) === 1) scratch.exports.narrow(samples, samples, pixels * depth);
     const decoded = allocateSamples(frame, photometric, context);
     decoded.bytes.set(scratch.heap.subarray(samples, samples + decoded.bytes.length));
     return decoded;

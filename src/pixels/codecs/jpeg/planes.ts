@@ -2,7 +2,7 @@
 import type { BufferPlan, DctExports } from '../../../wasm/jpeg.js';
 import type { Scratch } from '../../../wasm/kernel.js';
 import { STRIP_PIXELS } from '../../../wasm/strips.js';
-import { sampleSize } from './frame.js';
+import { bytesFor } from '../streams.js';
 import { type JpegHeader, Marker } from './markers.js';
 
 /** Bytes in a block of 16-bit coefficients. */
@@ -55,7 +55,7 @@ export class Planes {
     this.planes = components.map(({ horizontalSampling, verticalSampling }) => {
       const blocksAcross = this.unitsAcross * horizontalSampling;
       const blocksDown = this.unitsDown * verticalSampling;
-      const stride = blocksAcross * 8 * sampleSize(frame);
+      const stride = blocksAcross * 8 * bytesFor(frame.precision);
       return {
         horizontalSampling,
         verticalSampling,
@@ -71,7 +71,7 @@ export class Planes {
     });
     this.blendedRow = plan.add(columns * 2);
     this.stripRows = Math.ceil(STRIP_PIXELS / 4 / columns);
-    this.strip = plan.add(this.stripRows * columns * components.length * sampleSize(frame));
+    this.strip = plan.add(this.stripRows * columns * components.length * bytesFor(frame.precision));
   }
 
   /** The fewest blocks that the scans can hold. */
@@ -101,7 +101,7 @@ export class Planes {
   private interleave(exports: DctExports, row: number, to: number, toRgb: boolean): void {
     const { frame, planes } = this;
     if (planes.length !== 3) {
-      const size = sampleSize(frame);
+      const size = bytesFor(frame.precision);
       planes.forEach((plane, i) => {
         exports.repeatSamples(
           this.upsample(exports, plane, row),
@@ -142,7 +142,7 @@ export class Planes {
       exports.repeatSamples(
         near,
         fullRow,
-        sampleSize(this.frame),
+        bytesFor(this.frame.precision),
         this.frame.columns,
         horizontalSampling,
         maxHorizontal,

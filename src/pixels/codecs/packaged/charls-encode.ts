@@ -1,15 +1,9 @@
 import { bytesOf } from '../../../base/bytes.js';
 import { DicomError } from '../../../base/dicom-error.js';
 import type { EncodeContext, EncodedFrame, PixelFormat } from '../codec.js';
+import { unsupported } from '../streams.js';
 import { type Encoder, Library, runEncoder } from './library.js';
-import {
-  checkEncodable,
-  frameInfo,
-  isByteInWord,
-  prepareSamples,
-  unchangedColorSpace,
-  unsupported,
-} from './samples.js';
+import { checkEncodable, frameInfo, isByteInWord, prepareSamples, unchangedColorSpace } from './samples.js';
 
 interface JpegLsEncoder extends Encoder {
   setInterleaveMode(mode: number): void;

@@ -4,10 +4,11 @@ import { interleavePlanes } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
 import { streamColorSpace } from '../jpeg/color-space.js';
 import { corrupt, findEnd, type JpegHeader, Marker, peekHeader, readHeader } from '../jpeg/markers.js';
+import { bytesFor, unsupported } from '../streams.js';
 import { encode, encoding, INTERLEAVE_NONE, NAME } from './charls-encode.js';
 import { roughnessOf, withJaiThresholds } from './jai-thresholds.js';
 import { type Decoder, Library, runDecoder } from './library.js';
-import { bytesFor, copyOut, unsupported } from './samples.js';
+import { copyOut } from './samples.js';
 
 interface JpegLsDecoder extends Decoder {
   getInterleaveMode(): number;

@@ -11,7 +11,7 @@ import {
   viewOf,
 } from '../jpeg-2000/codestream.js';
 import { colorSpaceOf, FEW_PRECINCTS, findTileParts, NAME, openStream } from '../jpeg-2000/frame.js';
-import { bytesFor, unsupported } from './samples.js';
+import { bytesFor, unsupported } from '../streams.js';
 
 /** A checked codestream, ready for a wrapper. */
 export interface Codestream {

@@ -1,8 +1,9 @@
 import { ybrToRgb } from '../../samples.js';
 import type { EncodeContext, EncodedFrame, PixelFormat } from '../codec.js';
 import { Marker, segments } from '../jpeg/markers.js';
+import { unsupported } from '../streams.js';
 import { type Encoder, Library, runEncoder } from './library.js';
-import { checkEncodable, qualityOf, unsupported } from './samples.js';
+import { checkEncodable, qualityOf } from './samples.js';
 
 interface JpegEncoder extends Encoder {
   setProgressive(progressive: number): void;

@@ -12,9 +12,10 @@ import {
   rowsOf,
   segments,
 } from '../jpeg/markers.js';
+import { unsupported } from '../streams.js';
 import { encode, encoding, NAME } from './libjpeg-turbo-encode.js';
 import { type Decoder, join, Library } from './library.js';
-import { copyOut, unsupported } from './samples.js';
+import { copyOut } from './samples.js';
 
 /** The binary's constants, its message templates among them, lie below this address. */
 const CONSTANTS_END = 65536;

@@ -2,18 +2,16 @@ import { bytesOf } from '../../../base/bytes.js';
 import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
 import { findBox, viewOf } from '../jpeg-2000/codestream.js';
+import { bytesFor, plainColorSpace, unsupported } from '../streams.js';
 import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
 import {
-  bytesFor,
   checkEncodable,
   copyOut,
   frameInfo,
   type PreparedSamples,
-  plainColorSpace,
   prepareSamples,
   qualityOf,
   quantizationStep,
-  unsupported,
 } from './samples.js';
 
 interface JxlEncoder extends Encoder {

@@ -2,10 +2,11 @@ import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
 import { peekHeader } from '../jpeg-2000/codestream.js';
 import { JPEG_2000_SYNTAXES, NAME } from '../jpeg-2000/frame.js';
+import { unsupported } from '../streams.js';
 import { type Codestream, finishFrame, openCodestream } from './jpeg-2000-decode.js';
 import { type CodingTask, CPRL, encodeCodestream, RPCL } from './jpeg-2000-encode.js';
 import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
-import { copyOut, qualityOf, unsupported } from './samples.js';
+import { copyOut, qualityOf } from './samples.js';
 
 interface J2kEncoder extends Encoder {
   setDecompositions(levels: number): void;

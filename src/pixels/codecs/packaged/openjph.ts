@@ -4,11 +4,12 @@ import { inspectSamples } from '../../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext, EncodedFrame } from '../codec.js';
 import { Cod, peekHeader, viewOf } from '../jpeg-2000/codestream.js';
 import { HTJ2K_SYNTAXES } from '../jpeg-2000/frame.js';
+import { unsupported } from '../streams.js';
 import { type Codestream, finishFrame, openCodestream } from './jpeg-2000-decode.js';
 import { CPRL, encodeCodestream, RPCL } from './jpeg-2000-encode.js';
 import { type Decoder, type Encoder, Library, runDecoder, runEncoder } from './library.js';
 import { decodeWithOpenjpeg, openjpeg } from './openjpeg.js';
-import { copyOut, quantizationStep, samplesOf, unsupported } from './samples.js';
+import { copyOut, quantizationStep, samplesOf } from './samples.js';
 
 interface HtDecoder extends Decoder {
   getLastErrorMessage(): string;

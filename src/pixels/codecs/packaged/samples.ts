@@ -1,6 +1,7 @@
 // Moves samples between dicomet's layout and what the wrappers take and give.
 import { DicomError } from '../../../base/dicom-error.js';
 import type { DecodeContext, EncodeContext, PixelFormat } from '../codec.js';
+import { bytesFor, unsupported } from '../streams.js';
 import type { FrameInfo } from './library.js';
 
 const DEFAULT_QUALITY = 90;
@@ -8,7 +9,6 @@ const DEFAULT_QUALITY = 90;
 /** The wrappers keep up to 8 bits in a byte, and up to 16 in a word. */
 export type Samples = Uint8Array | Uint16Array;
 
-export const bytesFor = (precision: number): number => Math.ceil(precision / 8);
 export const newSamples = (length: number, precision: number): Samples =>
   precision > 8 ? new Uint16Array(length) : new Uint8Array(length);
 
@@ -17,23 +17,12 @@ export function samplesOf(bytes: Uint8Array, precision: number): Samples {
   return precision > 8 ? new Uint16Array(bytes.buffer, bytes.byteOffset, bytes.length / 2) : bytes;
 }
 
-export function unsupported(format: string, what: string): DicomError {
-  return new DicomError('unsupported', `The ${format} codec does not support ${what}`);
-}
-
 /** The one copy out of a codec's heap. Some wrappers have made it already, and give an array with its own buffer. */
 export function copyOut(decoded: Uint8Array, context: DecodeContext): Uint8Array {
   if (decoded.buffer.byteLength === decoded.length) return new Uint8Array(decoded.buffer);
   const bytes = context.allocate(decoded.length);
   bytes.set(decoded);
   return bytes;
-}
-
-/** The color space of a stream that does not have three components. */
-export function plainColorSpace(count: number, { format, warn }: DecodeContext): string {
-  if (count > 1 || !/^(RGB|YBR|XYB)/.test(format.photometric)) return format.photometric;
-  warn('stream-color', `Photometric Interpretation is ${format.photometric}, but the stream has one component`);
-  return 'MONOCHROME2';
 }
 
 /** Whether samples that would fit a byte have a word. Other toolkits then need a stream of 16 bits. */
