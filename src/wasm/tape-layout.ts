@@ -54,7 +54,5 @@ export const OFFSET_HIGH_SHIFT = 11;
 export const VR_LETTERS = '--AEASATCSDADSDTFDFLISLOLTPNSHSLSSSTTMUIULUSOBOWSQUNODOFOLOVSVUCURUTUV';
 export const VR_NONE = 0;
 export const FIRST_LONG_VR = 22;
-export const VR_OB = 22;
-export const VR_OW = 23;
 export const VR_SQ = 24;
 export const VR_UN = 25;

@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { timeLeft } from '../../src/cli/shared/terminal.js';
 import { parse } from '../../src/index.js';
 import { element, encode, imageFile, item, part10, sequence } from '../builders/file.mjs';
+import { zipOf } from '../builders/zip.mjs';
 import { archive, digestsOf, image, namesIn, place, samplesOf } from '../node/runner/support.js';
 import { dicomet, hasTools, isPosix, python } from '../support/outside.js';
 import { CLI, interrupt } from './process.js';
@@ -31,6 +32,14 @@ test('convert takes a list, and goes to JSON and back', () => {
     ['0/1.dcm', '1/51.dcm'],
   ]);
   expect([...parse(readFileSync(at('back/1/51.dcm'))).get('PixelData')]).toEqual([...samplesOf(51)]);
+});
+
+test.each(['in', 'in.zip'])('no output takes the name of another, from %s', (input) => {
+  const entries = ['a', 'a.dcm', 'b.DCM', 'b.ima'].map((name, i) => ({ name, content: image(i) }));
+  const files = Object.fromEntries(entries.map(({ name, content }) => [`in/${name}`, content]));
+  const at = place({ ...files, 'in.zip': zipOf(entries) });
+  expect(dicomet(['convert', input, 'out', '--to', 'json', '--overwrite'], { cwd: at() }).status).toBe(0);
+  expect(namesIn(at('out'))).toEqual(['a.dcm.json', 'a.json', 'b.ima.json', 'b.json']);
 });
 
 test('frames passes over files without pixels', () => {

@@ -20,8 +20,6 @@ export interface ReadFlags extends HttpFlags {
   characterSet?: string;
 }
 
-export const INPUT_HELP = 'a path, an http(s) URL, or - for standard input';
-
 export const INPUTS_HELP = 'files, folders or zips; or one http(s) URL, or - for standard input';
 
 export const isUrl = (name: string): boolean => /^https?:/i.test(name);

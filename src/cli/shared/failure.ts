@@ -21,7 +21,7 @@ export const FLAG_REMEDIES: Readonly<Record<string, string>> = {
 };
 
 /** The message of a failure, with the command's remedy and the error's code. */
-export function describeFailure(error: unknown): string {
+function describeFailure(error: unknown): string {
   if (!(error instanceof DicomError)) return messageOf(error);
   const { message } = error.option ? amendError(error, { remedy: FLAG_REMEDIES[error.option] }) : error;
   return `${message} [${error.code}]`;

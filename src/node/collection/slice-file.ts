@@ -4,10 +4,8 @@ import { promisify } from 'node:util';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import type { ReadInto } from '../../collection/series/host.js';
 import type { ByteSource } from '../../read/sources/reader.js';
+import { LONGEST_READ } from '../fs/blocking-source.js';
 import { systemPath } from '../fs/walk-folder.js';
-
-/** The most that one system call reads. */
-const LONGEST_READ = 2 ** 30;
 
 const readLater = /* @__PURE__ */ promisify(read);
 

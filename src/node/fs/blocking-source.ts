@@ -5,7 +5,7 @@ import type { ByteSource } from '../../read/sources/reader.js';
 import { statsOf, systemPath } from './walk-folder.js';
 
 /** The most that one system call reads. */
-const LONGEST_READ = 2 ** 30;
+export const LONGEST_READ = 2 ** 30;
 
 /** Fills `bytes` from this offset, or up to the end of the file, and gives the count. */
 export function readInto(descriptor: number, bytes: Uint8Array, offset: number): number {

@@ -140,7 +140,8 @@ export const convertJob: Job<Conversion, FileResult> = {
       const reason = reasonToSkip(dataset, to);
       if (reason) return { kind: 'skipped', reason };
       const warnings = changes.length > 0 ? (await editDataset(dataset, changes)).warnings : [];
-      const name = isForeign(from) || isForeign(to) ? stemOfFile(file) + extensionOf(to) : unwrappedName(file);
+      const name =
+        isForeign(from) || isForeign(to) ? (await stemOfFile(file)) + extensionOf(to) : await unwrappedName(file);
       const path = isForeign(to)
         ? await output.writeStream(name, exportedChunks(dataset, job, { ...options, signal }))
         : await output.writeDataset(name, dataset, options);

@@ -77,11 +77,8 @@ export const editJob: Job<EditJob, FileResult> = {
       const dataset = await file.open({ strict, characterSet });
       if (isDicomdir(dataset)) return { kind: 'skipped', reason: 'dicomdir' };
       const { format, warnings } = await editDataset(dataset, changes);
-      return written(
-        [await output.writeDataset(unwrappedName(file), dataset, { format, allowIncomplete })],
-        dataset,
-        warnings,
-      );
+      const path = await output.writeDataset(await unwrappedName(file), dataset, { format, allowIncomplete });
+      return written([path], dataset, warnings);
     };
   },
 };

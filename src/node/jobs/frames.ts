@@ -162,7 +162,7 @@ export const framesJob: Job<FramesJob, FileResult> = {
       // A folder holds images of every kind, and a window is meant for its gray ones.
       const isGray = dataset.get('PhotometricInterpretation')?.toUpperCase().startsWith('MONOCHROME') ?? true;
       const fitted = isGray || !job.window ? job : { ...job, window: undefined, bits: job.bits ?? 8 };
-      const stem = stemOfFile(file);
+      const stem = await stemOfFile(file);
       const outputs: string[] = [];
       for await (const { suffix, chunks } of frameFiles(dataset, fitted, { path: file.path, workers, signal }))
         outputs.push(output.write(stem + suffix, chunks));

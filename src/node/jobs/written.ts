@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import type { Dataset } from '../../dataset/dataset.js';
 import { DIRECTORY_RECORD_SEQUENCE } from '../../standard/tag.js';
+import { zipEntryAt } from '../collection/inputs.js';
 import { systemPath } from '../fs/walk-folder.js';
 import type { JobFile } from '../runner/job.js';
 
@@ -36,19 +37,29 @@ const EXTENSIONS = ['', '.dcm', '.dicom', '.ima', '.json', '.xml', '.png', '.jpg
 /** A DICOMDIR holds the names and offsets of files as they were, so it is not carried over. */
 export const isDicomdir = (dataset: Dataset): boolean => dataset.has(DIRECTORY_RECORD_SEQUENCE);
 
+/** Whether there is a file at any of these paths, which lie beside `path` in its folder or its zip. */
+async function hasNeighbor(path: string, neighbors: readonly string[]): Promise<boolean> {
+  const isOnDisk = (one: string): boolean => existsSync(systemPath(one));
+  if (isOnDisk(path)) return neighbors.some(isOnDisk);
+  return (await Promise.allSettled(neighbors.map((one) => zipEntryAt(one)))).some(
+    ({ status }) => status === 'fulfilled',
+  );
+}
+
 /** The name of a file's DICOM output. One that was compressed with gzip is written unwrapped, and named so. */
-export function unwrappedName({ name, path }: JobFile): string {
-  const isWrapped = /.\.gz$/i.test(name) && !existsSync(systemPath(path.slice(0, -'.gz'.length)));
+export async function unwrappedName({ name, path }: JobFile): Promise<string> {
+  const isWrapped = /.\.gz$/i.test(name) && !(await hasNeighbor(path, [path.slice(0, -'.gz'.length)]));
   return isWrapped ? name.slice(0, -'.gz'.length) : name;
 }
 
 /** The start of the names of a file's outputs: its name without the extension, unless a neighbor has that stem. */
-export function stemOfFile({ name, path }: JobFile): string {
+export async function stemOfFile({ name, path }: JobFile): Promise<string> {
   const rank = EXTENSIONS.findIndex((extension) => extension && name.toLowerCase().endsWith(extension));
   if (rank < 0) return name;
   const { length } = EXTENSIONS[rank];
-  const isTaken = EXTENSIONS.slice(0, rank).some((other) => existsSync(systemPath(path.slice(0, -length) + other)));
-  return isTaken ? name : name.slice(0, -length);
+  const spellings = new Set(EXTENSIONS.slice(0, rank).flatMap((other) => [other, other.toUpperCase()]));
+  const neighbors = Array.from(spellings, (other) => path.slice(0, -length) + other);
+  return (await hasNeighbor(path, neighbors)) ? name : name.slice(0, -length);
 }
 
 /** Gives each kind of repair once. */

@@ -44,7 +44,7 @@ function linksOf(holders: readonly Dataset[]): { holder: Dataset; element: DataE
  * JSON and XML keep the offsets of a file, and not where its records were. But each record is named by some offset,
  * so the offsets in ascending order belong to the records in theirs. Undefined if the two do not pair off.
  */
-export function inferredPositions(directory: Dataset): number[] | undefined {
+function inferredPositions(directory: Dataset): number[] | undefined {
   const records = directory.element(DIRECTORY_RECORD_SEQUENCE)?.items ?? [];
   const offsets = new Set(linksOf([directory, ...records]).map(({ offset }) => offset));
   return offsets.size === records.length ? [...offsets].sort((a, b) => a - b) : undefined;

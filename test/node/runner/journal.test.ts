@@ -1,10 +1,15 @@
 // What a kill can leave at each step of a file, and what the next worker makes of it.
 import { linkSync, renameSync, writeFileSync } from 'node:fs';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { Journal } from '../../../src/node/runner/journal.js';
 import { Seal } from '../../../src/node/runner/seal.js';
 import { errorOf } from '../../support/expect.js';
 import { namesIn, place } from './support.js';
+
+vi.mock('node:fs', async (original) => {
+  const fs = await original<typeof import('node:fs')>();
+  return { ...fs, writeFileSync: vi.fn(fs.writeFileSync) };
+});
 
 const OUTCOME = { kind: 'written', path: 'in/a' };
 const anywhere = () => undefined;
@@ -44,6 +49,16 @@ test('an output whose name another file has taken does not count as written', ()
   const { open, first, draft } = begun();
   first.enter({ key: 'a', outcome: OUTCOME });
   writeFileSync(draft.target, 'another');
+  expect(open().retire().size).toBe(0);
+});
+
+test('an outcome that a full disk took only in part does not count', () => {
+  const { open, first } = begun();
+  vi.mocked(writeFileSync).mockImplementationOnce((descriptor, line) => {
+    writeFileSync(descriptor, String(line).slice(0, -1));
+    throw Object.assign(new Error('No space left'), { code: 'ENOSPC', syscall: 'write' });
+  });
+  expect(errorOf(() => first.enter({ key: 'a', outcome: OUTCOME })).code).toBe('write-failed');
   expect(open().retire().size).toBe(0);
 });
 
