@@ -25,6 +25,7 @@ const LOSSLESS = [
   'htj2k-lossless',
   'jpeg-xl-lossless',
 ];
+const LOSSY = ['jpeg-baseline', 'jpeg-2000'];
 const CT = { name: 'ct', header: 'CT', rows: 512, columns: 512, bits: 12, noise: 24 };
 const IMAGES = [
   { ...CT, syntaxes: ['explicit', 'big-endian', ...LOSSLESS] },
@@ -35,7 +36,7 @@ const IMAGES = [
     columns: 256,
     bits: 12,
     noise: 60,
-    syntaxes: ['implicit', 'big-endian', ...LOSSLESS],
+    syntaxes: ['implicit', 'big-endian', 'jpeg-2000', ...LOSSLESS],
   },
   { name: 'large', header: 'CT', rows: 1024, columns: 1024, bits: 10, noise: 16, syntaxes: ['rle', 'jpeg-lossless'] },
   {
@@ -110,7 +111,7 @@ export async function generateFiles(onlySyntax) {
   for (const image of IMAGES) {
     const dataset = datasetOf(image);
     for (const transferSyntax of image.syntaxes.filter((syntax) => syntax === (onlySyntax ?? syntax))) {
-      const bytes = await write(dataset, { transferSyntax, lossy: transferSyntax === 'jpeg-baseline' });
+      const bytes = await write(dataset, { transferSyntax, lossy: LOSSY.includes(transferSyntax) });
       files.push({ name: `generated/${image.name}-${transferSyntax}`, bytes });
     }
   }

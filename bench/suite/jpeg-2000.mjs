@@ -74,8 +74,9 @@ const thumbnail = partOfFrame(
   (dataset) => ({
     ours: () => renderFrame(dataset, 0, { size, reduce: 'auto' }),
     async agree(_, ours) {
+      // The low-pass band lies half a coarse pixel off a plain average, so edges differ a little.
       const unreduced = await renderFrame(dataset, 0, { size });
-      return Math.abs(mean(unreduced.data) - mean(ours.data)) < 2;
+      return mean(unreduced.data.map((level, i) => Math.abs(level - ours.data[i]))) < 8;
     },
   }),
 );

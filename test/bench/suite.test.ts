@@ -5,7 +5,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { ctFile, generateFiles } from '../../bench/data/generate.mjs';
 import { locate } from '../../bench/paths.mjs';
 import { bindingWorkloads } from '../../bench/suite/binding.mjs';
-import { bytesOf, COPY } from '../../bench/suite/frames.mjs';
+import { COPY } from '../../bench/suite/frames.mjs';
 import { workloads } from '../../bench/suite/index.mjs';
 import { measure } from '../../bench/suite/measure.mjs';
 import { preparePeers } from '../../bench/suite/peers.mjs';
@@ -15,16 +15,15 @@ const EFFORT = 0.001;
 const host = { read: (path) => readFileSync(locate(path)) };
 const bench = (...args) => spawnSync(process.execPath, [locate('bench/run.mjs'), ...args], { encoding: 'utf8' });
 
-/** The file with another Patient ID, or with its rows of pixels in reverse order. */
+/** The file with another Patient ID, or with its samples in reverse order. */
 async function altered(file, kind) {
-  const { parse, transcode, write } = await import(locate('dist/main-node.js'));
+  const { decodeFrame, parse, transcode, write } = await import(locate('dist/main-node.js'));
   const original = parse(file.bytes);
   if (kind === 'header')
     return { ...file, bytes: await write(original.set('PatientID', 'OTHER').set('Modality', 'OTHER')) };
   const plain = await transcode(original, 'explicit');
-  const pixels = plain.element('PixelData').bytes;
-  plain.set('PixelData', bytesOf(new Uint16Array(pixels.slice().buffer).reverse()));
-  const lossy = file.name.endsWith('baseline');
+  plain.set('PixelData', (await decodeFrame(plain)).data.reverse());
+  const lossy = /(baseline|2000)$/.test(file.name);
   return { ...file, bytes: await write(plain, { transferSyntax: original.transferSyntax, lossy }) };
 }
 
@@ -32,7 +31,7 @@ describe('each workload', () => {
   let files = [];
   beforeAll(async () => {
     await preparePeers(locate('node_modules/dcmjs-codecs/build/dcmjs-native-codecs.wasm'));
-    files = (await generateFiles()).filter(({ name }) => /mr-|baseline/.test(name));
+    files = (await generateFiles()).filter(({ name }) => /mr-|baseline|ct-jpeg-2000/.test(name));
   });
 
   // The bindings need a package of their own.
