@@ -40,7 +40,7 @@ def check(name, source, seed, boxes):
     return dict(source=source, seed=seed, tight=tight, inside=bool(changed.sum() == sum(part.sum() for part in parts)))
 print(json.dumps([check(*one) for one in globals()[kind]()]))`;
 
-describe('a training set', { timeout: 60000 }, () => {
+describe('a training set', () => {
   test.skipIf(!hasTools('pydicom')).each(['coco', 'voc'])('has its count of images, twins and %s boxes', (kind) => {
     const { cwd, burn } = workplace();
     expect(burn('in', 'set', '--count', '6', '--labels', kind)).toMatchObject({ status: 0 });

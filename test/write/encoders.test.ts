@@ -63,7 +63,7 @@ const CASES = [
 ];
 
 describe.skipIf(!hasTools('pydicom', 'gdcmconv', 'dcmdrle', 'dcmdjpeg', 'dcmdjpls'))('other toolkits', () => {
-  it.each(CASES)('read every kind of sample in $transferSyntax', { timeout: 120000 }, async (given) => {
+  it.each(CASES)('read every kind of sample in $transferSyntax', async (given) => {
     const { converters, tolerance = 0, takes = () => true, ...options } = given;
     const folder = temporaryFolder();
     const readings = [];

@@ -132,7 +132,7 @@ describe('pixels that disagree with their description', () => {
   });
 });
 
-describe.skipIf(!hasTools('pydicom'))('loss', { timeout: 60000 }, () => {
+describe.skipIf(!hasTools('pydicom'))('loss', () => {
   const MARK = 'LossyImageCompression';
   const LISTS = ['LossyImageCompressionRatio', 'LossyImageCompressionMethod'];
   async function without(keywords, syntax, options = { lossy: true }) {
@@ -286,7 +286,7 @@ describe('slips', () => {
   });
 });
 
-it('deflating gives one stream, however its input is cut', { timeout: 60000 }, () => {
+it('deflating gives one stream, however its input is cut', () => {
   const input = Uint8Array.from({ length: 2.5 * 2 ** 20 }, (_, i) => (i * i) >> 9);
   const deflate = (cuts) => {
     const deflater = new Deflater();
@@ -311,7 +311,7 @@ describe('frames on other threads', () => {
   it.each([
     ['explicit', 'jpeg-ls-lossless'],
     ['jpeg-ls-lossless', 'explicit'],
-  ])('give the bytes of one thread, from %s to %s', { timeout: 60000 }, async (from, transferSyntax) => {
+  ])('give the bytes of one thread, from %s to %s', async (from, transferSyntax) => {
     const source = await fileOf(large(), from);
     let sent = 0;
     async function* runTasks(tasks) {

@@ -56,7 +56,7 @@ const CASES = [
 describe.skipIf(!hasTools('pydicom', 'gdcmconv', 'dcmconv', 'dcmdrle', 'dcmdjpeg', 'dcmdjpls'))(
   'other toolkits',
   () => {
-    it.each(CASES)('read %j', { timeout: 60000 }, async (options, converter) => {
+    it.each(CASES)('read %j', async (options, converter) => {
       const folder = temporaryFolder();
       const readings = [];
       for (const [name, pixels] of Object.entries(IMAGES)) {

@@ -107,7 +107,7 @@ describe('PNG', () => {
   });
 });
 
-describe.skipIf(!hasTools('pydicom', 'dciodvfy', 'dcmdjpeg'))('JPEG', { timeout: 60000 }, () => {
+describe.skipIf(!hasTools('pydicom', 'dciodvfy', 'dcmdjpeg'))('JPEG', () => {
   const MAKE = `
 import json, numpy, sys
 from PIL import Image

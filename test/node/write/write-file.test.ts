@@ -33,7 +33,7 @@ describe('writeFile', () => {
     expect(readdirSync(folder)).toEqual([]);
   });
 
-  it('transcodes a large image in one pass, to the bytes of write', { timeout: 60000 }, async () => {
+  it('transcodes a large image in one pass, to the bytes of write', async () => {
     const dataset = createImage({
       data: new Uint16Array(20 * 2 ** 20).map((_, i) => i >> 9),
       rows: 1024,
