@@ -1,7 +1,8 @@
 import { chmodSync, mkdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { systemPath, walkFolder } from '../../src/node/fs/walk-folder.js';
+import { systemPath } from '../../src/node/fs/paths.js';
+import { walkFolder } from '../../src/node/fs/walk-folder.js';
 import { isPosix, run, temporaryFolder } from '../support/outside.js';
 
 function tree(...names) {

@@ -13,7 +13,7 @@ import {
 } from '../../burn-text/index.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { Size } from '../../display/picture.js';
-import { isFolder } from '../../node/fs/walk-folder.js';
+import { isFolder } from '../../node/fs/paths.js';
 import { fileExists, makeFolder, writeWholeFile } from '../../node/fs/whole-file.js';
 import { joinPieces } from '../../node/jobs/convert.js';
 import { encodePng, renderPicture } from '../../node/jobs/picture.js';

@@ -6,7 +6,7 @@ import type { DicomJson } from '../../dataset/json/json.js';
 import { completeScan, isTruncated, load } from '../../dataset/store/load.js';
 import { dump } from '../../formats/dump.js';
 import { toDicomJson } from '../../formats/to-json.js';
-import { isRegularFile } from '../../node/fs/walk-folder.js';
+import { isRegularFile } from '../../node/fs/paths.js';
 import { jsonText } from '../../node/jobs/json-text.js';
 import { describeTag } from '../../standard/dictionary.js';
 import { isPrivateTag } from '../../standard/tag.js';

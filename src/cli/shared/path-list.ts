@@ -4,7 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { decodeTextFile } from '../../base/text-file.js';
-import { pathOfBytes, systemPath } from '../../node/fs/walk-folder.js';
+import { pathOfBytes, systemPath } from '../../node/fs/paths.js';
 
 export const LINE_END = /\r\n|\r|\n/;
 

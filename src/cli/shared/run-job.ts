@@ -1,6 +1,6 @@
 // Runs convert, edit or frames over many files, and sums up their warnings.
 import { existsSync } from 'node:fs';
-import { isFolder } from '../../node/fs/walk-folder.js';
+import { isFolder } from '../../node/fs/paths.js';
 import type { FileResult } from '../../node/jobs/written.js';
 import type { Job, Outcome } from '../../node/runner/job.js';
 import type { Run } from '../../node/runner/options.js';

@@ -5,7 +5,7 @@ import { sep } from 'node:path';
 import { type Command, Option } from 'commander';
 import { printable } from '../../base/printable.js';
 import { holdsFiles } from '../../node/collection/inputs.js';
-import { isFolder } from '../../node/fs/walk-folder.js';
+import { isFolder } from '../../node/fs/paths.js';
 import { fileExists } from '../../node/fs/whole-file.js';
 import type { Outcome } from '../../node/runner/job.js';
 import type { Run, RunCounts } from '../../node/runner/options.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { DicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { foldPath } from '../../collection/dicomdir/file-id.js';
-import { isWithin, realPath } from '../fs/walk-folder.js';
+import { isWithin, realPath } from '../fs/paths.js';
 
 /** Looks paths up in any letter case, listing each folder once. */
 export class FileSetFolder {

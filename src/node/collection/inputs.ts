@@ -6,7 +6,8 @@ import { DicomError, inContext, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { SIGNATURE_SIZE, startsAsZip } from '../../collection/zip/signature.js';
 import type { ZipEntry, ZipOptions } from '../../collection/zip/zip.js';
-import { type FoundFile, isFolder, statsOf, systemPath, walkFolder } from '../fs/walk-folder.js';
+import { isFolder, statsOf, systemPath } from '../fs/paths.js';
+import { type FoundFile, walkFolder } from '../fs/walk-folder.js';
 import type { ZipFile } from './zip-file.js';
 
 /** False for whatever cannot be read; the attempt to use it then names the cause. */

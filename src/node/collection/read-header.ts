@@ -9,7 +9,7 @@ import { datasetOf, emptyInput, inflatesTooFar, scanDeflated } from '../../read/
 import { beginScan, feedScan, reportedOffset, type ScanPlan } from '../../read/scanner.js';
 import { takeTape } from '../../read/take-tape.js';
 import { OPTION_PAUSE_AT_FRAGMENTS, STATUS_DEFLATED, STATUS_NEED_BYTES } from '../../wasm/scan-protocol.js';
-import { systemPath } from '../fs/walk-folder.js';
+import { systemPath } from '../fs/paths.js';
 import { zipEntryAt } from './inputs.js';
 
 const WINDOW = 16384;

@@ -5,7 +5,7 @@ import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import type { ReadInto } from '../../collection/series/host.js';
 import type { ByteSource } from '../../read/sources/reader.js';
 import { LONGEST_READ } from '../fs/blocking-source.js';
-import { systemPath } from '../fs/walk-folder.js';
+import { systemPath } from '../fs/paths.js';
 
 const readLater = /* @__PURE__ */ promisify(read);
 

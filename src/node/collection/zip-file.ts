@@ -8,7 +8,7 @@ import { readZipDirectory, type ZipRecord } from '../../collection/zip/directory
 import type { Gunzip } from '../../collection/zip/gzip.js';
 import { ZipEntry, type ZipOptions } from '../../collection/zip/zip.js';
 import type { ByteSource } from '../../read/sources/reader.js';
-import { systemPath } from '../fs/walk-folder.js';
+import { systemPath } from '../fs/paths.js';
 
 export interface ZipFile {
   /** By name, in name order. */

@@ -7,7 +7,8 @@ import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { textAt } from '../../deidentify/file.js';
 import { DEIDENTIFICATION_METHOD } from '../../standard/tag.js';
 import { listInputs } from '../collection/inputs.js';
-import { isFolder, isRegularFile, isWithin, resolvedPath, systemPath, walkFolder } from '../fs/walk-folder.js';
+import { isFolder, isRegularFile, isWithin, resolvedPath, systemPath } from '../fs/paths.js';
+import { walkFolder } from '../fs/walk-folder.js';
 import { fileExists } from '../fs/whole-file.js';
 import { open } from '../open.js';
 

@@ -2,7 +2,7 @@
 
 import { createReadStream, existsSync, renameSync, rmdirSync, unlinkSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
-import { systemPath } from '../fs/walk-folder.js';
+import { systemPath } from '../fs/paths.js';
 import { fileExists, makeFolder, writeFailure, writeWholeFile } from '../fs/whole-file.js';
 
 export class Quarantine {

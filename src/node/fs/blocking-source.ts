@@ -2,7 +2,7 @@
 import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { DicomError } from '../../base/dicom-error.js';
 import type { ByteSource } from '../../read/sources/reader.js';
-import { statsOf, systemPath } from './walk-folder.js';
+import { statsOf, systemPath } from './paths.js';
 
 /** The most that one system call reads. */
 export const LONGEST_READ = 2 ** 30;

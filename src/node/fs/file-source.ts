@@ -7,7 +7,7 @@ import { printable } from '../../base/printable.js';
 import type { Source } from '../../read/open.js';
 import type { ByteSource } from '../../read/sources/reader.js';
 import { LONGEST_READ } from './blocking-source.js';
-import { systemPath } from './walk-folder.js';
+import { systemPath } from './paths.js';
 
 async function readUnchanged(handle: FileHandle, before: Stats, offset: number, length: number): Promise<Uint8Array> {
   const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);

@@ -16,7 +16,8 @@ import { basename, dirname, join } from 'node:path';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { throwIfAborted } from '../../base/task.js';
-import { DRAFT_NAME, isSameFile, realPath, systemPath } from './walk-folder.js';
+import { isSameFile, realPath, systemPath } from './paths.js';
+import { DRAFT_NAME } from './walk-folder.js';
 
 export interface WholeFileOptions {
   /** Replace a file that is already there. Without it, that is a `file-exists` error. */

@@ -6,7 +6,7 @@ import { completeScan } from '../../dataset/store/load.js';
 import { planScan } from '../../read/options.js';
 import type { WriteOptions } from '../../write/options.js';
 import { diskPathOf } from '../collection/inputs.js';
-import { systemPath } from '../fs/walk-folder.js';
+import { systemPath } from '../fs/paths.js';
 import type { Job } from '../runner/job.js';
 import { type AttributeChange, applyChange, type Change, parseChanges } from './changes.js';
 import {

@@ -12,7 +12,7 @@ import { encodedFrame } from '../../pixels/stored-frame.js';
 import { planScan } from '../../read/options.js';
 import { isVideoSyntax, syntaxOf } from '../../standard/transfer-syntax.js';
 import { blockingSource } from '../fs/blocking-source.js';
-import { isRegularFile } from '../fs/walk-folder.js';
+import { isRegularFile } from '../fs/paths.js';
 import { open } from '../open.js';
 import type { Job } from '../runner/job.js';
 import { EVERY_CORE, runOnWorkers, type ThreadOptions } from '../workers/pool.js';

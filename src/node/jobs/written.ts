@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import type { Dataset } from '../../dataset/dataset.js';
 import { DIRECTORY_RECORD_SEQUENCE } from '../../standard/tag.js';
 import { zipEntryAt } from '../collection/inputs.js';
-import { systemPath } from '../fs/walk-folder.js';
+import { systemPath } from '../fs/paths.js';
 import type { JobFile } from '../runner/job.js';
 
 /** How a job reads DICOM files. */

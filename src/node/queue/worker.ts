@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { checkObject, checkString, wrongArgument } from '../../base/arguments.js';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
-import { isFolder, realPath } from '../fs/walk-folder.js';
+import { isFolder, realPath } from '../fs/paths.js';
 import { Pool } from '../workers/pool.js';
 import { briefly, QUEUE_NAME, reachQueue } from './connection.js';
 import { type QueuedBatch, type QueuedReply, runQueued } from './queued-batch.js';

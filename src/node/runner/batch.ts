@@ -6,7 +6,7 @@ import { printable } from '../../base/printable.js';
 import { throwIfAborted } from '../../base/task.js';
 import { diskPathOf, readInput } from '../collection/inputs.js';
 import { blockingSource, readInto } from '../fs/blocking-source.js';
-import { isWithin, resolvedPath, systemPath } from '../fs/walk-folder.js';
+import { isWithin, resolvedPath, systemPath } from '../fs/paths.js';
 import { open } from '../open.js';
 import { loadJob } from '../workers/jobs.js';
 import {

@@ -5,7 +5,7 @@ import { dirname, relative, resolve, sep } from 'node:path';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { diskPathOf, holdsFiles, listInputs } from '../collection/inputs.js';
-import { isFolder, isWithin, resolvedPath, systemPath } from '../fs/walk-folder.js';
+import { isFolder, isWithin, resolvedPath, systemPath } from '../fs/paths.js';
 import { type Input, refusal } from './job.js';
 
 /** The deepest folder that holds them all. */

@@ -2,7 +2,7 @@
 // nor leaves a draft behind. Each draft is entered before it is made, and each outcome before its drafts get their names.
 import { closeSync, constants, fstatSync, ftruncateSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { DicomError } from '../../base/dicom-error.js';
-import { systemPath } from '../fs/walk-folder.js';
+import { systemPath } from '../fs/paths.js';
 import { type DraftPlace, publishDraft, removeDraft, writeFailure } from '../fs/whole-file.js';
 import type { Outcome } from './job.js';
 import type { Seal } from './seal.js';

@@ -8,7 +8,7 @@ import { encodeFile } from '../../write/encoding/encode.js';
 import type { WriteOptions } from '../../write/options.js';
 import { hasSource } from '../../write/prepare.js';
 import { fileChunks } from '../../write/write.js';
-import { isSameFile, isWithin, systemPath } from '../fs/walk-folder.js';
+import { isSameFile, isWithin, systemPath } from '../fs/paths.js';
 import {
   type DraftPlace,
   fileExists,

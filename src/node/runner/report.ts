@@ -1,7 +1,7 @@
 // The report of a run: a line of JSON for each input, in their order, appended as the work goes.
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { terminalSafeJson } from '../../base/printable.js';
-import { systemPath } from '../fs/walk-folder.js';
+import { systemPath } from '../fs/paths.js';
 import { fileExists, writeFailure } from '../fs/whole-file.js';
 
 const REPORT_VERSION = 1;

@@ -2,7 +2,7 @@
 import { relative, resolve } from 'node:path';
 import { amendError, DicomError } from '../../base/dicom-error.js';
 import { throwIfAborted } from '../../base/task.js';
-import { isWithin, resolvedPath } from '../fs/walk-folder.js';
+import { isWithin, resolvedPath } from '../fs/paths.js';
 import { makeFolder } from '../fs/whole-file.js';
 import { EVERY_CORE, runOnWorkers } from '../workers/pool.js';
 import { type Batch, type BatchResult, BatchRunner, type Task } from './batch.js';

@@ -4,7 +4,7 @@ import { Random } from '../../burn-text/random.js';
 import { frameCount } from '../../pixels/image.js';
 import { parse } from '../../read/parse.js';
 import { diskPathOf, readInput } from '../collection/inputs.js';
-import { isRegularFile } from '../fs/walk-folder.js';
+import { isRegularFile } from '../fs/paths.js';
 import { open } from '../open.js';
 import type { Input } from '../runner/job.js';
 import type { Sample } from './job.js';

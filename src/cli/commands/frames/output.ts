@@ -1,7 +1,7 @@
 // Where the commands that write pictures put them.
 
 import { basename } from 'node:path';
-import { isSameFile } from '../../../node/fs/walk-folder.js';
+import { isSameFile } from '../../../node/fs/paths.js';
 import { isUrl, refuse } from '../../shared/arguments.js';
 
 /** The start of the names of an input's files. Only a DICOM extension is dropped: many files are named by a UID. */
