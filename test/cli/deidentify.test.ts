@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
@@ -110,15 +110,21 @@ describe.skipIf(!isPosix)('when it is cut short', () => {
   test.each(['SIGKILL', 'SIGINT'])('%s leaves only whole outputs, and the input as it was', async (signal) => {
     const { input, output } = folderOf({ ...many(6, 2100), ...many(2, 1500) });
     const before = hashesOf(input);
-    const child = spawn(process.execPath, [...COMMAND, input, output, '--workers', '1'], { stdio: 'ignore' });
-    const ended = once(child, 'exit');
     const isWriting = () => {
       const names = existsSync(output) ? readdirSync(output, { recursive: true }) : [];
       return names.some(isDraft) && names.some((name) => name.endsWith('.dcm'));
     };
-    while (child.exitCode === null && !isWriting()) await sleep(1);
-    child.kill(signal);
-    expect(await ended).toEqual(signal === 'SIGKILL' ? [null, signal] : [130, null]);
+    // On a busy machine a run can end before it is caught at a draft.
+    let ending = [0];
+    for (let tries = 5; tries > 0 && ending[0] === 0; tries--) {
+      rmSync(output, { recursive: true, force: true });
+      const child = spawn(process.execPath, [...COMMAND, input, output, '--workers', '1'], { stdio: 'ignore' });
+      const ended = once(child, 'exit');
+      while (child.exitCode === null && !isWriting()) await sleep(1);
+      child.kill(signal);
+      ending = await ended;
+    }
+    expect(ending).toEqual(signal === 'SIGKILL' ? [null, signal] : [130, null]);
     for (const [name, bytes] of Object.entries(contentsOf(output))) {
       expect(holds(bytes, 'Doe^Jane')).toBe(false);
       if (signal === 'SIGINT' || !isDraft(name)) expect([isDraft(name), parse(bytes).warnings]).toEqual([false, []]);

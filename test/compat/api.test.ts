@@ -69,7 +69,7 @@ describe('the entry', () => {
       write: false,
       metafile: true,
     });
-    const inputs = Object.keys(metafile.inputs).join();
+    const inputs = Object.keys(Object.values(metafile.outputs)[0].inputs).join();
     expect(inputs).toContain('build/scan');
     expect(inputs).not.toMatch(/dictionary|keywords/);
   });

@@ -1,7 +1,7 @@
 import { deflateRawSync } from 'node:zlib';
 import { afterEach, expect, test, vi } from 'vitest';
 import { nativeZlib } from '../../src/base/zlib.js';
-import { parse } from '../../src/node/main.js';
+import { parse } from '../../src/node/reader.js';
 import { element, encode, part10 } from '../builders/file.mjs';
 import { codesOf, errorOf } from '../support/expect.js';
 

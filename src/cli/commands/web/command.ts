@@ -51,6 +51,7 @@ export function addWebCommand(program: Command): void {
     .argument('<url>', SERVICE_HELP)
     .argument('<inputs...>', 'files, folders or zips')
     .action(async (url, inputs, flags) => (await import('./put.js')).runPut(url, inputs, flags));
+  addExamples(web, [`web search ${EXAMPLE}`, 'web help get']);
   addExamples(addHttpFlags(search), [
     `web search ${EXAMPLE} --match PatientID=42`,
     `web search ${EXAMPLE} series --match Modality=CT --json`,
