@@ -8,8 +8,9 @@ const REPORT = 'docs/api.txt';
 /** The name of each entry's declarations, by the specifier that a program imports. */
 const ENTRIES = Object.fromEntries(
   Object.entries(JSON.parse(readFileSync('package.json', 'utf8')).exports)
-    .filter(([, { types }]) => types)
-    .map(([path, { types }]) => [`dicomet${path.slice(1)}`, basename(types.import ?? types, '.d.ts')]),
+    .map(([path, conditions]) => [`dicomet${path.slice(1)}`, (conditions.import ?? conditions).types])
+    .filter(([, types]) => types)
+    .map(([entry, types]) => [entry, basename(types, '.d.ts')]),
 );
 
 const paths = readdirSync('dist')

@@ -40,9 +40,12 @@ test('publint has nothing to say', () => {
 });
 
 test('the types are right under every module resolution', () => {
-  expect(runIn('.', tool('attw'), '--format=ascii', '--no-definitely-typed', inject('tarball'))).toContain(
-    'No problems found',
-  );
+  const check = (...flags) =>
+    runIn('.', tool('attw'), inject('tarball'), '--format=ascii', '--no-definitely-typed', ...flags);
+  // Cornerstone has no CommonJS build, and so neither have our entries for it.
+  const forCornerstone = ['cornerstone', 'cornerstone/worker'];
+  expect(check('--exclude-entrypoints', ...forCornerstone)).toContain('No problems found');
+  expect(check('--profile', 'esm-only', '--entrypoints', ...forCornerstone)).toMatch(/node16 \(from ESM\): 🟢/);
 });
 
 describe('a consumer project', () => {
@@ -80,13 +83,13 @@ test('everything bundled has its copyright line and terms in the notices', () =>
   );
   const packages = code.join('\n').match(/(?<=^\/\/ .*node_modules\/)(@[^/]+\/)?[^/]+/gm);
   // These are minified, and so are not named in the code.
-  packages.push('node-forge', 'opentype.js');
+  packages.push('node-forge', 'opentype.js', '@zip.js/zip.js');
   expect(packages).toContain('fflate');
   const compiled = ['libjpeg-turbo', 'CharLS', 'OpenJPEG', 'OpenJPH', 'libjxl', 'Highway', 'skcms', 'Brotli', 'Arimo'];
   for (const name of new Set([...packages, ...compiled])) {
     const notice = notices.find((text) => text.trimStart().startsWith(name));
     expect(notice, name).toMatch(/copyright/i);
-    expect(notice, name).toMatch(/PROVIDED\s.*AS IS/s);
+    expect(notice, name).toMatch(/provide[ds]\s.*AS IS/is);
   }
   expect(notices.join()).toContain('based in part on the work of the Independent JPEG Group');
 });
