@@ -65,6 +65,14 @@ const requireChunks = {
   }),
 };
 
+/** zip.js can import a codec by its URL. Minifying drops the comments that keep bundlers from warning of that. */
+const markUrlImports = {
+  name: 'mark-url-imports',
+  renderChunk: (code) => ({
+    code: code.replace(/\bimport\((?=\w+\))/g, '$&/* webpackIgnore: true */ /* @vite-ignore */'),
+  }),
+};
+
 const common = {
   // One copy of each class and of the codec registry, whichever entries a program loads.
   splitting: true,
@@ -91,7 +99,14 @@ const common = {
 const entry = { ...publicEntries, 'main-node': 'src/node/main.ts' };
 
 export const code = [
-  { ...common, entry: ['src/libraries/*.ts'], format: 'esm', outDir: 'dist/assets', minify: true },
+  {
+    ...common,
+    entry: ['src/libraries/*.ts'],
+    format: 'esm',
+    outDir: 'dist/assets',
+    minify: true,
+    plugins: [markUrlImports],
+  },
   { ...common, entry: { ...entry, ...cornerstoneEntries }, format: 'esm', esbuildPlugins: [shareAssets] },
   {
     ...common,

@@ -5,7 +5,7 @@ import { embed } from './kernels.mjs';
 const PACKAGE = 'node_modules/@expo-google-fonts/arimo';
 
 export function buildFont() {
-  embed(`${PACKAGE}/400Regular/Arimo_400Regular.ttf`, 'build/assets/default-font', 'base64');
+  embed(`${PACKAGE}/400Regular/Arimo_400Regular.ttf`, 'build/assets/default-font');
   const license = readFileSync(`${PACKAGE}/LICENSE_FONT`, 'utf8').trim();
   writeFileSync('build/font-notices.txt', `Arimo (OFL-1.1)\n\n${license}\n`);
 }

@@ -1,14 +1,16 @@
 // Compiles each assembly/modules/NAME.ts to build/NAME.wasm, and to build/NAME.js, which embeds it.
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
+import { deflateRawSync } from 'node:zlib';
 import { unlessCurrent } from './stamp.mjs';
 
 export const kernelNames = () => readdirSync('assembly/modules').map((file) => basename(file, '.ts'));
 
-/** Writes a module whose default export is a file's bytes as text. */
-export function embed(file, module, encoding) {
-  writeFileSync(`${module}.js`, `export default '${readFileSync(file).toString(encoding)}';\n`);
-  writeFileSync(`${module}.d.ts`, 'declare const text: string;\nexport default text;\n');
+/** Writes a module whose default export is a file's bytes, as src/base/embedded.ts unpacks them. */
+export function embed(file, module) {
+  const packed = deflateRawSync(readFileSync(file), { level: 9 }).toString('base64');
+  writeFileSync(`${module}.js`, `export default '${packed}';\n`);
+  writeFileSync(`${module}.d.ts`, 'declare const packed: string;\nexport default packed;\n');
 }
 
 async function compile(name, inputs) {
@@ -26,7 +28,6 @@ async function compile(name, inputs) {
 export async function buildKernels() {
   for (const name of kernelNames()) {
     await unlessCurrent(name, `build/${name}.wasm`, ['asconfig.json'], (inputs) => compile(name, inputs));
-    // Hexadecimal keeps the bytes aligned, so it gzips smaller than base64.
-    embed(`build/${name}.wasm`, `build/${name}`, 'hex');
+    embed(`build/${name}.wasm`, `build/${name}`);
   }
 }

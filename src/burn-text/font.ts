@@ -1,9 +1,9 @@
 // Fonts, and the outlines of a text.
 
 import type { Font, Glyph, PathCommand } from 'opentype.js';
-import { decodeBase64 } from '../base/base64.js';
 import { type BytesInput, bytesOf } from '../base/bytes.js';
 import { DicomError, toDicomError } from '../base/dicom-error.js';
+import { unpackEmbedded } from '../base/embedded.js';
 import { phrase, quote } from '../base/phrase.js';
 import type { Contour, Point } from './rasterize.js';
 
@@ -14,7 +14,7 @@ const parsedFonts = /* @__PURE__ */ new WeakMap<object, Font>();
 let builtInBytes: Uint8Array | undefined;
 
 export async function defaultFontBytes(): Promise<Uint8Array> {
-  builtInBytes ??= decodeBase64((await import('../../build/assets/default-font.js')).default);
+  builtInBytes ??= unpackEmbedded((await import('../../build/assets/default-font.js')).default);
   return builtInBytes;
 }
 

@@ -1,7 +1,7 @@
 // Drives the scanning kernel. There is one instance; a scan that waits for bytes is parked if another needs it.
 // It knows nothing of the dictionary, so that the dicom-parser entry can do without one.
 
-import hex from '../../build/scan.js';
+import packed from '../../build/scan.js';
 import { joinBytes } from '../base/bytes.js';
 import { DicomError, raiseLimit } from '../base/dicom-error.js';
 import { Kernel, type KernelExports, type Scratch } from '../wasm/kernel.js';
@@ -76,7 +76,7 @@ const MOST_CACHED_ROWS = 1024;
 const NO_REPAIRS: readonly Repair[] = [];
 const REPORT = protocol.REPORT_AT / 4;
 
-const kernel = /* @__PURE__ */ new Kernel<ScanExports>('scan', hex);
+const kernel = /* @__PURE__ */ new Kernel<ScanExports>('scan', packed);
 let scratch: Scratch<ScanExports>;
 let heap: Uint8Array<ArrayBuffer> | undefined;
 let heapWords: Uint32Array<ArrayBuffer>;

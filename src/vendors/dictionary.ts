@@ -1,6 +1,4 @@
-import { inflateSync } from 'fflate';
-import { decodeBase64 } from '../base/base64.js';
-import { nativeZlib } from '../base/zlib.js';
+import { unpackEmbedded } from '../base/embedded.js';
 import type { PrivateDefinition, PrivateDictionary } from '../dataset/values/stored-value.js';
 import { makeTag } from '../standard/tag.js';
 import type { VR } from '../standard/vr.js';
@@ -9,8 +7,7 @@ import { CREATORS, ELEMENTS } from './dictionary.generated.js';
 let paragraphs: string[] | undefined;
 
 function definitionsOf(creatorIndex: number): PrivateDictionary[string] {
-  const inflate = nativeZlib()?.inflateRawSync ?? inflateSync;
-  paragraphs ??= new TextDecoder().decode(inflate(decodeBase64(ELEMENTS))).split('\n\n');
+  paragraphs ??= new TextDecoder().decode(unpackEmbedded(ELEMENTS)).split('\n\n');
   const definitions: Record<number, PrivateDefinition> = {};
   for (const line of paragraphs[creatorIndex].split('\n')) {
     const tag = makeTag(Number.parseInt(line.slice(0, 4), 16), Number.parseInt(line.slice(4, 6), 16));

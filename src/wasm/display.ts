@@ -1,4 +1,4 @@
-import hex from '../../build/display.js';
+import packed from '../../build/display.js';
 import { Kernel, type KernelExports } from './kernel.js';
 
 /** See assembly/display. `type` is a SAMPLE_* number and `size` is the bytes in a sample. */
@@ -16,4 +16,4 @@ export interface DisplayExports extends KernelExports {
   filterRow(sums: number, target: number, count: number, channels: number, size: number, taps: number): void;
 }
 
-export const displayKernel = /* @__PURE__ */ new Kernel<DisplayExports>('display', hex);
+export const displayKernel = /* @__PURE__ */ new Kernel<DisplayExports>('display', packed);

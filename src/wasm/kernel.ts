@@ -1,4 +1,5 @@
 import { DicomError, messageOf, toDicomError } from '../base/dicom-error.js';
+import { unpackEmbedded } from '../base/embedded.js';
 
 const PAGE_SIZE = 65536;
 /** An instance whose memory has grown past this is dropped after use, since Wasm memory never shrinks. */
@@ -34,13 +35,6 @@ export function init(modules: KernelModules): void {
   precompiled = { ...precompiled, ...modules };
 }
 
-function decodeHex(hex: string): Uint8Array<ArrayBuffer> {
-  if (globalThis.Buffer) return new Uint8Array(Buffer.from(hex, 'hex'));
-  const bytes = new Uint8Array(hex.length / 2);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = Number.parseInt(hex.slice(2 * i, 2 * i + 2), 16);
-  return bytes;
-}
-
 /** Rounds a size or pointer up to a multiple of 64. */
 export function align(size: number): number {
   return Math.ceil(size / 64) * 64;
@@ -53,7 +47,7 @@ export class Kernel<Exports extends KernelExports> {
 
   constructor(
     private readonly name: string,
-    private readonly hex: string,
+    private readonly packed: string,
   ) {}
 
   /** The instance, with at least `size` bytes from its `base`. What the memory held is kept. */
@@ -85,7 +79,7 @@ export class Kernel<Exports extends KernelExports> {
 
   private instantiate(): Scratch<Exports> {
     try {
-      this.module ??= precompiled[this.name] ?? new WebAssembly.Module(decodeHex(this.hex));
+      this.module ??= precompiled[this.name] ?? new WebAssembly.Module(unpackEmbedded(this.packed));
       const exports = new WebAssembly.Instance(this.module).exports as unknown as Exports;
       this.scratch = { exports, heap: new Uint8Array(exports.memory.buffer), base: align(exports.scratchBase()) };
       return this.scratch;

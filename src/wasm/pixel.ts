@@ -1,4 +1,4 @@
-import hex from '../../build/pixels.js';
+import packed from '../../build/pixels.js';
 import { Kernel, type KernelExports } from './kernel.js';
 
 type Rescale = (
@@ -49,4 +49,4 @@ export interface PixelExports extends KernelExports {
   encodeRleRows(plane: number, length: number, rowLength: number, output: number): number;
 }
 
-export const pixelKernel = /* @__PURE__ */ new Kernel<PixelExports>('pixels', hex);
+export const pixelKernel = /* @__PURE__ */ new Kernel<PixelExports>('pixels', packed);

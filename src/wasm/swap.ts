@@ -1,4 +1,4 @@
-import hex from '../../build/swap.js';
+import packed from '../../build/swap.js';
 import { Kernel, type KernelExports } from './kernel.js';
 import { mapStrips } from './strips.js';
 
@@ -6,7 +6,7 @@ interface SwapExports extends KernelExports {
   flipBytes(at: number, length: number, flip: number): void;
 }
 
-const kernel = /* @__PURE__ */ new Kernel<SwapExports>('swap', hex);
+const kernel = /* @__PURE__ */ new Kernel<SwapExports>('swap', packed);
 
 /**
  * Copies bytes with each index XORed by `flip`: 1, 3 and 7 reverse words of 2, 4 and 8 bytes, and 2 exchanges the

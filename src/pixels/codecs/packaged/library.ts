@@ -1,8 +1,6 @@
-import { inflateSync } from 'fflate';
-import { decodeBase64 } from '../../../base/base64.js';
 import { DicomError, messageOf, toDicomError } from '../../../base/dicom-error.js';
+import { unpackEmbedded } from '../../../base/embedded.js';
 import { printable } from '../../../base/printable.js';
-import { nativeZlib } from '../../../base/zlib.js';
 import { KEPT_MEMORY } from '../../../wasm/kernel.js';
 
 const KEPT_LINES = 16;
@@ -58,8 +56,7 @@ const compiledBuilds = /* @__PURE__ */ new WeakMap<Build, Promise<WebAssembly.Mo
 
 /** A build that holds a decoder and an encoder is compiled once for both. */
 function compile(build: Build, binary: string): Promise<WebAssembly.Module> {
-  const inflate = nativeZlib()?.inflateRawSync ?? inflateSync;
-  const compiled = compiledBuilds.get(build) ?? WebAssembly.compile(inflate(decodeBase64(binary)) as BufferSource);
+  const compiled = compiledBuilds.get(build) ?? WebAssembly.compile(unpackEmbedded(binary));
   compiledBuilds.set(build, compiled);
   return compiled;
 }
