@@ -31,8 +31,11 @@ const MOST_INFLATED_BYTES = 32 << 20;
 const MOST_CELLS = 1 << 24;
 /** A row takes as much memory as this many cells, even if it is empty. */
 const LEAST_WIDTH = 16;
-/** The place of a row or a cell, and the end of its tag if it has no content. */
-const PLACE = /\sr\s*=\s*["']([^"'<]*)["'](?=([^<>]{0,200}\/>)?)/g;
+/**
+ * The place of a row or a cell, and the end of its tag if it has no content. The reader forgives broken XML, so this
+ * must find whatever it could take for a place, even one with no closing quotation mark.
+ */
+const PLACE = /\br\s*=\s*["']([^"']{0,16})(?=(["'](?:\s+\w+="\w*")*\s*\/>)?)/g;
 
 /** The reader fills in every cell up to the last row and column, however few the sheet has. */
 function countCells(xml: string): number {
@@ -40,7 +43,7 @@ function countCells(xml: string): number {
   let [lastRow, width, rows] = [0, LEAST_WIDTH, 0];
   for (const _ of xml.matchAll(/[<:]row[\s/>]/g)) rows++;
   for (const [, place, emptyEnd] of xml.matchAll(PLACE)) {
-    const [, letters, row] = /^([A-Z]{0,3})(\d+)$/.exec(place) ?? [];
+    const [, letters, row] = /^([A-Z]{0,3})(\d{1,7})$/.exec(place) ?? [];
     if (row === undefined) return Number.POSITIVE_INFINITY;
     lastRow = Math.max(lastRow, Number(row));
     const column = [...letters].reduce((sum, letter) => sum * 26 + letter.charCodeAt(0) - 64, 0);

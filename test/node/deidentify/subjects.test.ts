@@ -75,6 +75,9 @@ test.each([
   ['a row past the last', '<row r="4000000000"/>'],
   ['a row number in another notation', "<row r = '4e9'/>"],
   ['many rows below a wide one', `<row r="1"><c r="XFD1"><v>1</v></c></row>${'<row/>'.repeat(2000)}`],
+  ['markup inside a place', '<row r="1"><c r="Ainline<Str3"><v>1</v></c></row>'],
+  ['a place with no space before it', '<row s="1"r="4000000000"/>'],
+  ['a cell that only looks empty', '<row r="900000"><c r="XFD900000" x="/>"><v>1</v></c></row>'],
   ['padding', ' '.repeat(33 << 20)],
 ])('a workbook with %s is refused before it fills the memory', async (_, rows) => {
   const content = `<worksheet><sheetData>${rows}</sheetData></worksheet>`;
