@@ -22,6 +22,12 @@ export function finishDist() {
   writeFileSync('dist/THIRD-PARTY-NOTICES.txt', joinNotices([...packages.map(packageNotice), ...embedded]));
 }
 
+/** The bundler of declarations forgets that this class is exported as a type alone, and so promises a value. */
+export function markTypeOnlyClass() {
+  const text = readFileSync('dist/index.d.ts', 'utf8');
+  writeFileSync('dist/index.d.ts', text.replace(/^(export \{.*?[ ,])((?:\w+ as )?DataElement[ ,])/m, '$1type $2'));
+}
+
 /** CommonJS has the same declarations under another extension, and making them again would double the time. */
 export function copyDeclarations() {
   for (const name of readdirSync('dist').filter((file) => file.endsWith('.d.ts') && !file.startsWith('cornerstone'))) {
