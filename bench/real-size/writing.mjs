@@ -1,4 +1,4 @@
-// A mammogram and a cine through every encoder, pictures and documents in and out, and a training set.
+// A mammogram and a cine through the encoders, pictures and documents in and out, and a training set.
 import assert from 'node:assert/strict';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -78,12 +78,15 @@ const EXACT = [
   ...['jpeg-ls-lossless', 'jpeg-2000-lossless', 'htj2k-lossless', 'htj2k-lossless-rpcl', 'jpeg-xl-lossless'],
 ];
 const LOSSY = ['jpeg-ls', 'jpeg-2000', 'htj2k', 'jpeg-xl', 'jpeg-baseline'];
+/** The other encoders would take minutes each on a gigabyte, and the mammogram tries them. */
+const FOR_CINE = [...EXACT.slice(0, EXACT.indexOf('jpeg-2000-lossless')), 'htj2k-lossless', 'jpeg-baseline'];
+/** Baseline JPEG holds only 8 bits. */
+const FOR_MAMMOGRAM = [...EXACT, ...LOSSY].filter((syntax) => syntax !== 'jpeg-baseline');
 
-async function transcodeAll(site, name, path) {
+async function transcodeAll(site, name, path, syntaxes) {
   const [output, plain] = ['output.dcm', 'plain.dcm'].map((one) => join(site.folder, one));
-  for (const syntax of [...EXACT, ...LOSSY]) {
+  for (const syntax of syntaxes) {
     const isLossy = LOSSY.includes(syntax);
-    if (syntax === 'jpeg-baseline' && name === 'mammogram') continue;
     await site.step(`the ${name} in ${syntax}`, () => {
       site.dicomet('convert', path, output, '--overwrite', '--syntax', syntax, ...(isLossy ? ['--lossy'] : []));
       // No toolkit here reads JPEG XL in DICOM, so we decode that ourselves.
@@ -133,8 +136,8 @@ async function makeTrainingSets(site) {
 
 export default async function writing(site) {
   const mammogram = (await site.mammogram()).path;
-  await transcodeAll(site, 'mammogram', mammogram);
+  await transcodeAll(site, 'mammogram', mammogram, FOR_MAMMOGRAM);
   await convertMedia(site, mammogram);
   await makeTrainingSets(site);
-  await transcodeAll(site, 'cine', (await site.cine()).path);
+  await transcodeAll(site, 'cine', (await site.cine()).path, FOR_CINE);
 }
