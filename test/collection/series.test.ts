@@ -1,11 +1,10 @@
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { decodeSlices, loadVolume, scan, serveFrames, splitSeries } from '../../src/collection/index.js';
 import { loadVolume as loadFolder } from '../../src/node/collection/index.js';
 import { parse } from '../../src/read/parse.js';
 import { element, item, sequence } from '../builders/file.mjs';
-import { corpusFolder, hasCorpus, hasTools, python } from '../support/outside.js';
+import { corpusPath, hasCorpus, hasTools, python } from '../support/outside.js';
 import { AXIAL, all, folderOf, rleFile, rleFrame, sliceFile } from './support.js';
 
 const series = (...slices) => slices.map((given) => parse(sliceFile(typeof given === 'number' ? { z: given } : given)));
@@ -243,8 +242,8 @@ files = sorted(map(pydicom.dcmread, path.iterdir() if path.is_dir() else [path])
 values = [ds.pixel_array * float(ds.get('RescaleSlope', ds.get('DoseGridScaling'))) + float(ds.get('RescaleIntercept', 0)) for ds in files]
 depths = [ds.ImagePositionPatient[2] for ds in files] if path.is_dir() else files[0].GridFrameOffsetVector
 print(json.dumps([numpy.ravel(values).tolist(), list(files[0].ImagePositionPatient), depths[1] - depths[0]]))`;
-      const [values, origin, step] = python(source, join(corpusFolder, name));
-      const volume = await loadFolder(join(corpusFolder, name));
+      const [values, origin, step] = python(source, corpusPath(name));
+      const volume = await loadFolder(corpusPath(name));
       expect([[...volume.data], volume.origin]).toEqual([values, origin]);
       expect(volume.spacing[2]).toBeCloseTo(step);
     },
