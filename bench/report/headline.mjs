@@ -32,6 +32,7 @@ export function headlineChart({ runtimes: [{ name, version, rows }] }) {
   });
   const height = TOP + shown.length * LINE + 8;
   const parts = [
+    '<title>How many times as fast dicomet is as other libraries</title>',
     '<rect width="100%" height="100%" fill="#fff"/>',
     text(16, 26, `Times as fast, in ${name} ${version}. The scale is logarithmic, from 1×.`, 'font-weight="bold"'),
     ...bars,
