@@ -1,26 +1,18 @@
 // Input past each documented limit is refused in a child process whose memory is watched and whose time is capped.
-import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { constants, deflateRawSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { concat, element, encapsulated, encode, hex, imageFile, part10, UNDEFINED } from './builders/file.mjs';
 import { losslessJpeg } from './builders/jpeg.mjs';
 import { rleOfSegments } from './builders/rle.mjs';
-import { temporaryFolder } from './support/outside.js';
+import { runCapped } from './support/capped.js';
 
-const CHILD = `
-import { readFileSync } from 'node:fs';
-import * as dicomet from 'dicomet';
-const actions = {
-  parse: dicomet.parse,
-  decode: (bytes) => dicomet.decodeFrame(dicomet.parse(bytes)),
-  open: (bytes) => dicomet.open(bytes),
-  json: dicomet.fromDicomJson,
-  xml: dicomet.fromDicomXml,
+const ACTIONS = {
+  parse: ({ dicomet, bytes }) => dicomet.parse(bytes),
+  decode: ({ dicomet, bytes }) => dicomet.decodeFrame(dicomet.parse(bytes)),
+  open: ({ dicomet, bytes }) => dicomet.open(bytes),
+  json: ({ dicomet, bytes }) => dicomet.fromDicomJson(bytes),
+  xml: ({ dicomet, bytes }) => dicomet.fromDicomXml(bytes),
 };
-const result = await (async () => actions[process.argv[1]](readFileSync(process.argv[2])))().catch((error) => error);
-console.log(JSON.stringify({ code: result.code, megabytes: process.resourceUsage().maxRSS / 1024 }));`;
 
 const repeat = (bytes, count) => Buffer.alloc(bytes.length * count, bytes);
 const opening = (tag, vr) => encode([element(tag, vr, [], { length: UNDEFINED })]);
@@ -115,11 +107,7 @@ const CASES = [
 ];
 
 test.each(CASES)('%s', (_, action, code, mostMegabytes, build) => {
-  const path = join(temporaryFolder(), 'input');
-  writeFileSync(path, build());
-  const flags = ['--max-old-space-size=128', '--input-type=module', '--eval', CHILD, action, path];
-  const { stdout, stderr } = spawnSync(process.execPath, flags, { encoding: 'utf8', timeout: 60_000 });
-  expect(stderr).toBe('');
-  expect(JSON.parse(stdout).code).toBe(code);
-  expect(JSON.parse(stdout).megabytes).toBeLessThan(mostMegabytes);
+  const result = runCapped(ACTIONS[action], build());
+  expect(result).toMatchObject({ name: 'DicomError', code });
+  expect(result.megabytes).toBeLessThan(mostMegabytes);
 });
