@@ -15,7 +15,12 @@ export async function until(condition) {
 
 export function start(command, args, options = {}) {
   const child = spawn(command, args, options);
-  const watched = { child, output: '', ended: once(child, 'close').then(([status, signal]) => status ?? signal) };
+  // Unlike its exit, the closing of a process comes after the last of its output.
+  const ended = once(child, 'close').then(([status, signal]) => {
+    watched.hasEnded = true;
+    return status ?? signal;
+  });
+  const watched = { child, output: '', hasEnded: false, ended };
   for (const stream of [child.stdout, child.stderr])
     stream.on('data', (text) => {
       watched.output += text;
@@ -31,7 +36,7 @@ export async function untilSaid(processes, words) {
   const all = [processes].flat();
   const speaker = () => all.find(({ output }) => output.includes(words));
   await until(() => {
-    const ended = all.find(({ child }) => child.exitCode !== null);
+    const ended = all.find(({ hasEnded }) => hasEnded);
     if (ended && !speaker()) throw new Error(`A process ended before "${words}": ${ended.output}`);
     return speaker();
   });

@@ -1,32 +1,11 @@
 // Runs on a Redis that each test starts for itself, on loopback.
-import { once } from 'node:events';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { archive, digestsOf, image, place } from '../node/runner/support.js';
-import { dicomet, hasTools, isPosix, run, temporaryFolder } from '../support/outside.js';
+import { dicomet, hasTools, isPosix } from '../support/outside.js';
 import { newGate, start, startDicomet, until, untilSaid } from './process.js';
-
-async function startRedis(given?) {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const port = String(given ?? server.address().port);
-  await once(server.close(), 'close');
-  const redis = start('redis-server', [
-    '--bind',
-    '127.0.0.1',
-    '--port',
-    port,
-    '--save',
-    '',
-    '--dir',
-    temporaryFolder(),
-  ]);
-  await untilSaid(redis, 'Ready to accept');
-  const ask = (...words) => run('redis-cli', '-h', '127.0.0.1', '-p', port, ...words);
-  return { ...redis, port, ask, url: `redis://127.0.0.1:${port}` };
-}
+import { startRedis } from './redis.js';
 
 async function startWorker({ url }, root, flags = [], env = process.env) {
   const worker = startDicomet(['worker', '--queue', url, '--root', root, '--workers', '1', ...flags], { env });
@@ -59,11 +38,10 @@ describe.skipIf(!isPosix || !hasTools('redis-server', 'redis-cli'))('a queue', {
     const journals = () => readdirSync(queued(`out/${state}`)).filter((name) => name.endsWith('.journal'));
     const earlier = journals().length;
     const second = startDicomet([...args, '--resume'], { cwd: queued() });
-    await until(() => journals().length > earlier || second.child.exitCode !== null);
+    await until(() => journals().length > earlier || second.hasEnded);
     gate.moveTo('in/[23]/');
     await gate.untilHeld(workers);
-    redis.child.kill('SIGKILL');
-    await redis.ended;
+    await redis.kill();
     await startRedis(redis.port);
     gate.moveTo('in/3/');
     const victim = await gate.untilHeld(workers);
@@ -130,13 +108,14 @@ describe.skipIf(!isPosix || !hasTools('redis-server', 'redis-cli'))('a queue', {
     expect(await outcomeOf([...args, '--resume'], at)).toMatchObject({ status: 0 });
     dicomet(['deidentify', 'in', 'local', '--key-file', 'key'], { cwd: at() });
     expect([digestsOf(at('out')).length, digestsOf(at('out'))]).toEqual([2, digestsOf(at('local'))]);
+    redis.ask('echo', 'the-last-command');
+    await untilSaid(monitor, 'the-last-command');
     expect(['tasks', KEY, 'Doe-Jane'].map((words) => monitor.output.includes(words))).toEqual([true, false, false]);
   });
 
   test('a Redis that has stopped is named, without its password', async () => {
     const [at, redis] = [place(archive(1)), await startRedis()];
-    redis.child.kill('SIGKILL');
-    await redis.ended;
+    await redis.kill();
     const { output } = await outcomeOf([...CONVERT, '--queue', redis.url.replace('//', '//:hush@')], at);
     expect(output).toContain(`Cannot reach Redis at 127.0.0.1:${redis.port}`);
     expect([output.includes('hush'), existsSync(at('out'))]).toEqual([false, false]);

@@ -1,13 +1,13 @@
-import { spawn, spawnSync } from 'node:child_process';
-import { once } from 'node:events';
+import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { generateArchive } from '../../bench/scale/archive.mjs';
 import { element, item, sequence } from '../builders/file.mjs';
 import { zipOf } from '../builders/zip.mjs';
 import { folderOf, sliceFile } from '../collection/support.js';
-import { dicomet, hasTools, isPosix, run, temporaryFolder } from '../support/outside.js';
+import { dicomet, hasTools, isPosix, run } from '../support/outside.js';
+import { interrupt } from './process.js';
 
 const lines = (text) => text.trim().split(/\r?\n/).sort();
 
@@ -108,12 +108,10 @@ test.skipIf(!isPosix)("the shards' rows together equal one run's, at every level
 test.skipIf(!isPosix).each(['SIGINT', 'SIGKILL'])('leaves no output at %s, and resumes', async (signal) => {
   const { cwd, scan } = small();
   writeFileSync(join(cwd, 'first'), sliceFile({ patient: 'EARLY' }));
-  writeFileSync(join(cwd, 'list'), `first\nin/notes\nin/cut\n${'in/a\n'.repeat(30_000)}`);
-  const args = ['--files-from', 'list', '--out', 'out.jsonl'];
-  const child = spawn(process.execPath, [resolve('dist/cli.cjs'), 'scan', ...args], { cwd });
-  await once(child.stderr, 'data');
-  child.kill(signal);
-  expect(await once(child, 'exit')).toEqual(signal === 'SIGINT' ? [130, null] : [null, signal]);
+  // A signal is seen between batches, so several must follow the file at which the scan is held.
+  writeFileSync(join(cwd, 'list'), `first\nin/notes\n${'in/a\n'.repeat(300)}in/cut\n${'in/a\n'.repeat(600)}`);
+  const args = ['--files-from', 'list', '--out', 'out.jsonl', '--workers', '0'];
+  expect(await interrupt(['scan', ...args], cwd, 'in/cut', signal)).toBe(signal === 'SIGINT' ? 130 : signal);
   expect(readdirSync(cwd)).not.toContain('out.jsonl');
   const unbroken = scan(['--files-from', 'list', '--out', 'whole.jsonl']);
   // What was read before the interruption is not read again.
@@ -144,11 +142,11 @@ test('scans a zip on threads, and refuses one that is encrypted without leaving 
 });
 
 test.skipIf(process.platform !== 'linux' || !hasTools('script'))('draws a bar on a terminal', () => {
-  const folder = temporaryFolder();
-  generateArchive(folder, 300);
+  const folder = folderOf({ a: sliceFile(), b: sliceFile(), c: sliceFile() });
   const command = `"${process.execPath}" dist/cli.cjs scan "${folder}"`;
+  // Only the first draw is certain, and it follows the first file. The later ones depend on the clock.
   expect(spawnSync('script', ['-qec', command, '/dev/null'], { encoding: 'utf8' }).stdout).toMatch(
-    /\[#+\.+\] \d+\/300/,
+    /\[#{10}\.{20}\] 1\/3/,
   );
 });
 
