@@ -4,12 +4,13 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { decodeSlices, loadVolume, serveFrames, splitSeries } from '../../src/collection/index.js';
+import { encodedFrame } from '../../src/index.js';
 import { toNifti } from '../../src/nifti/index.js';
 import * as onNode from '../../src/node/collection/series.js';
 import { open } from '../../src/read/open.js';
 import { parse } from '../../src/read/parse.js';
 import { write } from '../../src/write/index.js';
-import { BIG_ENDIAN, concat, EXPLICIT, part10 } from '../builders/file.mjs';
+import { BIG_ENDIAN, bytesOf, concat, EXPLICIT, encapsulated, part10, seededRandom } from '../builders/file.mjs';
 import { zipOf } from '../builders/zip.mjs';
 import { all, folderOf, sliceFile } from './support.js';
 
@@ -130,8 +131,26 @@ test('a folder may hold files that are not DICOM, even under strict, but none th
   await expect(onNode.loadVolume(folderOf({ ...files, blank }))).rejects.toThrow(/blank: Nothing can be read/);
 });
 
+test('compressed slices of several fragments and sizes go from their files to a thread', async () => {
+  const random = seededRandom(1);
+  const volume = Array.from({ length: 30 }, (_, z) =>
+    Uint16Array.from(wordsOf(z), () => random() * 2 ** (8 + (z % 9))),
+  );
+  const files = volume.map(async (pixels, z) => {
+    const whole = await write(parse(sliceFile({ z, image: LARGE, pixels })), { transferSyntax: 'jpeg-lossless' });
+    const stream = await encodedFrame(parse(whole));
+    const fragments = [stream.subarray(0, 100), stream.subarray(100, 9000), stream.subarray(9000)];
+    const encoding = { uid: parse(whole).transferSyntax };
+    return sliceFile({ z, image: LARGE, encoding, pixels: encapsulated(fragments) });
+  });
+  const folder = folderOf({ ...(await Promise.all(files)) });
+  const { data } = await createRequire(import.meta.url)('dicomet/node').loadVolume(folder, { strict: true });
+  expect(Buffer.compare(bytesOf(data), concat(volume.map(bytesOf)))).toBe(0);
+});
+
 test('slow sources are read a few at a time', async () => {
   let [active, most] = [0, 0];
+  // A timer runs only after every read that needs no waiting has begun, however fast the machine is.
   const slowly = (bytes) => ({
     size: bytes.length,
     async read(offset, length) {
@@ -174,7 +193,7 @@ describe('one large JPEG 2000 frame', () => {
     dataset.set('Rows', 1600);
     const [contradicted] = await all(decodeSlices(dataset, { workers }));
     expect([contradicted.rows, dataset.warnings.map(({ code }) => code)]).toEqual([1601, ['stream-size']]);
-  }, 60_000);
+  });
 
   test('is shared among the threads of the built package', async () => {
     const require = createRequire(import.meta.url);
@@ -182,7 +201,7 @@ describe('one large JPEG 2000 frame', () => {
       require('dicomet/node').decodeSlices(require('dicomet').parse(await encode()), { workers: 2 }),
     );
     expect(Buffer.compare(frame.data, pixels)).toBe(0);
-  }, 60_000);
+  });
 });
 
 test('a wrong argument is named', async () => {

@@ -8,10 +8,15 @@ import { multipart } from '../builders/multipart.mjs';
 import { serve } from '../support/server.js';
 import { all } from './support.js';
 
-/** The metadata of these files, from a server that keeps their pixels and CSA headers back, and counts requests. */
-async function metadataOf(files) {
+/**
+ * The metadata of these files, from a server that keeps their pixels and CSA headers back, and counts requests. After
+ * the first frame, it answers for none until `together` have been asked for.
+ */
+async function metadataOf(files, together = 0) {
   const datasets = files.map((bytes) => parse(bytes));
   const load = { active: 0, most: 0, frames: 0 };
+  let openGate: (value?: unknown) => void;
+  const gate = new Promise((resolve) => (openGate = resolve));
   const origin = await serve(async ({ url }, response) => {
     const [, uid, wanted] = /([\d.]+)\/(frames|csa|metadata)/.exec(url) ?? [];
     if (wanted === 'metadata') {
@@ -30,7 +35,8 @@ async function metadataOf(files) {
     const dataset = datasets.find((one) => one.get('SOPInstanceUID') === uid);
     load.most = Math.max(load.most, ++load.active);
     load.frames += Number(wanted === 'frames');
-    await new Promise((resolve) => setTimeout(resolve, 20));
+    if (load.active >= together) openGate();
+    if (load.frames > 1) await gate;
     load.active--;
     const isRle = wanted === 'frames' && dataset.transferSyntax.endsWith('.5');
     const type = isRle ? 'image/dicom-rle' : 'application/octet-stream';
@@ -50,6 +56,7 @@ test.each([
   const plain = mrSeries({ vendor: 'siemens', slices: 14, weightings: [{ b: 0 }] });
   const { load, datasets } = await metadataOf(
     await Promise.all(plain.map((bytes) => write(parse(bytes), { transferSyntax }))),
+    2,
   );
   const { port1, port2 } = new MessageChannel();
   onTestFinished(() => port1.close());

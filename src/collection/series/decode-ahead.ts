@@ -4,8 +4,10 @@ import { bytesOf } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { throwIfAborted } from '../../base/task.js';
 import { report } from '../../dataset/report.js';
+import type { Span } from '../../dataset/store/byte-store.js';
 import { fetchFrame, isOnServer } from '../../dataset/store/load.js';
 import { decodeFrame } from '../../pixels/decode.js';
+import { fragmentsOfFrame } from '../../pixels/fragments.js';
 import {
   arrayTypeOf,
   checkFrameSize,
@@ -15,6 +17,7 @@ import {
   type Rectangle,
 } from '../../pixels/frame.js';
 import { planNativeRead } from '../../pixels/native.js';
+import { readLater } from '../../pixels/reading.js';
 import { copySamples, sampleBitsOf } from '../../pixels/samples.js';
 import { imageOfFrame, isNative, readFrameLater } from '../../pixels/stored-frame.js';
 import { isEncapsulatedSyntax, isVideoSyntax } from '../../standard/transfer-syntax.js';
@@ -67,43 +70,67 @@ interface Spares {
   readonly frames: PixelArray[];
 }
 
-/** A copy that can be moved to another thread. */
-function copyOf(bytes: Uint8Array, spare: ArrayBuffer | undefined): FrameTask['bytes'] {
-  const copy = new Uint8Array(
-    spare && spare.byteLength >= bytes.length ? spare : new ArrayBuffer(bytes.length),
-    0,
-    bytes.length,
-  );
+/** Bytes that can be moved to another thread. New ones have room to spare, so that they also fit later streams. */
+function roomFor(length: number, { streams }: Spares): FrameTask['bytes'] {
+  const spare = streams.pop();
+  const buffer = spare && spare.byteLength >= length ? spare : new ArrayBuffer(Math.ceil(length * 1.25));
+  return new Uint8Array(buffer, 0, length);
+}
+
+function copyOf(bytes: Uint8Array, spares: Spares): FrameTask['bytes'] {
+  const copy = roomFor(bytes.length, spares);
   copy.set(bytes);
   return copy;
 }
 
+/** Reads fragments from their file into a spare buffer. A new one for each frame would pile up as garbage. */
+async function readFragments(spans: readonly Span[], read: ReadInto, spares: Spares): Promise<FrameTask['bytes']> {
+  const [first, last] = [spans[0], spans[spans.length - 1]];
+  const bytes = roomFor(last.start + last.length - first.start, spares);
+  await read(bytes, first.start);
+  let filled = 0;
+  // The headers of the items lie between them.
+  for (const { start, length } of spans) {
+    bytes.copyWithin(filled, start - first.start, start - first.start + length);
+    filled += length;
+  }
+  return bytes.subarray(0, filled);
+}
+
+/** The frame as a task; undefined if it is left to the calling thread. */
+async function taskOf(host: Host, request: FrameRequest, spares: Spares): Promise<FrameTask | undefined> {
+  const { dataset, index } = request;
+  const { signal, ...options } = request.options;
+  const isFetched = isOnServer(imageOfFrame(dataset, index)[0].element);
+  const held = isFetched ? await fetchFrame(dataset, index, signal) : { dataset, index };
+  const [image, indexInImage] = imageOfFrame(held.dataset, held.index);
+  // An uncompressed frame that has been fetched is sent too, since the calling thread would fetch it again.
+  if (isNative(image) && !isFetched) return undefined;
+  const { fragments, store } = image.element;
+  const read = store === dataset.tape && store.backing && host.readerOf?.(dataset);
+  const bytes =
+    read && fragments
+      ? await readFragments(await readLater(fragmentsOfFrame(image, fragments, indexInImage), signal), read, spares)
+      : copyOf((await readFrameLater(image, indexInImage, request.options)).bytes, spares);
+  return { bytes, format: image.format, float: image.float, transferSyntax: held.dataset.transferSyntax, options };
+}
+
 /** One task for each region. */
-async function tasksOf(
-  { dataset, index, options: { signal, ...options } }: FrameRequest,
+function tasksOf(
+  whole: FrameTask | undefined,
   regions: readonly (Rectangle | undefined)[],
   spares: Spares,
-): Promise<(FrameTask | undefined)[]> {
-  try {
-    const isFetched = isOnServer(imageOfFrame(dataset, index)[0].element);
-    const held = isFetched ? await fetchFrame(dataset, index, signal) : { dataset, index };
-    const [image, indexInImage] = imageOfFrame(held.dataset, held.index);
-    // An uncompressed frame that has been fetched is sent too, since the calling thread would fetch it again.
-    if (isNative(image) && !isFetched) return regions.map(() => undefined);
-    const { bytes } = await readFrameLater(image, indexInImage, { ...options, signal });
-    const [{ format, float }, { transferSyntax }] = [image, held.dataset];
-    return regions.map((region) => {
-      const own = { ...options, region, into: spares.frames.pop() };
-      return { bytes: copyOf(bytes, spares.streams.pop()), format, float, transferSyntax, options: own };
-    });
-  } catch {
-    // decodeFrame meets the fault again, in the frame's turn, and names the frame.
-    return regions.map(() => undefined);
-  }
+): (FrameTask | undefined)[] {
+  return regions.map((region, i) => {
+    if (!whole) return undefined;
+    const bytes = i === 0 ? whole.bytes : copyOf(whole.bytes, spares);
+    return { ...whole, bytes, options: { ...whole.options, region, into: spares.frames.pop() } };
+  });
 }
 
 /** A result for each request, from the host's threads. */
-async function* decodeOnThreads({ runner }: Host, requests: FrameRequest[]): AsyncGenerator<Frame | undefined> {
+async function* decodeOnThreads(host: Host, requests: FrameRequest[]): AsyncGenerator<Frame | undefined> {
+  const { runner } = host;
   if (!runner) return;
   const jobs = requests.map((request) => {
     const bands = bandsOf(request, request.options, runner.threads / requests.length);
@@ -111,7 +138,9 @@ async function* decodeOnThreads({ runner }: Host, requests: FrameRequest[]): Asy
   });
   const spares: Spares = { streams: [], frames: [] };
   async function* tasks(): AsyncGenerator<FrameTask | undefined> {
-    for await (const some of mapAhead(jobs, ({ request, regions }) => tasksOf(request, regions, spares))) yield* some;
+    // decodeFrame meets any fault again, in the frame's turn, and names the frame.
+    const wholes = mapAhead(requests, (request) => taskOf(host, request, spares).catch(() => undefined));
+    for (const { regions } of jobs) yield* tasksOf((await wholes.next()).value, regions, spares);
   }
   const parts: (FrameResult | undefined)[] = [];
   let done = 0;
