@@ -107,23 +107,12 @@ function decodeHighThroughput(
   // Refinement passes without bytes are placeholders too.
   const passes = passesWithin(planes, extra > 0 ? Math.min(3, blocks[block + Block.passes] - first) : 1, packets);
   if (passes < 1) return false;
-  if (
-    !workspace.exports.decodeHtBlock(
-      data,
-      data + room,
-      length,
-      extra,
-      passes,
-      band.planes,
-      planes - 1,
-      target,
-      width,
-      height,
-    )
-  ) {
-    throw damaged('has a damaged HT code-block');
-  }
-  return true;
+  const { decodeHtBlock } = workspace.exports;
+  if (decodeHtBlock(data, data + room, length, extra, passes, band.planes, planes - 1, target, width, height))
+    return true;
+  // An HT block does not say beforehand how large its values are.
+  if (band.planes >= MAX_PLANES) throw unsupported(NAME, `coefficients of ${band.planes} bits`);
+  throw damaged('has a damaged HT code-block');
 }
 
 /** Decodes a block of the band that the kernel has selected. Returns false, and writes nothing, if it has no pass. */

@@ -8,7 +8,11 @@ const HEADER_BOX = 0x6a703268;
 const PALETTE_BOX = 0x70636c72;
 const MAPPING_BOX = 0x636d6170;
 const CHANNELS_BOX = 0x63646566;
-const BOX_HEADER_SIZE = 8;
+const DEFINITION_SIZE = 6;
+/** Their count has 16 bits. */
+const MOST_DEFINITIONS = 65535;
+/** The types of channel (table I.16). */
+const [COLOR, OPACITY, PREMULTIPLIED_OPACITY] = [0, 1, 2];
 
 /** The colors that a component's samples stand for. */
 export interface Palette {
@@ -22,7 +26,11 @@ export interface Palette {
 function headerBox(boxes: Uint8Array, type: number): Uint8Array | undefined {
   const inner = boxes.subarray(Math.max(0, findBox(boxes, HEADER_BOX)));
   const at = findBox(inner, type);
-  return at < 0 ? undefined : inner.subarray(at, at - BOX_HEADER_SIZE + viewOf(inner).getUint32(at - BOX_HEADER_SIZE));
+  if (at < 0) return undefined;
+  // The length counts the box's own header. It comes before the type, or in 64 bits after it (I.4).
+  const view = viewOf(inner);
+  const isShort = view.getUint32(at - 4) === type;
+  return inner.subarray(at, at + (isShort ? view.getUint32(at - 8) - 8 : Number(view.getBigUint64(at - 8)) - 16));
 }
 
 /** I.5.3.4 and I.5.3.5. */
@@ -53,12 +61,25 @@ export function readPalette(file: Uint8Array): Palette | undefined {
   return { precision, signed: depth >= SIGNED_BIT, channels };
 }
 
-/** The channel that holds opacity, if the file names one (I.5.3.6). */
-export function opacityChannel(file: Uint8Array): number | undefined {
+/** I.5.3.6. `color` counts from 1. */
+function readChannels(file: Uint8Array): { channel: number; type: number; color: number }[] {
   const definitions = headerBox(file, CHANNELS_BOX);
-  for (let at = 2; definitions && at + 6 <= definitions.length; at += 6) {
-    const type = viewOf(definitions).getUint16(at + 2);
-    if (type === 1 || type === 2) return viewOf(definitions).getUint16(at);
-  }
-  return undefined;
+  if (!definitions) return [];
+  const view = viewOf(definitions);
+  return Array.from({ length: Math.min(MOST_DEFINITIONS, (definitions.length - 2) / DEFINITION_SIZE) }, (_, i) => {
+    const [channel, type, color] = [2, 4, 6].map((at) => view.getUint16(i * DEFINITION_SIZE + at));
+    return { channel, type, color };
+  });
+}
+
+/** The channel that holds opacity, if the file names one. */
+export function opacityChannel(file: Uint8Array): number | undefined {
+  return readChannels(file).find(({ type }) => type === OPACITY || type === PREMULTIPLIED_OPACITY)?.channel;
+}
+
+/** The channel of each color in turn, if the file has them in another order, such as blue, green and red. */
+export function colorOrder(file: Uint8Array): number[] | undefined {
+  const colors = readChannels(file).filter(({ type }) => type === COLOR);
+  const order = colors.sort((a, b) => a.color - b.color).map(({ channel }) => channel);
+  return order.some((channel, i) => channel < order[i - 1]) ? order : undefined;
 }

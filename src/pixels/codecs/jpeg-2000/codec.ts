@@ -2,7 +2,7 @@
 import type { Codec, DecodeContext, DecodedSamples } from '../codec.js';
 import { bytesFor, unsupported } from '../streams.js';
 import { type Area, heightOf, isEmpty, subsample, widthOf } from './area.js';
-import { opacityChannel, type Palette, readPalette } from './boxes.js';
+import { colorOrder, opacityChannel, type Palette, readPalette } from './boxes.js';
 import { applyPalette, coveringArea, spreadChannel } from './channels.js';
 import { type Component, damaged, type MainHeader, peekHeader } from './codestream.js';
 import { colorSpaceOf, findTileParts, HTJ2K_SYNTAXES, JPEG_2000_SYNTAXES, NAME, openStream } from './frame.js';
@@ -40,13 +40,20 @@ function checkLabel({ isHighThroughput }: MainHeader, { transferSyntax, warn }: 
   warn('stream-format', `labeled ${label}, but the stream is ${found}`);
 }
 
-/** The channels to keep, of `count`: one more than the header's gray or color is opacity. */
-function keptChannels(count: number, file: Uint8Array | undefined, { format, warn }: DecodeContext): number[] {
+/** The channels of `count` that are not opacity: one more than the header's gray or color is. */
+function colorChannels(count: number, file: Uint8Array | undefined, { format, warn }: DecodeContext): number[] {
   const all = Array.from({ length: count }, (_, i) => i);
   if (count !== format.samplesPerPixel + 1 || count % 2 !== 0) return all;
   warn('stream-size', `The JPEG 2000 stream has ${count} components; the one for opacity was dropped`);
   const opacity = Math.min((file && opacityChannel(file)) ?? count, count - 1);
   return all.filter((channel) => channel !== opacity);
+}
+
+/** The channels to keep, of `count`, in the order of their colors. */
+function keptChannels(count: number, file: Uint8Array | undefined, context: DecodeContext): number[] {
+  const kept = colorChannels(count, file, context);
+  const order = file && colorOrder(file);
+  return order?.length === kept.length && kept.every((channel) => order.includes(channel)) ? order : kept;
 }
 
 /** The palette to apply. Indices stay as they are if the dataset has a palette for them. */
@@ -136,7 +143,7 @@ function decode(wrapped: Uint8Array, context: DecodeContext): DecodedSamples {
   const tileParts = findTileParts(stream, header, context, Boolean(context.reduce));
   const tiles = readTiles(header, tileParts, context);
   const isSubsampled = kept.some((component) => `${component.steps}` !== `${steps}`);
-  const hasTransform = kept.length >= 3 && tiles[0].parameters.hasColorTransform;
+  const hasTransform = kept.length >= 3 && tiles.some(({ parameters }) => parameters.hasColorTransform);
   const photometric = colorSpaceOf(samplesPerPixel, hasTransform, isSubsampled && !palette, context);
   const reduce = palette || !isAsStated(kept[0], context) ? 0 : halvingsOf(header, tiles, context.reduce ?? 0);
   const reduced = areaOf(header, steps, reduce);

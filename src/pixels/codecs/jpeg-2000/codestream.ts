@@ -114,7 +114,7 @@ export function unwrap(stream: Uint8Array): Uint8Array | undefined {
 }
 
 function segmentAt(stream: Uint8Array, view: DataView, at: number): HeaderSegment {
-  // The reserved markers FF30 to FF3F have no length (T.800 A.1.4).
+  // The reserved markers FF30 to FF3F have no length (T.800 A.1.3).
   const isBare = stream[at] === 0xff && stream[at + 1] >> 4 === 3;
   if (isBare) return { marker: view.getUint16(at), bytes: stream.subarray(at, at + 2) };
   const end = at + 4 > stream.length ? Number.POSITIVE_INFINITY : at + 2 + view.getUint16(at + 2);

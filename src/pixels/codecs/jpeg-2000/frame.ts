@@ -2,7 +2,15 @@
 import { TransferSyntax } from '../../../standard/transfer-syntax.js';
 import type { DecodeContext } from '../codec.js';
 import { plainColorSpace, unsupported } from '../streams.js';
-import { damaged, type MainHeader, readMainHeader, readTileParts, type TileParts, unwrap } from './codestream.js';
+import {
+  damaged,
+  type HeaderSegment,
+  type MainHeader,
+  readMainHeader,
+  readTileParts,
+  type TileParts,
+  unwrap,
+} from './codestream.js';
 
 export const NAME = 'JPEG 2000';
 /** Few enough precincts to cost nothing, whatever the stream's length. */
@@ -22,16 +30,20 @@ export const HTJ2K_SYNTAXES: readonly string[] = [
   TransferSyntax.htj2k,
 ];
 
+/** Throws for the segments from DCO to ATK (T.801 A.3). To skip them would give other pixels. */
+export function refusePartTwo(segments: readonly HeaderSegment[]): void {
+  if (segments.some(({ marker }) => marker >= 0xff70 && marker <= 0xff79)) {
+    throw unsupported(NAME, 'the transforms of Part 2');
+  }
+}
+
 /** The codestream of a frame, and its main header. */
 export function openStream(wrapped: Uint8Array, { warn }: DecodeContext): { stream: Uint8Array; header: MainHeader } {
   const stream = unwrap(wrapped);
   if (stream === undefined) throw damaged('does not begin with a codestream or a JP2 file that holds one');
   if (stream.length < wrapped.length) warn('stream-format', 'The JPEG 2000 stream is wrapped in a JP2 file');
   const header = readMainHeader(stream);
-  // DCO to ATK (T.801 A.3). To skip them would give other pixels.
-  if (header.segments.some(({ marker }) => marker >= 0xff70 && marker <= 0xff79)) {
-    throw unsupported(NAME, 'the transforms of Part 2');
-  }
+  refusePartTwo(header.segments);
   return { stream, header };
 }
 

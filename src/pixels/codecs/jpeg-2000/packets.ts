@@ -30,6 +30,7 @@ export class Packets {
   readonly chunks = new Records();
   private readonly body: HeaderBits;
   private readonly header: HeaderBits;
+  private packetCount = 0;
 
   constructor(
     private readonly tile: CodedTile,
@@ -69,11 +70,19 @@ export class Packets {
     this.context.warn('stream-markers', `The JPEG 2000 stream ${fault}`);
   }
 
+  /** Any packet may go without its SOP segment, and is counted all the same (A.8.1). */
+  private skipStartMarker(): void {
+    const { body, data } = this;
+    const expected = this.packetCount++ & 0xffff;
+    // Where the headers are kept apart, a packet may have no bytes here, so the segment may be a later one's.
+    if (!body.skipMarker(Marker.SOP, SOP_SIZE) || this.header !== body) return;
+    if (((data[body.at - 2] << 8) | data[body.at - 1]) !== expected) this.warn('has a packet that is out of sequence');
+  }
+
   private readPacket(precinct: Precinct): void {
     const { header, body, chunks } = this;
-    const { mayHaveSop, hasEph } = this.tile.parameters;
-    // A.8.1 lets a packet go without its marker, but encoders mark all or none, so a gap is a sign of damage.
-    if (mayHaveSop && !body.skipMarker(Marker.SOP, SOP_SIZE)) this.warn('lacks a marker at the start of a packet');
+    const { hasEph } = this.tile.parameters;
+    this.skipStartMarker();
     const firstChunk = chunks.length;
     if (header.bit()) this.readHeader(precinct);
     header.finish();
@@ -81,6 +90,7 @@ export class Packets {
     for (let chunk = firstChunk; chunk < chunks.length; chunk += Chunk.size) {
       chunks.words[chunk + Chunk.start] = body.at;
       body.at += chunks.words[chunk + Chunk.length];
+      // B.11 allows a tile to end inside its last packet, but a damaged header looks just the same.
       if (body.at > this.data.length) throw damaged('has a packet that is longer than its tile');
     }
   }

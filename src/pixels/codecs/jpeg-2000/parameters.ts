@@ -13,7 +13,7 @@ import {
   type TileParts,
   viewOf,
 } from './codestream.js';
-import { NAME } from './frame.js';
+import { NAME, refusePartTwo } from './frame.js';
 
 const MOST_LEVELS = 32;
 const LAST_ORDER = 4;
@@ -60,7 +60,6 @@ export interface Parameters {
   readonly order: number;
   readonly layers: number;
   readonly hasColorTransform: boolean;
-  readonly mayHaveSop: boolean;
   readonly hasEph: boolean;
   readonly components: readonly ComponentParameters[];
   /** From POC. */
@@ -82,7 +81,9 @@ const malformed = (name: string) => damaged(`has an impossible ${name} segment`)
 
 /** Tables A.15 and A.18 to A.21. */
 function readCoding(style: number, bytes: Uint8Array): Coding {
-  const [levels, width, height, blockStyle, wavelet] = bytes;
+  const [levels, , , blockStyle, wavelet] = bytes;
+  // The high bits have no meaning, and a decoder must ignore them (A.1.3).
+  const [width, height] = [bytes[1] & 15, bytes[2] & 15];
   const precincts = style & HAS_PRECINCTS ? bytes.subarray(5, 6 + levels) : undefined;
   const isWhole = bytes.length >= (precincts ? 6 + levels : 5);
   const hasFlatPrecinct = precincts?.some((size, i) => i > 0 && (size < 16 || size % 16 === 0));
@@ -99,7 +100,7 @@ function readStyle(cod: Uint8Array): Omit<Parameters, 'components' | 'changes'> 
   const [style, order, layers] = [cod[Cod.style], cod[Cod.progression], viewOf(cod).getUint16(Cod.layers)];
   if (order > LAST_ORDER || layers === 0 || cod[Cod.transform] > 1) throw malformed('coding style');
   const hasColorTransform = cod[Cod.transform] === 1;
-  return { order, layers, hasColorTransform, mayHaveSop: (style & HAS_SOP) !== 0, hasEph: (style & HAS_EPH) !== 0 };
+  return { order, layers, hasColorTransform, hasEph: (style & HAS_EPH) !== 0 };
 }
 
 /** Table A.32, for fewer than 257 components. */
@@ -187,6 +188,7 @@ function headersOfParts({ segments }: MainHeader): Uint8Array[] | undefined {
 
 /** Markers up to COM are those of Part 1 and Part 15, or are reserved and have no content. */
 function checkMarkers(segments: readonly HeaderSegment[], { warn }: DecodeContext): void {
+  refusePartTwo(segments);
   const unknown = segments.find(({ marker }) => marker > Marker.COM || (marker < Marker.CAP && marker >> 4 !== 0xff3));
   if (unknown) warn('stream-markers', `The JPEG 2000 stream has the unknown marker ${unknown.marker.toString(16)}`);
 }

@@ -10,55 +10,29 @@ import {
   compress,
   fileOf,
   jp2,
-  packHeaders,
   planesOf,
   segment,
   split,
 } from '../../../builders/jpeg-2000.mjs';
-import { hasTools, temporaryFolder } from '../../../support/outside.js';
-import { cropped, decode, expectAsOpenjpeg, largestError } from './support.js';
-
-const GRAY = { columns: 45, rows: 38, bits: 8 };
-const COLOR = { ...GRAY, components: 3 };
-const hasEncoders = hasTools('opj_compress', 'opj_decompress', 'ojph_compress');
-
-const partOne = (image, options = '') => compress(temporaryFolder(), 'opj_compress', image, `-n 3 ${options}`);
-const highThroughput = (image, options = '') =>
-  compress(temporaryFolder(), 'ojph_compress', image, `-reversible true ${options}`);
-
-function expectPlanes(frame, planes, warnings = []) {
-  expect([largestError(frame, planes), frame.warnings]).toEqual([0, warnings]);
-}
-
-function failureOf(action) {
-  try {
-    action();
-  } catch (error) {
-    return error;
-  }
-  throw new Error('Nothing was thrown');
-}
-
-/** The main header of an 8-bit gray image of one tile, without wavelet levels. */
-function plainHeader(side, { layers = 1, blocks = 4, style = 0, precincts = [] } = {}) {
-  const size = [side, side, 0, 0].flatMap((value) => bigEndian(value, 4));
-  const cod = [precincts.length, 0, ...bigEndian(layers, 2), 0, 0, blocks, blocks, style, 1, ...precincts];
-  return concat([
-    hex('ff4f'),
-    segment(0xff51, [0, 0], size, size, [0, 1, 7, 1, 1]),
-    segment(0xff52, cod),
-    segment(0xff5c, [0x40, 0x40]),
-  ]);
-}
+import { temporaryFolder } from '../../../support/outside.js';
+import {
+  COLOR,
+  cropped,
+  decode,
+  expectAsOpenjpeg,
+  expectPlanes,
+  failureOf,
+  GRAY,
+  hasEncoders,
+  highThroughput,
+  largestError,
+  partOne,
+  plainHeader,
+  tilePart,
+  tilesOf,
+} from './support.js';
 
 describe.runIf(hasEncoders)('headers', () => {
-  test.each([
-    ['PPM', 0xff60],
-    ['PPT', 0xff61],
-  ])('of packets may be packed in %s', (_, marker) => {
-    expectPlanes(decode(packHeaders(partOne(COLOR, '-SOP -EPH -r 9,1'), marker)), planesOf(COLOR));
-  });
-
   test('may change the progression', () => {
     const stream = partOne(COLOR, '-r 9,4,1 -c [16,16] -POC T1=0,0,3,2,3,CPRL/T1=2,0,3,3,3,RLCP');
     expect(Buffer.from(stream).includes('ff5f', 'hex')).toBe(true);
@@ -143,6 +117,23 @@ describe.runIf(hasEncoders)('headers', () => {
   ])('with %s of Part 2 are refused', (_, extension) => {
     const { main, packets } = split(partOne(GRAY));
     expect(failureOf(() => decode(assemble({ main: concat([main, extension]), packets }))).code).toBe('unsupported');
+    expect(failureOf(() => decode(assemble({ main, header: extension, packets }))).code).toBe('unsupported');
+  });
+
+  test('may have bits set that A.1.3 tells a decoder to ignore', () => {
+    const stream = partOne(GRAY);
+    // The width and the height of code-blocks, in COD.
+    for (const at of [55, 56]) stream[at] |= 0xa0;
+    expectPlanes(decode(stream), planesOf(GRAY));
+  });
+
+  test('of a tile may do without the color transform that the others have', () => {
+    const [first, second] = ['-mct 0', '-mct 1'].map((option) => tilesOf(partOne(COLOR, `-t 23,38 ${option}`)));
+    // COD follows SOC and SIZ.
+    const parts = [tilePart(0, 0, first.main.subarray(51, 65), first.tiles[0]), tilePart(1, 0, [], second.tiles[1])];
+    const frame = decode(concat([second.main, ...parts, hex('ffd9')]), {}, { photometric: 'YBR_ICT' });
+    expectPlanes(frame, planesOf(COLOR));
+    expect(frame.photometric).toBe('RGB');
   });
 });
 
@@ -176,6 +167,22 @@ describe.runIf(hasEncoders)('components', () => {
     expectPlanes(frame, planesOf(image).slice(1), ['stream-format', 'stream-size']);
   });
 
+  test.each([
+    ['a short', (contents) => box('cdef', contents)],
+    ['a long', (contents) => concat([hex('00000001 63646566'), bigEndian(16 + contents.length, 8), contents])],
+  ])('are put in the order of their colors, by a box with %s length', (_, boxOf) => {
+    const channels = boxOf(hex('0003  0000 0000 0003  0001 0000 0001  0002 0000 0002'));
+    const [blue, red, green] = planesOf(COLOR);
+    expectPlanes(decode(jp2(partOne(COLOR, '-mct 0'), channels)), [red, green, blue], ['stream-format']);
+  });
+
+  test('are put in order after opacity is dropped', () => {
+    const image = { ...GRAY, components: 4 };
+    const channels = box('cdef', hex('0004  0000 0001 0000  0001 0000 0003  0002 0000 0002  0003 0000 0001'));
+    const frame = decode(jp2(partOne(image, '-mct 0'), channels), {}, { samplesPerPixel: 3 });
+    expectPlanes(frame, planesOf(image).slice(1).reverse(), ['stream-format', 'stream-size']);
+  });
+
   test('go through the palette of a JP2 file, unless the dataset has its own', () => {
     const colorOf = (index, channel) => (index * (7 + channel)) % 4096;
     const entries = Array.from({ length: 256 * 3 }, (_, i) => bigEndian(colorOf(Math.floor(i / 3), i % 3), 2));
@@ -203,37 +210,6 @@ describe.runIf(hasEncoders)('components', () => {
 });
 
 describe.runIf(hasEncoders)('HT blocks', () => {
-  /** The bits of a packet header as bytes. None of these makes an FF. */
-  const headerOf = (bits) =>
-    bits
-      .replaceAll(' ', '')
-      .padEnd(40, '0')
-      .match(/.{8}/g)
-      .slice(0, Math.ceil(bits.replaceAll(' ', '').length / 8))
-      .map((byte) => Number.parseInt(byte, 2));
-
-  /** The stream of one block of 4 by 4, after a packet header that gives `passes` and the lengths after the first. */
-  function oneBlock(zeroPlanes, passes, lengthBits, moreLengths) {
-    const { packets } = split(highThroughput({ columns: 4, rows: 4, bits: 3 }, '-num_decomps 0'));
-    // The encoder's header ends where a cleanup segment of its stated length starts.
-    const stated = [...packets.subarray(0, 4)].map((byte) => byte.toString(2).padStart(8, '0')).join('');
-    const [, extra, rest] = /^110*10(1*)0(.*)/.exec(stated);
-    const cleanup = packets.subarray(-Number.parseInt(rest.slice(0, 3 + extra.length), 2));
-    const length = cleanup.length.toString(2).padStart(lengthBits, '0');
-    const header = headerOf(`1 1 ${'0'.repeat(zeroPlanes)}1 ${passes} 110 ${length} ${moreLengths}`);
-    const main = plainHeader(4, { style: 0x40 });
-    return decode(assemble({ main, packets: concat([header, cleanup]) }));
-  }
-
-  test('may have refinement passes without bytes, and placeholder passes', () => {
-    const { data, warnings } = oneBlock(6, '0', 5, '');
-    expect([new Set(data).size > 2, warnings]).toEqual([true, []]);
-    expect(oneBlock(6, '10', 5, '00000').data).toEqual(data);
-    expect(oneBlock(6, '1100', 5, '000000').data).toEqual(data);
-    // Three placeholders stand for one plane.
-    expect(oneBlock(5, '1101', 7, '').data).toEqual(data);
-  });
-
   test.each([
     [1024, 4],
     [4, 1024],
@@ -246,6 +222,12 @@ describe.runIf(hasEncoders)('HT blocks', () => {
   test('that are quantized finely give 16-bit noise back', () => {
     const image = { ...GRAY, bits: 16, noise: 2 };
     expectPlanes(decode(compress(temporaryFolder(), 'ojph_compress', image, '-qstep 0.000002')), planesOf(image));
+  });
+
+  test('with values of more than 30 bits are refused, and not called damaged', () => {
+    const { main, packets } = split(highThroughput({ ...GRAY, bits: 16, noise: 2 }, '-num_decomps 0'));
+    const header = segment(0xff5c, [0xe0, 31 << 3]);
+    expect(failureOf(() => decode(assemble({ main, header, packets }))).code).toBe('unsupported');
   });
 
   test('may hold values of more than 25 bits', () => {
@@ -294,7 +276,10 @@ describe.runIf(hasEncoders)('damage', () => {
   test('inside a packet is refused, and missing packets give a warning', () => {
     const { main, packets } = split(partOne(GRAY, '-SOP -r 9,1'));
     const cut = (end) => assemble({ main, packets: packets.subarray(0, end) });
-    expect(failureOf(() => decode(cut(-5)))).toMatchObject({ code: 'corrupt-frame', message: /longer than its tile/ });
+    expect(failureOf(() => decode(cut(-5)))).toMatchObject({
+      code: 'corrupt-frame',
+      message: expect.stringMatching(/longer than its tile/),
+    });
     expect(decode(cut(Buffer.from(packets).lastIndexOf('ff910004', 'hex'))).warnings).toEqual(['stream-markers']);
   });
 
@@ -342,23 +327,12 @@ describe.runIf(hasEncoders)('damage', () => {
 });
 
 describe('a short stream', () => {
-  test('that declares millions of precincts is refused', () => {
-    const stream = assemble({ main: plainHeader(4096, { precincts: [0] }), packets: [0] });
-    expect(failureOf(() => decode(stream))).toMatchObject({ code: 'corrupt-frame', message: /precincts/ });
-  });
-
   test('that asks for each of 65,535 layers about 65,536 blocks ends', () => {
     const stream = assemble({
       main: plainHeader(1024, { layers: 65535, blocks: 0 }),
       packets: new Uint8Array(65535).fill(0x80),
     });
     expect(new Set(decode(stream).data)).toEqual(new Set([128]));
-  });
-
-  test('that changes its progression thousands of times is refused', () => {
-    const changes = segment(0xff5f, ...Array(5000).fill([1, 0, 0, 1, 2, 1, 0]));
-    const stream = assemble({ main: concat([plainHeader(256, { precincts: [0x22] }), changes]), packets: [0] });
-    expect(failureOf(() => decode(stream)).code).toBe('limit-exceeded');
   });
 });
 

@@ -1,6 +1,57 @@
 import { expect } from 'vitest';
 import { decodeFrameSync, parse } from '../../../../src/index.js';
-import { decompress, fileOf } from '../../../builders/jpeg-2000.mjs';
+import { concat, hex } from '../../../builders/file.mjs';
+import { bigEndian, compress, decompress, fileOf, segment } from '../../../builders/jpeg-2000.mjs';
+import { hasTools, temporaryFolder } from '../../../support/outside.js';
+
+export const GRAY = { columns: 45, rows: 38, bits: 8 };
+export const COLOR = { ...GRAY, components: 3 };
+export const hasEncoders = hasTools('opj_compress', 'opj_decompress', 'ojph_compress');
+
+export const partOne = (image, options = '') => compress(temporaryFolder(), 'opj_compress', image, `-n 3 ${options}`);
+export const highThroughput = (image, options = '') =>
+  compress(temporaryFolder(), 'ojph_compress', image, `-reversible true ${options}`);
+
+export function expectPlanes(frame, planes, warnings = []) {
+  expect([largestError(frame, planes), frame.warnings]).toEqual([0, warnings]);
+}
+
+export function failureOf(action) {
+  try {
+    action();
+  } catch (error) {
+    return error;
+  }
+  throw new Error('Nothing was thrown');
+}
+
+/** The main header of an 8-bit gray image of one tile, without wavelet levels. */
+export function plainHeader(side, { layers = 1, blocks = 4, style = 0, precincts = [] } = {}) {
+  const size = [side, side, 0, 0].flatMap((value) => bigEndian(value, 4));
+  const cod = [precincts.length, 0, ...bigEndian(layers, 2), 0, 0, blocks, blocks, style, 1, ...precincts];
+  return concat([
+    hex('ff4f'),
+    segment(0xff51, [0, 0], size, size, [0, 1, 7, 1, 1]),
+    segment(0xff52, cod),
+    segment(0xff5c, [0x40, 0x40]),
+  ]);
+}
+
+/** The main header, and the packets of each tile, of a stream whose tile-parts have no segments of their own. */
+export function tilesOf(stream) {
+  const bytes = Buffer.from(stream);
+  const start = bytes.indexOf('ff90000a', 'hex');
+  const tiles = [];
+  for (let at = start; at < bytes.length - 2; at += bytes.readUint32BE(at + 6))
+    tiles.push(bytes.subarray(at + 14, at + bytes.readUint32BE(at + 6)));
+  return { main: stream.subarray(0, start), tiles };
+}
+
+/** A tile-part that does not say how many its tile has. */
+export function tilePart(tile, index, header, packets) {
+  const sot = segment(0xff90, bigEndian(tile, 2), bigEndian(14 + header.length + packets.length, 4), [index, 0]);
+  return concat([sot, header, hex('ff93'), packets]);
+}
 
 /** The frame of a stream, with the codes of its warnings. `header` changes what the DICOM file says of it. */
 export function decode(stream, options = {}, header = {}) {
