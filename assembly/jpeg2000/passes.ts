@@ -2,6 +2,9 @@
 //
 // `pending` holds the samples of a group that the pass has yet to code. To take the next, all the masks are moved down
 // until it is at bit 0, where fixed bits are its neighbors. Masks that are kept are rotated, and turned back at the end.
+//
+// Two passes spell out the same decisions, for a sample and for its sign. Each changes both of the decoder's registers,
+// and a function returns only one value. Passing them through globals, for the sign alone, slows a lossless frame by 4%.
 import {
   adapt,
   adaptToOne,
