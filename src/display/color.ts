@@ -24,7 +24,8 @@ export function paintRamp(samples: PixelArray, ramp: Ramp, target: AnyPicture): 
     channels === 1 && samples.BYTES_PER_ELEMENT <= 2 && target.channels === 4 && bitsOf(target) === 8;
   const isDirect = channels === target.channels || isGrayToRgba;
   const levelSize = isGrayToRgba ? 4 : target.data.BYTES_PER_ELEMENT;
-  mapStrips(displayKernel, { source: samples, target: target.data, pixels }, (kernel, strip) => {
+  const job = { source: samples, target: target.data, pixels, spareSize: channels * levelSize };
+  mapStrips(displayKernel, job, (kernel, strip) => {
     const levels = isDirect ? strip.target : strip.spare;
     kernel.setRamp(ramp.origin, ramp.gain, ramp.bias);
     kernel.setPadding(low, high);

@@ -23,6 +23,8 @@ export interface StripJob {
   readonly pixels: number;
   /** Bytes in a source pixel, where the source does not hold exactly `pixels`. It may be a fraction. */
   readonly sourceSize?: number;
+  /** Bytes in a pixel of the step between, where that may be more than in the source and the target. */
+  readonly spareSize?: number;
   readonly table?: ArrayBufferView;
   /** The step leaves its result where it found its pixels. */
   readonly inPlace?: boolean;
@@ -30,13 +32,13 @@ export interface StripJob {
 
 export function mapStrips<Exports extends KernelExports>(
   kernel: Kernel<Exports>,
-  { source, target, pixels, sourceSize = source.byteLength / pixels, table, inPlace }: StripJob,
+  { source, target, pixels, sourceSize = source.byteLength / pixels, spareSize = 2, table, inPlace }: StripJob,
   step: (exports: Exports, strip: Strip) => void,
 ): void {
   if (pixels === 0) return;
   const [input, output] = [bytesOf(source), target && bytesOf(target)];
   const targetSize = (output?.length ?? 0) / pixels;
-  const room = STRIP_PIXELS * Math.max(sourceSize, targetSize, 2) + SLACK;
+  const room = STRIP_PIXELS * Math.max(sourceSize, targetSize, spareSize) + SLACK;
   kernel.use(3 * room + (table?.byteLength ?? 0) + SLACK, ({ exports, heap, base }) => {
     const result = inPlace ? base : base + room;
     const strip = { source: base, target: result, spare: base + 2 * room, table: base + 3 * room, count: 0 };
