@@ -5,7 +5,8 @@ import { DicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { fromJpeg, toJpeg } from './jpeg.js';
 import { fromPdf, isPdf, toPdf } from './pdf.js';
-import { fromPng, PNG_SIGNATURE, toPng } from './png.js';
+import { fromPng, toPng } from './png.js';
+import { PNG_SIGNATURE } from './png-writer.js';
 
 export type MediaFormat = 'png' | 'jpeg' | 'pdf';
 

@@ -1,21 +1,18 @@
 // PNG files. fast-png decodes them; it does not check sizes, so that is done here first.
 
-import { deflateSync, gzipSync, inflateSync } from 'node:zlib';
+import { deflateSync, inflateSync } from 'node:zlib';
 import type { DecodedPng } from 'fast-png';
-import { joinBytes } from '../../base/bytes.js';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { checkFrameSize } from '../../pixels/frame.js';
 import { createImage } from '../../write/images/create.js';
-import { encodePng } from '../jobs/picture.js';
 import { showImage } from './picture.js';
+import { crcOf, encodePng, HEADER_SIZE, PNG_SIGNATURE, pngFile } from './png-writer.js';
 
-export const PNG_SIGNATURE = [0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a];
 /** The samples in a pixel, by color type: gray, RGB, a palette index, gray with alpha, RGBA. */
 const CHANNELS: Readonly<Record<number, number>> = { 0: 1, 2: 3, 3: 1, 4: 2, 6: 4 };
 const PALETTE_TYPE = 3;
 const DESCRIBING_CHUNKS = ['IHDR', 'PLTE', 'tRNS'];
-const HEADER_SIZE = 13;
 const LONGEST_SIDE = 0xffff;
 /** The first column and row of each pass of an interlaced image, and the steps between them. */
 const ADAM7 = [
@@ -42,12 +39,6 @@ interface Pass {
 
 const damaged = (problem: string): DicomError => new DicomError('malformed', `The PNG file is damaged: ${problem}`);
 
-/** Node 20 has no CRC function of its own, but a gzip stream ends with the same one, and then a length. */
-function crcOf(bytes: Uint8Array): number {
-  const stream = gzipSync(bytes, { level: 0 });
-  return stream.readUint32LE(stream.length - 8);
-}
-
 function chunksOf(file: Buffer): Chunks {
   const chunks: Chunks = new Map();
   for (let at = PNG_SIGNATURE.length; !chunks.has('IEND'); ) {
@@ -73,21 +64,6 @@ function passesOf(width: number, height: number, pixelBits: number, isInterlaced
     return { steps, width: columns, height: rows, rowLength: Math.ceil((columns * pixelBits) / 8) };
   });
   return passes.filter((pass) => pass.width > 0 && pass.height > 0);
-}
-
-/** A pass as a file that is not interlaced, since fast-png misreads interlaced samples of less than a byte. */
-function fileOfPass(header: Buffer, { width, height }: Pass, rows: Uint8Array): Uint8Array {
-  const ownHeader = Buffer.from(header).fill(0, HEADER_SIZE - 1);
-  ownHeader.writeUint32BE(width, 0);
-  ownHeader.writeUint32BE(height, 4);
-  const chunks = Object.entries({ IHDR: ownHeader, IDAT: deflateSync(rows, { level: 0 }), IEND: Buffer.alloc(0) });
-  const framed = chunks.flatMap(([type, data]) => {
-    const start = Buffer.from(`....${type}`);
-    start.writeUint32BE(data.length);
-    // fast-png checks no CRC unless it is asked to.
-    return [start, data, new Uint8Array(4)];
-  });
-  return joinBytes([Uint8Array.from(PNG_SIGNATURE), ...framed]);
 }
 
 /** Puts a pass's samples in their places in the image, one to an entry. */
@@ -118,7 +94,8 @@ async function readSamples(chunks: Chunks): Promise<StoredPng> {
   const [width, height, depth, colorType] = [header.readUint32BE(0), header.readUint32BE(4), header[8], header[9]];
   const channels = CHANNELS[colorType];
   const depths = colorType === 0 ? [1, 2, 4, 8, 16] : colorType === PALETTE_TYPE ? [1, 2, 4, 8] : [8, 16];
-  if (!channels || !depths.includes(depth) || width * height === 0 || header[12] > 1)
+  const hasUnknownMethod = header[10] !== 0 || header[11] !== 0 || header[12] > 1;
+  if (!channels || !depths.includes(depth) || width * height === 0 || hasUnknownMethod)
     throw damaged('its header is impossible');
   if (Math.max(width, height) > LONGEST_SIDE) {
     throw new DicomError(
@@ -135,7 +112,9 @@ async function readSamples(chunks: Chunks): Promise<StoredPng> {
   const { decode } = await import('fast-png');
   const samples = new (depth > 8 ? Uint16Array : Uint8Array)(width * height * channels);
   for (let i = 0, at = 0; i < passes.length; at += lengths[i++]) {
-    spread(decode(fileOfPass(header, passes[i], rows.subarray(at, at + lengths[i]))), passes[i], samples, width);
+    // Each pass becomes a file of its own, since fast-png misreads interlaced samples of less than a byte.
+    const stored = deflateSync(rows.subarray(at, at + lengths[i]), { level: 0 });
+    spread(decode(pngFile(passes[i].width, passes[i].height, depth, colorType, stored)), passes[i], samples, width);
   }
   return { samples, width, height, depth, colorType };
 }
