@@ -4,8 +4,8 @@ import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 /**
- * The largest and the mean error of a file's pixels. pydicom reads plain pixels, and hands HTJ2K to OpenJPH and other
- * streams to GDCM. Of long files, every frame's presence and some frames' values are checked.
+ * The largest and the mean error of a file's pixels. pydicom reads plain pixels, and hands HTJ2K to OpenJPH, JPEG XL
+ * to libjxl and other streams to GDCM. Of long files, every frame's presence and some frames' values are checked.
  */
 const ERRORS = `
 import json, subprocess, sys, numpy, pydicom
@@ -20,6 +20,11 @@ syntax = output.file_meta.TransferSyntaxUID
 def decode(stream):
     if syntax.endswith(('.98', '.8.1')):
         return numpy.frombuffer(stream if syntax.endswith('.98') else zlib.decompress(stream, -15), expected.dtype)
+    if '.4.11' in syntax:
+        path = sys.argv[2] + '.npy'
+        open(path + '.jxl', 'wb').write(stream)
+        subprocess.run(['djxl', path + '.jxl', path], check=True, capture_output=True)
+        return numpy.rint(numpy.load(path).clip(0, 1) * (2 ** source.BitsStored - 1))
     if '.4.20' in syntax:
         path = sys.argv[2] + ('.ppm' if source.SamplesPerPixel > 1 else '.pgm')
         open(path + '.j2c', 'wb').write(stream)
@@ -78,28 +83,23 @@ const EXACT = [
   ...['jpeg-ls-lossless', 'jpeg-2000-lossless', 'htj2k-lossless', 'htj2k-lossless-rpcl', 'jpeg-xl-lossless'],
 ];
 const LOSSY = ['jpeg-ls', 'jpeg-2000', 'htj2k', 'jpeg-xl', 'jpeg-baseline'];
-/** The other encoders would take minutes each on a gigabyte, and the mammogram tries them. */
-const FOR_CINE = [...EXACT.slice(0, EXACT.indexOf('jpeg-2000-lossless')), 'htj2k-lossless', 'jpeg-baseline'];
 /** Baseline JPEG holds only 8 bits. */
 const FOR_MAMMOGRAM = [...EXACT, ...LOSSY].filter((syntax) => syntax !== 'jpeg-baseline');
 
 async function transcodeAll(site, name, path, syntaxes) {
-  const [output, plain] = ['output.dcm', 'plain.dcm'].map((one) => join(site.folder, one));
+  const output = join(site.folder, 'output.dcm');
   for (const syntax of syntaxes) {
     const isLossy = LOSSY.includes(syntax);
     await site.step(`the ${name} in ${syntax}`, () => {
       site.dicomet('convert', path, output, '--overwrite', '--syntax', syntax, ...(isLossy ? ['--lossy'] : []));
-      // No toolkit here reads JPEG XL in DICOM, so we decode that ourselves.
-      const isOurs = syntax.startsWith('jpeg-xl');
-      if (isOurs) site.dicomet('convert', output, plain, '--overwrite', '--syntax', 'explicit');
-      const [largest, mean] = site.python(ERRORS, path, isOurs ? plain : output);
+      const [largest, mean] = site.python(ERRORS, path, output);
       assert.ok(
         isLossy ? mean < 0.01 : largest === 0,
         `the largest error is ${largest}, and the mean ${mean} of the range`,
       );
     });
   }
-  for (const one of [output, plain]) rmSync(one, { force: true });
+  rmSync(output, { force: true });
 }
 
 async function convertMedia(site, mammogram) {
@@ -139,5 +139,5 @@ export default async function writing(site) {
   await transcodeAll(site, 'mammogram', mammogram, FOR_MAMMOGRAM);
   await convertMedia(site, mammogram);
   await makeTrainingSets(site);
-  await transcodeAll(site, 'cine', (await site.cine()).path, FOR_CINE);
+  await transcodeAll(site, 'cine', (await site.cine()).path, [...EXACT, ...LOSSY]);
 }

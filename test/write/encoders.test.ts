@@ -1,8 +1,9 @@
-// Every encoder, over depth, Bits Stored, sign and color, read by DCMTK, GDCM and pydicom.
+// Every encoder, over depth, Bits Stored, sign and color, read by DCMTK, GDCM, pydicom and libjxl.
 import { spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { createImage, parse, write } from '../../src/index.js';
-import { hasTools, python, temporaryFolder } from '../support/outside.js';
+import { createImage, encodedFrame, parse, write } from '../../src/index.js';
+import { hasTools, python, run, temporaryFolder } from '../support/outside.js';
 import { samplesOf, saved, slope } from './support.js';
 
 const [rows, columns] = [33, 36];
@@ -93,5 +94,30 @@ describe.skipIf(!hasTools('pydicom', 'gdcmconv', 'dcmdrle', 'dcmdjpeg', 'dcmdjpl
     });
     expect(faults).toEqual([]);
     expect(readings.length).toBeGreaterThan(10);
+  });
+});
+
+describe.skipIf(!hasTools('djxl'))("libjxl's djxl", () => {
+  /** The samples of a stream, which has no sign. Versions of djxl scale integers differently, so floats are read. */
+  function readStream(stream, { data, bitsStored }) {
+    const path = saved(stream);
+    run('djxl', path, `${path}.npy`);
+    const floats = new Float32Array(new Uint8Array(readFileSync(`${path}.npy`).subarray(-4 * data.length)).buffer);
+    return Array.from(floats, (share) => Math.round(Math.min(Math.max(share, 0), 1) * (2 ** bitsStored - 1)));
+  }
+
+  it.each([
+    ['jpeg-xl-lossless', false, 0],
+    ['jpeg-xl', true, 0.02],
+  ])('reads every kind of sample in %s', async (transferSyntax, lossy, mostMeanError) => {
+    for (const kind of KINDS.filter(({ photometric }) => photometric !== 'YBR_FULL')) {
+      const dataset = parse(await write(createImage(kind), { transferSyntax, lossy }));
+      const unused = 32 - kind.bitsStored;
+      const found = readStream(await encodedFrame(dataset), kind).map((sample) =>
+        kind.name.startsWith('Int') ? (sample << unused) >> unused : sample,
+      );
+      const error = found.reduce((sum, sample, i) => sum + Math.abs(sample - kind.data[i]), 0) / found.length;
+      expect(error / 2 ** kind.bitsStored, kind.name).toBeLessThanOrEqual(mostMeanError);
+    }
   });
 });
