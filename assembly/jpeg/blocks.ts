@@ -16,7 +16,7 @@ import {
 } from '../../src/wasm/jpeg-layout';
 import { bitsAt, closeInterval, limit, openInterval, position, seek } from './bits';
 import { codedValue, lengthOf, lookUp, symbolOf } from './huffman';
-import { isDeep, setCoefficient, stepsOf, transform } from './idct';
+import { isDeep, setCoefficient, setDc, stepsOf, transform } from './idct';
 import { bandStart, decodeBand, isRefinement, lowBit, refineBand, resetBand } from './progressive';
 
 /** Each component's last DC value. */
@@ -36,7 +36,9 @@ function decodeSequential<Sample>(unit: usize, target: usize): i32 {
   let bits = bitsAt(at);
   let entry = inline.always(lookUp(load<usize>(unit, UNIT_DC_TABLE), bits));
   if (entry == 0) return INVALID_CODE;
-  let offsets = setCoefficient<Sample>(steps, 0, inline.always(decodeDc(unit, entry, bits)));
+  const dc = inline.always(decodeDc(unit, entry, bits));
+  inline.always(setDc<Sample>(steps, dc));
+  let offsets: u32 = 0;
   let status = OK;
   at -= lengthOf(entry);
   for (let k: u32 = 1; k < 64; k++) {

@@ -10,10 +10,23 @@ const ZIGZAG = BLOCK + 768;
 
 /** Whether the frame has samples of 12 bits. */
 export let isDeep = false;
+let farthestDc = 0;
+
+/** How far from mid-gray the mean of some block is sure to have lain, before it was quantized. */
+export function farthestMean(): i32 {
+  return farthestDc >> 3;
+}
+
+/** Starts a block with its DC coefficient, which is eight times its mean. */
+export function setDc<Sample>(steps: usize, value: i32): void {
+  farthestDc = max(farthestDc, (abs(value) - 1) * load<i32>(steps));
+  setCoefficient<Sample>(steps, 0, value);
+}
 
 /** Prepares for a frame of 8 or 12 bits. */
 export function setPrecision(precision: i32): void {
   isDeep = precision > 8;
+  farthestDc = 0;
   memory.fill(BLOCK, 0, 256);
   let k = 0;
   for (let diagonal = 0; diagonal < 15; diagonal++) {
@@ -46,7 +59,8 @@ export function transform<Sample>(offsets: u32, target: usize, stride: usize): v
 function transformStored<Sample>(block: usize, count: usize, steps: usize, target: usize, stride: usize): void {
   for (const end = block + count * 128; block < end; block += 128, target += 8 * sizeof<Sample>()) {
     let offsets: u32 = 0;
-    for (let rest = nonZeroMask(block); rest != 0; rest &= rest - 1) {
+    setDc<Sample>(steps, load<i16>(block));
+    for (let rest = nonZeroMask(block) & ~1; rest != 0; rest &= rest - 1) {
       const k = u32(ctz(rest));
       offsets |= setCoefficient<Sample>(steps, k, load<i16>(block + k * 2));
     }

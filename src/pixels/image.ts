@@ -87,6 +87,17 @@ function usedBitsOf(
   return { bitsStored, highBit: fits ? highBit : bitsStored - 1 };
 }
 
+/** Whether an attribute that is 0 or 1 is 1. */
+function isSet(
+  dataset: Dataset,
+  element: DataElement,
+  keyword: 'PixelRepresentation' | 'PlanarConfiguration',
+): boolean {
+  // Many writers leave Planar Configuration out when it is 0.
+  const value = dataset.get(keyword) ?? (keyword === 'PlanarConfiguration' ? 0 : undefined);
+  return (value === 0 || value === 1 ? value : assume(element, keyword, 0)) === 1;
+}
+
 function pixelFormatOf(dataset: Dataset, element: DataElement, floatBits: number): Required<PixelFormat> {
   const rows = required(dataset, element, 'Rows');
   const columns = required(dataset, element, 'Columns');
@@ -111,10 +122,8 @@ function pixelFormatOf(dataset: Dataset, element: DataElement, floatBits: number
   const { bitsStored, highBit } = isWholeWord
     ? { bitsStored: bitsAllocated, highBit: bitsAllocated - 1 }
     : usedBitsOf(dataset, element, bitsAllocated);
-  const representation =
-    floatBits > 0 ? 0 : (dataset.get('PixelRepresentation') ?? assume(element, 'PixelRepresentation', 0));
-  const planar = samplesPerPixel > 1 && dataset.get('PlanarConfiguration') === 1;
-  const signed = representation === 1 && bitsAllocated > 1;
+  const planar = samplesPerPixel > 1 && isSet(dataset, element, 'PlanarConfiguration');
+  const signed = floatBits === 0 && isSet(dataset, element, 'PixelRepresentation') && bitsAllocated > 1;
   return { rows, columns, samplesPerPixel, bitsAllocated, bitsStored, highBit, planar, signed, photometric };
 }
 

@@ -1,7 +1,8 @@
 // Uncompressed frames: where their bytes are, and how they become samples.
 
+import type { WarningCode } from '../base/codes.js';
 import { DicomError } from '../base/dicom-error.js';
-import { type Phrase, phrase, quote } from '../base/phrase.js';
+import { phrase, quote, type Wording } from '../base/phrase.js';
 import type { DataElement } from '../dataset/element.js';
 import type { Span } from '../dataset/store/byte-store.js';
 import { isCutOff } from '../dataset/store/load.js';
@@ -69,17 +70,24 @@ export function claimsSubsampling({ photometric, samplesPerPixel }: PixelFormat)
   return samplesPerPixel === 3 && photometric.endsWith('_422');
 }
 
-/** The warning for pixels whose label claims subsampling that they do not have. */
-export function wholePixelsDoubt({ photometric }: PixelFormat): Phrase {
-  const doubt = 'the header cannot tell whether they are RGB; they were read as YBR_FULL';
-  return phrase`labeled ${quote(photometric)}, but the pixels are whole; ${doubt}`;
-}
+/** Only JPEG 2000 has these color spaces. Its decoders give RGB, and some converters then keep the label. */
+const claimsTransform = ({ photometric, samplesPerPixel }: PixelFormat): boolean =>
+  samplesPerPixel === 3 && (photometric === 'YBR_ICT' || photometric === 'YBR_RCT');
 
-function isSubsampled(image: Image): boolean {
-  if (!claimsSubsampling(image.format)) return false;
-  if (image.element.length < nativeLength(image.format, image.frames)) return true;
-  warnAboutPixels(image, 'not-subsampled', wholePixelsDoubt(image.format));
-  return false;
+/** Warns of a label that cannot be true of these uncompressed or RLE pixels. */
+export function checkColorLabel(
+  format: PixelFormat,
+  subsampled: boolean,
+  warn: (code: WarningCode, problem: Wording) => void,
+): void {
+  if (claimsTransform(format)) {
+    warn('stream-color', `labeled ${format.photometric}, which only JPEG 2000 can be; the pixels were read as RGB`);
+  } else if (claimsSubsampling(format) && !subsampled) {
+    const doubt = 'the header cannot tell whether they are RGB; they were read as YBR_FULL';
+    warn('not-subsampled', phrase`labeled ${quote(format.photometric)}, but the pixels are whole; ${doubt}`);
+  } else if (subsampled && format.planar) {
+    warn('assumed-attribute', 'PlanarConfiguration is impossible for subsampled pixels; 0 was assumed');
+  }
 }
 
 function checkLength(image: Image, index: number, frameBits: number): void {
@@ -114,7 +122,8 @@ function rowSpans({ element, format }: Image, frameStart: number, { x, y, width,
 
 export function planNativeRead(image: Image, index: number, region?: Rectangle): NativeRead {
   const { element, format } = image;
-  const subsampled = isSubsampled(image);
+  const subsampled = claimsSubsampling(format) && element.length < nativeLength(format, image.frames);
+  checkColorLabel(format, subsampled, (code, problem) => warnAboutPixels(image, code, problem));
   const frameBits = storedBitsOf(format, subsampled);
   const flip = storedPixelFlip(element, format.bitsAllocated);
   checkLength(image, index, frameBits);
@@ -174,7 +183,8 @@ function unpack(stored: Uint8Array, { format, subsampled, flip, skippedBits }: N
 /** What a codec or the native reader reports for samples that follow the header. */
 export function samplesAsStated(bytes: Uint8Array, format: PixelFormat): DecodedSamples {
   const { rows, columns, samplesPerPixel, bitsStored: precision } = format;
-  const photometric = claimsSubsampling(format) ? format.photometric.slice(0, -'_422'.length) : format.photometric;
+  const whole = claimsSubsampling(format) ? format.photometric.slice(0, -'_422'.length) : format.photometric;
+  const photometric = claimsTransform(format) ? 'RGB' : whole;
   const bytesPerSample = sampleSizeOf(format);
   return { bytes, rows, columns, samplesPerPixel, bytesPerSample, precision, photometric, masked: true };
 }

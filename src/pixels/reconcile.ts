@@ -64,8 +64,10 @@ export function reconcile(decoded: DecodedSamples, context: DecodeContext): Deco
   const highBit = bits < decoded.precision ? (format.highBit ?? bits - 1) : bits - 1;
   const sample = { size, bits, highBit, signed: format.signed };
   const found = bits === size * 8 ? 0 : highBit === bits - 1 ? inspectSamples(bytes, sample) : FOUND_CHANGE;
-  if (found & FOUND_EXCESS && bits < decoded.precision && format.bitsAllocated > 1) {
-    const excess = `samples have bits set above the ${bits} that the header says are stored`;
+  // Lossless JPEG adds modulo 2^16, so damage can carry its samples past the stream's own precision.
+  const showsExcess = bits < decoded.precision || syntaxOf(context.transferSyntax).family === 'jpeg-lossless';
+  if (found & FOUND_EXCESS && showsExcess && format.bitsAllocated > 1) {
+    const excess = `samples have bits set above the ${bits} that are said to be stored`;
     warn('stream-precision', `${excess}; those were masked`);
   }
   if (found & FOUND_CHANGE) copySamples(bytes, bytes, 0, sample);

@@ -30,6 +30,7 @@ export interface LosslessExports extends JpegExports {
 /** The sequential and progressive DCT processes. */
 export interface DctExports extends JpegExports {
   setPrecision(precision: number): void;
+  farthestMean(): number;
   selectBand(start: number, end: number, isRefinement: boolean, lowBit: number): void;
   decodeBlocks(across: number, down: number, units: number, interval: number, isProgressive: boolean): number;
   transformRow(coefficients: number, count: number, component: number, target: number, stride: number): void;

@@ -1,9 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { decodeFrame, decodeFrameSync, decodeFrames, frameCount, parse } from '../../src/index.js';
-import { BIG_ENDIAN, EXPLICIT, element, hex, IMPLICIT, imageFile, part10 } from '../builders/file.mjs';
+import { BIG_ENDIAN, concat, EXPLICIT, element, hex, IMPLICIT, imageFile, part10 } from '../builders/file.mjs';
+import { rleOfSegments } from '../builders/rle.mjs';
 import { codesOf, errorOf, rejectionOf } from '../support/expect.js';
-import { decoded, expectSamples, failure, noise } from './support.js';
+import { decoded, expectSamples, failure, noise, rleFile } from './support.js';
 
 const INTEGERS = [
   Uint8Array,
@@ -298,4 +299,27 @@ test('bytes, or a dataset that was not awaited, are named as the slip they are',
     expect(errorOf(() => decodeFrameSync(input)).code).toBe('invalid-argument');
     expect((await rejectionOf(decodeFrame(input))).message).toMatch(/Expected a Dataset/);
   }
+});
+
+describe('a label that cannot be true', () => {
+  const COLOR = { rows: 1, columns: 2, samplesPerPixel: 3, bitsAllocated: 8 };
+  const pixels = Uint8Array.of(1, 2, 3, 4, 5, 6);
+
+  test.each(['YBR_RCT', 'YBR_ICT'])('%s is read as RGB, uncompressed and in RLE', (photometric) => {
+    const image = { ...COLOR, photometric };
+    const stream = rleOfSegments([hex('010104'), hex('010205'), hex('010306')].map((one) => concat([one, [0x80]])));
+    for (const file of [imageFile(image, pixels), rleFile(image, [stream])]) {
+      expect(decoded(file, 0, 'stream-color')).toMatchObject({ data: pixels, photometric: 'RGB' });
+    }
+  });
+
+  test('subsampled pixels are not planar', () => {
+    const file = imageFile({ ...COLOR, photometric: 'YBR_FULL_422', planar: true }, Uint8Array.of(9, 7, 128, 128));
+    expect([...decoded(file, 0, 'assumed-attribute').data]).toEqual([9, 9, 9, 7, 7, 7]);
+  });
+
+  test.each([0x00280006, 0x00280103])('element %i is neither 0 nor 1', (tag) => {
+    const dataset = parse(imageFile({ ...COLOR, photometric: 'RGB' }, pixels)).set(tag, 256);
+    expect([decodeFrameSync(dataset).data, codesOf(dataset)]).toEqual([pixels, ['assumed-attribute']]);
+  });
 });

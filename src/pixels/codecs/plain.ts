@@ -4,7 +4,7 @@ import { DicomError } from '../../base/dicom-error.js';
 import { hasZlibHeader, inflate } from '../../read/inflate.js';
 import { TransferSyntax } from '../../standard/transfer-syntax.js';
 import { NATIVE_DEPTHS } from '../image.js';
-import { claimsSubsampling, convertNative, nativeLength } from '../native.js';
+import { checkColorLabel, claimsSubsampling, convertNative, nativeLength } from '../native.js';
 import { packBits } from '../samples.js';
 import type { Codec, DecodeContext, DecodedSamples, EncodeContext } from './codec.js';
 
@@ -16,6 +16,7 @@ function decodeNativeFrame(bytes: Uint8Array, { format, warn, allocate }: Decode
   if (bytes.length < needed)
     throw new DicomError('corrupt-frame', `it has ${bytes.length} of the ${needed} bytes that it needs`);
   if (bytes.length > needed + 1) warn('excess-pixel-data', 'a frame has more bytes than it needs; they were ignored');
+  checkColorLabel(format, subsampled, warn);
   return convertNative(bytes, { format, subsampled, flip: 0, skippedBits: 0 }, allocate);
 }
 

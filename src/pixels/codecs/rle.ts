@@ -6,7 +6,7 @@ import { align, type Scratch } from '../../wasm/kernel.js';
 import { type PixelExports, pixelKernel } from '../../wasm/pixel.js';
 import { SEGMENT_SIZE } from '../../wasm/pixel-protocol.js';
 import { SLACK, STRIP_PIXELS } from '../../wasm/strips.js';
-import { claimsSubsampling, samplesAsStated, wholePixelsDoubt } from '../native.js';
+import { checkColorLabel, samplesAsStated } from '../native.js';
 import { sampleBitsOf, sampleSizeOf, unpackBits } from '../samples.js';
 import type { Codec, DecodeContext, DecodedSamples } from './codec.js';
 import { encodeRle, MOST_SEGMENTS, RLE_HEADER_SIZE } from './rle-encode.js';
@@ -105,7 +105,7 @@ function decodeRle(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   });
   if (packed) unpackBits(packed, 0, target);
   else if (isBinary) for (let i = 0; i < target.length; i++) target[i] = Math.sign(target[i]);
-  if (claimsSubsampling(format)) context.warn('not-subsampled', wholePixelsDoubt(format));
+  checkColorLabel(format, false, context.warn);
   return samplesAsStated(target, format);
 }
 

@@ -30,6 +30,8 @@ import { Progression } from './progression.js';
 import { type JpegScan, ScanReader } from './scans.js';
 
 const NAME = 'jpeg-extended';
+/** A block's mean lies within half the range from mid-gray. This share leaves room for encoders that overshoot. */
+const FARTHEST_MEAN = 0.6;
 
 /** A frame on its way through the kernel. */
 interface Decoding {
@@ -138,6 +140,12 @@ function transformCoefficients(exports: DctExports, { planes }: Planes): void {
   });
 }
 
+/** Each block's mean builds on the last, so damage that the codes survive often drives it out of range. */
+function checkMeans(exports: DctExports, { precision }: JpegHeader, { warn }: DecodeContext): void {
+  if (exports.farthestMean() <= FARTHEST_MEAN * 2 ** precision) return;
+  warn('stream-markers', 'The JPEG stream is damaged: some blocks lie far outside the range of its samples');
+}
+
 function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
   const frame = readSupportedHeader(stream, NAME, obstacle);
   const plan = new BufferPlan();
@@ -155,6 +163,7 @@ function decode(stream: Uint8Array, context: DecodeContext): DecodedSamples {
     }
     decodeScans({ scratch, reader, layout, isProgressive }, frame, context);
     if (isProgressive) transformCoefficients(scratch.exports, layout);
+    checkMeans(scratch.exports, frame, context);
     const samples = allocateSamples(frame, toRgb ? 'RGB' : photometric, context);
     layout.assemble(scratch, samples.bytes, toRgb);
     return samples;

@@ -11,6 +11,7 @@ import {
   type JpegHeader,
   Marker,
   nextSegment,
+  type Segment,
   startOfImage,
   uint16At,
 } from './markers.js';
@@ -58,6 +59,15 @@ function readScanHeader(body: Uint8Array, frame: JpegHeader): JpegScan {
   return { components, start, end, highBit: bits >> 4, lowBit: bits & 15 };
 }
 
+/** Whether a segment is one that no writer makes. It may be a damaged table, or have swallowed data. */
+function isIrregular({ marker, body }: Segment): boolean {
+  if (marker === Marker.SOS) return body.length !== 4 + 2 * body[0];
+  if (marker === Marker.DRI) return body.length !== 2;
+  if (isFrameMarker(marker)) return body.length !== 6 + 3 * body[5];
+  const isReserved = (marker > Marker.TEM && marker < Marker.SOF0) || (marker > Marker.APP15 && marker < Marker.COM);
+  return isReserved || marker === Marker.SOI;
+}
+
 /** Reads the scans of one stream into a kernel. */
 export class ScanReader {
   /** Minimum coded units between restart markers; 0 for no markers. */
@@ -71,6 +81,7 @@ export class ScanReader {
   private offset = 0;
   private unreadBytes = 0;
   private lacksTables = false;
+  private irregularAt: number | undefined = undefined;
 
   /** Must be the first to add to `plan`, so that its bit positions stay small. */
   constructor(
@@ -101,6 +112,7 @@ export class ScanReader {
       this.offset = segment.end;
       this.isTerminated = marker === Marker.EOI;
       if (this.isTerminated) return;
+      if (isIrregular(segment)) this.irregularAt ??= segment.start;
       if (isFrameMarker(marker) && ++frames > 1) throw corrupt('has a second frame header');
       if (marker === Marker.DHT) readHuffmanTables(body, this.huffmanTables);
       else if (marker === Marker.DQT) readQuantizationTables(body, this.quantizationTables);
@@ -137,6 +149,9 @@ export class ScanReader {
   /** Warns of what was odd in a stream whose every sample was decoded. */
   finish({ warn }: DecodeContext): void {
     if (this.lacksTables) warn('stream-markers', 'The JPEG stream lacks Huffman tables; the typical ones were assumed');
+    if (this.irregularAt !== undefined) {
+      warn('stream-markers', `The JPEG stream has an unknown or malformed segment at byte ${this.irregularAt}`);
+    }
     if (!this.isTerminated) warn('stream-markers', 'The JPEG stream has no end-of-image marker');
     else if (this.unreadBytes > 0) {
       warn('stream-markers', `The JPEG stream has ${this.unreadBytes} stray bytes before its markers`);

@@ -20,9 +20,7 @@ const decoding = /* @__PURE__ */ new Library<JpegLsDecoder>({
   build: () => import('../../../../build/assets/codec-charls-decode.js'),
 });
 
-/** Pixels up to which a frame is decoded with both thresholds: the wrong ones can pass unnoticed only for a while. */
-const AMBIGUOUS_PIXELS = 64 * 64;
-/** How much smoother a frame must be with the thresholds of JAI, to outweigh the standard. */
+/** How much smoother a frame must be with one set of thresholds than with the other, to settle which was used. */
 const SMOOTHER = 1.25;
 
 const isDamage = (error: unknown): boolean => error instanceof DicomError && error.code === 'corrupt-frame';
@@ -68,15 +66,20 @@ function tryJaiThresholds(data: Uint8Array, header: JpegHeader, context: DecodeC
   }
 }
 
+/** Other writers state their thresholds, so that few streams are decoded twice. */
 function decodeDespiteJai(data: Uint8Array, header: JpegHeader, context: DecodeContext): Uint8Array {
-  let other: Uint8Array | undefined;
+  const other = tryJaiThresholds(data, header, context);
   try {
     const bytes = decodeDespitePadding([data], header, context);
-    other = header.rows * header.columns <= AMBIGUOUS_PIXELS ? tryJaiThresholds(data, header, context) : undefined;
-    if (!other || roughnessOf(other, header) * SMOOTHER >= roughnessOf(bytes, header)) return bytes;
+    if (!other || other.every((byte, at) => byte === bytes[at])) return bytes;
+    const [roughness, otherRoughness] = [roughnessOf(bytes, header), roughnessOf(other, header)];
+    if (roughness * SMOOTHER < otherRoughness) return bytes;
+    if (otherRoughness * SMOOTHER >= roughness) {
+      context.warn('stream-markers', 'The JPEG-LS stream states no thresholds; if Java JAI wrote it, it is misread');
+      return bytes;
+    }
   } catch (error) {
-    other = isDamage(error) ? tryJaiThresholds(data, header, context) : undefined;
-    if (!other) throw error;
+    if (!other || !isDamage(error)) throw error;
   }
   context.warn('stream-markers', 'The JPEG-LS stream was decoded with the wrong default thresholds of Java JAI');
   return other;

@@ -1,9 +1,12 @@
+import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
+import { decodeFrameBytes } from '../../../../src/index.js';
 import { extendedJpegCodec } from '../../../../src/pixels/codecs/jpeg/extended.js';
 import { losslessJpegCodec } from '../../../../src/pixels/codecs/jpeg/lossless.js';
 import { Marker } from '../../../../src/pixels/codecs/jpeg/markers.js';
-import { seededRandom } from '../../../builders/file.mjs';
+import { concat, seededRandom } from '../../../builders/file.mjs';
 import { dctJpeg, jpegSegment, losslessJpeg } from '../../../builders/jpeg.mjs';
+import { hasTools } from '../../../support/outside.js';
 import { decodeWith, failure, findSegment, formatOf, patched, spliced, testImage } from './support.js';
 
 const gray = testImage({ rows: 48, columns: 48 });
@@ -46,6 +49,14 @@ describe.each([
     ['a stray zero before its end', spliced(stream, end, 0, [0]), ['stream-markers']],
     ['many zeros before its end', spliced(stream, end, 0, new Uint8Array(5000)), ['stream-markers']],
     ['stray bytes between segments', spliced(stream, 2, 0, [1, 2]), ['stream-markers']],
+    ['a reserved marker', spliced(stream, 2, 0, jpegSegment(0x6e, [1])), ['stream-markers']],
+    ['a second start marker', spliced(stream, 2, 0, [0xff, Marker.SOI]), ['stream-markers']],
+    [
+      'a restart interval of three bytes',
+      spliced(stream, 2, 0, jpegSegment(Marker.DRI, [0, 0, 0])),
+      ['stream-markers'],
+    ],
+    ['a scan header that is too long', patched(spliced(stream, dataAt, 0, [0]), Marker.SOS, -1, 9), ['stream-markers']],
   ])('decodes with %s', (_, bytes, warnings) => {
     expect(codec.recognizes(bytes)).toBe(true);
     expect(decode(bytes)).toEqual({ ...valid, warnings });
@@ -129,4 +140,52 @@ test.each([
 test("neither codec recognizes the other's streams", () => {
   expect(losslessJpegCodec.recognizes(dctJpeg(gray))).toBe(false);
   expect(extendedJpegCodec.recognizes(losslessJpeg(gray))).toBe(false);
+});
+
+test.each([
+  [8, false],
+  [8, true],
+  [12, false],
+])('blocks of %i bits far outside their range are reported, progressive: %s', (precision, progressive) => {
+  const image = testImage({ precision });
+  const warningsOf = (stream) => decodeWith(extendedJpegCodec, stream, formatOf(image)).warnings;
+  // Black and white are the farthest that a true mean can be, however coarse the steps.
+  const samples = image.samples.map((_, i) => (i < image.samples.length / 2 ? 0 : 2 ** precision - 1));
+  for (const step of [1, 200, 255])
+    expect(warningsOf(dctJpeg({ ...image, samples }, { step, progressive }))).toEqual([]);
+  expect(warningsOf(patched(dctJpeg(image, { progressive }), Marker.DQT, 1, 3))).toEqual(['stream-markers']);
+});
+
+test('lossless samples past the precision of their stream are reported', async () => {
+  const samples = gray.samples.map((sample, i) => (i === 700 ? 5000 : sample));
+  const stream = losslessJpeg({ ...gray, samples }, { keepSigns: true });
+  const { warnings } = await decodeFrameBytes(stream, 'jpeg-lossless', format);
+  expect(warnings.map(({ code }) => code)).toEqual(['stream-precision']);
+});
+
+test.skipIf(!hasTools('cjpeg', 'djpeg'))('damage that changes samples is reported wherever djpeg reports it', () => {
+  const random = seededRandom(1);
+  const input = concat([Buffer.from(`P6 ${color.columns} ${color.rows} 255\n`), color.samples]);
+  const colorFormat = formatOf(color, { photometric: 'YBR_FULL_422' });
+  function changesInSilence(stream, sound) {
+    try {
+      const { warnings, bytes } = decodeWith(extendedJpegCodec, stream, colorFormat);
+      return warnings.length === 0 && Buffer.compare(bytes, sound) !== 0;
+    } catch (error) {
+      expect(['corrupt-frame', 'unsupported'], error.message).toContain(error.code);
+      return false;
+    }
+  }
+  let compared = 0;
+  for (const flags of [[], ['-restart', '1'], ['-progressive']]) {
+    const stream = new Uint8Array(spawnSync('cjpeg', flags, { input }).stdout);
+    const sound = decodeWith(extendedJpegCodec, stream, colorFormat).bytes;
+    for (let i = 0; i < 300; i++) {
+      const damaged = mutate(stream, random);
+      if (!changesInSilence(damaged, sound)) continue;
+      expect(spawnSync('djpeg', { input: damaged }).stderr.toString()).toBe('');
+      compared++;
+    }
+  }
+  expect(compared).toBeGreaterThan(50);
 });

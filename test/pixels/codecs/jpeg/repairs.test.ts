@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { decodeFrame, decodeFrameBytes, decodeFrameSync, encodedFrame, parse, write } from '../../../../src/index.js';
 import { Marker, segments } from '../../../../src/pixels/codecs/jpeg/markers.js';
 import { typicalTable } from '../../../../src/pixels/codecs/jpeg/tables.js';
-import { encapsulated, imageFile } from '../../../builders/file.mjs';
+import { encapsulated, imageFile, seededRandom } from '../../../builders/file.mjs';
 import { dctJpeg, JFIF, losslessJpeg } from '../../../builders/jpeg.mjs';
 import { rleFrame } from '../../../builders/rle.mjs';
 import { codesOf, errorOf } from '../../../support/expect.js';
@@ -165,8 +165,7 @@ describe.runIf(hasTools('dcmcjpls'))('JPEG-LS that does not state its thresholds
       'jpeg-ls-lossless',
       formatOf(image),
     );
-    expect(largestError(data, image.samples)).toBe(0);
-    return warnings.map(({ code }) => code);
+    return { isRight: largestError(data, image.samples) === 0, codes: warnings.map(({ code }) => code) };
   }
 
   test.each([
@@ -177,8 +176,23 @@ describe.runIf(hasTools('dcmcjpls'))('JPEG-LS that does not state its thresholds
     'of %i bits and %i rows decodes with those of JAI, and with the right ones',
     async (precision, rows, thresholds) => {
       const image = testImage({ precision, rows, columns: rows, noiseBits: 7 });
-      expect(await decodeCodedWith(thresholds, image)).toEqual(['stream-markers']);
-      expect(await decodeCodedWith([18, 67, 276], image)).toEqual([]);
+      expect(await decodeCodedWith(thresholds, image)).toEqual({ isRight: true, codes: ['stream-markers'] });
+      expect(await decodeCodedWith([18, 67, 276], image)).toEqual({ isRight: true, codes: [] });
     },
   );
+
+  // With few busy samples, the wrong thresholds often decode to the very end.
+  test('is never misread in silence, in a large frame that is nearly flat', async () => {
+    const blank = testImage({ precision: 16, rows: 100, columns: 100 });
+    let misread = 0;
+    for (let seed = 1; seed <= 20; seed++) {
+      const random = seededRandom(seed);
+      const isBusy = (at) => Math.abs((at % 100) - 50) < 2 && Math.abs(at - 5000) < 150;
+      const samples = blank.samples.map((_, at) => (isBusy(at) ? 500 + 200 * random() : 0));
+      const { isRight, codes } = await decodeCodedWith([258, 1027, 4356], { ...blank, samples });
+      if (!isRight) expect(codes).toEqual(['stream-markers']);
+      misread += Number(!isRight);
+    }
+    expect(misread).toBeGreaterThan(0);
+  });
 });
