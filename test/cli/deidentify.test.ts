@@ -1,9 +1,7 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { parse } from '../../src/index.js';
 import { element, part10 } from '../builders/file.mjs';
@@ -14,8 +12,7 @@ import { dicomet, hasTools, isPosix } from '../support/outside.js';
 const COMMAND = [resolve('dist/cli.cjs'), 'deidentify'];
 const env = { ...process.env, DICOMET_KEY: KEY };
 const deidentify = (...args) => dicomet(['deidentify', ...args], { env });
-const many = (count, side?) =>
-  Object.fromEntries(Array.from({ length: count }, (_, n) => [`f${n}`, instance(n, side)]));
+const many = (count) => Object.fromEntries(Array.from({ length: count }, (_, n) => [`f${n}`, instance(n)]));
 const hashesOf = (folder) =>
   Object.entries(contentsOf(folder)).map(([name, bytes]) => [name, createHash('sha1').update(bytes).digest('hex')]);
 
@@ -107,24 +104,24 @@ describe('dicomet deidentify', () => {
 describe.skipIf(!isPosix)('when it is cut short', () => {
   const isDraft = (name) => /\.dicomet-[^/]*\.tmp$/.test(name);
 
-  test.each(['SIGKILL', 'SIGINT'])('%s leaves only whole outputs, and the input as it was', async (signal) => {
-    const { input, output } = folderOf({ ...many(6, 2100), ...many(2, 1500) });
+  /** Makes the command signal itself as it starts its second draft, so that no timing decides where it stops. */
+  const stopper = (signal) => `const fs = require('node:fs');
+const { openSync } = fs;
+let drafts = 0;
+fs.openSync = (path, ...rest) => {
+  const descriptor = openSync(path, ...rest);
+  if ((${isDraft})(String(path)) && ++drafts === 2) process.kill(process.pid, '${signal}');
+  return descriptor;
+};`;
+
+  test.each(['SIGKILL', 'SIGINT'])('%s leaves only whole outputs, and the input as it was', (signal) => {
+    const { root, input, output } = folderOf(many(40));
     const before = hashesOf(input);
-    const isWriting = () => {
-      const names = existsSync(output) ? readdirSync(output, { recursive: true }) : [];
-      return names.some(isDraft) && names.some((name) => name.endsWith('.dcm'));
-    };
-    // On a busy machine a run can end before it is caught at a draft.
-    let ending = [0];
-    for (let tries = 5; tries > 0 && ending[0] === 0; tries--) {
-      rmSync(output, { recursive: true, force: true });
-      const child = spawn(process.execPath, [...COMMAND, input, output, '--workers', '1'], { stdio: 'ignore' });
-      const ended = once(child, 'exit');
-      while (child.exitCode === null && !isWriting()) await sleep(1);
-      child.kill(signal);
-      ending = await ended;
-    }
-    expect(ending).toEqual(signal === 'SIGKILL' ? [null, signal] : [130, null]);
+    writeFileSync(join(root, 'stop.cjs'), stopper(signal));
+    const args = ['--require', join(root, 'stop.cjs'), ...COMMAND, input, output, '--workers', '0'];
+    const ending = spawnSync(process.execPath, args);
+    expect([ending.status, ending.signal]).toEqual(signal === 'SIGKILL' ? [null, signal] : [130, null]);
+    expect(Object.keys(contentsOf(output)).some((name) => name.endsWith('.dcm'))).toBe(true);
     for (const [name, bytes] of Object.entries(contentsOf(output))) {
       expect(holds(bytes, 'Doe^Jane')).toBe(false);
       if (signal === 'SIGINT' || !isDraft(name)) expect([isDraft(name), parse(bytes).warnings]).toEqual([false, []]);
