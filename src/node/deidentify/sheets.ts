@@ -14,11 +14,12 @@ export interface Row {
 
 /** One way to read the file: a sheet of a workbook, or the text under one separator. */
 export interface Sheet {
-  readonly rows: readonly Row[];
+  /** The first rows, among which the headers must be. */
+  readonly head: readonly Row[];
+  /** Goes through all the rows without holding them, so that a table fails at its first fault. */
+  forEachRow(visit: (row: Row) => void): void;
   /** The text is not Unicode, so only its ASCII is certain. */
   readonly isLegacy?: boolean;
-  /** Why the rows end early. */
-  readonly fault?: string;
 }
 
 export const TABLE = 'The table of subjects';
@@ -26,7 +27,9 @@ const ZIP_SIGNATURE = [0x50, 0x4b, 0x03, 0x04];
 /** That of xls, and of any workbook with a password. */
 const COMPOUND_FILE_SIGNATURE = [0xd0, 0xcf, 0x11, 0xe0];
 const SEPARATORS = [',', ';', '\t', '|'];
+const LINE_ENDS = ['\r\n', '\n', '\r'];
 
+const HEAD_ROWS = 1000;
 const MOST_INFLATED_BYTES = 32 << 20;
 const MOST_CELLS = 1 << 24;
 /** A row takes as much memory as this many cells, even if it is empty. */
@@ -61,6 +64,11 @@ async function fitsInMemory(workbook: Blob): Promise<boolean> {
   return cells <= MOST_CELLS;
 }
 
+function sheetOf(data: readonly (readonly unknown[])[]): Sheet {
+  const rows = data.map((cells, index) => ({ number: index + 1, cells }));
+  return { head: rows.slice(0, HEAD_ROWS), forEachRow: (visit) => rows.forEach(visit) };
+}
+
 async function readWorkbook(bytes: Uint8Array): Promise<Sheet[]> {
   const { default: readXlsx } = await import('read-excel-file/universal');
   const workbook = new Blob([bytes.slice()]);
@@ -68,7 +76,7 @@ async function readWorkbook(bytes: Uint8Array): Promise<Sheet[]> {
     if (await fitsInMemory(workbook)) {
       // A long ID would lose digits as a number.
       const sheets = await readXlsx(workbook, { parseNumber: (text) => text });
-      return sheets.map(({ data }) => ({ rows: data.map((cells, index) => ({ number: index + 1, cells })) }));
+      return sheets.map(({ data }) => sheetOf(data));
     }
   } catch (cause) {
     // The reader's own message may quote a cell.
@@ -90,17 +98,31 @@ function decodeAnyText(bytes: Uint8Array): { text: string; isLegacy: boolean } {
 async function* readCsv(bytes: Uint8Array): AsyncGenerator<Sheet> {
   const { parse, CsvError } = await import('csv-parse/sync');
   const { text, isLegacy } = decodeAnyText(bytes);
-  const lenient = { relax_column_count: true, relax_quotes: true, record_delimiter: ['\r\n', '\n', '\r'] };
-  for (const delimiter of SEPARATORS) {
-    const rows: Row[] = [];
-    let fault: string | undefined;
+  const lenient = { relax_column_count: true, relax_quotes: true, skip_empty_lines: true, record_delimiter: LINE_ENDS };
+  /** Returns the last row that could be read, if a quotation mark is left open. */
+  const read = (delimiter: string, visit: (row: Row) => void, to?: number): number | undefined => {
+    let number = 0;
     try {
-      parse(text, { ...lenient, delimiter, on_record: (cells, { lines }) => void rows.push({ number: lines, cells }) });
+      const on_record = (cells: string[], { lines }: { lines: number }): undefined => {
+        number = lines;
+        visit({ number, cells });
+      };
+      parse(text, { ...lenient, delimiter, to, on_record });
+      return undefined;
     } catch (error) {
-      if (!(error instanceof CsvError)) throw error;
-      fault = `has a quotation mark that is not closed, after row ${rows.at(-1)?.number ?? 0}`;
+      if (error instanceof CsvError) return number;
+      throw error;
     }
-    yield { rows, isLegacy, fault };
+  };
+  for (const delimiter of SEPARATORS) {
+    const head: Row[] = [];
+    read(delimiter, (row) => head.push(row), HEAD_ROWS);
+    const forEachRow = (visit: (row: Row) => void): void => {
+      const last = read(delimiter, visit);
+      if (last !== undefined)
+        throw new DicomError('invalid-argument', `${TABLE} has a quotation mark that is not closed, after row ${last}`);
+    };
+    yield { head, forEachRow, isLegacy };
   }
 }
 

@@ -60,23 +60,24 @@ function idIn(row: Row, column: number, { isLegacy }: Sheet): string {
   return id;
 }
 
-function readRows(sheet: Sheet, rows: readonly Row[], columns: Columns): Map<string, string> {
+function readRows(sheet: Sheet, header: Row, columns: Columns): Map<string, string> {
   const subjects = new Map<string, string>();
   const [rowsById, rowsBySubject] = [new Map<string, number>(), new Map<string, number>()];
   const claim = (seen: Map<string, number>, key: string, row: Row, what: string): void => {
     if (seen.has(key)) throw rowError(row, `repeats the ${what} of row ${seen.get(key)}`);
     seen.set(key, row.number);
   };
-  for (const row of rows) {
+  sheet.forEachRow((row) => {
+    if (row.number <= header.number) return;
     const [id, subject] = [idIn(row, columns.patient, sheet), idIn(row, columns.subject, sheet)];
-    if (id === '' && subject === '') continue;
+    if (id === '' && subject === '') return;
     const fault = id === '' ? 'has no Patient ID' : faultOfSubject(id, subject);
     if (fault) throw rowError(row, fault);
     claim(rowsById, id, row, 'Patient ID');
     // Some file systems would join the folders of S1 and s1.
     claim(rowsBySubject, subject.toLowerCase(), row, 'subject ID');
     subjects.set(id, subject);
-  }
+  });
   if (subjects.size === 0) throw tableError('lists no patient');
   return subjects;
 }
@@ -97,11 +98,9 @@ export async function parseSubjects(file: Uint8Array): Promise<Map<string, strin
   if (file.byteLength > MOST_BYTES)
     throw new DicomError('limit-exceeded', `${TABLE} has more than ${MOST_BYTES} bytes`);
   for await (const sheet of readSheets(bytesOf(file))) {
-    for (const [index, row] of sheet.rows.entries()) {
+    for (const row of sheet.head) {
       const columns = columnsOf(row);
-      if (columns === undefined) continue;
-      if (sheet.fault) throw tableError(sheet.fault);
-      return readRows(sheet, sheet.rows.slice(index + 1), columns);
+      if (columns) return readRows(sheet, row, columns);
     }
   }
   throw tableError('has no row of headers', 'name its columns "Patient ID" and "Subject ID"');

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { parseSubjects } from '../../../src/node/index.js';
 import { zipOf } from '../../builders/zip.mjs';
+import { runCapped } from '../../support/capped.js';
 import { hasTools, python, temporaryFolder } from '../../support/outside.js';
 
 const EXPECTED = new Map([
@@ -10,6 +11,12 @@ const EXPECTED = new Map([
   ['MRN 42', 'S-02'],
 ]);
 const read = (text, encoding?) => parseSubjects(Buffer.from(text, encoding));
+
+function expectRefusal(file, code) {
+  const result = runCapped(({ require, bytes }) => require('dicomet/node').parseSubjects(bytes), file);
+  expect(result).toMatchObject({ name: 'DicomError', code });
+  expect(result.megabytes).toBeLessThan(250);
+}
 
 describe('CSV', () => {
   test.each([
@@ -79,8 +86,14 @@ test.each([
   ['a place with no space before it', '<row s="1"r="4000000000"/>'],
   ['a cell that only looks empty', '<row r="900000"><c r="XFD900000" x="/>"><v>1</v></c></row>'],
   ['padding', ' '.repeat(33 << 20)],
-])('a workbook with %s is refused before it fills the memory', async (_, rows) => {
+])('a workbook with %s is refused before it fills the memory', (_, rows) => {
   const content = `<worksheet><sheetData>${rows}</sheetData></worksheet>`;
   const workbook = zipOf([{ name: 'xl/worksheets/sheet1.xml', content }]);
-  await expect(parseSubjects(workbook)).rejects.toMatchObject({ code: 'limit-exceeded' });
+  expectRefusal(workbook, 'limit-exceeded');
 });
+
+test.each([
+  ['one byte too many', () => Buffer.alloc((16 << 20) + 1, 'a'), 'limit-exceeded'],
+  ['millions of rows and no headers', () => Buffer.alloc(4 << 20, 'a\n'), 'invalid-argument'],
+  ['millions of like rows', () => `Patient ID,Subject ID\n${'a,b\n'.repeat(2e6)}`, 'invalid-argument'],
+])('CSV with %s is refused before it fills the memory', (_, make, code) => expectRefusal(make(), code));
