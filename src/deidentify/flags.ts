@@ -25,12 +25,16 @@ const FLAGS = {
     isRisk: true,
   },
   'rectangle-outside': { problem: 'a rectangle lies outside the image, so it blanked nothing', isRisk: true },
+  'unblanked-copy': {
+    problem: 'an icon or private bytes were kept, which may show the image without its rectangles',
+    isRisk: true,
+  },
   'recognizable-features': {
     problem: 'the header says that the image or sound could identify the patient; it was not changed',
     isRisk: true,
   },
   'possible-identifier': {
-    problem: "kept text has a short or common word that is also in the patient's name; it was left",
+    problem: "kept text has a word of the patient's name that may stand there by chance; it was left",
     isRisk: true,
   },
   'identifier-in-path': { problem: 'the file or folder name that was kept holds an identifier', isRisk: true },
@@ -67,12 +71,14 @@ const FLAGS = {
     problem: 'private acquisition details, such as diffusion tables and mosaic geometry, were lost',
     remedy: ['retain', 'safe-private'],
   },
+  'lost-image-copies': { problem: 'private bytes were removed, since they may show the image without its rectangles' },
   'unreadable-sequence': { problem: 'a sequence or a CSA header could not be read, and was removed' },
   'profile-exceptions': { problem: 'rules keep attributes that the profile forbids, so the output does not claim it' },
   'shared-patient-id': {
     problem: 'files with one Patient ID differ in name, birth date or issuer, and have become one patient',
   },
   'unmatched-rule': { problem: 'a rule matched nothing in any file' },
+  'earlier-copy': { problem: 'the output still has, from an earlier run, files that this run set apart or left out' },
   'no-key': {
     problem: 'the output has earlier de-identified files, and without their key a patient in both is split in two',
   },
@@ -100,6 +106,12 @@ export function flagOf(code: FlagCode, spell = asOption): DeidentifyFlag {
   const { problem, remedy }: FlagKind = FLAGS[code];
   return { code, message: remedy ? `${problem}; ${spell(remedy)} avoids that` : problem };
 }
+
+/** A flag of a run, with the patient, rule or file that it is about. */
+export const flagAbout = (code: FlagCode, subject: string): DeidentifyFlag => ({
+  code,
+  message: `${FLAGS[code].problem}: ${subject}`,
+});
 
 export const inFlagOrder = (codes: ReadonlySet<FlagCode>): FlagCode[] =>
   (Object.keys(FLAGS) as FlagCode[]).filter((code) => codes.has(code));

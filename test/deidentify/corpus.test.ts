@@ -25,6 +25,8 @@ import {
 import { holds, KEY, makeCertificate } from './support.js';
 
 const MINUTES = 600_000;
+/** What a re-identifier replaces or removes. */
+const RECORD = [0x00120062, 0x00120063, 0x00120064].map((tag) => ({ tag }));
 const IDENTIFYING = ['PatientName', 'PatientID', 'InstitutionName', 'StudyInstanceUID', 'SOPInstanceUID'];
 
 /** Each corpus file that is whole and no DICOMDIR, with its de-identified bytes. */
@@ -72,7 +74,7 @@ describe.skipIf(!hasCorpus())('the corpus', () => {
       if (index++ % 6) continue;
       const restored = parse(await write(await reidentify(parse(bytes), { privateKey })));
       for (const dataset of [restored, input])
-        for (const { tag } of [...dataset.group(0x7fe0), ...dataset.group(0), { tag: 0x00120062 }]) dataset.delete(tag);
+        for (const { tag } of [...dataset.group(0x7fe0), ...dataset.group(0), ...RECORD]) dataset.delete(tag);
       // The writer counts lengths afresh, and corrects the spelling of a character set.
       const listed = (dataset) =>
         dump([...dataset], { maxValueLength: Infinity }).replace(

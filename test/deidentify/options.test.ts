@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { createDeidentifier, Dataset, deidentify, open, parse, write } from '../../src/index.js';
 import { encodeCsa, parseCsa } from '../../src/vendors/csa-format.js';
-import { element, IMPLICIT, imageFile, latin1 } from '../builders/file.mjs';
+import { concat, element, IMPLICIT, imageFile, imageHeader, latin1, pixelData } from '../builders/file.mjs';
 import { clean, codesOf, fileOf, holds, KEY, nested } from './support.js';
 
 const PATIENT = { PatientName: 'Quillfeather^Odalys', PatientID: 'MRN-0042', StudyDate: '20230623' };
@@ -90,6 +90,47 @@ describe('structured content', () => {
     expect(valuesOf(output).slice(4)).toEqual(['20230218', 'Stable', '94']);
     expect(flags).toContain('high-age');
     expect(valuesOf((await cleanMade({ ContentSequence }, { ...options, poolAges: true })).output).at(-1)).toBe('90');
+  });
+
+  test.each(['SRT', 'SNM3', '99SDM'])('knows a concept by its retired code in %s', async (scheme) => {
+    const history = content('TEXT', code('F-02455', scheme), { TextValue: 'Mayor of a small town' });
+    const made = { ContentSequence: [ContentSequence[0], history] };
+    expect(valuesOf((await cleanMade(made, { clean: ['structured-content'] })).output)).toEqual(['17.5']);
+  });
+
+  test("the patient's height and weight stay only where their attributes do", async () => {
+    const sizes = [
+      content('NUM', code('8302-2', 'LN'), measured(212, 'cm')),
+      content('NUM', code('29463-7', 'LN'), measured(140, 'kg')),
+    ];
+    const valuesWith = async (retain) =>
+      valuesOf(
+        (
+          await cleanMade(
+            { ContentSequence: [ContentSequence[0], ...sizes] },
+            { clean: ['structured-content'], retain },
+          )
+        ).output,
+      );
+    expect(await valuesWith([])).toEqual(['17.5']);
+    expect(await valuesWith(['patient-characteristics'])).toEqual(['17.5', '212', '140']);
+  });
+
+  test('what an option retains stays unchanged, unless it names the patient', async () => {
+    const observer = [
+      content('UIDREF', code('121012'), { UID: '1.2.999.77' }),
+      content('TEXT', code('121016'), { TextValue: '20417733' }),
+      content('TEXT', code('121009'), { TextValue: 'Dr. Orrin Memorial' }),
+      content('TEXT', code('121013'), { TextValue: 'CT for Quillfeather' }),
+    ];
+    const options = { clean: ['structured-content'], retain: ['device', 'institution'] };
+    const { output } = await cleanMade({ ContentSequence: observer }, options);
+    expect(output.get('ContentSequence').map((one) => one.get('UID') ?? one.get('TextValue'))).toEqual([
+      '1.2.999.77',
+      '20417733',
+      'Dr. Orrin Memorial',
+      'CT for XXX',
+    ]);
   });
 
   test('items that others refer to by position keep their places', async () => {
@@ -247,6 +288,50 @@ sSliceArray.ucImageNumbTra\t = \t0x1\nsWipMemBlock.tFree\t = \t""note""\n### ASC
       const { output, bytes } = await clean(fileOf(entries, encoding), { safePrivate, retain: ['shifted-dates'] });
       expect([output.element(0x00191001).withVr('LO').text, holds(bytes, '2021')]).toEqual(['20230218', false]);
     }
+  });
+});
+
+describe('copies of an image that has rectangles', () => {
+  const blank = [{ x: 0, y: 0, width: 2, height: 1 }];
+  const copy = latin1('PICTURE '.repeat(64));
+  const withImage = (entries, encoding?) =>
+    fileOf(
+      [
+        [0x00280002, (how) => concat(imageHeader({ rows: 2, columns: 2 }).map((part) => part(how)))],
+        [0x7fe00010, pixelData(Uint16Array.of(1, 2, 3, 4))],
+        ...entries,
+      ],
+      encoding,
+    );
+  const creator = [0x7e010010, 'LO', 'HOLOGIC, Inc.'];
+  const hologic = [
+    creator,
+    [0x7e011001, 'LO', '1.1'],
+    nested(0x7e011010, element(...creator), element(0x7e011012, 'OB', copy)),
+  ];
+  const thumbnail = [[0x00090010, 'LO', 'GEIIS'], nested(0x00091010, element(0x7fe00010, 'OB', copy))];
+  const icon = [nested(0x00880200, element(0x7fe00010, 'OB', copy))];
+
+  test.each([undefined, IMPLICIT])('go although the table keeps them', async (encoding) => {
+    const [file, retain] = [withImage(hologic, encoding), ['safe-private']];
+    expect(holds((await clean(file, { retain })).bytes, 'PICTURE')).toBe(true);
+    const { bytes, flags, output } = await clean(file, { retain, blank });
+    expect([holds(bytes, 'PICTURE'), flags, output.has(0x7e011001)]).toEqual([false, ['lost-image-copies'], true]);
+  });
+
+  test('go from sequences without the profile too', async () => {
+    const file = withImage([...thumbnail, ...icon]);
+    expect(holds((await clean(file, { profile: 'none' })).bytes, 'PICTURE')).toBe(true);
+    expect(holds((await clean(file, { profile: 'none', blank })).bytes, 'PICTURE')).toBe(false);
+  });
+
+  test.each([
+    [{ safePrivate: ['10', '12'].map((low) => ({ creator: creator[2], tag: `7E01,xx${low}` })) }, hologic],
+    [{ profile: 'none' }, hologic],
+    [{ keep: ['IconImageSequence'] }, icon],
+  ])('are flagged where %j keeps them', async (rules, entries) => {
+    const { bytes, flags } = await clean(withImage(entries), { ...rules, blank });
+    expect([holds(bytes, 'PICTURE'), flags.includes('unblanked-copy')]).toEqual([true, true]);
   });
 });
 

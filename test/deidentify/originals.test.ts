@@ -7,6 +7,7 @@ import {
   BIG_ENDIAN,
   EXPLICIT,
   element,
+  encode,
   IMPLICIT,
   item,
   latin1,
@@ -97,9 +98,41 @@ describe.skipIf(!hasTools('openssl'))('the reversible form', () => {
     });
   });
 
-  test('can be applied twice, and undone in turn', async () => {
+  test('can be applied twice, and undone in turn; no step leaves a claim', async () => {
     const { bytes } = await clean((await sealed()).bytes, { certificate: other.certificate });
-    expectRestored(await restore(await restore(bytes, other)));
+    const between = await restore(bytes, other);
+    expect(
+      parse(between)
+        .group(0x12)
+        .map(({ text }) => text),
+    ).toEqual(['NO']);
+    expectRestored(await restore(between));
+  });
+
+  test.each([
+    [IMPLICIT, '-des3'],
+    [BIG_ENDIAN, '-aes192'],
+  ])("opens OpenSSL's envelope of originals in $uid, which has another recipient too", async (encoding, cipher) => {
+    const originals = encode([sequence(0x04000550, [item([element(0x00100020, 'LO', 'MRN-0042')])])], encoding);
+    const paths = ['-in', saved('originals', originals), '-out', join(folder, 'sealed')];
+    run(
+      'openssl',
+      'cms',
+      '-encrypt',
+      '-binary',
+      cipher,
+      '-outform',
+      'DER',
+      ...paths,
+      other.certificatePath,
+      ours.certificatePath,
+    );
+    const parts = [
+      element(0x04000510, 'UI', encoding.uid),
+      element(0x04000520, 'OB', readFileSync(join(folder, 'sealed'))),
+    ];
+    const file = part10([element(0x00080016, 'UI', CT_IMAGE), sequence(0x04000500, [item(parts)])]);
+    expect(parse(await restore(file)).get('PatientID')).toBe('MRN-0042');
   });
 
   describe.skipIf(!hasTools('gdcmanon'))('and gdcmanon', () => {

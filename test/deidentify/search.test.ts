@@ -90,6 +90,11 @@ describe("a file's own identifiers", () => {
     ['Smith^John', 'jsmith'],
     ['Smith^John', 'SMITHCT'],
     ['Smith^John', 'brainsmith'],
+    ['Smith^John', 'SMITHFU'],
+    ['Smith^John', 'SMITHXRT'],
+    ['Smith^John', 'ctsmithheadneck'],
+    ['Wang^Xiu', 'WANGCT'],
+    ['Lee^Ann', 'LEEVMAT'],
   ])('%s is found as %s', async (PatientName, text) => {
     expect((await searched(text, { PatientName })).text).toMatch(/^X{2,3}$/);
   });
@@ -147,6 +152,8 @@ describe('false hits', () => {
     ['Test^Patient', 'test of the patient table'],
     ['Anonymous', 'anonymous'],
     ['Orr^Al', 'corrected axial'],
+    ['Corona^Sho', 'short coronal view of a coronary'],
+    ['Steno^Tra', 'stenosis of the tract'],
   ])('%s is not in "%s"', async (PatientName, text) => {
     expect(await searched(text, { PatientName })).toMatchObject({ text, flags: [] });
   });
@@ -156,6 +163,14 @@ describe('false hits', () => {
       text: 'head rest',
       flags: ['possible-identifier'],
     });
+  });
+
+  test('a longer name that starts or ends an unknown word is left, and flagged', async () => {
+    for (const text of ['MILLERREDO', 'redomiller'])
+      expect(await searched(text, { PatientName: 'Miller', ReferringPhysicianName: 'Miller^Ivo' })).toMatchObject({
+        text,
+        flags: ['possible-identifier'],
+      });
   });
 
   test('defined terms, makers, models, short IDs and measurements stay', async () => {
@@ -359,10 +374,38 @@ describe('identity that is stored as a number or in bytes', () => {
     ['IS', '167060', [0]],
     ['UL', uint32(20230623), [0]],
     ['SL', uint32(7731905), [0]],
+    ['FD', [7731905], [0]],
     ['DS', '0.20230623', [0.20230623]],
     ['UL', uint32(20230624), [20230624]],
   ])('%s %s', async (vr, value, expected) => {
     expect((await privately(vr, value)).values).toEqual(expected);
+  });
+
+  test.each([
+    ['48213', 'SeriesNumber', '0'],
+    ['67060', 'AcquisitionNumber', '0'],
+    ['48213', 'InstanceNumber', '48213'],
+    ['48213', 'ExposureInuAs', '48213'],
+    ['48213', 'RepetitionTime', '48213'],
+  ])('the five digits %s of an ID in %s become %s', async (value, keyword, expected) => {
+    expect((await searched(value, { PatientID: 'P-48213' }, {}, keyword)).text).toBe(expected);
+  });
+
+  test.each(['10001', '1201'])('the usual series number %s stays beside that ID', async (PatientID) => {
+    expect((await searched(PatientID, { PatientID }, {}, 'SeriesNumber')).text).toBe(PatientID);
+  });
+
+  test.each([
+    ['ACME', 0],
+    ['SIEMENS MR HEADER', 48213],
+  ])('five digits in a private number of %s become %s', async (creator, expected) => {
+    const file = fileOf([
+      [0x00100020, 'LO', '48213'],
+      [0x00190010, 'LO', creator],
+      [0x0019100a, 'US', 48213],
+    ]);
+    const { output } = await clean(file, { safePrivate: [{ creator, tag: '0019,xx0A' }] });
+    expect(output.get(0x0019100a)).toBe(expected);
   });
 
   test('a UID in bytes goes unless UIDs are retained', async () => {

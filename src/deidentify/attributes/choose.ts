@@ -48,14 +48,14 @@ export class Chooser {
   }
 
   /** For a tag in an even group. */
-  treatmentOf(tag: number, { source, within, isDummy }: Place): Treatment {
+  treatmentOf(tag: number, { source, within, isDummy, isRetained }: Place): Treatment {
     const { policy } = this;
     const general = policy.treatmentOf(tag);
     if (general.context === 'scheme') return isDummy ? general : treatmentOfScheme(general, source, policy);
     if (general.context === 'overlay') return treatmentOfOverlay(general, tag, source, policy);
     if ((within !== 'structured-content' && within !== 'graphics') || general.rule) return general;
     if (FREE_TEXT_TAGS.includes(tag)) return { ...general, cleanedBy: within, lacks: undefined };
-    return tag === CONTENT_UID && policy.options.has('uids') ? { ...general, action: 'keep' } : general;
+    return tag === CONTENT_UID && (isRetained || policy.options.has('uids')) ? { ...general, action: 'keep' } : general;
   }
 
   actionOf({ tag, vr }: DataElement, treatment: Treatment, { source, path, isDummy }: Place): Action {

@@ -4,6 +4,7 @@ import { DicomError, FETCH_BULK_DATA } from '../../base/dicom-error.js';
 import { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
 import { elementFromBytes } from '../../dataset/values/assign.js';
+import { pixelElementOf } from '../../pixels/image.js';
 import { describeTag } from '../../standard/dictionary.js';
 import { creatorTagOf, isPrivateCreator, isPrivateTag, OVERLAY_DATA } from '../../standard/tag.js';
 import type { FlagCode } from '../flags.js';
@@ -16,7 +17,7 @@ import { rebuildCsa } from './csa.js';
 import type { Disguise } from './disguise.js';
 import type { Findings, Place } from './findings.js';
 import { mayBeAge } from './finish.js';
-import { admitPrivate, hasContent, hasLostSafeElements } from './private.js';
+import { admitPrivate, hasContent, hasLostSafeElements, mayBeImage } from './private.js';
 import { isPixelTag, isUnreadable, replacementOf, vrByLook, withoutTail, withTrueVr } from './values.js';
 
 const LOSSES: Record<CleanOption, FlagCode> = {
@@ -28,6 +29,8 @@ const LOSSES: Record<CleanOption, FlagCode> = {
 /** One pass over one file. */
 export class AttributeCleaner {
   private readonly chooser: Chooser;
+  /** Whether rectangles are painted in the image, so that a copy of it would show what they hide. */
+  private readonly paints: boolean;
 
   constructor(
     private readonly input: Dataset,
@@ -36,13 +39,15 @@ export class AttributeCleaner {
     private readonly findings: Findings,
   ) {
     this.chooser = new Chooser(input, policy);
+    this.paints = policy.blank.length > 0 && pixelElementOf(input) !== undefined;
   }
 
   clean(): Dataset {
-    return this.fill({ source: this.input, target: new Dataset(), path: [], isDummy: false, within: undefined });
+    const [source, target] = [this.input, new Dataset()];
+    return this.fill({ source, target, path: [], isDummy: false, isRetained: false, within: undefined });
   }
 
-  /** `valuePlace` is for the value of a content item, which may be a dummy while its name and children stay. */
+  /** `valuePlace` is for the value of a content item, which may be retained or a dummy while its name and children stay. */
   private fill(place: Place, valuePlace = place): Dataset {
     const { source, target } = place;
     const creators: DataElement[] = [];
@@ -85,7 +90,11 @@ export class AttributeCleaner {
     const { policy, findings } = this;
     const admitted = admitPrivate(stored, place.source, policy, findings);
     if (admitted === undefined) return findings.note(place, stored.tag, 'removed');
-    const { element, rule, isCsaHeader, isUnlisted } = admitted;
+    const { element, rule, isCsaHeader, isUnlisted, isByTable } = admitted;
+    if (this.paints && isByTable && !isCsaHeader && mayBeImage(element)) {
+      findings.flags.add('lost-image-copies');
+      return findings.note(place, stored.tag, 'removed');
+    }
     const vr = policy.appliesProfile && !rule ? vrByLook(element) : element.vr;
     const treatment = policy.treatmentOfPrivate(element.tag, vr, rule);
     if (isCsaHeader && treatment.action === 'keep') return this.rebuild(element, place);
@@ -159,12 +168,10 @@ export class AttributeCleaner {
     }
   }
 
-  private keep(
-    element: DataElement,
-    { entry, rule, cleanedBy, isRetained }: Treatment,
-    place: Place,
-  ): DataElement | undefined {
+  private keep(element: DataElement, treatment: Treatment, place: Place): DataElement | undefined {
     const { tag } = element;
+    const { entry, rule, cleanedBy } = treatment;
+    const isRetained = treatment.isRetained || place.isRetained;
     if (element.bulkDataUri !== undefined) {
       const message = `${describeTag(tag)} is not in memory`;
       throw new DicomError('not-loaded', message, { ...FETCH_BULK_DATA, path: [...place.path, tag] });
@@ -174,6 +181,8 @@ export class AttributeCleaner {
     const isTyped = cleanedBy !== undefined || place.within !== undefined || entry === undefined;
     const isSearched = appliesProfile && !rule && kept.length > 0 && !isPixelTag(tag);
     if (isSearched) this.findings.kept.push({ element: kept, place, isTyped, isRetained });
+    if (this.paints && (isPrivateTag(tag) ? mayBeImage(kept) : isPixelTag(tag) && place.path.length > 0))
+      this.findings.flags.add('unblanked-copy');
     if (mayBeAge(kept)) this.findings.ages.push({ element: kept, place, isTyped, isRetained });
     return kept === element ? element : this.findings.note(place, tag, 'cleaned', kept);
   }
@@ -191,7 +200,7 @@ export class AttributeCleaner {
     for (const [index, source] of sources.entries()) {
       const target = new Dataset(undefined, outer.target.tape, outer.target.block);
       target.parent = outer.target;
-      const place = { source, target, path: [...outer.path, tag, index], isDummy, within };
+      const place = { source, target, path: [...outer.path, tag, index], isDummy, isRetained: false, within };
       const item = within === 'structured-content' && !isDummy ? this.fillContentItem(place) : this.fill(place);
       if (item) items.push(item);
     }
@@ -203,6 +212,7 @@ export class AttributeCleaner {
   private fillContentItem(place: Place): Dataset | undefined {
     const action = actionOfContent(place.source, this.policy, this.findings);
     if (action === 'keep') return this.fill(place);
+    if (action === 'retain') return this.fill(place, { ...place, isRetained: true });
     if (action === 'dummy' || this.chooser.countsContentItems) return this.fill(place, { ...place, isDummy: true });
     this.gatherFrom([place.source]);
     this.findings.changes.push({ path: place.path, action: 'removed' });

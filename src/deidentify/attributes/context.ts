@@ -53,12 +53,16 @@ export function treatmentOfOverlay(general: Treatment, tag: number, holder: Data
   };
 }
 
-/** What Table E.3.4-1 and the options make of a content item. With `dummy`, it stays without its value. */
-export function actionOfContent(item: Dataset, policy: Policy, findings: Findings): 'keep' | 'dummy' | 'remove' {
+/** A content item stays and is cleaned, stays because an option retains it, stays without its value, or goes. */
+type ContentAction = 'keep' | 'retain' | 'dummy' | 'remove';
+
+/** What Table E.3.4-1 and the options make of a content item. */
+export function actionOfContent(item: Dataset, policy: Policy, findings: Findings): ContentAction {
   const row = rowOfContent(item);
   if (row === undefined) return 'keep';
-  const { action, shifts, cleanedBy, lacks } = policy.profile.byRow(row, undefined);
-  if (action === 'keep' || shifts || cleanedBy) return 'keep';
+  const { action, shifts, cleanedBy, lacks, isRetained } = policy.profile.byRow(row, undefined);
+  if (isRetained) return 'retain';
+  if (shifts || cleanedBy) return 'keep';
   if (lacks) findings.flags.add('lost-descriptors');
   else gatherFromContent(item, row[1].institution !== undefined, findings);
   return action === 'remove' ? 'remove' : 'dummy';

@@ -14,6 +14,8 @@ export interface Place {
   readonly path: readonly number[];
   /** Inside a sequence whose action is D, which applies to all that it holds. */
   readonly isDummy: boolean;
+  /** For the value of a content item that an option retains, such as a device's serial number. */
+  readonly isRetained: boolean;
   /** Inside a sequence that a clean option keeps, or a private one. */
   readonly within: CleanOption | 'private' | undefined;
 }

@@ -15,15 +15,19 @@ export interface Admission {
   readonly element: DataElement;
   readonly rule?: Operation;
   readonly isCsaHeader?: boolean;
+  /** Whether only the safe-private option lets it stay, and no rule of the caller's. */
+  readonly isByTable?: boolean;
   /** A sequence that nobody vouches for. It stays only if something in it does. */
   readonly isUnlisted?: boolean;
 }
 
 const CSA_TAGS = [0x00290010, 0x00290020];
 const FIRST_IN_A_BLOCK = 0x1000;
+/** Fewer bytes cannot show a legible name. */
+const SMALLEST_IMAGE = 256;
 
 /** United Imaging leaves the creator out of the items of its private sequences, so the enclosing one counts. */
-function creatorOf(tag: number, holder: Dataset): string {
+export function creatorOf(tag: number, holder: Dataset): string {
   if ((tag & 0xffff) < FIRST_IN_A_BLOCK) return '';
   const creator = holder.element(creatorTagOf(tag));
   return creator ? creator.withVr('LO').text : holder.parent ? creatorOf(tag, holder.parent) : '';
@@ -42,6 +46,10 @@ function withKnownVr(element: DataElement, vr: VR | undefined): DataElement {
 /** A sequence with pixels is a thumbnail, whose other attributes readers would take for the image's. */
 const isWorthReading = ({ items }: DataElement): boolean => items?.every((item) => !item.has(PIXEL_DATA)) ?? false;
 
+/** Hologic, Siemens and Philips keep the image again in private bytes, in formats of their own. */
+export const mayBeImage = ({ rule, length, items, fragments }: DataElement): boolean =>
+  rule.kind === 'binary' && !items && (length >= SMALLEST_IMAGE || fragments !== undefined);
+
 export function admitPrivate(
   element: DataElement,
   holder: Dataset,
@@ -59,9 +67,11 @@ export function admitPrivate(
   if (!creator) return removesOthers ? undefined : { element, rule };
   const usesTable = policy.options.has('safe-private');
   const listedVr = safeElementsOf(creator)?.get(withoutBlock(tag));
-  if (safe || rule?.creator || (usesTable && listedVr) || !removesOthers) {
+  const isByRule = safe !== undefined || rule?.creator !== undefined || !removesOthers;
+  if (isByRule || (usesTable && listedVr)) {
     const isCsaHeader = policy.appliesProfile && creator === CSA_CREATOR && CSA_TAGS.includes(withoutBlock(tag));
-    return { element: withKnownVr(element, safe?.vr ?? (usesTable ? listedVr : undefined)), rule, isCsaHeader };
+    const vr = safe?.vr ?? (usesTable ? listedVr : undefined);
+    return { element: withKnownVr(element, vr), rule, isCsaHeader, isByTable: !isByRule };
   }
   return usesTable && isWorthReading(element) ? { element, rule, isUnlisted: true } : undefined;
 }

@@ -14,6 +14,7 @@ import { isAscii } from '../search/fold.js';
 import type { Search, TextKind } from '../search/search.js';
 import type { Secret } from '../secret.js';
 import type { Findings, KeptValue } from './findings.js';
+import { creatorOf } from './private.js';
 import { dummyOf, textElement, withTrueVr } from './values.js';
 
 /** Their values have a fixed form, so nothing can be crossed out of them. */
@@ -47,7 +48,18 @@ const isTextInDisguise = (element: DataElement): boolean =>
   element.length > 4 && withTrueVr(element, entryOfTag(element.tag)).rule.kind === 'text';
 
 /** Vendors also store dates and IDs as binary numbers. In a standard attribute, such a number is a length or an offset. */
-const isPrivateInteger = ({ tag, vr }: DataElement): boolean => (vr === 'UL' || vr === 'SL') && isPrivateTag(tag);
+const isPrivateNumber = ({ tag, vr, rule }: DataElement): boolean =>
+  (rule.kind === 'number' || rule.kind === 'bigint') && vr !== 'AT' && isPrivateTag(tag);
+
+/**
+ * Whether a number may have been chosen, as a series number is, and not measured or counted. Only there does an ID of
+ * five digits count: among a series' exposures and instance numbers, one would often equal it by chance.
+ */
+function mayBeChosen(element: DataElement): boolean {
+  const { tag, vr } = element;
+  if (isPrivateTag(tag)) return element.vm === 1 && !safeElementsOf(creatorOf(tag, element.owner));
+  return vr === 'IS' && element.length > 4 && /(?<!Instance|Frame)Number$/.test(element.keyword ?? '');
+}
 
 export class Redactor {
   constructor(
@@ -63,8 +75,9 @@ export class Redactor {
     for (const kept of this.findings.kept) {
       const { element } = kept;
       const { kind } = element.rule;
-      if (kind === 'text' || (kind === 'decimal' && isOddNumber(element))) this.inText(element, kept);
-      else if (isPrivateInteger(element)) this.inIntegers(kept);
+      if (kind === 'text' || (kind === 'decimal' && (isOddNumber(element) || mayBeChosen(element))))
+        this.inText(element, kept);
+      else if (isPrivateNumber(element)) this.inBinaryNumbers(kept);
       else if (kind === 'binary' || (kind !== 'decimal' && isTextInDisguise(element))) binary.push(kept);
     }
     return binary;
@@ -86,9 +99,10 @@ export class Redactor {
     return isTyped && !CODE_PARTS.includes(tag) ? 'typed' : 'text';
   }
 
-  private inIntegers(kept: KeptValue): void {
+  private inBinaryNumbers(kept: KeptValue): void {
     const { element, place } = kept;
-    if (this.search.inNumbers(element.values.join('\\'))) this.put(kept, dummyOf(place.target, element, element.vm));
+    if (this.search.inNumbers(element.text, mayBeChosen(element)))
+      this.put(kept, dummyOf(place.target, element, element.vm));
   }
 
   private inText(element: DataElement, kept: KeptValue): void {
@@ -120,12 +134,13 @@ export class Redactor {
     });
   }
 
-  private isInFormal({ vr, rule }: DataElement, text: string, { place }: KeptValue): boolean {
+  private isInFormal(element: DataElement, text: string, { place }: KeptValue): boolean {
+    const { vr, rule } = element;
     const { search } = this;
     if (vr === 'UI' && isStandardUid(text)) return false;
     const isValid = text.split('\\').every((value) => textProblem(vr, value.trim()) === undefined);
     if (vr === 'UI' || rule.kind === 'decimal') {
-      if (vr === 'UI' ? search.inUid(text) : search.inNumbers(text)) return true;
+      if (vr === 'UI' ? search.inUid(text) : search.inNumbers(text, mayBeChosen(element))) return true;
       if (isValid || !/[^\d.,\\+eE -]/.test(text)) return false;
     }
     // A date that an option keeps is no leak, unless a report gives the birth date under a name of its own.

@@ -9,6 +9,8 @@ import { load } from '../../dataset/store/load.js';
 import { elementFromBytes } from '../../dataset/values/assign.js';
 import { parse } from '../../read/parse.js';
 import {
+  DEIDENTIFICATION_METHOD,
+  DEIDENTIFICATION_METHOD_CODES,
   ENCRYPTED_ATTRIBUTES,
   ENCRYPTED_CONTENT,
   ENCRYPTED_CONTENT_SYNTAX,
@@ -106,9 +108,11 @@ export async function restoreOriginals(dataset: Dataset, open: Opener, signal?: 
   output.tape.transferSyntax = dataset.transferSyntax;
   for (const element of dataset)
     if (element.tag !== ENCRYPTED_ATTRIBUTES && !RECORD_TAGS.includes(element.tag)) output.setElement(element);
-  output.set(IDENTITY_REMOVED, 'NO');
   for (const originals of saved)
     for (const element of originals) if (!isMetaTag(element.tag)) output.setElement(element);
+  // Step 3 of E.1.2 holds even where the originals have a record of their own.
+  for (const tag of [DEIDENTIFICATION_METHOD, DEIDENTIFICATION_METHOD_CODES]) output.delete(tag);
+  output.set(IDENTITY_REMOVED, 'NO');
   addMeta(output, dataset);
   return output;
 }

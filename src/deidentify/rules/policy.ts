@@ -71,9 +71,9 @@ export class Policy {
     return !this.appliesProfile || this.keeps(PIXEL_DATA);
   }
 
-  /** Whether pixel data inside sequences, which is never cleaned, stays. */
+  /** Whether pixel data inside sequences, which is never cleaned or painted, stays. */
   get keepsNestedPixels(): boolean {
-    return this.trustsPixels || this.keeps(ICON_IMAGE_SEQUENCE);
+    return this.keeps(PIXEL_DATA) || this.keeps(ICON_IMAGE_SEQUENCE) || (this.trustsPixels && this.blank.length === 0);
   }
 
   get claimsSafePrivate(): boolean {

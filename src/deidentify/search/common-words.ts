@@ -16,7 +16,7 @@ const IMAGING_WORDS = `head brain neck face eye ear nose jaw skull spine cord ba
   apex mass node lesion tumor cyst marker mark pin wire screw stent seed field beam block wedge mask couch table plan
   dose boost arc ring cone line point area volume image frame slice series study scan scout survey view cine movie color
   colour palette monochrome rgb ybr iso mono screen capture secondary primary original derived other axial sagittal
-  coronal oblique localizer ax cor sag tra lat med sup inf ant post pre con contrast plain standard normal routine
+  coronal coronary oblique localizer ax cor sag tra lat med sup inf ant post pre con contrast plain standard normal routine
   general basic fast quick sharp smooth fine hard detail edge flow phase echo spin pulse gradient diffusion perfusion
   dynamic static gated rest stress early late delayed single double dual multi linear manual automatic auto helical
   spiral sequence protocol mode filter window level map raw sub sum mean min max mip mpr tse fse gre epi dwi dti adc
@@ -39,6 +39,13 @@ const CODE_WORDS = `lin log rao lao col man pos neg sim rot sin std mag dis rad 
   cos dia gen lim loc mar mas mat mod mol nor pan rec ref sec seg tom tomo cardio circle ellipse polygon closed open
   planar photon proton electron organ external support cavity bolus prone supine complete partial final verified
   approved identity inverse sigmoid stack label control real text code date time container contains separate mosaic`;
+
+/** What people join to a name, as in SMITHFU. "US" is not here, since it ends too many words. */
+const ABBREVIATIONS = /^(ct|mr|xr|rt|fu|qa|cta|mra|mri|pet|pre|dti|dwi|srs|[pcgi]tv|oar|imrt|vmat|sbrt|spect)$/;
+
+/** Whether letters that touch a name are a word of their own. Short common words also end or begin other words. */
+export const isJoinedWord = (word: string): boolean =>
+  ABBREVIATIONS.test(word) || (word.length > 3 && kindOfWord(word) === 'common');
 
 /** `filler` words are never looked for. `common` and `code` words count only beside another part of the same name. */
 type WordKind = 'filler' | 'common' | 'code';

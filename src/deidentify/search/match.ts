@@ -1,6 +1,6 @@
 // Decides where a term really stands in a text, and not by chance inside another word or number.
 
-import { kindOfWord } from './common-words.js';
+import { isJoinedWord, kindOfWord } from './common-words.js';
 import type { Stretch } from './dates.js';
 import { type FoldedText, GAP, NO_BREAK } from './fold.js';
 import { isDigits, type Term } from './terms.js';
@@ -9,19 +9,41 @@ import { isDigits, type Term } from './terms.js';
 const LOOSE_LENGTH = 5;
 /** From this length a term counts even in the middle of a longer word or number. */
 const UNMISTAKABLE_LENGTH = 8;
-const MODALITIES = ['ct', 'mr', 'mri', 'pet', 'rt'];
+/** From this length few ordinary words start or end with a name. */
+const SUSPECT_LENGTH = 6;
+/** No more letters than this are looked at on each side of a term. */
+const LONGEST_AFFIX = 24;
+/** An initial or a plural, or letters that no word could go on with. */
+const INITIALS = /^(.|[b-df-hj-np-tv-xz]{2,4})$/;
 
-/** The start and the end of the whole words that some letters lie in. */
-function wordsAround({ breaks }: FoldedText, start: number, end: number): [number, number] {
+/** The start and the end of the whole words that some letters lie in, or as much of them as lies within `reach`. */
+function wordsAround({ breaks }: FoldedText, start: number, end: number, reach = Infinity): [number, number] {
   let [first, last] = [start, end];
-  while (breaks[first] === NO_BREAK) first--;
-  while (breaks[last] === NO_BREAK) last++;
+  while (breaks[first] === NO_BREAK && start - first < reach) first--;
+  while (breaks[last] === NO_BREAK && last - end < reach) last++;
   return [first, last];
 }
 
-/** Whether the rest of a word is an initial, a plural, or a word of imaging, as in "SMITHCT". */
-function isAffix(rest: string): boolean {
-  return rest.length === 1 || MODALITIES.includes(rest) || (rest.length > 3 && kindOfWord(rest) === 'common');
+/** The letters of its word ahead of a term and behind it. Undefined in a known word: Corona is not in "coronal". */
+function affixesOf(text: FoldedText, start: number, end: number): [string, string] | undefined {
+  const [first, last] = wordsAround(text, start, end, LONGEST_AFFIX);
+  const { letters } = text;
+  return kindOfWord(letters.slice(first, last)) ? undefined : [letters.slice(first, start), letters.slice(end, last)];
+}
+
+/** Whether letters are nothing but words of imaging, each of `shortest` letters or more, as in "CTHEAD". */
+function isJoinedWords(letters: string, shortest: number): boolean {
+  for (let end = shortest; end <= letters.length; end++)
+    if (isJoinedWord(letters.slice(0, end)) && isJoinedWords(letters.slice(end), shortest)) return true;
+  return letters === '';
+}
+
+/** Whether the rest of a word shows that it was run together with a name. The shorter the name, the more that takes. */
+function isRunTogether(text: FoldedText, { letters: { length }, isPatient }: Term, start: number): boolean {
+  const affixes = length >= LOOSE_LENGTH || isPatient ? affixesOf(text, start, start + length) : undefined;
+  if (affixes === undefined) return false;
+  if (length >= LOOSE_LENGTH && affixes.includes('') && INITIALS.test(affixes.join(''))) return true;
+  return affixes.every((affix) => isJoinedWords(affix, length > 3 ? 2 : 3));
 }
 
 function countsAt(text: FoldedText, term: Term, start: number): boolean {
@@ -36,24 +58,33 @@ function countsAt(text: FoldedText, term: Term, start: number): boolean {
   if (opens && closes) return isUnbroken || term.isPhrase || length >= LOOSE_LENGTH;
   if (term.reach !== 'anywhere' || !(isUnbroken || opens)) return false;
   if (length >= UNMISTAKABLE_LENGTH) return true;
-  if (length < LOOSE_LENGTH || isNumber || term.isPhrase || !isUnbroken) return false;
-  if (!opens && !closes) return false;
-  const [wordStart, wordEnd] = wordsAround(text, start, end);
-  return isAffix(opens ? letters.slice(end, wordEnd) : letters.slice(wordStart, start));
+  return !isNumber && !term.isPhrase && isUnbroken && isRunTogether(text, term, start);
+}
+
+/** Whether a term starts or ends a word that is not known. */
+function isAtEdge(text: FoldedText, { letters }: Term, start: number): boolean {
+  const end = start + letters.length;
+  return !text.breaks.slice(start + 1, end).includes(GAP) && affixesOf(text, start, end)?.includes('') === true;
 }
 
 /** The whole words in which a term stands. */
-export function findTerm(text: FoldedText, term: Term): Stretch[] {
+export function findTerm(text: FoldedText, term: Term, counts = countsAt): Stretch[] {
   const { letters, starts, ends } = text;
   const found: Stretch[] = [];
   for (let at = letters.indexOf(term.letters); at >= 0; at = letters.indexOf(term.letters, at + 1)) {
-    if (!countsAt(text, term, at)) continue;
+    if (!counts(text, term, at)) continue;
     const [first, end] = wordsAround(text, at, at + term.letters.length);
     found.push([starts[first], ends[end - 1]]);
     // The rest of this word is covered.
     at = Math.max(at, end - term.letters.length);
   }
   return found;
+}
+
+/** The words that may be the patient's name or may hold it by chance, so that only a person can tell. */
+export function findDoubts(text: FoldedText, term: Term): Stretch[] {
+  if (term.reach === 'doubtful') return findTerm(text, term);
+  return term.isPatient && term.letters.length >= SUSPECT_LENGTH ? findTerm(text, term, isAtEdge) : [];
 }
 
 /** The text with up to three X for each stretch, so that it never grows. Stretches that nearly touch become one. */

@@ -4,7 +4,7 @@ import { BinarySearch } from './binary.js';
 import { findDates, keysOfDate, type Stretch } from './dates.js';
 import { foldedWords, foldText } from './fold.js';
 import type { IdentifierKind } from './identifiers.js';
-import { crossOut, findTerm } from './match.js';
+import { crossOut, findDoubts, findTerm } from './match.js';
 import { findAges, findContacts, findUids } from './patterns.js';
 import { isDigits, type Term, termsOf } from './terms.js';
 
@@ -25,18 +25,24 @@ export interface Allowances {
 export interface TextResult {
   /** The text with every identifier crossed out. */
   readonly text: string;
-  /** Whether a part of the patient's name that is too short or common to remove is still in it. */
+  /** Whether a part of the patient's name may still be in it, where it could stand by chance. */
   readonly isDoubtful: boolean;
 }
 
 const REACH_ORDER = ['doubtful', 'text', 'anywhere'];
 const SHORTEST_NUMBER = 6;
+/** Scanners number series in hundreds, as in 10001, so a pair of zeros is no sign of an ID. */
+const SHORT_NUMBER = /^(?!.*00)[1-9]\d{4}$/;
 /** A date as a number, which may go on with the time of day. */
 const DATE_AS_NUMBER = /^\d{8}(\d\d){0,3}(\.\d*)?$/;
 const MOST_REMEMBERED = 1024;
 
 /** What equipment and earlier de-identifiers write for "no date" identifies nobody. */
 const isTrueDate = (date: string): boolean => /^(19[1-9]\d|20\d\d)\d{4}$/.test(date) && date !== '19700101';
+
+/** Of two terms with the same letters, the one that is looked for more widely stands for both. */
+const rankOf = (term: Term | undefined): number =>
+  term ? 2 * REACH_ORDER.indexOf(term.reach) + (term.isPatient ? 1 : 0) : -1;
 
 export class Search {
   private readonly terms: Term[];
@@ -47,6 +53,8 @@ export class Search {
   /** The long numbers that lead to the patient, and those together with the numbers of orders and devices. */
   private readonly recordNumbers = new Set<string>();
   private readonly numbers = new Set<string>();
+  /** The IDs and serial numbers of five digits, which a measurement could equal by chance. */
+  private readonly shortNumbers = new Set<string>();
   private readonly results: Record<TextKind, Map<string, TextResult>> = {
     code: new Map(),
     retained: new Map(),
@@ -67,10 +75,11 @@ export class Search {
       const [kind, text] = [identifiers[i] as IdentifierKind, identifiers[i + 1]];
       if (kind === 'date' && isTrueDate(text)) this.dates.push(text);
       for (const term of kind === 'date' ? [] : termsOf(kind, text)) {
-        const { letters, reach } = term;
+        const { letters } = term;
         if (kind === 'device' && !/\d{4}/.test(letters) && modelLetters.includes(letters)) continue;
-        if (REACH_ORDER.indexOf(reach) > REACH_ORDER.indexOf(terms.get(letters)?.reach ?? '')) terms.set(letters, term);
+        if (rankOf(term) > rankOf(terms.get(letters))) terms.set(letters, term);
         if (kind !== 'place' && kind !== 'device') this.personal.add(letters);
+        if ((kind === 'record' || kind === 'device') && SHORT_NUMBER.test(letters)) this.shortNumbers.add(letters);
         if (!isDigits(letters) || letters.length < SHORTEST_NUMBER || letters.endsWith('000')) continue;
         if (kind !== 'place') this.numbers.add(letters);
         if (kind === 'record') this.recordNumbers.add(letters);
@@ -98,9 +107,11 @@ export class Search {
   }
 
   /** Whether one of the values is an ID, a serial number or a date. A fraction's digits do not count. */
-  inNumbers(text: string): boolean {
+  inNumbers(text: string, findsShort: boolean): boolean {
     const isFound = (number: string): boolean =>
-      this.numbers.has(number) || (DATE_AS_NUMBER.test(number) && this.hasDate(number));
+      this.numbers.has(number) ||
+      (findsShort && this.shortNumbers.has(number)) ||
+      (DATE_AS_NUMBER.test(number) && this.hasDate(number));
     return text.split('\\').some((number) => isFound(number.trim().replace(/^\+?0*|\.0*$/g, '')));
   }
 
@@ -117,17 +128,16 @@ export class Search {
     const { allowed } = this;
     const folded = foldText(text);
     const terms = kind === 'retained' ? this.terms.filter(({ letters }) => this.personal.has(letters)) : this.terms;
-    const find = (isWanted: (term: Term) => boolean): Stretch[] =>
-      terms.filter(isWanted).flatMap((term) => findTerm(folded, term));
+    const sought = terms.filter(({ reach }) => reach === 'anywhere' || (reach === 'text' && kind !== 'code'));
     const isTyped = kind === 'typed';
     const stretches = [
-      ...find(({ reach }) => reach === 'anywhere' || (reach === 'text' && kind !== 'code')),
+      ...sought.flatMap((term) => findTerm(folded, term)),
       ...findDates(text, this.dateKeys, isTyped && !allowed.dates),
       ...(allowed.uids ? [] : findUids(text)),
       ...(isTyped ? [...findContacts(text, allowed.dates), ...findAges(text, allowed.agesBelow)] : []),
     ];
     const isLeft = ([start, end]: Stretch): boolean => !stretches.some(([from, to]) => from <= start && end <= to);
-    const doubts = kind === 'code' ? [] : find(({ reach }) => reach === 'doubtful');
+    const doubts = kind === 'code' ? [] : terms.flatMap((term) => findDoubts(folded, term));
     return { text: crossOut(text, stretches), isDoubtful: doubts.some(isLeft) };
   }
 }

@@ -16,6 +16,8 @@ export interface Term {
   readonly reach: Reach;
   /** Whether it is made of several words, so that it must start and end where words do. */
   readonly isPhrase: boolean;
+  /** Whether it is a word of the patient's own name, which is worth a closer look. */
+  readonly isPatient?: boolean;
 }
 
 const SHORTEST_NAME = 3;
@@ -48,7 +50,8 @@ function termsOfWord(word: string, isPatient: boolean): Term[] {
   if (isFiller(word) || isPlaceholder(word)) return [];
   if (isDigits(word)) return word.length >= SHORTEST_OTHER ? [wordTerm(word)] : [];
   const length = isUnspaced(word) ? [...word.normalize()].length + 1 : word.length;
-  if (length >= SHORTEST_NAME && isDistinctive(word)) return [wordTerm(word, kindOfWord(word) ? 'text' : 'anywhere')];
+  if (length >= SHORTEST_NAME && isDistinctive(word))
+    return [{ ...wordTerm(word, kindOfWord(word) ? 'text' : 'anywhere'), isPatient }];
   return isPatient ? [wordTerm(word, 'doubtful')] : [];
 }
 
