@@ -2,7 +2,7 @@
 
 import type { Dataset } from '../dataset/dataset.js';
 import { textAt } from './file.js';
-import { type DeidentifyFlag, flagOf } from './flags.js';
+import { type DeidentifyFlag, flagAbout } from './flags.js';
 import { patientNameOf, patientOf } from './patients.js';
 import { nameOfCondition, operationsOf } from './rules/policy.js';
 import type { DeidentifyRules } from './rules/rules.js';
@@ -29,7 +29,8 @@ function mayBeSameName(one: string, other: string): boolean {
 export class Ledger {
   /** For each patient, the first name, birth date and issuer that any of their files gave. */
   private readonly patients = new Map<string, PatientMarks>();
-  private readonly shared = new Set<string>();
+  /** The IDs that two people have. */
+  readonly shared = new Set<string>();
   private readonly unmatched: Set<string>;
 
   constructor(rules: DeidentifyRules) {
@@ -50,24 +51,18 @@ export class Ledger {
     const isOther = !mayBeSameName(name, knownName) || differ(birthDate, knownDate) || differ(issuer, knownIssuer);
     if (isOther) this.shared.add(patient);
     else this.patients.set(patient, [patient, knownName || name, knownDate || birthDate, knownIssuer || issuer]);
-    return isOther;
+    return this.shared.has(patient);
   }
 
   /** The flags of the whole run. A patient is named by the ID that the output has. */
   listFlags(newIdOf: (patient: string) => string): DeidentifyFlag[] {
-    const about = ({ code, message }: DeidentifyFlag, subject: string): DeidentifyFlag => ({
-      code,
-      message: `${message}: ${subject}`,
-    });
     // The rules of an entry that matched no file need no mention of their own.
     const entries = [...this.unmatched].filter(
       (name) => !this.unmatched.has(name.split(': ')[0]) || !name.includes(': '),
     );
     return [
-      ...[...this.shared].map((patient) =>
-        about(flagOf('shared-patient-id'), newIdOf(patient) || 'the one with no ID'),
-      ),
-      ...entries.map((name) => about(flagOf('unmatched-rule'), name)),
+      ...[...this.shared].map((patient) => flagAbout('shared-patient-id', newIdOf(patient) || 'the one with no ID')),
+      ...entries.map((name) => flagAbout('unmatched-rule', name)),
     ];
   }
 }

@@ -41,7 +41,7 @@ export interface Cleaned {
 }
 
 interface FileOptions extends TaskOptions {
-  /** The path that the output will have, if it is the input's own. */
+  /** The path that the output will have, unless it is made from the key. */
   keptPath?: string;
 }
 

@@ -30,13 +30,14 @@ describe('dicomet deidentify at a site', () => {
   test('maps subjects, sorts out risks and unwanted series, and tells of the whole run', async () => {
     const { root } = folderOf({
       a: await image(CT),
-      b: await image({ ...CT, PatientName: 'Roe^Richard' }),
+      b: await image({ ...CT, PatientID: '0043', PatientName: 'Roe^Richard' }),
+      b2: await image({ ...CT, PatientID: '0043' }),
       c: await image({ Modality: 'US', ManufacturerModelName: 'Known' }),
       d: await image({ Modality: 'US', ManufacturerModelName: 'Unknown' }),
       e: await image({ ...CT, SeriesDescription: 'Dose Report' }),
       f: await image({ ...CT, PatientID: '00770077' }),
     });
-    writeFileSync(join(root, 'subjects.csv'), 'Patient ID;Subject ID\n0042;S/1\n770077;S2\n');
+    writeFileSync(join(root, 'subjects.csv'), 'Patient ID;Subject ID\n0042;S/1\n0043;S3\n770077;S2\n');
     const when = [
       { match: { ManufacturerModelName: 'known' }, blank: [{ x: 0, y: 0, width: 2, height: 1 }] },
       { match: { SeriesDescription: '*dose*' }, exclude: true },
@@ -48,22 +49,25 @@ describe('dicomet deidentify at a site', () => {
     const { status, stderr } = dicomet(['anonymize', 'in', 'out', ...flags.split(' ')], { cwd: root, env });
     const report = linesOf(join(root, 'report'));
     expect(report.map(({ kind, reason, code, quarantined }) => reason ?? code ?? quarantined ?? kind)).toEqual([
-      ...['written', true, 'written', true, 'excluded', 'unlisted-patient', 'run'],
+      ...['written', 'written', true, 'written', true, 'excluded', 'unlisted-patient', 'run'],
     ]);
-    expect(report[1].flags.map(({ code }) => code)).toEqual(['shared-patient-id']);
-    expect(report[6].flags.map(({ message }) => message.split(': ').at(-1))).toEqual([
-      'S/1',
+    expect(report[2].flags.map(({ code }) => code)).toEqual(['shared-patient-id']);
+    expect(report[7].flags.map(({ message }) => message.split(': ').at(-1))).toEqual([
+      'S3',
       'entry 3 of when',
       'remove Occupation (0010,2180)',
     ]);
     const shared = contentsOf(join(root, 'out'));
     expect(Object.keys(shared).map((name) => name.split('/')[0])).toEqual(['S_1', 'S_1']);
     expect(Object.values(shared).map((bytes) => parse(bytes).get('PatientID'))).toEqual(['S/1', 'S/1']);
-    expect(Object.keys(contentsOf(join(root, 'review')))).toHaveLength(2);
-    expect(existsSync(join(root, report[1].output)) && report[1].output.startsWith('review')).toBe(true);
-    expect(readFileSync(join(root, 'ids.csv'), 'utf8')).toBe('"Patient ID","Subject ID"\r\n"0042","S/1"\r\n');
+    expect(Object.keys(contentsOf(join(root, 'review')))).toHaveLength(3);
+    expect(report[7].moved).toEqual([{ from: report[1].output, to: report[1].output.replace('out', 'review') }]);
+    expect(existsSync(join(root, report[2].output)) && report[2].output.startsWith('review')).toBe(true);
+    expect(readFileSync(join(root, 'ids.csv'), 'utf8')).toBe(
+      '"Patient ID","Subject ID"\r\n"0042","S/1"\r\n"0043","S3"\r\n',
+    );
     expect([status, stderr]).toEqual([1, expect.stringMatching(/without its leading zeros/)]);
-    expect(stderr + JSON.stringify(report).replace(/"output":"[^"]*"|\(\w{4},\w{4}\)/g, '')).not.toMatch(
+    expect(stderr + JSON.stringify(report).replace(/"(output|from|to)":"[^"]*"|\(\w{4},\w{4}\)/g, '')).not.toMatch(
       /0042|770077|Doe|Roe/,
     );
   });
@@ -99,6 +103,29 @@ describe('dicomet deidentify at a site', () => {
     expect(first.stderr).toMatch(/the key file is inside the output/);
     expect(dicomet(['deidentify', input, output, '--overwrite']).stderr).toMatch(/split in two \[no-key\]/);
     expect(dicomet(['deidentify', join(input, 'a'), join(output, 'b')]).stderr).toMatch(/\[no-key\]/);
+  });
+
+  test('warns that an earlier run put in the output what this one sets apart or leaves out', async () => {
+    const { root } = folderOf({
+      a: await image(CT),
+      b: await image({ Modality: 'US' }),
+      c: await image({ ...CT, Modality: 'MR' }),
+    });
+    writeFileSync(join(root, 'rules.json'), '{"version":2,"when":[{"match":{"Modality":"MR"},"exclude":true}]}');
+    const warningsOf = (line) => dicomet(['deidentify', ...line.split(' ')], { cwd: root, env }).stderr;
+    const stricter = '--quarantine review --rules rules.json --overwrite';
+    expect(warningsOf(`in fresh ${stricter}`)).not.toMatch(/earlier-copy/);
+    warningsOf('in out');
+    expect(warningsOf(`in out ${stricter}`)).toMatch(/: out\S+\.dcm and 1 more \[earlier-copy\]/);
+    warningsOf('in/b one.dcm');
+    expect(warningsOf(`in/b one.dcm ${stricter}`)).toMatch(/: one\.dcm \[earlier-copy\]/);
+  });
+
+  test('warns of one output that is named after the patient', () => {
+    const { root } = folderOf({ a: instance(1) });
+    const isFlagged = (name) =>
+      dicomet(['deidentify', 'in/a', name], { cwd: root, env }).stderr.includes('identifier-in-path');
+    expect(['DOE_JANE.dcm', 'case1.dcm'].map(isFlagged)).toEqual([true, false]);
   });
 
   test('lists what the options do', () => {
@@ -157,9 +184,10 @@ describe('on the runner', () => {
         ...{ crosswalk: join(root, `${name}.csv`), report: join(root, `${name}.jsonl`), ...more },
       });
     const whole = await runIn('whole');
-    const controller = new AbortController();
-    const onFile = ({ path }) => void (path.endsWith('f122') && controller.abort());
-    await expect(runIn('parts', { signal: controller.signal, onFile })).rejects.toMatchObject({ code: 'aborted' });
+    const onFile = ({ path }) => {
+      if (path.endsWith('f122')) throw new Error('stop');
+    };
+    await expect(runIn('parts', { onFile })).rejects.toThrow('stop');
     const meanwhile = Object.entries(contentsOf(join(root, 'parts')));
     expect(meanwhile.some(([name]) => name.startsWith('.dicomet-run'))).toBe(true);
     for (const [, bytes] of meanwhile)
@@ -175,22 +203,23 @@ describe('on the runner', () => {
   });
 });
 
-test('a second person under one ID goes to quarantine, in a resumed run too, and leaves no empty folder', async () => {
+test('both people under one ID go to quarantine, in a resumed run too, and leave no empty folder', async () => {
   const { root, input } = folderOf({
     a: await image(CT),
     b: await image({ ...CT, PatientName: 'Roe^Richard' }),
     c: await image(CT),
+    d: await image({ ...CT, PatientID: '0043' }),
   });
   const [output, quarantine] = [join(root, 'out'), join(root, 'review')];
   const options = { key: KEY, workers: 0, quarantine };
-  expect(await deidentifyFolder(input, output, { ...options, dryRun: true })).toMatchObject({ quarantined: 1 });
+  expect(await deidentifyFolder(input, output, { ...options, dryRun: true })).toMatchObject({ quarantined: 3 });
   expect(existsSync(quarantine)).toBe(false);
   const onFile = ({ quarantined }) => {
     if (quarantined) throw new Error('stop');
   };
   await expect(deidentifyFolder(input, output, { ...options, resume: false, onFile })).rejects.toThrow('stop');
   const outcome = await deidentifyFolder(input, output, { ...options, resume: true });
-  expect(outcome).toMatchObject({ written: 3, quarantined: 1 });
-  expect([output, quarantine].map((folder) => Object.keys(contentsOf(folder)).length)).toEqual([2, 1]);
-  expect(readdirSync(join(output, readdirSync(output)[0]))).toHaveLength(2);
+  expect(outcome).toMatchObject({ written: 4, quarantined: 3 });
+  expect([output, quarantine].map((folder) => Object.keys(contentsOf(folder)).length)).toEqual([1, 3]);
+  expect(readdirSync(output)).toHaveLength(1);
 });

@@ -33,22 +33,26 @@ export interface JobSettings extends ReadSettings {
   readonly listChanges: boolean;
 }
 
-export interface WrittenResult {
+interface Result {
+  /** The names of the rules that applied. */
+  readonly matched?: readonly string[];
+  /** The name in the output that the file was not given, since it went to quarantine or was left out. */
+  readonly withheld?: string;
+}
+
+interface WrittenResult extends Result {
   readonly kind: 'written';
   readonly output: string;
   readonly changes: readonly DeidentifyChange[];
   readonly flags: readonly FlagCode[];
   readonly repairs: readonly WarningCode[];
-  readonly quarantined?: true;
-  readonly matched?: readonly string[];
   /** Original values, for the crosswalk and to tell patients apart. They never reach a report. */
   readonly marks?: PatientMarks;
   readonly newId?: string;
 }
 
 export type JobResult =
-  | WrittenResult
-  | { readonly kind: 'skipped'; readonly reason: 'dicomdir' | 'excluded'; readonly matched?: readonly string[] };
+  WrittenResult | (Result & { readonly kind: 'skipped'; readonly reason: 'dicomdir' | 'excluded' });
 
 const SKIPPED_DICOMDIR: JobResult = { kind: 'skipped', reason: 'dicomdir' };
 
@@ -84,10 +88,10 @@ function newName(input: Dataset, relativePath: string, { secret, patients }: Run
 /** Options, even none, make the runner stream the output, as it must if values are still in the input's file. */
 const writingOf = (input: Dataset): object | undefined => input.tape.backing && {};
 
-export function resultOf(input: Dataset, cleaned: Cleaned, output: string, isQuarantined: boolean): WrittenResult {
+export function resultOf(input: Dataset, cleaned: Cleaned, output: string, withheld?: string): JobResult {
   const { dataset, changes, flags, repairs, matched } = cleaned;
-  const result = { output, changes, flags, repairs, matched, marks: marksOf(input), newId: patientOf(dataset) };
-  return { kind: 'written', ...result, quarantined: isQuarantined || undefined };
+  const [marks, newId] = [marksOf(input), patientOf(dataset)];
+  return { kind: 'written', output, changes, flags, repairs, matched, marks, newId, withheld };
 }
 
 export const deidentifyJob: Job<JobSettings, JobResult> = {
@@ -101,13 +105,13 @@ export const deidentifyJob: Job<JobSettings, JobResult> = {
     return async (file, output, signal) => {
       const input = await file.open(reading);
       if (input.has(DIRECTORY_RECORD_SEQUENCE)) return SKIPPED_DICOMDIR;
-      const matched = run.exclusionOf(input);
-      if (matched) return { kind: 'skipped', reason: 'excluded', matched };
-      const cleaned = await run.apply(input, { signal, keptPath: extension === undefined ? file.name : undefined });
       const name = extension === undefined ? file.name : newName(input, file.name, run, extension);
+      const matched = run.exclusionOf(input);
+      if (matched) return { kind: 'skipped', reason: 'excluded', matched, withheld: name };
+      const cleaned = await run.apply(input, { signal, keptPath: extension === undefined ? file.name : undefined });
       const folder = cleaned.isRisky ? quarantine : undefined;
       const path = await output.writeDataset(name, cleaned.dataset, writingOf(input), folder);
-      return resultOf(input, listChanges ? cleaned : { ...cleaned, changes: [] }, path, folder !== undefined);
+      return resultOf(input, listChanges ? cleaned : { ...cleaned, changes: [] }, path, folder && name);
     };
   },
 };

@@ -90,7 +90,11 @@ export async function deidentifyMany(setting: Setting, options: DeidentifyFolder
   if (dicomdir && keepNames) throw new DicomError('invalid-argument', 'A DICOMDIR needs the new names');
   const secret = key ?? randomKey();
   const apart = quarantine === undefined ? undefined : new Quarantine(output, quarantine, overwrite === true);
-  const tally: Tally = new Tally(new Run({ ...rules, key: secret, subjects }), setting.spell, apart);
+  const tally: Tally = new Tally(new Run({ ...rules, key: secret, subjects }), {
+    spell: setting.spell,
+    output,
+    quarantine: apart,
+  });
   const makesDicomdir = dicomdir ?? (!keepNames && inputs.length === 1 && (await hasDicomdir(inputs[0])));
   const settings: JobSettings = {
     ...{ rules, reading, allowIncomplete, quarantine },
@@ -114,12 +118,14 @@ export async function deidentifyMany(setting: Setting, options: DeidentifyFolder
     },
     onEnd: async ({ written }) => {
       flags.push(...tally.listFlags());
+      const moves = tally.settleSharedIds();
       if (options.dryRun) return [];
+      for (const { from } of moves) await apart?.take(from);
       apart?.removeEmptyFolders();
       if (crosswalk !== undefined) await writeWholeFile(crosswalk, tally.formatCrosswalk(), { overwrite });
       if (makesDicomdir && written > tally.quarantined)
         made = await createDicomdir(output, { overwrite, signal: options.signal });
-      return recordsOfRun(flags);
+      return recordsOfRun(flags, moves);
     },
   });
   return {

@@ -34,12 +34,14 @@ async function restore(input: string, output: string, flags: DeidentifyFlags): P
 
 async function clean(input: string, output: string, flags: DeidentifyFlags, run: Run): Promise<JobResult> {
   const dataset = await openInput(input, flags);
-  if (run.exclusionOf(dataset)) return { kind: 'skipped', reason: 'excluded' };
-  const cleaned = await run.apply(dataset, {});
+  const matched = run.exclusionOf(dataset);
+  if (matched) return { kind: 'skipped', reason: 'excluded', matched, withheld: output };
+  // A shell loop often gives each output the name of its input.
+  const cleaned = await run.apply(dataset, { keptPath: basename(output) });
   const folder = cleaned.isRisky ? flags.quarantine : undefined;
   const place = folder === undefined ? output : join(flags.dryRun ? folder : makeFolder(folder), basename(output));
   await save(cleaned.dataset, place, flags);
-  return resultOf(dataset, cleaned, place, folder !== undefined);
+  return resultOf(dataset, cleaned, place, folder && output);
 }
 
 /** The same failure, without any value from the file. */
@@ -77,7 +79,7 @@ export async function runOnOne(
   const splits = lacksKey && (await holdsEarlierOutput(dirname(output), false));
   const work = run ? clean(input, output, flags, run) : restore(input, output, flags);
   const result = { path: input, ...(await work.catch((error) => Promise.reject(redacted(error)))) };
-  const tally = new Tally(run, spell);
+  const tally = new Tally(run, { spell });
   await onFile(tally.outcomeOf(result));
   const runFlags = [...(splits ? [flagOf('no-key')] : []), ...tally.listFlags()];
   if (result.kind === 'skipped') {

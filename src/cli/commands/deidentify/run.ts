@@ -39,10 +39,15 @@ async function runOnMany(
 }
 
 /** Whoever gets the output folder would get these too. */
-function warnOfSecrets(output: string, { keyFile, subjects, privateKey }: DeidentifyFlags): void {
-  const secrets = { 'key file': keyFile, 'table of subjects': subjects, 'private key': privateKey };
+function warnOfSecrets(output: string, { keyFile, subjects, privateKey, filesFrom }: DeidentifyFlags): void {
+  const secrets = {
+    'key file': keyFile,
+    'table of subjects': subjects,
+    'private key': privateKey,
+    'list of inputs': filesFrom,
+  };
   for (const [what, path] of Object.entries(secrets))
-    if (path !== undefined && liesIn(path, output))
+    if (path !== undefined && path !== '-' && liesIn(path, output))
       note(`warning: the ${what} is inside the output; move it before you share that`);
 }
 
