@@ -223,6 +223,17 @@ describe('compressed pixels', () => {
     expect(holds(bytes, 'Doe')).toBe(false);
   });
 
+  test('a JP2 file with its own order of colors keeps its pixels', async () => {
+    const stored = Uint8Array.from({ length: SIDE * SIDE * 3 }, (_, i) => [30, 10, 20][i % 3]);
+    const stream = await compress('jpeg-2000-lossless', stored, { samplesPerPixel: 3, photometric: 'RGB' });
+    const order = box('cdef', hex('0003  0000 0000 0003  0001 0000 0001  0002 0000 0002'));
+    const boxes = [box('jP  ', hex('0d0a870a')), box('jp2h', order), box('jp2c', stream)];
+    const { output } = await clean(
+      compressedFile('jpeg-2000-lossless', [concat(boxes)], { bitsAllocated: 8, samplesPerPixel: 3 }),
+    );
+    expect([...(await samplesOf(output))].slice(0, 3)).toEqual([10, 20, 30]);
+  });
+
   test('the segments that decide color stay', async () => {
     const rgb = Uint8Array.from({ length: SIDE * SIDE * 3 }, (_, i) => (i % 3) * 100);
     const stream = await compress('jpeg-lossless', rgb, { samplesPerPixel: 3, photometric: 'RGB' });

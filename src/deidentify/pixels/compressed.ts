@@ -7,7 +7,7 @@ import type { Dataset } from '../../dataset/dataset.js';
 import { type Span, spanOf } from '../../dataset/store/byte-store.js';
 import { computedSpan, type PartMaker } from '../../dataset/store/computed-store.js';
 import type { DecodeContext, DecodedSamples } from '../../pixels/codecs/codec.js';
-import { opacityChannel, readPalette } from '../../pixels/codecs/jpeg-2000/boxes.js';
+import { colorOrder, opacityChannel, readPalette } from '../../pixels/codecs/jpeg-2000/boxes.js';
 import { unwrap } from '../../pixels/codecs/jpeg-2000/codestream.js';
 import { chooseDecoder, describeSyntax } from '../../pixels/codecs/registry.js';
 import { rleCodec } from '../../pixels/codecs/rle.js';
@@ -75,7 +75,8 @@ const hasSpareOffsetsSet = (stream: Uint8Array): boolean =>
 /** Whether the boxes of a JP2 file, which are removed, take part in decoding it. */
 function needsItsWrapper(stream: Uint8Array, { format }: Image): boolean {
   if ((unwrap(stream) ?? stream).length === stream.length) return false;
-  return opacityChannel(stream) !== undefined || (format.photometric !== 'PALETTE COLOR' && !!readPalette(stream));
+  if (opacityChannel(stream) !== undefined || colorOrder(stream)) return true;
+  return format.photometric !== 'PALETTE COLOR' && !!readPalette(stream);
 }
 
 function uncleanable({ dataset, element }: Image): DicomError {
