@@ -2,8 +2,10 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { encapsulated, imageFile } from '../builders/file.mjs';
 import { fileOf, saved } from '../display/support.js';
-import { dicomet, hasTools, python, temporaryFolder } from '../support/outside.js';
+import { dicomet, hasTools, isPosix, python, temporaryFolder } from '../support/outside.js';
+import { interrupt } from './process.js';
 
 function workplace() {
   const cwd = temporaryFolder();
@@ -40,7 +42,30 @@ def check(name, source, seed, boxes):
     return dict(source=source, seed=seed, tight=tight, inside=bool(changed.sum() == sum(part.sum() for part in parts)))
 print(json.dumps([check(*one) for one in globals()[kind]()]))`;
 
+/** Its header is sound, so it is chosen, and fails only when it is decoded. */
+const DAMAGED = imageFile({ rows: 99, columns: 99 }, encapsulated([new Uint8Array(8)]), { uid: '1.2.840.10008.1.2.5' });
+
 describe('a training set', () => {
+  test.skipIf(!isPosix)('has its count although files fail, and is the same after a kill', async () => {
+    const { cwd, burn, read } = workplace();
+    for (const name of ['bad1', 'bad2']) writeFileSync(join(cwd, 'in', name), DAMAGED);
+    const { status, stderr } = burn('in', 'whole', '--count', '9', '--workers', '1');
+    expect([status, stderr]).toEqual([1, expect.stringMatching(/bad.: not written.*9 files written/s)]);
+    const { images } = JSON.parse(read('whole/annotations.json'));
+    expect(images.map(({ id }) => id)).toEqual([1, 2, 3, 4, 5, 6, 7, 8, 9]);
+    expect(readdirSync(join(cwd, 'whole/images'))).toEqual(images.map((image) => image.file_name));
+    const args = ['in', 'broken', '--count', '9', '--workers', '0'];
+    await interrupt(['burn-text', ...args], cwd, 'broken/clean/', 'SIGKILL');
+    expect(burn(...args, '--resume').stderr).toBe(stderr);
+    expect(String(read('broken/annotations.json'))).toBe(String(read('whole/annotations.json')));
+  });
+
+  test('ends when every file has failed', () => {
+    const { cwd, burn } = workplace();
+    writeFileSync(join(cwd, 'bad'), DAMAGED);
+    expect(burn('bad', 'set', '--count', '3').stderr).toMatch(/0 files written, 3 failed/);
+  });
+
   test.skipIf(!hasTools('pydicom')).each(['coco', 'voc'])('has its count of images, twins and %s boxes', (kind) => {
     const { cwd, burn } = workplace();
     expect(burn('in', 'set', '--count', '6', '--labels', kind)).toMatchObject({ status: 0 });

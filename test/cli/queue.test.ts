@@ -2,7 +2,8 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { archive, digestsOf, image, place } from '../node/runner/support.js';
+import { sliceFile } from '../collection/support.js';
+import { archive, digestsOf, image, linesOf, place } from '../node/runner/support.js';
 import { dicomet, hasTools, isPosix } from '../support/outside.js';
 import { newGate, start, startDicomet, until, untilSaid } from './process.js';
 import { startRedis } from './redis.js';
@@ -55,6 +56,27 @@ describe.skipIf(!isPosix || !hasTools('redis-server', 'redis-cli'))('a queue', {
     const survivor = workers.find((worker) => worker !== victim);
     survivor.child.kill('SIGTERM');
     expect(await survivor.ended).toBe(0);
+  });
+
+  test('scans as threads do, and leaves no name in Redis', async () => {
+    const slices = Array.from({ length: 60 }, (_, i) => [
+      `root/in/Doe-${i}`,
+      sliceFile({ number: i >> 1, patient: `P${i >> 3}` }),
+    ]);
+    const at = place({ ...Object.fromEntries(slices), 'root/in/notes': 'Words', other: sliceFile() });
+    // The workers refuse these, which must not change the rows after them.
+    for (let i = 0; i < 60; i += 2) symlinkSync(at('other'), at(`root/in/Doe-${i}-link`));
+    const redis = await startRedis();
+    await Promise.all([0, 1].map(() => startWorker(redis, at('root'))));
+    const { status, output } = await outcomeOf(['scan', 'root/in', '--out', 'root/a.jsonl', '--queue', redis.url], at);
+    expect([status, output]).toEqual([0, expect.stringContaining('60 DICOM files, 1 not DICOM, 30 unreadable')]);
+    dicomet(['scan', 'root/in', '--out', 'b.jsonl'], { cwd: at() });
+    const [queued, local] = ['root/a.jsonl', 'b.jsonl'].map((name) =>
+      linesOf(at(name)).filter(({ path }) => !path.endsWith('link')),
+    );
+    expect([queued, readdirSync(at('root'))]).toEqual([local, ['a.jsonl', 'in']]);
+    const kept = redis.ask('xrange', 'bull:dicomet:events', '-', '+');
+    expect(['returnvalue', 'Doe-', 'Doe^'].map((words) => kept.includes(words))).toEqual([true, false, false]);
   });
 
   test('holds only a few batches while no worker takes them, and none after Ctrl-C', async () => {

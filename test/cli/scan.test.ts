@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { generateArchive } from '../../bench/scale/archive.mjs';
@@ -113,10 +113,13 @@ test.skipIf(!isPosix).each(['SIGINT', 'SIGKILL'])('leaves no output at %s, and r
   const args = ['--files-from', 'list', '--out', 'out.jsonl', '--workers', '0'];
   expect(await interrupt(['scan', ...args], cwd, 'in/cut', signal)).toBe(signal === 'SIGINT' ? 130 : signal);
   expect(readdirSync(cwd)).not.toContain('out.jsonl');
+  const hidden = readdirSync(cwd).find((name) => name.startsWith('.'));
+  expect(statSync(join(cwd, hidden)).mode & 0o077).toBe(0);
   const unbroken = scan(['--files-from', 'list', '--out', 'whole.jsonl']);
   // What was read before the interruption is not read again.
   rmSync(join(cwd, 'first'));
-  expect(scan([...args, '--resume', '--tag', 'KVP']).stderr).toContain('other options');
+  expect(scan([...args, '--resume', '--tag', 'KVP']).stderr).toMatch(`${hidden} keeps what was read, patients' names`);
+  expect(scan([...args, '--resume', '--strict']).stderr).toContain('other options');
   expect(scan([...args, '--resume'])).toMatchObject({ status: 0, stderr: unbroken.stderr });
   expect(readFileSync(join(cwd, 'out.jsonl')).equals(readFileSync(join(cwd, 'whole.jsonl')))).toBe(true);
   expect(readdirSync(cwd).sort()).toEqual(['in', 'list', 'out.jsonl', 'whole.jsonl']);

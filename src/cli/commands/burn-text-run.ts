@@ -13,7 +13,6 @@ import {
 } from '../../burn-text/index.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { Size } from '../../display/picture.js';
-import { isFolder } from '../../node/fs/paths.js';
 import { fileExists, makeFolder, writeWholeFile } from '../../node/fs/whole-file.js';
 import { joinPieces } from '../../node/jobs/convert.js';
 import { encodePng, renderPicture } from '../../node/jobs/picture.js';
@@ -24,7 +23,8 @@ import { samplesOf } from '../../node/training-set/samples.js';
 import { decodeFrame } from '../../pixels/decode.js';
 import { imageOf } from '../../pixels/image.js';
 import { writeStream } from '../../write/write.js';
-import { isUrl, openInput, type ReadFlags, refuse } from '../shared/arguments.js';
+import { openInput, type ReadFlags, refuse } from '../shared/arguments.js';
+import { checkDicomName, checkFolderName } from '../shared/output-name.js';
 import {
   isManyFiles,
   noteCounts,
@@ -35,7 +35,6 @@ import {
   runFlagsOf,
 } from '../shared/run.js';
 import { counted, note, noteWarnings, print, showProgress } from '../shared/terminal.js';
-import { checkDicomName } from './convert/output.js';
 import { checkNotInput } from './frames/output.js';
 import { type PictureFlags, pictureOptionsOf } from './frames/picture.js';
 
@@ -133,25 +132,30 @@ async function makeTrainingSet(inputs: string[], output: string, flags: BurnText
   const { labels = 'coco', count, frame, strict, characterSet, dryRun } = flags;
   if (flags.boxes !== undefined) refuse('--boxes is for one image; a training set has --labels');
   if (count === 0) refuse('--count must be at least 1');
-  const isFile = !isFolder(output) && (existsSync(output) || /\.(png|dcm)$/i.test(output));
-  if (isFile || output === '-' || isUrl(output)) refuse('The output of a training set must be a folder');
+  checkFolderName(output);
   const plan = planOf(flags);
   const cocoPath = labels === 'coco' ? join(output, COCO_FILE) : undefined;
   const overwrite = flags.overwrite || flags.resume;
   if (cocoPath && !overwrite && existsSync(cocoPath)) throw fileExists(cocoPath);
   const options = { plan, labels, count, frame, strict, characterSet, ...pictureOptionsOf(flags) };
   const set: Labels[] = [];
+  const samples = samplesOf(plan.seed, count);
   const counts = await runFiles(trainingSetJob, options, {
     ...(await runFlagsOf(inputs, flags)),
     output,
     total: count,
-    plan: (files) => samplesOf(files, plan.seed, count),
-    onFile(outcome) {
+    plan: (files) => samples.plan(files),
+    more: () => samples.more?.() ?? [],
+    async onFile(outcome) {
       if (outcome.kind === 'written') set.push(outcome.labels);
-      return noteOutcome(outcome, flags);
+      await samples.note?.(outcome);
+      await noteOutcome(outcome, flags);
     },
-    onEnd: () =>
-      cocoPath && !dryRun && set.length > 0 && writeWholeFile(cocoPath, joinPieces(cocoLines(set)), { overwrite }),
+    async onEnd() {
+      set.sort((a, b) => a.number - b.number);
+      if (cocoPath && !dryRun && set.length > 0)
+        await writeWholeFile(cocoPath, joinPieces(cocoLines(set)), { overwrite });
+    },
   });
   noteUnseen(plan, set);
   noteCounts(counts, flags);

@@ -12,9 +12,10 @@ import {
   refuse,
 } from '../shared/arguments.js';
 import { addChangeFlags } from '../shared/change-flags.js';
+import { checkDicomName } from '../shared/output-name.js';
 import { addRunFlags, isManyFiles, noteDryRun, type RunFlags, refuseRunFlags } from '../shared/run.js';
 import { note, noteWarnings, showProgress } from '../shared/terminal.js';
-import { checkDicomName, checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './convert/output.js';
+import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './convert/output.js';
 
 interface EditFlags extends ReadFlags, RunFlags {
   changes?: AttributeChange[];

@@ -1,23 +1,14 @@
 // Runs convert, edit or frames over many files, and sums up their warnings.
-import { existsSync } from 'node:fs';
-import { isFolder } from '../../node/fs/paths.js';
 import type { FileResult } from '../../node/jobs/written.js';
 import type { Job, Outcome } from '../../node/runner/job.js';
 import type { Run } from '../../node/runner/options.js';
 import { runFiles } from '../../node/runner/run.js';
-import { isUrl, refuse } from './arguments.js';
+import { checkFolderName } from './output-name.js';
 import { noteCounts, noteOutcome, type RunFlags, runFlagsOf } from './run.js';
 import { counted, note } from './terminal.js';
 
 /** The messages of these name the change that they are about. Those of a repair differ from file to file. */
 const COUNTED_BY_MESSAGE = ['no-match', 'nested-copy'];
-
-/** `convert *.dcm` with the output forgotten, or `convert study study.zip`, is no wish for a folder of that name. */
-function checkFolderName(output: string): void {
-  const isFileName = existsSync(output) || /\.(dcm|zip|gz|json|xml|png|jpe?g|pdf|nii|csv|mp4)$/i.test(output);
-  if (output === '-' || isUrl(output) || (isFileName && !isFolder(output)))
-    refuse(`The output of many files must be a folder, and ${output} names a file`);
-}
 
 export async function runJobAsFlagged<Options>(
   job: Job<Options, FileResult>,

@@ -25,31 +25,36 @@ function headerExaminer(settings: HeaderSettings): (path: string) => Promise<Fin
   return (path) => reader.read(path, describe).catch((error) => findingOfFailure(error, settings));
 }
 
-/** A finding for each path, to be passed through `restoreRepeats`. */
-export async function readHeaders(paths: string[], settings: HeaderSettings): Promise<Finding[]> {
-  const examine = headerExaminer(settings);
+/** Gives a function that puts `DITTO` into each of a row of findings. */
+function repeatDropper(): (finding: Finding) => Finding {
   const last: unknown[] = [];
-  const findings: Finding[] = [];
-  for (const path of paths) {
-    const finding = await examine(path);
-    findings.push(finding);
-    if (!Array.isArray(finding)) continue;
+  return (finding) => {
+    if (!Array.isArray(finding)) return finding;
     for (let i = FIRST_CELL; i < finding.length; i++) {
       if (finding[i] === last[i]) (finding as unknown[])[i] = DITTO;
       else last[i] = finding[i];
     }
-  }
-  return findings;
+    return finding;
+  };
 }
 
-export function restoreRepeats(findings: Finding[]): Finding[] {
+/** Gives a function that fills in each finding of `readHeaders` or `scanJob`, when it is given all of them in order. */
+export function repeatRestorer(): (finding: Finding) => Finding {
   let last: unknown[] = [];
-  for (const finding of findings) {
-    if (!Array.isArray(finding)) continue;
+  return (finding) => {
+    if (!Array.isArray(finding)) return finding;
     const cells: unknown[] = finding;
     for (let i = FIRST_CELL; i < cells.length; i++) if (cells[i] === DITTO) cells[i] = last[i];
     last = cells;
-  }
+    return finding;
+  };
+}
+
+/** A finding for each path. */
+export async function readHeaders(paths: string[], settings: HeaderSettings): Promise<Finding[]> {
+  const [examine, dropRepeats] = [headerExaminer(settings), repeatDropper()];
+  const findings: Finding[] = [];
+  for (const path of paths) findings.push(dropRepeats(await examine(path)));
   return findings;
 }
 
@@ -58,6 +63,10 @@ export const scanJob: Job<HeaderSettings, { kind: 'read'; finding?: Finding }> =
   name: 'scan',
   prepare(settings, { dryRun }) {
     const examine = headerExaminer(settings);
-    return async ({ path }) => ({ kind: 'read', finding: dryRun ? undefined : await examine(path) });
+    let current: { batch: object; dropRepeats: (finding: Finding) => Finding } | undefined;
+    return async ({ path, batch }) => {
+      if (current?.batch !== batch) current = { batch, dropRepeats: repeatDropper() };
+      return { kind: 'read', finding: dryRun ? undefined : current.dropRepeats(await examine(path)) };
+    };
   },
 };

@@ -19,7 +19,7 @@ import {
 import type { FileIndex } from '../../collection/scan/tree.js';
 import type { FoundFile } from '../fs/walk-folder.js';
 import { runOnWorkers, type ThreadOptions } from '../workers/pool.js';
-import { readHeaders, restoreRepeats } from './header-job.js';
+import { readHeaders, repeatRestorer } from './header-job.js';
 import { listInputs } from './inputs.js';
 
 /** What a scan takes in Node: a folder, a zip or a file, by its path or as a File; or a list of those. */
@@ -53,7 +53,7 @@ export async function* scanTargets(
   }
   let done = 0;
   for await (const packed of runOnWorkers({ readHeaders }, pathBatches(), settings, options)) {
-    const findings = restoreRepeats(packed);
+    const findings = packed.map(repeatRestorer());
     const entries: ScanEntry[] = [];
     let next = 0;
     for (const target of sent.shift() ?? []) {

@@ -53,7 +53,9 @@ export const isRegularFile = (path: string): boolean => statsOf(path)?.isFile() 
 /** Whether both paths lead to one file. */
 export function isSameFile(first: string, second: string): boolean {
   try {
-    const [a, b] = [first, second].map((path) => statSync(systemPath(path), { bigint: true, throwIfNoEntry: false }));
+    const statsAt = (path: string) => statSync(systemPath(path), { bigint: true, throwIfNoEntry: false });
+    const a = statsAt(first);
+    const b = a && statsAt(second);
     return a !== undefined && a.ino === b?.ino && a.dev === b.dev;
   } catch {
     return false;

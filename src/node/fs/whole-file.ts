@@ -6,6 +6,7 @@ import {
   linkSync,
   mkdirSync,
   openSync,
+  readdirSync,
   renameSync,
   statSync,
   unlinkSync,
@@ -16,7 +17,7 @@ import { basename, dirname, join } from 'node:path';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { throwIfAborted } from '../../base/task.js';
-import { isSameFile, realPath, systemPath } from './paths.js';
+import { isFolder, isSameFile, realPath, systemPath } from './paths.js';
 import { DRAFT_NAME } from './walk-folder.js';
 
 export interface WholeFileOptions {
@@ -28,6 +29,8 @@ export interface WholeFileOptions {
   flush?: boolean;
   /** Is told of the draft before it is made. Publishing or removing a finished draft is then up to the caller. */
   keepDraft?: (draft: DraftPlace) => void;
+  /** From `newDraftFamily`. It begins the draft's name. */
+  draftFamily?: string;
 }
 
 /** A hidden file, and the name that it gets when it is whole. */
@@ -44,20 +47,28 @@ type Chunks = Iterable<Uint8Array | string> | AsyncIterable<Uint8Array | string>
 const unfinished = new Set<DraftPlace>();
 
 /** Loading Web Crypto would delay every command. A name need not be secret, since a draft never opens a file that exists. */
-function newDraftName(): string {
-  const parts = Array.from({ length: 3 }, () =>
-    Math.floor(Math.random() * 2 ** 48)
-      .toString(16)
-      .padStart(12, '0'),
-  );
-  return `.dicomet-${parts.join('')}.tmp`;
-}
+const randomDigits = (): string =>
+  Math.floor(Math.random() * 2 ** 48)
+    .toString(16)
+    .padStart(12, '0');
 
-export function removeDraft({ path }: DraftPlace): void {
+/** A start for the names of drafts, by which all of them can be found after a kill. */
+export const newDraftFamily = (): string => `.dicomet-${randomDigits()}${randomDigits()}`;
+
+export function removeDraft({ path }: Pick<DraftPlace, 'path'>): void {
   try {
     if (DRAFT_NAME.test(basename(path))) unlinkSync(systemPath(path));
   } catch {
     // It was renamed or never made; and if it cannot be removed, the error that led here matters more.
+  }
+}
+
+export function removeDraftFamily(folder: string, family: string): void {
+  try {
+    for (const name of isFolder(folder) ? readdirSync(systemPath(folder)) : [])
+      if (name.startsWith(family)) removeDraft({ path: join(folder, name) });
+  } catch (error) {
+    throw writeFailure(error, folder);
   }
 }
 
@@ -96,7 +107,7 @@ export function publishDraft(draft: DraftPlace): void {
   const [from, to] = [systemPath(draft.path), systemPath(draft.target)];
   if (!draft.replaces && tryToLink(from, to)) removeDraft(draft);
   else if (draft.replaces || !existsSync(to)) renameSync(from, to);
-  else if (!existsSync(from) || isSameFile(draft.path, draft.target)) removeDraft(draft);
+  else if (isSameFile(draft.path, draft.target) || !existsSync(from)) removeDraft(draft);
   else throw fileExists(draft.target);
 }
 
@@ -127,7 +138,8 @@ class Draft {
     const replaces = options.overwrite === true;
     const { target, mode } = targetOf(path, replaces);
     this.mode = mode;
-    this.place = { path: join(dirname(target), newDraftName()), target, replaces };
+    const name = `${options.draftFamily ?? newDraftFamily()}${randomDigits()}.tmp`;
+    this.place = { path: join(dirname(target), name), target, replaces };
     options.keepDraft?.(this.place);
     unfinished.add(this.place);
   }

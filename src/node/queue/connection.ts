@@ -20,34 +20,43 @@ async function importPeer<Module>(name: string): Promise<Module> {
   }
 }
 
-/** Messages show only the host, since the URL may hold a password. */
-function hostOf(url: string): string {
+/** ioredis would take REDISS:// for a connection without TLS, and a path that is no number for database 0. */
+function parseUrl(url: string): URL {
   const parsed = URL.canParse(url) ? new URL(url) : undefined;
-  if (parsed?.hostname && ['redis:', 'rediss:'].includes(parsed.protocol)) return parsed.host;
-  throw new DicomError('invalid-argument', 'The queue must be a URL such as redis://host:6379 or rediss://host:6380');
+  if (parsed?.hostname && ['redis:', 'rediss:'].includes(parsed.protocol) && /^(\/\d*)?$/.test(parsed.pathname))
+    return parsed;
+  throw new DicomError('invalid-argument', 'The queue must be a URL such as redis://host:6379 or rediss://host:6380/1');
+}
+
+async function probe(Redis: typeof IoRedis.Redis, { href, host }: URL): Promise<void> {
+  let client: IoRedis.Redis | undefined;
+  let cause: unknown;
+  try {
+    client = new Redis(href, { lazyConnect: true, retryStrategy: () => null, commandTimeout: 10_000 });
+    // Where a database does not exist, ioredis only emits this, and goes on in database 0.
+    client.on('error', (error) => {
+      cause ??= error;
+    });
+    await client.connect();
+    await client.ping();
+  } catch (error) {
+    cause ??= error;
+  } finally {
+    client?.disconnect();
+  }
+  // The URL may hold a password.
+  if (cause) throw new DicomError('source-failed', `Cannot reach Redis at ${host}: ${messageOf(cause)}`);
 }
 
 /** Fails at once if Redis cannot be reached now. Later breaks are waited out. */
 export async function reachQueue(
-  url: string,
+  given: string,
 ): Promise<{ bullMq: typeof BullMq; connection: BullMq.ConnectionOptions }> {
-  const host = hostOf(url);
+  const url = parseUrl(given);
   const bullMq = await importPeer<typeof BullMq>('bullmq');
-  const { Redis } = await importPeer<typeof IoRedis>('ioredis');
-  const probe = new Redis(url, { lazyConnect: true, retryStrategy: () => null, commandTimeout: 10_000 });
-  let cause: unknown;
-  probe.on('error', (error) => {
-    cause ??= error;
-  });
-  try {
-    await probe.connect();
-    await probe.ping();
-  } catch (error) {
-    throw new DicomError('source-failed', `Cannot reach Redis at ${host}: ${messageOf(cause ?? error)}`);
-  } finally {
-    probe.disconnect();
-  }
-  return { bullMq, connection: { url, maxRetriesPerRequest: null, retryStrategy: () => RECONNECT_MILLISECONDS } };
+  await probe((await importPeer<typeof IoRedis>('ioredis')).Redis, url);
+  const connection = { url: url.href, maxRetriesPerRequest: null, retryStrategy: () => RECONNECT_MILLISECONDS };
+  return { bullMq, connection };
 }
 
 /** Waits for last words to Redis, but not for a Redis that is away. */
@@ -58,4 +67,12 @@ export async function briefly(goodbye: Promise<unknown>): Promise<void> {
   });
   await Promise.race([goodbye.catch(() => undefined), late]);
   clearTimeout(timer);
+}
+
+/**
+ * Ends the connections that `close` has not, which would keep the process alive. `disconnect` alone misses one that
+ * never became ready, and the backend's `close` one that is waiting to send its QUIT.
+ */
+export function hangUp(client: Pick<BullMq.QueueBase, 'getBackend' | 'disconnect'>): Promise<void> {
+  return briefly(Promise.allSettled([client.getBackend().close(true), client.disconnect()]));
 }

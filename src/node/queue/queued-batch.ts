@@ -4,6 +4,7 @@ import { join, resolve } from 'node:path';
 import { DicomError, inContext, toDicomError } from '../../base/dicom-error.js';
 import { BatchRunner, checkRoots, type Task } from '../runner/batch.js';
 import type { RunSecret } from '../runner/job.js';
+import type { Seal } from '../runner/seal.js';
 import { JOURNAL_NAME, RunState } from '../runner/state.js';
 import { type PlainError, toPlainError } from '../workers/protocol.js';
 
@@ -28,7 +29,7 @@ export interface WorkerSettings {
 }
 
 interface JoinedRun {
-  readonly state: RunState;
+  readonly seal: Seal;
   readonly runner: BatchRunner;
 }
 
@@ -44,7 +45,8 @@ async function joinRun(folder: string, { roots, secret: own }: WorkerSettings): 
   const state = new RunState(folder, secret);
   const { plan } = state.describe();
   for (const output of plan.folders) checkRoots(resolve(plan.cwd, output), roots);
-  return { state, runner: await BatchRunner.create({ plan, secret, roots, state: { folder, name: state.name } }) };
+  const runner = await BatchRunner.create({ plan, secret, roots, state: { folder, name: state.name } });
+  return { seal: state.messageSeal(), runner };
 }
 
 async function runOf({ version, state, journal }: QueuedBatch, settings: WorkerSettings): Promise<JoinedRun> {
@@ -71,7 +73,7 @@ export async function runQueued(batch: QueuedBatch, settings: WorkerSettings): P
   } catch (error) {
     return { refusal: named(error, 'refused the job') };
   }
-  const { seal } = run.state;
+  const { seal } = run;
   try {
     const tasks = seal.open<Task[]>(batch.tasks);
     if (!tasks) throw new DicomError('malformed', 'The job is damaged');

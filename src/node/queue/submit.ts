@@ -1,14 +1,15 @@
 // Hands a run's batches to BullMQ, no faster than workers take them, and gives their results in order.
 import type { Queue, QueueEvents } from 'bullmq';
-import { DicomError, toDicomError } from '../../base/dicom-error.js';
+import { DicomError, messageOf, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { throwIfAborted } from '../../base/task.js';
 import type { Batch, BatchResult } from '../runner/batch.js';
 import type { Run } from '../runner/options.js';
 import type { Executor } from '../runner/run.js';
+import type { Seal } from '../runner/seal.js';
 import type { RunState } from '../runner/state.js';
 import { fromPlainError, type PlainError } from '../workers/protocol.js';
-import { briefly, QUEUE_NAME, reachQueue } from './connection.js';
+import { briefly, hangUp, QUEUE_NAME, reachQueue } from './connection.js';
 import { MESSAGE_VERSION, type QueuedBatch, type QueuedReply } from './queued-batch.js';
 
 interface Submitted {
@@ -33,6 +34,8 @@ class QueueExecutor implements Executor {
   private readonly undelivered = new Map<string, Submitted>();
   private readonly counts = { waiting: 0, active: 0 };
   private readonly timer = setInterval(() => void this.check(), CHECK_MILLISECONDS);
+  private isChecking = false;
+  private knownSeal: Seal | undefined;
   private failure: unknown;
   private wake = (): void => undefined;
   private lastNotice: string | undefined;
@@ -49,7 +52,10 @@ class QueueExecutor implements Executor {
       if (this.undelivered.has(jobId) && !this.undelivered.get(jobId)?.result)
         this.fail(new DicomError('source-failed', `The workers gave up on a batch: ${printable(failedReason)}`));
     });
-    for (const client of [queue, events]) (client as Queue).on('error', () => this.notify('Waiting for Redis'));
+    for (const client of [queue, events])
+      (client as Queue).on('error', (error) => this.notify(`Waiting for Redis: ${messageOf(error)}`));
+    // It outlives a lost connection, but not a refusal as it starts.
+    events.run().catch((error) => this.fail(toDicomError(error, 'source-failed', 'Cannot use Redis')));
     options.signal?.addEventListener('abort', this.onAbort);
   }
 
@@ -66,7 +72,13 @@ class QueueExecutor implements Executor {
     this.options.signal?.removeEventListener('abort', this.onAbort);
     await briefly(Promise.allSettled(this.unfinished().map(({ journal }) => this.queue.remove(journal))));
     await briefly(Promise.all([this.events.close(), this.queue.close()]));
-    await briefly(this.queue.disconnect());
+    await Promise.all([this.events, this.queue].map(hangUp));
+  }
+
+  /** It is not known until the run has begun. */
+  private get seal(): Seal {
+    this.knownSeal ??= this.state.messageSeal();
+    return this.knownSeal;
   }
 
   private readonly onAbort = (): void => this.wake();
@@ -93,8 +105,7 @@ class QueueExecutor implements Executor {
   }
 
   private submit({ tasks, journal = '' }: Batch): void {
-    const { folder, seal } = this.state;
-    const message = { version: MESSAGE_VERSION, state: folder, journal, tasks: seal.close(tasks) };
+    const message = { version: MESSAGE_VERSION, state: this.state.folder, journal, tasks: this.seal.close(tasks) };
     this.undelivered.set(journal, { message, isStarted: false });
     this.counts.waiting++;
     this.add(message);
@@ -119,7 +130,7 @@ class QueueExecutor implements Executor {
   private receive(jobId: string, reply: QueuedReply): void {
     const submitted = this.undelivered.get(jobId);
     if (!submitted || submitted.result) return;
-    const { seal } = this.state;
+    const { seal } = this;
     this.markStarted(submitted);
     this.counts.active--;
     submitted.result = 'result' in reply ? seal.open<BatchResult>(reply.result) : undefined;
@@ -134,13 +145,34 @@ class QueueExecutor implements Executor {
     return [...this.undelivered.values()].filter(({ result }) => !result).map(({ message }) => message);
   }
 
-  /** A Redis that restarts may forget jobs and results. A batch that is added again is not done again: it has a journal. */
+  /** One at a time: while Redis is away, ioredis saves up every question, and each answer would add all batches again. */
   private async check(): Promise<void> {
     const [oldest] = this.unfinished();
-    if (oldest === undefined) return;
-    const state = await this.queue.getJobState(oldest.journal).catch(() => undefined);
-    if (state === 'unknown') for (const message of this.unfinished()) this.add(message);
-    else if (state === 'waiting' && this.counts.active === 0) this.notify('Waiting for a worker');
+    if (oldest === undefined || this.isChecking) return;
+    this.isChecking = true;
+    try {
+      const state = await this.queue.getJobState(oldest.journal);
+      if (state === 'unknown') await this.addAgain();
+      else if (await this.lacksWorker(state)) this.notify('Waiting for a worker');
+    } catch {
+      // The next check asks again.
+    } finally {
+      this.isChecking = false;
+    }
+  }
+
+  /**
+   * A Redis that restarts may forget jobs, results, and how many events to keep; and a result is lost if its event is
+   * trimmed before it is read. A batch that is added again is not done again: it has a journal.
+   */
+  private async addAgain(): Promise<void> {
+    for (const message of this.unfinished()) this.add(message);
+    await this.queue.getBackend().setQueueMeta(this.queue.metaValues);
+  }
+
+  /** Only workers look for stalled jobs, so those of the last one stay active after it has died. */
+  private async lacksWorker(stateOfOldest: string): Promise<boolean> {
+    return (stateOfOldest === 'waiting' && this.counts.active === 0) || (await this.queue.getWorkersCount()) === 0;
   }
 
   private notify(notice: string): void {
@@ -158,6 +190,6 @@ export async function connectQueue(url: string, state: RunState, run: Run): Prom
   const { bullMq, connection } = await reachQueue(url);
   const queue = new bullMq.Queue<QueuedBatch>(QUEUE_NAME, { connection, streams: { events: { maxLen: KEPT_EVENTS } } });
   // From the start of the stream, because a worker may finish before this client is listening.
-  const events = new bullMq.QueueEvents(QUEUE_NAME, { connection, lastEventId: '0' });
+  const events = new bullMq.QueueEvents(QUEUE_NAME, { connection, lastEventId: '0', autorun: false });
   return new QueueExecutor(queue, events, state, run);
 }

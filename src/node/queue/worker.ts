@@ -4,8 +4,8 @@ import { checkObject, checkString, wrongArgument } from '../../base/arguments.js
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { isFolder, realPath } from '../fs/paths.js';
-import { Pool } from '../workers/pool.js';
-import { briefly, QUEUE_NAME, reachQueue } from './connection.js';
+import { Pool, threadCount } from '../workers/pool.js';
+import { briefly, hangUp, QUEUE_NAME, reachQueue } from './connection.js';
 import { type QueuedBatch, type QueuedReply, runQueued } from './queued-batch.js';
 
 /** The options of `startWorker`. */
@@ -30,6 +30,9 @@ export interface QueueWorker {
 
 /** The thread that renews locks does nothing else, so they can be short: a dead worker's batches pass on in 20 s. */
 const STALL_OPTIONS = { lockDuration: 10_000, stalledInterval: 5000, maxStalledCount: 5, runRetryDelay: 1000 };
+
+/** Where that thread does the work too, it renews no lock until it is done with a file. */
+const LONG_LOCK = { lockDuration: 600_000 };
 
 /** With a second batch at hand, a thread does not wait for Redis. */
 const BATCHES_PER_THREAD = 2;
@@ -66,16 +69,24 @@ export async function startWorker(options: WorkerOptions): Promise<QueueWorker> 
     return reply.finally(() => running.delete(reply));
   };
   const concurrency = Math.max(workers * BATCHES_PER_THREAD, 1);
-  const worker = new bullMq.Worker(QUEUE_NAME, work, { connection, concurrency, ...STALL_OPTIONS });
+  const locks = { ...STALL_OPTIONS, ...(threadCount({ workers }) === 0 && LONG_LOCK) };
+  const worker = new bullMq.Worker(QUEUE_NAME, work, { connection, concurrency, ...locks });
   worker.on('error', (error) => onError?.(toDicomError(error, 'source-failed', 'Redis')));
-  await worker.waitUntilReady();
-  return {
-    async close() {
-      const closed = worker.close();
-      while (running.size > 0) await Promise.allSettled(running);
+  const close = async (): Promise<void> => {
+    const closed = worker.close();
+    // A batch that was on its way from Redis still begins.
+    do {
+      await Promise.allSettled(running);
       await briefly(closed);
-      await briefly(worker.disconnect());
-      await pool.close();
-    },
+    } while (running.size > 0);
+    await hangUp(worker);
+    await pool.close();
   };
+  try {
+    await worker.waitUntilReady();
+  } catch (error) {
+    await close();
+    throw toDicomError(error, 'source-failed', 'Cannot use Redis');
+  }
+  return { close };
 }

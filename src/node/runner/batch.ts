@@ -7,9 +7,11 @@ import { throwIfAborted } from '../../base/task.js';
 import { diskPathOf, readInput } from '../collection/inputs.js';
 import { blockingSource, readInto } from '../fs/blocking-source.js';
 import { isWithin, resolvedPath, systemPath } from '../fs/paths.js';
+import { removeDraft } from '../fs/whole-file.js';
 import { open } from '../open.js';
 import { loadJob } from '../workers/jobs.js';
 import {
+  endsRun,
   type Handler,
   type Input,
   type Job,
@@ -19,10 +21,12 @@ import {
   type Outcome,
   type Plan,
   type RunSecret,
+  type Setback,
   setbackOf,
 } from './job.js';
-import { Journal } from './journal.js';
+import { type Finished, Journal } from './journal.js';
 import { DraftedOutput } from './output.js';
+import { Publisher } from './publisher.js';
 import { Seal } from './seal.js';
 
 /** An input, with its outcome if that is known already. */
@@ -51,15 +55,6 @@ export interface BatchSettings {
 
 /** A file below this size is read in one blocking call; a larger one is read where it is needed. */
 const SMALL_FILE = 8 << 20;
-
-/** These concern one name. After any other failure to write, such as a full disk, every file would fail. */
-const FAULTS_OF_A_NAME = ['ENAMETOOLONG', 'ENOTDIR', 'EEXIST', 'EISDIR', 'EINVAL', 'EILSEQ', 'ELOOP'];
-
-function endsRun(error: unknown): boolean {
-  if (!(error instanceof DicomError)) return false;
-  const cause = (error.cause as NodeJS.ErrnoException | undefined)?.code;
-  return error.code === 'aborted' || (error.code === 'write-failed' && !!cause && !FAULTS_OF_A_NAME.includes(cause));
-}
 
 /** Throws unless a path, with its links followed, lies in one of the resolved roots. Without roots, any path passes. */
 export function checkRoots(path: string, roots: readonly string[] | undefined): void {
@@ -115,57 +110,64 @@ export class BatchRunner {
 
   private readonly checkPath = (path: string): void => checkRoots(path, this.settings.roots);
 
+  private readonly setbackOf = (path: string, error: unknown): Setback =>
+    setbackOf(path, error, this.job, this.settings.plan);
+
   private async runNow({ tasks, journal: name }: Batch, signal?: AbortSignal): Promise<BatchResult> {
     throwIfAborted(signal);
-    const { plan, state } = this.settings;
+    const { state } = this.settings;
     const start = performance.now();
     const journal = state && this.seal && name ? new Journal(join(state.folder, name), this.seal) : undefined;
     try {
-      const earlier = journal?.takeOver(this.checkPath);
-      const output = new DraftedOutput(plan, this.checkPath, journal, signal);
-      const outcomes: Outcome[] = [];
-      for (const task of tasks) {
-        throwIfAborted(signal);
-        outcomes.push(task.outcome ?? earlier?.get(keyOf(task)) ?? (await this.handle(task, output, journal, signal)));
-      }
+      const outcomes = await this.runTasks(tasks, journal, signal);
       return { outcomes, milliseconds: performance.now() - start };
     } finally {
       journal?.close();
     }
   }
 
-  private async handle(task: Task, output: DraftedOutput, journal?: Journal, signal?: AbortSignal): Promise<Outcome> {
-    const { plan, roots } = this.settings;
-    const path = resolve(plan.cwd, task.path);
-    let isEntered = false;
-    output.begin(path);
+  private async runTasks(tasks: readonly Task[], journal?: Journal, signal?: AbortSignal): Promise<Outcome[]> {
+    const { plan } = this.settings;
+    const earlier = journal?.takeOver(this.checkPath);
+    const output = new DraftedOutput(plan, this.checkPath, journal, signal);
+    const publisher = plan.folders.length > 0 ? new Publisher(this.setbackOf, journal) : undefined;
+    const results: { readonly outcome: Outcome }[] = [];
     try {
-      if (roots) this.checkPath(path);
-      const { kind, ...rest } = await this.handler(this.fileOf(task, path, signal), output, signal);
-      const outcome = { kind, path: task.path, ...rest };
-      if (output.hasDrafts && journal) {
-        journal.enter({ key: keyOf(task), outcome });
-        isEntered = true;
+      for (const task of tasks) {
+        throwIfAborted(signal);
+        const outcome = task.outcome ?? earlier?.get(keyOf(task));
+        const result = outcome ? { outcome } : await this.handle(task, tasks, output, signal);
+        results.push(result);
+        if ('drafts' in result) publisher?.add(result);
       }
-      output.publish();
-      return outcome;
+    } finally {
+      publisher?.flush();
+    }
+    return results.map(({ outcome }) => outcome);
+  }
+
+  private async handle(task: Task, batch: object, output: DraftedOutput, signal?: AbortSignal): Promise<Finished> {
+    const key = keyOf(task);
+    const path = resolve(this.settings.plan.cwd, task.path);
+    const drafts = output.begin(path);
+    try {
+      this.checkPath(path);
+      const result = await this.handler(this.fileOf(task, path, batch, signal), output, signal);
+      // The kind and the path lead each line of a report.
+      return { key, outcome: Object.assign({ kind: result.kind, path: task.path }, result), drafts };
     } catch (error) {
-      // Once the journal has the outcome, whoever resumes the run publishes the drafts.
-      if (endsRun(error) && isEntered) throw error;
-      const outcome = setbackOf(task.path, error, this.job, plan);
-      const hadDrafts = output.hasDrafts;
-      output.discard();
+      drafts.forEach(removeDraft);
       if (endsRun(error)) throw error;
-      if (hadDrafts) journal?.enter({ key: keyOf(task), outcome });
-      return outcome;
+      return { key, outcome: this.setbackOf(task.path, error), drafts: [] };
     }
   }
 
-  private fileOf({ name, data }: Task, path: string, signal?: AbortSignal): JobFile {
+  private fileOf({ name, data }: Task, path: string, batch: object, signal?: AbortSignal): JobFile {
     return {
       path,
       name,
       data,
+      batch,
       bytes: () => readInput(path),
       open: async (options) => {
         const descriptor = openUnlessZipped(path);

@@ -20,6 +20,8 @@ export interface Input {
 }
 
 export interface JobFile extends Omit<Input, 'error'> {
+  /** The same object for all files of a batch. Without outputs, their outcomes are only ever delivered together. */
+  readonly batch: object;
   /** The dataset may be a view of a buffer that the next file reuses. */
   open(options?: ParseOptions): Promise<Dataset>;
   bytes(): Promise<Uint8Array>;
@@ -87,6 +89,15 @@ export interface Plan {
 
 /** The error for a run that cannot be carried out as it was asked for. */
 export const refusal = (problem: string): DicomError => new DicomError('invalid-argument', problem);
+
+/** These concern one name. After any other failure to write, such as a full disk, every file would fail. */
+const FAULTS_OF_A_NAME = ['ENAMETOOLONG', 'ENOTDIR', 'EEXIST', 'EISDIR', 'EINVAL', 'EILSEQ', 'ELOOP'];
+
+export function endsRun(error: unknown): boolean {
+  if (!(error instanceof DicomError)) return false;
+  const cause = (error.cause as NodeJS.ErrnoException | undefined)?.code;
+  return error.code === 'aborted' || (error.code === 'write-failed' && !!cause && !FAULTS_OF_A_NAME.includes(cause));
+}
 
 /** What tells an input from the others of its run. */
 export const keyOf = ({ name, data }: Pick<Input, 'name' | 'data'>): string =>

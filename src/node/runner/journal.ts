@@ -1,19 +1,31 @@
 // A batch's journal says what a thread was doing, so that whoever takes over after a kill neither repeats an input
-// nor leaves a draft behind. Each draft is entered before it is made, and each outcome before its drafts get their names.
+// nor leaves a draft behind. A folder is entered before a draft is made in it, and outcomes before their drafts get names.
 import { closeSync, constants, fstatSync, ftruncateSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { DicomError } from '../../base/dicom-error.js';
 import { systemPath } from '../fs/paths.js';
-import { type DraftPlace, publishDraft, removeDraft, writeFailure } from '../fs/whole-file.js';
+import { type DraftPlace, newDraftFamily, publishDraft, removeDraftFamily, writeFailure } from '../fs/whole-file.js';
 import type { Outcome } from './job.js';
 import type { Seal } from './seal.js';
 
-type Entry = { readonly draft: DraftPlace } | { readonly key: string; readonly outcome: Outcome };
+/** An input that the job is done with, and its outputs. */
+export interface Finished {
+  readonly key: string;
+  outcome: Outcome;
+  readonly drafts: readonly DraftPlace[];
+}
+
+type Entry = { readonly folder: string; readonly family: string } | { readonly finished: readonly Finished[] };
+
+/** An entry counts only on the line that it was meant for. On a later one, its writer had lost the batch. */
+type Line = readonly [number: number, entry: Entry];
 
 /** The line that a resumed run ends a journal with. No worker starts on the batch after it. */
 const RETIRED = 'retired';
 
-/** Thrown when a batch has passed to another worker or to a resumed run. */
-export const batchTakenOver = (): DicomError => new DicomError('aborted', 'The batch was taken over');
+const batchTakenOver = (): DicomError => new DicomError('aborted', 'The batch was taken over');
+
+/** Unlike a batch that was taken over, this one is not worth another attempt. */
+const batchEnded = (): DicomError => new DicomError('source-changed', 'The run has ended, or was resumed elsewhere');
 
 /** Gives drafts their names, unless that was done already. False if another file has taken one. */
 function finishPublishing(drafts: readonly DraftPlace[]): boolean {
@@ -29,65 +41,94 @@ function finishPublishing(drafts: readonly DraftPlace[]): boolean {
 }
 
 export class Journal {
+  /** Begins the names of the drafts that are made under this journal, by this worker. */
+  readonly family = newDraftFamily();
   private readonly descriptor: number;
-  private readonly earlierLines: string[];
-  /** The length that the file has as long as nobody else writes to it. */
-  private length: number;
+  private readonly folders = new Set<string>();
+  /** The bytes and the lines that the file has as long as nobody else writes to it. */
+  private length = 0;
+  private lineCount = 0;
 
   /** The run makes the file and removes it, so a batch that is delivered again after its end finds none. */
   constructor(
     private readonly path: string,
     private readonly seal: Seal,
   ) {
-    try {
-      this.descriptor = openSync(systemPath(path), constants.O_RDWR | constants.O_APPEND | constants.O_NOFOLLOW);
-    } catch (error) {
-      throw (error as NodeJS.ErrnoException).code === 'ENOENT' ? batchTakenOver() : writeFailure(error, path);
-    }
-    const earlier = readFileSync(this.descriptor);
-    this.length = earlier.length;
-    this.earlierLines = earlier.toString().split('\n');
+    this.descriptor = this.open(constants.O_WRONLY | constants.O_APPEND);
   }
 
   /** Makes any earlier worker stop, finishes what it left, and gives the outcomes that it reached. */
   takeOver(checkPath: (path: string) => void): Map<string, Outcome> {
-    if (this.earlierLines.includes(RETIRED)) throw batchTakenOver();
-    this.append('');
-    return this.recover(checkPath);
+    const lines = this.claim('');
+    if (lines.includes(RETIRED)) throw batchEnded();
+    return this.recover(lines, checkPath);
   }
 
   /** The same for a resumed run, which gives the batch to nobody. */
   retire(): Map<string, Outcome> {
-    // A line that a kill cut off has no line end.
-    this.write(`\n${RETIRED}\n`);
-    return this.recover(() => undefined);
+    return this.recover(this.claim(RETIRED), () => undefined);
   }
 
-  enter(entry: Entry): void {
-    this.append(this.seal.close(entry));
+  enterFolder(folder: string): void {
+    if (!this.folders.has(folder)) this.enter({ folder, family: this.family });
+    this.folders.add(folder);
+  }
+
+  /** A later entry for an input replaces an earlier one. */
+  enterFinished(finished: readonly Finished[]): void {
+    this.enter({ finished });
+  }
+
+  /** Throws if the batch has passed to another worker or to a resumed run. */
+  checkHeld(): void {
+    const { size, nlink } = fstatSync(this.descriptor);
+    if (size !== this.length || nlink === 0) throw batchTakenOver();
   }
 
   close(): void {
     closeSync(this.descriptor);
   }
 
-  private append(line: string): void {
-    const { size, nlink } = fstatSync(this.descriptor);
-    if (size !== this.length || nlink === 0) throw batchTakenOver();
-    this.write(`${line}\n`);
+  private open(flags: number): number {
+    try {
+      return openSync(systemPath(this.path), flags | constants.O_NOFOLLOW);
+    } catch (error) {
+      throw (error as NodeJS.ErrnoException).code === 'ENOENT' ? batchEnded() : writeFailure(error, this.path);
+    }
   }
 
-  private write(text: string): void {
+  /** Writes before it reads, so that nothing that counts can be entered unseen. A line that a kill cut off has no end. */
+  private claim(mark: string): string[] {
+    try {
+      writeFileSync(this.descriptor, `\n${mark}\n`);
+    } catch (error) {
+      throw writeFailure(error, this.path);
+    }
+    const reader = this.open(constants.O_RDONLY);
+    try {
+      const bytes = readFileSync(reader);
+      const lines = bytes.toString().split('\n');
+      [this.length, this.lineCount] = [bytes.length, lines.length - 1];
+      return lines;
+    } finally {
+      closeSync(reader);
+    }
+  }
+
+  private enter(entry: Entry): void {
+    const text = `${this.seal.close([this.lineCount, entry] satisfies Line)}\n`;
+    this.checkHeld();
     try {
       writeFileSync(this.descriptor, text);
-      this.length += Buffer.byteLength(text);
     } catch (error) {
       this.dropPartialLine();
       throw writeFailure(error, this.path);
     }
+    this.length += Buffer.byteLength(text);
+    this.lineCount++;
   }
 
-  /** A full disk may take all of an outcome but its line end. It would then count, although its drafts are removed. */
+  /** A full disk may take all of an entry but its line end. It would then count, although its drafts are removed. */
   private dropPartialLine(): void {
     try {
       ftruncateSync(this.descriptor, this.length);
@@ -96,23 +137,21 @@ export class Journal {
     }
   }
 
-  private recover(checkPath: (path: string) => void): Map<string, Outcome> {
+  private recover(lines: readonly string[], checkPath: (path: string) => void): Map<string, Outcome> {
+    const entries = lines.flatMap((text, i) => {
+      const line = text === '' ? undefined : this.seal.open<Line>(text);
+      return line?.[0] === i ? line[1] : [];
+    });
+    const all = entries.flatMap((entry) => ('finished' in entry ? entry.finished : []));
     const outcomes = new Map<string, Outcome>();
-    const drafts: DraftPlace[] = [];
-    const dropDrafts = (): void => drafts.splice(0).forEach(removeDraft);
-    for (const line of this.earlierLines) {
-      const entry = this.seal.open<Entry>(line);
-      if (!entry) dropDrafts();
-      else if ('draft' in entry) {
-        checkPath(entry.draft.path);
-        checkPath(entry.draft.target);
-        drafts.push(entry.draft);
-      } else {
-        if (entry.outcome.kind === 'failed' || finishPublishing(drafts)) outcomes.set(entry.key, entry.outcome);
-        dropDrafts();
-      }
+    for (const { key, outcome, drafts } of new Map(all.map((one) => [one.key, one])).values()) {
+      for (const path of drafts.flatMap(({ path, target }) => [path, target])) checkPath(path);
+      if (finishPublishing(drafts)) outcomes.set(key, outcome);
     }
-    dropDrafts();
+    for (const { folder, family } of entries.filter((entry) => 'folder' in entry)) {
+      checkPath(folder);
+      removeDraftFamily(folder, family);
+    }
     return outcomes;
   }
 }

@@ -45,6 +45,8 @@ export interface Run<Result extends JobResult = JobResult> extends RunOptions {
   remedies?: Plan['remedies'];
   /** Repeats or chooses among the files, in the same way every time. */
   plan?(files: AsyncIterable<Input>): AsyncIterable<Input>;
+  /** Called whenever every input has its outcome, until it gives none. What it gives must follow from the outcomes. */
+  more?(): readonly Input[];
   /** How many inputs the plan gives, if that is known. */
   total?: number;
   /** Called in the order of the inputs. A resumed run calls it for the earlier outcomes too. */

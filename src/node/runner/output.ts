@@ -1,5 +1,4 @@
 // Where a job's outputs go. They stay drafts until the job is done with their input.
-import { statSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { DicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
@@ -8,15 +7,13 @@ import { encodeFile } from '../../write/encoding/encode.js';
 import type { WriteOptions } from '../../write/options.js';
 import { hasSource } from '../../write/prepare.js';
 import { fileChunks } from '../../write/write.js';
-import { isSameFile, isWithin, systemPath } from '../fs/paths.js';
+import { isSameFile, isWithin, statsOf } from '../fs/paths.js';
+import { Spellings } from '../fs/spelling.js';
 import {
   type DraftPlace,
   fileExists,
   makeFolder,
-  publishDraft,
-  removeDraft,
   type WholeFileOptions,
-  writeFailure,
   writeWholeFileBlocking,
   writeWholeFileSync,
 } from '../fs/whole-file.js';
@@ -35,7 +32,8 @@ function encodeIfLoaded(dataset: Dataset): Uint8Array[] | undefined {
 }
 
 export class DraftedOutput implements JobOutput {
-  private readonly drafts: DraftPlace[] = [];
+  private readonly spellings = new Spellings();
+  private drafts: DraftPlace[] = [];
   private input = '';
   private lastFolder: string | undefined;
 
@@ -46,21 +44,22 @@ export class DraftedOutput implements JobOutput {
     private readonly signal?: AbortSignal,
   ) {}
 
-  /** Starts on the outputs of the input at this absolute path. */
-  begin(input: string): void {
+  /** Starts on the outputs of the input at this absolute path. The list gets their drafts. */
+  begin(input: string): readonly DraftPlace[] {
     this.input = input;
-    this.drafts.length = 0;
+    this.drafts = [];
+    return this.drafts;
   }
 
   write(name: string, chunks: Iterable<Uint8Array | string>, folder?: string): string {
-    const { shown, path } = this.place(name, folder);
-    if (!this.plan.dryRun) writeWholeFileSync(path, chunks, this.options());
+    const { shown, path, writing } = this.place(name, folder);
+    if (!this.plan.dryRun) writeWholeFileSync(path, chunks, writing);
     return shown;
   }
 
   async writeStream(name: string, chunks: AsyncIterable<Uint8Array | string>, folder?: string): Promise<string> {
-    const { shown, path } = this.place(name, folder);
-    if (!this.plan.dryRun) await writeWholeFileBlocking(path, chunks, this.options());
+    const { shown, path, writing } = this.place(name, folder);
+    if (!this.plan.dryRun) await writeWholeFileBlocking(path, chunks, writing);
     return shown;
   }
 
@@ -72,54 +71,44 @@ export class DraftedOutput implements JobOutput {
       if (chunks) return this.write(name, chunks, folder);
       return this.writeStream(name, fileChunks(dataset, { ...options, signal: this.signal }), folder);
     }
-    const { shown, path } = this.place(name, folder);
-    if (!this.plan.dryRun) await writeFile(path, dataset, { ...options, ...this.options() });
+    const { shown, path, writing } = this.place(name, folder);
+    if (!this.plan.dryRun) await writeFile(path, dataset, { ...options, ...writing });
     return shown;
-  }
-
-  get hasDrafts(): boolean {
-    return this.drafts.length > 0;
-  }
-
-  publish(): void {
-    for (const draft of this.drafts) {
-      try {
-        publishDraft(draft);
-      } catch (error) {
-        throw writeFailure(error, draft.target);
-      }
-    }
-  }
-
-  discard(): void {
-    this.drafts.splice(0).forEach(removeDraft);
-  }
-
-  private options(): WholeFileOptions {
-    const { overwrite, inPlace } = this.plan;
-    return { overwrite: overwrite || inPlace, flush: inPlace, signal: this.signal, keepDraft: this.keepDraft };
   }
 
   private readonly keepDraft = (draft: DraftPlace): void => {
     if (draft.replaces) this.checkPath(draft.target);
-    this.journal?.enter({ draft });
+    this.journal?.enterFolder(dirname(draft.path));
     this.drafts.push(draft);
   };
 
-  /** The path as the user would write it, and as this process reaches it. */
-  private place(name: string, folder = this.plan.folders[0]): { shown: string; path: string } {
+  /** The path as the user would write it, the path by which this process reaches it, and how to write there. */
+  private place(
+    name: string,
+    folder = this.plan.folders[0],
+  ): { shown: string; path: string; writing: WholeFileOptions } {
     const { cwd, folders, overwrite, inPlace, dryRun } = this.plan;
     const root = resolve(cwd, folder ?? '');
     const path = inPlace ? this.input : join(root, name);
     if (!folders.includes(folder) || !(inPlace || isWithin(path, root)))
       throw new DicomError('invalid-argument', `${printable(name)} leads outside the output folder`);
     const shown = join(folder, name);
-    if (inPlace) return { shown, path };
-    if (overwrite && isSameFile(path, this.input))
+    // A file that appears from now on is another input's output, and is not replaced.
+    const isTaken = (overwrite || dryRun) && !inPlace && statsOf(path) !== undefined;
+    if (isTaken) this.checkReplaceable(path, root, shown);
+    else if (!inPlace && !dryRun) this.makeParent(dirname(path));
+    const { signal, keepDraft, journal } = this;
+    const writing = { overwrite: isTaken || inPlace, flush: inPlace, signal, keepDraft, draftFamily: journal?.family };
+    return { shown, path, writing };
+  }
+
+  private checkReplaceable(path: string, root: string, shown: string): void {
+    if (!this.plan.overwrite) throw fileExists(path);
+    if (isSameFile(path, this.input))
       throw new DicomError('invalid-argument', `${printable(shown)} is the input, and is never replaced`);
-    if (!dryRun) this.makeParent(dirname(path));
-    else if (!overwrite && statSync(systemPath(path), { throwIfNoEntry: false })) throw fileExists(path);
-    return { shown, path };
+    if (this.spellings.isExact(path, root)) return;
+    const problem = `${printable(shown)} would replace a file whose name differs by case, and may be another input's output`;
+    throw new DicomError('file-exists', problem, { remedy: 'rename one, or write to a volume that tells them apart' });
   }
 
   private makeParent(folder: string): void {

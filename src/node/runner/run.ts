@@ -78,8 +78,8 @@ class Runner {
     try {
       const { executor, earlier } = await this.begin();
       this.hasBegun = true;
-      const pending = earlier ? this.replay(earlier) : this.list();
-      for await (const result of executor.run(this.batches(pending))) await this.finishBatch(result, executor);
+      await this.runAll(earlier ? this.replay(earlier) : this.list(), executor);
+      for (let more = this.run.more?.(); more?.length; more = this.run.more?.()) await this.runAll(more, executor);
       const lastRecords = await this.run.onEnd?.(this.counts);
       if (Array.isArray(lastRecords)) this.report?.append(lastRecords);
       this.state?.remove();
@@ -93,6 +93,10 @@ class Runner {
       this.state?.unlock();
       await this.executor?.close?.();
     }
+  }
+
+  private async runAll(inputs: AsyncIterable<Input> | Iterable<Input>, executor: Executor): Promise<void> {
+    for await (const result of executor.run(this.batches(inputs))) await this.finishBatch(result, executor);
   }
 
   /** Whatever can be refused is refused before anything is written. */
@@ -171,10 +175,12 @@ class Runner {
     }
   }
 
-  private async *batches(inputs: AsyncIterable<Input>): AsyncGenerator<Batch> {
+  private async *batches(inputs: AsyncIterable<Input> | Iterable<Input>): AsyncGenerator<Batch> {
+    // A journal looks after outputs, and tells a queue's worker that its batch is still wanted.
+    const needsJournals = this.plan.folders.length > 0 || this.run.queue !== undefined;
     let tasks: Task[] = [];
     const take = (): Batch => {
-      const batch = { tasks, journal: this.state?.newJournal() };
+      const batch = { tasks, journal: needsJournals ? this.state?.newJournal() : undefined };
       this.underWay.push(batch);
       tasks = [];
       return batch;
@@ -188,18 +194,18 @@ class Runner {
 
   private async finishBatch({ outcomes, milliseconds }: BatchResult, executor: Executor): Promise<void> {
     const { tasks, journal } = this.underWay.shift() as Batch;
-    if (journal)
-      this.state?.log(
-        tasks.map((task, i) => [keyOf(task), outcomes[i]]),
-        journal,
-      );
+    this.state?.log(
+      tasks.map((task, i) => [keyOf(task), outcomes[i]]),
+      journal,
+    );
     const fitting = Math.ceil((executor.batchMilliseconds * tasks.length) / Math.max(milliseconds, 1e-3));
     this.batchSize = Math.min(fitting, this.batchSize * 2, executor.largestBatch);
     await this.deliver(outcomes);
     if (!this.run.onProgress) return;
     const { written, skipped, failed } = this.counts;
     this.total ??= await this.countAhead();
-    this.run.onProgress({ done: written + skipped + failed, total: this.total });
+    const done = written + skipped + failed;
+    this.run.onProgress({ done, total: this.total && Math.max(this.total, done) });
   }
 
   private async deliver(outcomes: readonly Outcome[]): Promise<void> {
@@ -207,7 +213,8 @@ class Runner {
     this.report?.append(outcomes.map(reportOf));
     for (const outcome of outcomes) {
       this.counts[outcome.kind === 'skipped' || outcome.kind === 'failed' ? outcome.kind : 'written']++;
-      if (onFile) await onFile(outcome);
+      const handled = onFile?.(outcome);
+      if (handled) await handled;
     }
   }
 

@@ -1,4 +1,4 @@
-// What a run keeps on disk or sends through Redis names its inputs, so a run that has a key encrypts it.
+// What a run keeps on disk or sends through Redis names its inputs, and so is encrypted where there is a key.
 import { createCipheriv, createDecipheriv, createSecretKey, hkdfSync, type KeyObject, randomBytes } from 'node:crypto';
 import type { RunSecret } from './job.js';
 

@@ -1,5 +1,5 @@
 // What a run keeps so that it can be resumed: a hidden folder in its output, which is removed when the run ends.
-//   run.json    { version, isKeyed, sealed }: what the run is
+//   run.json    { version, isKeyed, sealed, messageKey }: what the run is
 //   log.jsonl   a sealed line for each finished batch, in order: [[key, outcome], …]
 //   *.journal   one for each batch that is under way
 //   lock        the machine and the process that run it
@@ -48,6 +48,8 @@ interface Stored {
   readonly isKeyed: boolean;
   /** The description. */
   readonly sealed: string;
+  /** Random. It seals the messages of a run that has no key. */
+  readonly messageKey: string;
 }
 
 const randomName = (): string => randomBytes(8).toString('hex');
@@ -96,6 +98,11 @@ export class RunState {
     return this.readStored().isKeyed;
   }
 
+  /** Redis keeps its last thousand events for good, and results are among them, so even without a key they are sealed. */
+  messageSeal(): Seal {
+    return this.seal.isKeyed ? this.seal : new Seal(this.readStored().messageKey, this.name);
+  }
+
   /** Throws if the run was begun with another key. */
   describe(): Description {
     const stored = this.readStored();
@@ -123,7 +130,8 @@ export class RunState {
   }
 
   begin(description: Description): void {
-    const stored: Stored = { version: STATE_VERSION, isKeyed: this.seal.isKeyed, sealed: this.seal.close(description) };
+    const [sealed, messageKey] = [this.seal.close(description), randomBytes(32).toString('hex')];
+    const stored: Stored = { version: STATE_VERSION, isKeyed: this.seal.isKeyed, sealed, messageKey };
     writeWholeFileSync(this.at('run.json'), [JSON.stringify(stored)], { overwrite: true });
     // A line that a kill cut off has no line end.
     this.write('log.jsonl', '\n', appendFileSync);
@@ -156,9 +164,9 @@ export class RunState {
   }
 
   /** Enters a finished batch, whose journal is then of no more use. */
-  log(entries: readonly LogEntry[], journal: string): void {
+  log(entries: readonly LogEntry[], journal?: string): void {
     this.write('log.jsonl', `${this.seal.close(entries)}\n`, appendFileSync);
-    rmSync(this.at(journal), { force: true });
+    if (journal !== undefined) rmSync(this.at(journal), { force: true });
   }
 
   remove(): void {

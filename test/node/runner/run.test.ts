@@ -6,6 +6,7 @@ import { DicomError } from '../../../src/base/dicom-error.js';
 import { phrase, quote } from '../../../src/base/phrase.js';
 import { runJob } from '../../../src/node/jobs/run-job.js';
 import { runFiles } from '../../../src/node/runner/run.js';
+import { samplesOf } from '../../../src/node/training-set/samples.js';
 import { zipOf } from '../../builders/zip.mjs';
 import { rejectionOf } from '../../support/expect.js';
 import { isPosix } from '../../support/outside.js';
@@ -143,6 +144,35 @@ describe('resume', () => {
       }),
       { numRuns: 15 },
     );
+  });
+
+  test('gives the samples of an unbroken run, wherever it stops among their replacements', async () => {
+    const at = place(Object.fromEntries([0, 1, 2, 3, 4].map((i) => [`in/${i}`, image(i)])));
+    async function attempt(output, stop = -1) {
+      const [samples, told] = [samplesOf(1, 6), []];
+      const handle = ({ name, data }) => {
+        if (stop-- === 0) throw fullDisk();
+        if (name < '3') throw new DicomError('malformed', 'Bad');
+        return { kind: 'written', ...data };
+      };
+      await runFiles(
+        { name: 'pick', prepare: () => handle },
+        {},
+        {
+          ...{ inputs: [at('in')], output: at(output), resume: true },
+          plan: (files) => samples.plan(files),
+          more: () => samples.more(),
+          onFile: (outcome) => told.push(outcome) && samples.note(outcome),
+        },
+      );
+      return told;
+    }
+    const unbroken = await attempt('whole');
+    expect(unbroken.flatMap(({ number }) => number ?? []).sort()).toEqual([0, 1, 2, 3, 4, 5]);
+    for (const stop of unbroken.keys()) {
+      await rejectionOf(attempt(`${stop}`, stop));
+      expect(await attempt(`${stop}`)).toEqual(unbroken);
+    }
   });
 
   async function interrupted(extra = {}) {

@@ -27,10 +27,11 @@ import {
   wholeNumberArgument,
 } from '../../shared/arguments.js';
 import { addChangeFlags } from '../../shared/change-flags.js';
+import { adviceOnExtension } from '../../shared/output-name.js';
 import { addRunFlags, isManyFiles, noteDryRun, type RunFlags, refuseRunFlags } from '../../shared/run.js';
 import { note, noteWarnings, showProgress } from '../../shared/terminal.js';
 import { openConvertible } from './input.js';
-import { adviceOnExtension, checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './output.js';
+import { checkOutput, INCOMPLETE_HELP, OUTPUT_HELP, writeOutput } from './output.js';
 
 interface ConvertFlags extends ReadFlags, RunFlags, Omit<Conversion, 'name' | 'transferSyntax'> {
   syntax?: string;

@@ -7,7 +7,7 @@ import { printable } from '../../../base/printable.js';
 import { columnsFor, INDEX_LEVELS } from '../../../collection/scan/columns.js';
 import { entryOf, type Finding } from '../../../collection/scan/entry.js';
 import { INDEX_FORMATS } from '../../../collection/scan/export.js';
-import { scanJob } from '../../../node/collection/header-job.js';
+import { repeatRestorer, scanJob } from '../../../node/collection/header-job.js';
 import { diskPathOf } from '../../../node/collection/inputs.js';
 import type { Input, Outcome } from '../../../node/runner/job.js';
 import { runFiles } from '../../../node/runner/run.js';
@@ -40,6 +40,8 @@ async function scanFiles(inputs: string[], flags: ScanFlags, index: IndexFile): 
   const list = createHash('sha256').update(listed.join('\0')).digest('hex');
   const options = { tags, strict, characterSet, remedies: FLAG_REMEDIES, list };
   const columns = columnsFor(tags);
+  const restoreRepeats = repeatRestorer();
+  if (!dryRun) index.makeWorkFolder();
   const { written, failed } = await runFiles(scanJob, options, {
     ...{ inputs, resume, dryRun, queue, workers, stateIn: index.workFolder, remedies: FLAG_REMEDIES },
     // Starting again loses nothing but time, so it needs no flag.
@@ -51,13 +53,14 @@ async function scanFiles(inputs: string[], flags: ScanFlags, index: IndexFile): 
     onFile: (outcome) =>
       dryRun
         ? print(`${printable(outcome.path)}\n`)
-        : index.add(entryOf(outcome.path, findingOfOutcome(outcome), columns)),
+        : index.add(entryOf(outcome.path, restoreRepeats(findingOfOutcome(outcome)), columns)),
     onEnd: () => dryRun || index.finish(),
   });
   if (dryRun) note(`${counted(written + failed, 'file')} would be scanned${out === undefined ? '' : ` into ${out}`}`);
 }
 
 async function mergeShards(paths: string[], { tag }: ScanFlags, index: IndexFile): Promise<void> {
+  index.makeWorkFolder();
   const { readShards } = await import('./shards.js');
   for await (const batch of readShards(paths, tag)) for (const entry of batch) await index.add(entry);
   await index.finish();
@@ -84,8 +87,7 @@ async function run(paths: string[], given: ScanFlags): Promise<void> {
   try {
     await (flags.merge ? mergeShards : scanFiles)(paths, flags, index);
   } catch (error) {
-    const canResume = !flags.merge && (flags.resume || flags.dryRun || !index.isEmpty);
-    if (!canResume) index.removeWorkFolder();
+    if (!flags.dryRun) index.abandon(!flags.merge);
     throw error;
   }
   if (!flags.dryRun) index.removeWorkFolder();
@@ -100,7 +102,7 @@ export function addScanCommand(program: Command): void {
     .addOption(new Option('--format <format>', 'default: the extension of --out, or else tree').choices(INDEX_FORMATS))
     .addOption(new Option('--level <level>', LEVEL_HELP).choices(INDEX_LEVELS))
     .option('--tag <tag>', 'add a column for this keyword or tag (repeatable)', collect(tagArgument))
-    .option('--out <file>', 'write to this file, not to standard output')
+    .option('--out <file>', 'write to this file; until it is whole, a hidden folder beside it holds what was read')
     .option('--overwrite', 'replace the output file if it exists')
     .option('--files-from <list>', 'scan the files in this list, one to a line; - for standard input')
     .addOption(

@@ -1,6 +1,6 @@
 // Turns entries into the index as they come, and puts it in its file or on standard output.
 import { createHash } from 'node:crypto';
-import { createReadStream, existsSync, rmSync, writeFileSync } from 'node:fs';
+import { createReadStream, existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { columnName } from '../../../collection/scan/columns.js';
 import { csvLine } from '../../../collection/scan/csv.js';
@@ -47,6 +47,8 @@ export class IndexFile {
   private readonly counts = noCounts();
   private readonly held: ScanEntry[] = [];
   private hasLines = false;
+  /** Whether the work folder is that of an earlier scan, which may even be running. */
+  private wasBegun = false;
 
   constructor(private readonly flags: IndexFlags) {
     const { out, overwrite, format } = flags;
@@ -56,10 +58,6 @@ export class IndexFile {
     if (!overwrite && existsSync(out)) throw fileExists(out);
     const name = createHash('sha256').update(basename(out)).digest('hex').slice(0, 16);
     this.workFolder = join(dirname(out), `.dicomet-run-${name}`);
-  }
-
-  get isEmpty(): boolean {
-    return !Object.values(this.counts).some(Boolean);
   }
 
   /** If it gives a promise, that must be awaited. */
@@ -79,6 +77,26 @@ export class IndexFile {
     if (this.reports) note(summaryOf(this.counts));
   }
 
+  /** It holds patients' names, and outlives a kill, so only its owner may look into it. */
+  makeWorkFolder(): void {
+    if (this.workFolder === undefined) return;
+    this.wasBegun = existsSync(this.workFolder);
+    makeFolder(dirname(this.workFolder));
+    try {
+      mkdirSync(this.workFolder, { recursive: true, mode: 0o700 });
+    } catch (error) {
+      throw writeFailure(error, this.flags.out as string);
+    }
+  }
+
+  /** After a failure, the work folder stays only if there is something in it to go on from. */
+  abandon(isResumable: boolean): void {
+    const { workFolder, wasBegun, counts } = this;
+    if (workFolder !== undefined && (wasBegun || (isResumable && Object.values(counts).some(Boolean))))
+      note(`warning: ${workFolder} keeps what was read, patients' names included; finish the scan, or delete it`);
+    else this.removeWorkFolder();
+  }
+
   removeWorkFolder(): void {
     if (this.workFolder !== undefined) rmSync(this.workFolder, { recursive: true, force: true });
   }
@@ -94,9 +112,7 @@ export class IndexFile {
     this.hasLines = true;
     if (workFolder === undefined) return print(text);
     try {
-      writeFileSync(join(hasLines ? workFolder : makeFolder(workFolder), 'lines'), text, {
-        flag: hasLines ? 'a' : 'w',
-      });
+      writeFileSync(join(workFolder, 'lines'), text, { flag: hasLines ? 'a' : 'w' });
     } catch (error) {
       throw writeFailure(error, this.flags.out as string);
     }
