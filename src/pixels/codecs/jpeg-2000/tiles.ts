@@ -14,8 +14,8 @@ import { listPrecincts } from './progression.js';
 import { synthesize } from './synthesis.js';
 import { countOf, divideTile, type Resolution, tileArea } from './tile.js';
 
-/** Each is an object while its tile is decoded. */
-const MOST_PRECINCTS_IN_TILE = 2 ** 20;
+/** Each is an object of over 100 bytes while its tile is decoded. */
+const MOST_PRECINCTS_IN_TILE = 2 ** 18;
 /** Each change of progression looks at every precinct of its tile. This many looks are allowed for each byte. */
 const LOOKS_PER_BYTE = 64;
 
