@@ -21,7 +21,7 @@ import { readLater } from '../../pixels/reading.js';
 import { copySamples, sampleBitsOf } from '../../pixels/samples.js';
 import { imageOfFrame, isNative, readFrameLater } from '../../pixels/stored-frame.js';
 import { isEncapsulatedSyntax, isVideoSyntax } from '../../standard/transfer-syntax.js';
-import { bandsOf, joinBands } from './bands.js';
+import { addBand, bandsOf } from './bands.js';
 import type { FrameResult, FrameTask } from './frame-task.js';
 import type { Host, ReadInto } from './host.js';
 import type { Slice } from './plane.js';
@@ -134,7 +134,7 @@ async function* decodeOnThreads(host: Host, requests: FrameRequest[]): AsyncGene
   if (!runner) return;
   const jobs = requests.map((request) => {
     const bands = bandsOf(request, request.options, runner.threads / requests.length);
-    return { request, regions: bands ?? [request.options.region] };
+    return { request, bands, regions: bands ?? [request.options.region] };
   });
   const spares: Spares = { streams: [], frames: [] };
   async function* tasks(): AsyncGenerator<FrameTask | undefined> {
@@ -142,15 +142,16 @@ async function* decodeOnThreads(host: Host, requests: FrameRequest[]): AsyncGene
     const wholes = mapAhead(requests, (request) => taskOf(host, request, spares).catch(() => undefined));
     for (const { regions } of jobs) yield* tasksOf((await wholes.next()).value, regions, spares);
   }
-  const parts: (FrameResult | undefined)[] = [];
+  let result: FrameResult | undefined;
+  let parts = 0;
   let done = 0;
   const isShared = jobs.some(({ regions }) => regions.length > 1);
   for await (const part of runner.run(tasks(), isShared)) {
-    const { request, regions } = jobs[done];
+    const { request, bands, regions } = jobs[done];
     if (part?.spent) spares.streams.push(part.spent);
-    if (parts.push(part) < regions.length) continue;
-    const result = regions.length > 1 ? joinBands(parts) : part;
-    parts.length = 0;
+    result = bands ? addBand(result, part, bands, parts) : part;
+    if (++parts < regions.length) continue;
+    parts = 0;
     done++;
     const { dataset, index } = request;
     for (const warning of result?.warnings ?? [])
