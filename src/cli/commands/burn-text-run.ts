@@ -15,7 +15,8 @@ import type { Dataset } from '../../dataset/dataset.js';
 import type { Size } from '../../display/picture.js';
 import { fileExists, makeFolder, writeWholeFile } from '../../node/fs/whole-file.js';
 import { joinPieces } from '../../node/jobs/convert.js';
-import { encodePng, renderPicture } from '../../node/jobs/picture.js';
+import { renderPicture } from '../../node/jobs/picture.js';
+import { encodePng } from '../../node/media/png-writer.js';
 import { runFiles } from '../../node/runner/run.js';
 import { trainingSetJob } from '../../node/training-set/job.js';
 import { COCO_FILE, cocoLines, type Labels } from '../../node/training-set/labels.js';
@@ -92,7 +93,7 @@ async function burn(source: Dataset, isPng: boolean, plan: TextPlan, flags: Burn
   const { frame: index = 0 } = flags;
   const picture = await renderPicture(source, index, await decodeFrame(source, index), pictureOptionsOf(flags));
   const boxes = await drawText(picture, plan, { readFont });
-  return { width: picture.width, height: picture.height, boxes, content: await encodePng(picture) };
+  return { width: picture.width, height: picture.height, boxes, content: encodePng(picture) };
 }
 
 /** An image and its boxes are of use only together, so both places are checked before either is written. */

@@ -13,11 +13,12 @@ import { planScan } from '../../read/options.js';
 import { isVideoSyntax, syntaxOf } from '../../standard/transfer-syntax.js';
 import { blockingSource } from '../fs/blocking-source.js';
 import { isRegularFile } from '../fs/paths.js';
+import { encodePng } from '../media/png-writer.js';
 import { open } from '../open.js';
 import type { Job } from '../runner/job.js';
 import { EVERY_CORE, runOnWorkers, type ThreadOptions } from '../workers/pool.js';
 import { encodeNpy } from './npy.js';
-import { encodePng, type PictureOptions, renderPicture } from './picture.js';
+import { type PictureOptions, renderPicture } from './picture.js';
 import { type FileResult, type JobReadOptions, type JobWarning, stemOfFile, written } from './written.js';
 
 export type FrameRange = readonly [first: number, last: number];
@@ -76,7 +77,7 @@ async function encodeFrame(dataset: Dataset, index: number, job: FramesJob): Pro
   });
   const wantsPicture = format === 'png' || Boolean(bits || window || size || gray || invert);
   const picture = wantsPicture ? await renderPicture(dataset, index, frame, job) : undefined;
-  if (picture && format === 'png') return [await encodePng(picture)];
+  if (picture && format === 'png') return [encodePng(picture)];
   const { data } = picture ?? frame;
   if (format === 'raw') return [bytesOf(data)];
   const shape = picture

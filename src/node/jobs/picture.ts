@@ -1,5 +1,4 @@
 // Pictures of frames, for the jobs that write them. The options are plain JSON, so that they reach other threads.
-import { bytesOf } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
 import { phrase, quote } from '../../base/phrase.js';
 import type { Dataset } from '../../dataset/dataset.js';
@@ -48,10 +47,4 @@ export async function renderPicture(
   }
   const channels = !gray && (frame.samplesPerPixel > 1 || settings.palette) ? 3 : 1;
   return renderPixels(frame, settings, { channels, bits, window: chooseWindow(window, settings), size, invert });
-}
-
-export async function encodePng({ data, width, height, channels }: AnyPicture): Promise<Uint8Array> {
-  const { encode } = await import('fast-png');
-  const depth = data.BYTES_PER_ELEMENT === 1 ? 8 : 16;
-  return encode({ data: depth === 8 ? bytesOf(data) : data, width, height, channels, depth });
 }

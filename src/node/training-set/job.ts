@@ -8,8 +8,9 @@ import { checkPlan, type TextPlan } from '../../burn-text/plan.js';
 import { Random } from '../../burn-text/random.js';
 import { decodeFrame } from '../../pixels/decode.js';
 import { frameCount } from '../../pixels/image.js';
-import { encodePng, type PictureOptions, renderPicture } from '../jobs/picture.js';
+import { type PictureOptions, renderPicture } from '../jobs/picture.js';
 import type { JobReadOptions } from '../jobs/written.js';
+import { encodePng } from '../media/png-writer.js';
 import type { Job, JobContext } from '../runner/job.js';
 import { CLEAN_FOLDER, IMAGE_FOLDER, type Labels, VOC_FOLDER, vocDocument } from './labels.js';
 
@@ -83,8 +84,8 @@ export const trainingSetJob: Job<TrainingSetOptions, SampleResult> = {
         boxes,
       };
       const outputs = [
-        output.write(`${IMAGE_FOLDER}/${labels.image}`, [await encodePng(marked)]),
-        output.write(`${CLEAN_FOLDER}/${labels.image}`, [await encodePng(clean)]),
+        output.write(`${IMAGE_FOLDER}/${labels.image}`, [encodePng(marked)]),
+        output.write(`${CLEAN_FOLDER}/${labels.image}`, [encodePng(clean)]),
       ];
       if (options.labels === 'voc') outputs.push(output.write(`${VOC_FOLDER}/${stem}.xml`, [vocDocument(labels)]));
       return { kind: 'written', outputs, labels };
