@@ -89,6 +89,19 @@ describe('dicomet deidentify', () => {
     expect([status, existsSync(output)]).toEqual([1, false]);
   });
 
+  test.each([
+    ['in/a.dcm a.png', /would be DICOM, not a \.png file/],
+    ['in/a.dcm a.JSON', /would be DICOM/],
+    ['in/a.dcm a.nii.gz', /would be DICOM/],
+    ['in out.zip', /must be a folder/],
+    ['in/a.dcm in/b.dcm in/c.dcm --overwrite', /must be a folder/],
+  ])('refuses the output of %s, whose name promises something else', (line, message) => {
+    const { root } = folderOf({ 'a.dcm': instance(1), 'b.dcm': instance(2), 'c.dcm': instance(3) });
+    const before = hashesOf(root);
+    const { status, stderr } = dicomet(['deidentify', ...line.split(' ')], { cwd: root, env });
+    expect([status, stderr, hashesOf(root)]).toEqual([1, expect.stringMatching(message), before]);
+  });
+
   test.skipIf(!hasTools('openssl'))('--certificate and --reidentify undo each other, on workers', () => {
     const { root, input, output } = folderOf(SMALL_ARCHIVE);
     const { certificatePath, keyPath } = makeCertificate(root);

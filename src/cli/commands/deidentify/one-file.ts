@@ -15,6 +15,7 @@ import { Report } from '../../../node/runner/report.js';
 import { writeFile } from '../../../node/write/write-file.js';
 import { fileChunks } from '../../../write/write.js';
 import { openInput, refuse } from '../../shared/arguments.js';
+import { checkDicomName } from '../../shared/output-name.js';
 import { note, print, showProgress } from '../../shared/terminal.js';
 import type { DeidentifyFlags } from './flags.js';
 import { deidentifierOptionsOf, reidentifyOptionsOf } from './options.js';
@@ -55,6 +56,7 @@ function checkFlags(input: string, output: string, flags: DeidentifyFlags): void
   if ((base ?? resume ?? queue) !== undefined)
     refuse('--base, --resume and --queue are for a run into a folder; end its name with /');
   if (quarantine !== undefined && output === '-') refuse('--quarantine needs an output with a name');
+  checkDicomName(output, input);
   checkPlaces({ output, quarantine, crosswalk, report }, [input], overwrite);
   if (report === undefined) return;
   if (liesIn(report, input) || liesIn(report, output))

@@ -8,6 +8,7 @@ import { deidentifyMany, reidentifyMany } from '../../../node/deidentify/many.js
 import type { FileOutcome } from '../../../node/deidentify/outcome.js';
 import { liesIn } from '../../../node/deidentify/places.js';
 import { refuse } from '../../shared/arguments.js';
+import { checkFolderName } from '../../shared/output-name.js';
 import { isManyFiles, noteCounts, noteOutcome, runFlagsOf } from '../../shared/run.js';
 import { counted, note, print } from '../../shared/terminal.js';
 import type { DeidentifyFlags } from './flags.js';
@@ -22,7 +23,7 @@ async function runOnMany(
   flags: DeidentifyFlags,
   onFile: (outcome: FileOutcome) => void | Promise<void>,
 ): Promise<FolderOutcome> {
-  if (output === '-') refuse('Many files cannot go to standard output');
+  checkFolderName(output);
   const { strict, characterSet, keepNames, dicomdir, quarantine, crosswalk } = flags;
   const own = flags.reidentify ? undefined : await deidentifierOptionsOf(flags);
   const { inputs, remedies, onNotice, ...run } = await runFlagsOf(named, flags);
