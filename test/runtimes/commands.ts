@@ -25,9 +25,9 @@ export function runScript(runtime, cwd, script, ...scriptArgs) {
 /** A command of this folder's packages. */
 export const tool = (name) => resolve('test/runtimes/node_modules/.bin', name);
 
-/** Makes an empty project and installs a tarball or a git URL in it. */
-export function installIn(folder, source) {
+/** Makes an empty project and installs tarballs, git URLs or packages in it. */
+export function installIn(folder, ...sources) {
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, 'package.json'), '{ "private": true, "type": "module" }\n');
-  runIn(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', source);
+  runIn(folder, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', ...sources);
 }

@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { DicomError } from '../../base/dicom-error.js';
 import { throwIfAborted } from '../../base/task.js';
 import type { Job } from './protocol.js';
-import { findWorkerFile, WorkerThread } from './thread.js';
+import { hasWorkerFile, WorkerThread } from './thread.js';
 
 /** What every task that uses worker threads accepts. */
 export interface ThreadOptions {
@@ -41,7 +41,7 @@ export function threadCount(options: PoolOptions): number {
   const { workers = Math.min(availableParallelism() - 1, mostWorkers) } = options;
   if (!Number.isInteger(workers) || workers < 0 || workers > MOST_WORKERS)
     throw new DicomError('invalid-argument', `workers must be a whole number from 0 to ${MOST_WORKERS}`);
-  return workers > 0 && findWorkerFile() !== undefined ? workers : 0;
+  return workers > 0 && hasWorkerFile() ? workers : 0;
 }
 
 export class Pool<Input, Settings, Output> {

@@ -5,11 +5,11 @@ import { Worker } from 'node:worker_threads';
 import { DicomError, messageOf } from '../../base/dicom-error.js';
 import { type Assignment, fromPlainError, type Reply, type Request, transferListOf } from './protocol.js';
 
-/** The built worker. There is none beside the sources, nor in a program that has bundled this package. */
-export function findWorkerFile(): string | undefined {
-  if (typeof __dirname !== 'string') return undefined;
-  const file = join(__dirname, 'dicomet-worker.cjs');
-  return existsSync(file) ? file : undefined;
+const WORKER_FILE = 'dicomet-worker.cjs';
+
+/** There is no built worker beside the sources, nor in a program that has bundled this package. */
+export function hasWorkerFile(): boolean {
+  return typeof __dirname === 'string' && existsSync(join(__dirname, WORKER_FILE));
 }
 
 /** Starting a thread and compiling its kernels takes as long as many a run, so one that is done waits for the next. */
@@ -48,7 +48,9 @@ export class WorkerThread {
         this.fail(cause);
       };
       // The parent's flags, such as --input-type, can keep a worker from starting.
-      this.worker = new Worker(findWorkerFile() as string, { workerData: assignment, execArgv: [] });
+      const options = { workerData: assignment, execArgv: [] };
+      // The path is spelled out for Next.js, which otherwise takes each file of the package for the worker, and fails.
+      this.worker = new Worker(join(__dirname, WORKER_FILE), options);
       this.worker.on('error', fail).on('exit', (status) => fail(`it ended with status ${status}`));
       this.worker.on('message', (reply: Reply) => {
         this.receive(reply);
