@@ -65,6 +65,17 @@ const requireChunks = {
   }),
 };
 
+/** An asset is an ES module, so it needs `import()`. Where Jest forbids that, src/entries/sandbox.cjs takes over. */
+const retryAssets = {
+  name: 'retry-assets',
+  renderChunk: (code) => ({
+    code: code.replace(
+      /\bimport\((['"]\.\/assets\/[\w-]+\.js['"])\)/g,
+      "$&.catch((error) => require('./sandbox.cjs').importOutside(error, $1))",
+    ),
+  }),
+};
+
 /** zip.js can import a codec by its URL. Minifying drops the comments that keep bundlers from warning of that. */
 const markUrlImports = {
   name: 'mark-url-imports',
@@ -118,7 +129,7 @@ export const code = [
     minifyWhitespace: true,
     minifySyntax: true,
     esbuildPlugins: [shareAssets, deferFflate, keepChunksFew],
-    plugins: [requireChunks],
+    plugins: [requireChunks, retryAssets],
   },
 ];
 
