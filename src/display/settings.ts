@@ -128,9 +128,12 @@ export async function readDisplaySettings(
   const [presentationLut] = readLookupTables(presentationTables, false);
   const isVoiSigned = canBeNegative(windowsStoredValues ? NO_MODALITY : modality, image);
   const isSupplemented = ['COLOR', 'MIXED'].includes(valueIn(scopes, 'PixelPresentation') ?? '');
+  // Spreading `modality` here would take as long as all the rest.
   return {
-    ...modality,
-    ...(windowsStoredValues && { windowsStoredValues }),
+    slope: modality.slope,
+    intercept: modality.intercept,
+    modalityLut: modality.modalityLut,
+    windowsStoredValues: windowsStoredValues || undefined,
     windows: readWindows(voi),
     voiLuts: readLookupTables(voiTables, isVoiSigned),
     presentationLut,
