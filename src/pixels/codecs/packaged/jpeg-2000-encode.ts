@@ -1,7 +1,7 @@
 // What encoding JPEG 2000 takes around either library. Their wrappers are right only for one unsigned component, or
 // for 8-bit RGB with loss, so every other frame is put together from such streams.
 
-import { bytesOf } from '../../../base/bytes.js';
+import { bytesOf, joinBytes } from '../../../base/bytes.js';
 import type { EncodeContext, EncodedFrame } from '../codec.js';
 import {
   Cod,
@@ -13,7 +13,7 @@ import {
   Siz,
   viewOf,
 } from '../jpeg-2000/codestream.js';
-import { type FrameInfo, join } from './library.js';
+import type { FrameInfo } from './library.js';
 import {
   checkEncodable,
   frameInfo,
@@ -60,7 +60,7 @@ function toRct(values: Samples, middle: number): void {
 }
 
 function tilePart(packets: readonly Uint8Array[], index: number, count: number): Uint8Array {
-  const part = join([Uint8Array.of(0xff, 0x90, 0, 10, 0, 0, 0, 0, 0, 0, index, count, 0xff, 0x93), ...packets]);
+  const part = joinBytes([Uint8Array.of(0xff, 0x90, 0, 10, 0, 0, 0, 0, 0, 0, index, count, 0xff, 0x93), ...packets]);
   viewOf(part).setUint32(6, part.length);
   return part;
 }
@@ -88,13 +88,13 @@ function joinComponents(streams: readonly Uint8Array[], hasTransform: boolean): 
     ),
   );
   const component = first.subarray(Siz.components, Siz.components + 3);
-  const siz = join([first.subarray(0, Siz.components), ...streams.map(() => component)]);
+  const siz = joinBytes([first.subarray(0, Siz.components), ...streams.map(() => component)]);
   viewOf(siz).setUint16(Siz.length, siz.length - Siz.length);
   viewOf(siz).setUint16(Siz.count, streams.length);
   const header = readMainHeader(first);
   header.codingStyle[Cod.transform] = Number(hasTransform);
   const segments = header.segments.map(({ marker, bytes }) => (marker === Marker.TLM ? tileLengths(parts) : bytes));
-  return join([siz, ...segments, ...parts, Uint8Array.of(0xff, 0xd9)]);
+  return joinBytes([siz, ...segments, ...parts, Uint8Array.of(0xff, 0xd9)]);
 }
 
 /** Encodes a frame by one or more calls of `code`. */

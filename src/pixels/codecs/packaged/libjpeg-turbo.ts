@@ -14,7 +14,7 @@ import {
 } from '../jpeg/markers.js';
 import { unsupported } from '../streams.js';
 import { encode, encoding, NAME } from './libjpeg-turbo-encode.js';
-import { type Decoder, join, Library } from './library.js';
+import { type Decoder, Library, loadStream } from './library.js';
 import { copyOut } from './samples.js';
 
 /** The binary's constants, its message templates among them, lie below this address. */
@@ -99,7 +99,7 @@ function decodePieces(pieces: Uint8Array[], context: DecodeContext, mayBePadded 
   let reason = '';
   try {
     return decoding.use((decoder) => {
-      const input = join([...pieces, Uint8Array.of(0xff, Marker.EOI)], (size) => decoder.getEncodedBuffer(size));
+      const input = loadStream(decoder, [...pieces, Uint8Array.of(0xff, Marker.EOI)]);
       const inputEnd = input.byteOffset + input.length;
       try {
         decoder.decode();

@@ -158,23 +158,20 @@ export class Library<Coder> {
   }
 }
 
-/** Copies arrays one after another into the array that `allocate` gives. */
-export function join(
-  pieces: readonly Uint8Array[],
-  allocate = (size: number): Uint8Array => new Uint8Array(size),
-): Uint8Array {
-  const joined = allocate(pieces.reduce((size, piece) => size + piece.length, 0));
+/** Copies the pieces of a stream into the decoder, and returns where they lie. */
+export function loadStream(decoder: Decoder, pieces: readonly Uint8Array[]): Uint8Array {
+  const input = decoder.getEncodedBuffer(pieces.reduce((size, piece) => size + piece.length, 0));
   let offset = 0;
   for (const piece of pieces) {
-    joined.set(piece, offset);
+    input.set(piece, offset);
     offset += piece.length;
   }
-  return joined;
+  return input;
 }
 
 /** Decodes a stream given in pieces, so that mending one costs no copy. The result is a view of the heap. */
 export function runDecoder(decoder: Decoder, pieces: readonly Uint8Array[]): Uint8Array {
-  join(pieces, (size) => decoder.getEncodedBuffer(size));
+  loadStream(decoder, pieces);
   decoder.decode();
   return decoder.getDecodedBuffer();
 }
