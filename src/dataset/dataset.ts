@@ -223,9 +223,11 @@ export class Dataset implements Iterable<DataElement> {
     if (second !== undefined) refuseSecondKey(key, second);
     const tag = tagOfKey(key);
     const wasInMeta = this.metaFor(tag)?.delete(tag) ?? false;
-    if (!this.hasOwn(tag)) return wasInMeta;
-    this.edit(tag, null);
-    return true;
+    const wasThere = this.hasOwn(tag);
+    // An element may yet come from behind paused pixel data, or from a server whose metadata left it out.
+    const mayCome = (this.tape.rescan ?? this.tape.server) !== undefined && !isMetaTag(tag);
+    if (wasThere || mayCome) this.edit(tag, null);
+    return wasThere || wasInMeta;
   }
 
   /** The elements in tag order. */

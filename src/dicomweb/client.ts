@@ -2,8 +2,9 @@ import type { TaskOptions } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
 import { Connection, type DicomWebOptions, type DicomWebTarget } from './connection.js';
 import { metadata } from './metadata.js';
+import type { SearchLevel, SearchQuery } from './query.js';
 import { type RetrieveOptions, retrieve } from './retrieve.js';
-import { type SearchLevel, type SearchOptions, type SearchQuery, search } from './search.js';
+import { type SearchOptions, search } from './search.js';
 import { type StoreInput, type StoreOptions, type StoreOutcome, store } from './store.js';
 
 /** A DICOMweb service. A request that fails gives a `DicomError` with the HTTP `status`. */
@@ -15,7 +16,7 @@ export interface DicomWebClient {
    * ```ts
    * for await (const study of web.search('studies', { PatientID: '42' })) console.log(study.get('StudyDate'));
    * ```
-   * @throws {DicomError} `unknown-keyword` for a misspelled key, which a server would ignore.
+   * @throws {DicomError} `unknown-keyword` or `invalid-argument` for a key that a server would ignore.
    */
   search(level: SearchLevel, query?: SearchQuery, options?: SearchOptions): AsyncIterableIterator<Dataset>;
   /**

@@ -8,16 +8,15 @@ import { Dataset } from '../dataset/dataset.js';
 import { parseExactly } from '../formats/from-json.js';
 import { type AnswerLimit, collect, type Part, parameterOf, readParts } from '../read/http/multipart.js';
 import {
-  bodyOf,
   callersHeaders,
   discard,
   type HttpOptions,
   type HttpRequest,
+  httpUrlOf,
   placeOf,
-  send,
-  statusFailure,
 } from '../read/http/request.js';
 import { withRetries } from '../read/http/retry.js';
+import { bodyOf, send, statusFailure } from '../read/http/send.js';
 import { abortable } from '../read/sources/reader.js';
 import { chunksOf } from '../read/sources/stream.js';
 
@@ -87,6 +86,18 @@ function withBasicAuthorization(url: URL, options: DicomWebOptions): DicomWebOpt
   return { ...options, headers };
 }
 
+/** A part may repeat the encoding of the whole answer, which fetch has undone (PS3.18 Table 8.6.1-1). */
+function checkEncoding({ encoding }: Part, response: Response, url: string): void {
+  if (!encoding || /^identity$/i.test(encoding) || encoding === response.headers.get('Content-Encoding')) return;
+  throw new DicomError('unsupported', phrase`${placeOf(url)} sends a part that is encoded with ${quote(encoding)}`);
+}
+
+/** To a request without a range, 206 says that something was left out (PS3.18 Table 10.4.3-1). */
+export function checkWhole({ status }: Response, url: string): void {
+  if (status === 206)
+    throw new DicomError('source-failed', `${placeOf(url)} sent only some of what was asked for`, { status });
+}
+
 export class Connection {
   readonly options: DicomWebOptions;
   private readonly base: URL;
@@ -97,10 +108,8 @@ export class Connection {
     const expected = 'the http(s) URL of a DICOMweb service';
     if (typeof url !== 'string' && !(url instanceof URL)) throw wrongArgument(expected, url);
     checkObject(options);
-    const page = globalThis.location?.href;
-    const base = URL.canParse(url, page) ? new URL(url, page) : undefined;
-    if (!base || !/^https?:$/.test(base.protocol))
-      throw new DicomError('invalid-argument', `${placeOf(String(url))} is not ${expected}`);
+    const base = httpUrlOf(url);
+    if (!base) throw new DicomError('invalid-argument', `${placeOf(String(url))} is not ${expected}`);
     this.base = base;
     this.options = withBasicAuthorization(base, options);
   }
@@ -117,7 +126,7 @@ export class Connection {
 
   /** Sends a request once, and gives the answer whatever its status. */
   send(request: HttpRequest): Promise<Response> {
-    return send({ ...request, homeOrigin: this.base.origin }, this.options);
+    return send({ ...request, home: this.base.origin }, this.options);
   }
 
   async get(url: string, accept: string, signal: AbortSignal | undefined): Promise<Response> {
@@ -130,14 +139,20 @@ export class Connection {
     return chunksOf(bodyOf(response, url, this.options), signal);
   }
 
-  /** The parts of an answer. One that is not multipart counts as one part. */
+  /** The parts of an answer, and then an error if the server left some out. One that is not multipart is one part. */
   async *partsOf(response: Response, url: string, signal: AbortSignal | undefined): AsyncGenerator<Part> {
     const contentType = response.headers.get('Content-Type') ?? '';
     if (response.status === 204) return;
     if (/^text\/html/i.test(contentType)) throw unexpectedAnswer(response, url, 'DICOM');
     const body = this.read(response, url, signal);
-    if (/^multipart\//i.test(contentType)) yield* readParts(body, parameterOf(contentType, 'boundary'));
-    else yield { contentType, body };
+    const isMultipart = /^multipart\//i.test(contentType);
+    for await (const part of isMultipart
+      ? readParts(body, parameterOf(contentType, 'boundary'))
+      : [{ contentType, body }]) {
+      checkEncoding(part, response, url);
+      yield part;
+    }
+    checkWhole(response, url);
   }
 
   /** The datasets of a DICOM JSON answer, as JSON. */

@@ -1,11 +1,12 @@
 // Retrieves whole instances, by WADO-RS (PS3.18 section 10.4).
 import { checkObject } from '../base/arguments.js';
 import { DicomError, inContext } from '../base/dicom-error.js';
+import { printable } from '../base/printable.js';
 import { type TaskOptions, throwIfAborted } from '../base/task.js';
 import type { Dataset } from '../dataset/dataset.js';
+import { report } from '../dataset/report.js';
 import { explainNotDicom } from '../read/foreign.js';
 import { collect, type Part } from '../read/http/multipart.js';
-import { placeOf } from '../read/http/request.js';
 import { retrier } from '../read/http/retry.js';
 import { parse } from '../read/parse.js';
 import { ACCEPT_INSTANCES } from '../read/sources/http.js';
@@ -20,7 +21,6 @@ export interface RetrieveOptions extends TaskOptions {
 }
 
 const NOT_ACCEPTABLE = [400, 406];
-const PARTIAL_CONTENT = 206;
 
 /** The parts of one answer. Where a server cannot send instances as they are stored, it sends its default. */
 export async function* instanceParts(
@@ -35,9 +35,6 @@ export async function* instanceParts(
     return connection.get(url, accept.slice(0, accept.lastIndexOf(';')), signal);
   });
   yield* connection.partsOf(response, url, signal);
-  if (response.status !== PARTIAL_CONTENT) return;
-  const message = `${placeOf(url)} sent only some of the instances; it cannot give the others in this transfer syntax`;
-  throw new DicomError('source-failed', message, { status: PARTIAL_CONTENT });
 }
 
 /** The dataset in the bytes of a part, or in its first bytes. */
@@ -48,6 +45,12 @@ export function parsePart(bytes: Uint8Array, { contentType }: Part): Dataset {
     const error = explainNotDicom(thrown, bytes, contentType);
     throw error instanceof DicomError ? inContext(error, 'Cannot read a retrieved instance') : error;
   }
+}
+
+/** A server that cannot convert an instance may send it in its default syntax (PS3.18 section 8.7.3.1). */
+export function syntaxDoubt({ transferSyntax }: Dataset, asked: TransferSyntaxKey | undefined): string | undefined {
+  if (asked === undefined || syntaxUid(asked) === transferSyntax) return undefined;
+  return `The server sent the transfer syntax ${printable(transferSyntax)}, not ${syntaxUid(asked)}`;
 }
 
 /** An answer that breaks off is asked for again, and the instances that were given are then passed over. */
@@ -68,6 +71,8 @@ export async function* retrieve(
         throwIfAborted(options.signal);
         if (isRepeat && uid && given.has(uid)) continue;
         given.add(uid);
+        const message = syntaxDoubt(dataset, options.transferSyntax);
+        if (message) report(dataset.tape, { code: 'server-warning', message, offset: 0 });
         options.onProgress?.({ done: ++done });
         yield dataset;
       }

@@ -8,9 +8,12 @@ import { isTruncated } from '../dataset/store/load.js';
 import { fromDicomJson } from '../formats/from-json.js';
 import { wrapperOf } from '../read/foreign.js';
 import { collect } from '../read/http/multipart.js';
-import { statusFailure } from '../read/http/request.js';
+import { placeOf } from '../read/http/request.js';
 import { withRetries } from '../read/http/retry.js';
+import { statusFailure } from '../read/http/send.js';
 import { open } from '../read/open.js';
+import { syntaxOf } from '../standard/transfer-syntax.js';
+import type { WriteOptions } from '../write/options.js';
 import { write } from '../write/write.js';
 import { type Connection, DICOM_JSON, pathOf, uidsOf, unexpectedAnswer } from './connection.js';
 
@@ -57,25 +60,46 @@ function uidOf(dataset: Dataset): string {
   throw new DicomError('missing-attribute', 'It is no instance: it has no SOPInstanceUID');
 }
 
+async function uploadOf(dataset: Dataset, options: WriteOptions): Promise<Upload> {
+  return { instance: uidOf(dataset), file: toBlob(await write(dataset, { ...options, format: 'part10' })) };
+}
+
 /** A Part 10 file goes as it is. Anything else that can be read is written as one. */
 async function prepare(input: StoreInput, signal: AbortSignal | undefined): Promise<Upload> {
-  if (input instanceof Dataset) return { instance: uidOf(input), file: toBlob(await write(input, { signal })) };
+  if (input instanceof Dataset) return uploadOf(input, { signal });
   const file = isBytes(input) ? toBlob(input) : input;
   const header = await open(isBytes(input) ? input : file, { signal });
   const start = new Uint8Array(await file.slice(0, WRAPPER_LENGTH).arrayBuffer());
   const isPart10 = header.preamble !== undefined && header.meta.size > 0 && wrapperOf(start) === undefined;
   if (isTruncated(header)) throw new DicomError('truncated', 'The file is cut off');
-  return { instance: uidOf(header), file: isPart10 ? file : toBlob(await write(header, { signal, format: 'part10' })) };
+  return isPart10 ? { instance: uidOf(header), file } : uploadOf(header, { signal });
+}
+
+/**
+ * PS3.18 section 8.7.3 rules out implicit VR and big endian. Most servers take them all the same, so a file is
+ * converted only once it was refused. Undefined if there is nothing to convert, or that fails.
+ */
+async function asExplicit({ file }: Upload, signal?: AbortSignal): Promise<Upload | undefined> {
+  try {
+    const dataset = await open(file, { signal });
+    const { implicit, bigEndian } = syntaxOf(dataset.transferSyntax);
+    return implicit || bigEndian ? await uploadOf(dataset, { signal, transferSyntax: 'explicit' }) : undefined;
+  } catch {
+    throwIfAborted(signal);
+    return undefined;
+  }
 }
 
 function refusal(instance: string, status: number, reason?: number): StoreOutcome {
   const why =
-    reason === undefined ? `HTTP ${status}` : `failure reason ${reason.toString(16).toUpperCase().padStart(4, '0')}H`;
+    reason === undefined
+      ? `it answered HTTP ${status} and gave no reason`
+      : `failure reason ${reason.toString(16).toUpperCase().padStart(4, '0')}H`;
   const error = new DicomError('write-failed', `The server did not store the instance: ${why}`, { status });
   return { stored: false, instance, reason, error };
 }
 
-/** The outcomes that an answer lists, by UID; undefined if it is no DICOM JSON. A failure outranks a success. */
+/** The outcomes that an answer lists, by UID or else under ''; undefined if it is no DICOM JSON. A failure outranks a success. */
 function listedIn(body: Uint8Array, status: number): Map<string, StoreOutcome> | undefined {
   let answer: Dataset;
   try {
@@ -88,11 +112,16 @@ function listedIn(body: Uint8Array, status: number): Map<string, StoreOutcome> |
     const instance = item.get('ReferencedSOPInstanceUID') ?? '';
     outcomes.set(instance, { stored: true, instance, reason: item.get('WarningReason'), url: item.get('RetrieveURL') });
   }
-  for (const item of answer.get('FailedSOPSequence') ?? []) {
+  for (const item of [...(answer.get('OtherFailuresSequence') ?? []), ...(answer.get('FailedSOPSequence') ?? [])]) {
     const instance = item.get('ReferencedSOPInstanceUID') ?? '';
     outcomes.set(instance, refusal(instance, status, item.get('FailureReason')));
   }
   return outcomes;
+}
+
+/** The file itself names its transfer syntax. Given that as a parameter too, Orthanc 1.10 passes the part over. */
+function partOf({ file }: Upload, boundary: string): BlobPart[] {
+  return [`--${boundary}\r\nContent-Type: application/dicom\r\nContent-Length: ${file.size}\r\n\r\n`, file, '\r\n'];
 }
 
 async function post(
@@ -100,11 +129,9 @@ async function post(
   url: string,
   uploads: readonly Upload[],
   signal?: AbortSignal,
-): Promise<{ status: number; body: Uint8Array }> {
+): Promise<{ status: number; listed?: Map<string, StoreOutcome> }> {
   const boundary = Array.from(crypto.getRandomValues(new Uint32Array(4)), (word) => word.toString(16)).join('-');
-  const opening = ({ size }: Blob): string =>
-    `--${boundary}\r\nContent-Type: application/dicom\r\nContent-Length: ${size}\r\n\r\n`;
-  const body = new Blob([...uploads.flatMap(({ file }) => [opening(file), file, '\r\n']), `--${boundary}--\r\n`]);
+  const body = new Blob([...uploads.flatMap((upload) => partOf(upload, boundary)), `--${boundary}--\r\n`]);
   const headers = {
     Accept: DICOM_JSON,
     'Content-Type': `multipart/related; type="application/dicom"; boundary=${boundary}`,
@@ -114,7 +141,14 @@ async function post(
   // A login page comes with status 200, and has stored nothing.
   if (response.status === 200 && /html/i.test(response.headers.get('Content-Type') ?? ''))
     throw unexpectedAnswer(response, url, 'DICOM JSON');
-  return { status: response.status, body: await collect(connection.read(response, url, signal), connection.options) };
+  const { status } = response;
+  const listed = listedIn(await collect(connection.read(response, url, signal), connection.options), status);
+  // On most redirects a browser drops the upload and asks by GET, which is a search that succeeds.
+  if (response.redirected && response.ok && !listed?.size)
+    throw new DicomError('source-failed', `Cannot store at ${placeOf(url)}: it redirects`, {
+      remedy: 'use the final URL',
+    });
+  return { status, listed };
 }
 
 /** An instance that an answer leaves in doubt is sent again alone. Storing one twice does no harm. */
@@ -124,18 +158,23 @@ async function sendBatch(
   uploads: readonly Upload[],
   signal?: AbortSignal,
 ): Promise<StoreOutcome[]> {
-  const { status, body } = await withRetries(connection.options, signal, () => post(connection, url, uploads, signal));
-  const listed = listedIn(body, status);
-  const isAllStored = [200, 201, 204].includes(status) && !listed?.size;
-  const outcomes: StoreOutcome[] = [];
-  for (const upload of uploads) {
+  const { status, listed } = await withRetries(connection.options, signal, () =>
+    post(connection, url, uploads, signal),
+  );
+  // An answer that has a list at all must name what was stored (PS3.18 Table I.1-1).
+  const isAllStored = [200, 201, 204].includes(status) && listed === undefined;
+  // The server may list a lone instance under another UID, or none.
+  const [lone] = uploads.length === 1 && listed?.size === 1 ? listed.values() : [];
+  async function outcomeOf(upload: Upload): Promise<StoreOutcome> {
     const { instance } = upload;
-    const outcome = listed?.get(instance) ?? (isAllStored ? { stored: true, instance } : undefined);
-    if (outcome) outcomes.push(outcome);
-    else if (uploads.length > 1) outcomes.push(...(await sendBatch(connection, url, [upload], signal)));
-    // The server may list the one instance under another UID, or none.
-    else outcomes.push(listed?.size === 1 ? { ...[...listed.values()][0], instance } : refusal(instance, status));
+    const stated = listed?.get(instance) ?? lone ?? (isAllStored ? { stored: true } : undefined);
+    const isInDoubt = !stated && uploads.length > 1;
+    const again = isInDoubt ? upload : !stated?.stored && (await asExplicit(upload, signal));
+    if (again) return (await sendBatch(connection, url, [again], signal))[0];
+    return { ...(stated ?? refusal(instance, status)), instance };
   }
+  const outcomes: StoreOutcome[] = [];
+  for (const upload of uploads) outcomes.push(await outcomeOf(upload));
   return outcomes;
 }
 

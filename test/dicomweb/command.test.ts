@@ -13,16 +13,18 @@ const LARGE = instance(2, { more: [element(0x00420011, 'OB', new Uint8Array(300_
 const ESCAPING = part10([0x00080018, 0x0020000d, 0x0020000e].map((tag) => element(tag, 'UI', '../..')));
 
 /** The exit status, and the files that were left. `answer` gets the response and the number of the request. */
-async function get(answer) {
+async function get(answer, ...flags) {
   let count = 0;
   const url = await serve((_, response) =>
     answer(response.setHeader('Content-Type', 'multipart/related; boundary=b0undary'), ++count),
   );
   const folder = temporaryFolder();
-  const args = [resolve('dist/cli.cjs'), 'web', 'get', url, STUDY, '--out', join(folder, 'a/b/out')];
-  const status = await new Promise((done) => execFile(process.execPath, args, (error) => done(error?.code ?? 0)));
+  const args = [resolve('dist/cli.cjs'), 'web', 'get', url, STUDY, '--out', join(folder, 'a/b/out'), ...flags];
+  const [status, stderr] = await new Promise((done) =>
+    execFile(process.execPath, args, (error, _, text) => done([error?.code ?? 0, text])),
+  );
   const files = readdirSync(folder, { recursive: true }).filter((name) => /\.(dcm|tmp)$/.test(name));
-  return { status, files: files.sort().map((name) => name.replaceAll('\\', '/')), folder };
+  return { status, stderr, files: files.sort().map((name) => name.replaceAll('\\', '/')), folder };
 }
 
 test('a download goes on after a reset, and no UID leads out of the folder', async () => {
@@ -38,4 +40,9 @@ test('a download goes on after a reset, and no UID leads out of the folder', asy
 test('an instance that is cut off leaves no file', async () => {
   const { status, files } = await get((response) => response.end(multipart([instance(1), LARGE]).subarray(0, 200_000)));
   expect([status, files.length]).toEqual([1, 1]);
+});
+
+test('an instance in another syntax than was asked for is saved with a warning', async () => {
+  const { status, stderr } = await get((response) => response.end(multipart([instance(1)])), '--syntax', 'rle');
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/warning: .*not 1\.2\.840\.10008\.1\.2\.5\n/)]);
 });

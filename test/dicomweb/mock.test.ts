@@ -1,41 +1,15 @@
 // What a real Orthanc never does, from a server on loopback.
-import { buffer } from 'node:stream/consumers';
 import { inspect } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { dicomWebClient } from '../../src/dicomweb/index.js';
-import { decodeFrame, load, parse, toDicomJson } from '../../src/index.js';
+import { decodeFrame, load, parse } from '../../src/index.js';
 import { bytesOf, element, latin1, pixelData } from '../builders/file.mjs';
 import { multipart } from '../builders/multipart.mjs';
 import { rleFrame } from '../builders/rle.mjs';
 import { inChunks } from '../read/sources.js';
 import { errorOf, rejectionOf } from '../support/expect.js';
-import { serve } from '../support/server.js';
 import { instance, RLE, STUDY, samplesOf } from './instances.mjs';
-
-const uid = (value) => ({ vr: 'UI', Value: [value] });
-const FILES = [1, 2, 3].map((number) => instance(number));
-const MULTIPART = 'multipart/related; type="application/dicom"; boundary="b0undary"';
-
-async function all(iterator) {
-  const found = [];
-  for await (const one of iterator) found.push(one);
-  return found;
-}
-
-/** A client whose requests `answer` serves with `{ status, headers, json, body }`. */
-async function mock(answer, options) {
-  const requests = [];
-  const origin = await serve(async (request, response) => {
-    const url = new URL(request.url, 'http://localhost');
-    const seen = { url: request.url, query: url.searchParams, headers: request.headers, body: await buffer(request) };
-    requests.push(seen);
-    const { status = 200, headers, json, body, breaks } = await answer(seen, requests.length);
-    response.writeHead(status, { 'Content-Type': json ? 'application/dicom+json' : MULTIPART, ...headers });
-    if (breaks) response.write(body, () => request.socket.destroy());
-    else response.end(json ? JSON.stringify(json) : body);
-  });
-  return { web: dicomWebClient(`${origin}/web/`, options), requests, origin };
-}
+import { all, FILES, MULTIPART, metadataOf, mock, octets, uid } from './support.js';
 
 describe('search', () => {
   const studies = Array.from({ length: 7 }, (_, i) => ({ '0020000D': uid(`1.${i}`) }));
@@ -75,13 +49,13 @@ describe('search', () => {
     );
     const query = {
       StudyInstanceUID: '../x?y',
-      PatientName: 'a&b=c, d+é',
+      SeriesDescription: 'a&b=c, d+é',
       SeriesInstanceUID: ['1', '2'],
       'RequestAttributesSequence.00400009': 5,
     };
     const [series] = await all(web.search('series', query, { include: ['SeriesDate'] }));
     expect(requests[0].url).toBe(
-      '/web/studies/..%2Fx%3Fy/series?00100010=a%26b%3Dc%2C%20d%2B%C3%A9&0020000E=1,2&00400275.00400009=5&includefield=00080021&limit=200',
+      '/web/studies/..%2Fx%3Fy/series?0008103E=a%26b%3Dc%2C%20d%2B%C3%A9&0020000E=1,2&00400275.00400009=5&includefield=00080021&limit=200',
     );
     expect(series.get('StudyInstanceUID')).toBe('../x?y');
   });
@@ -159,9 +133,7 @@ describe('retrieve', () => {
 });
 
 describe('metadata', () => {
-  const metadataOf = (file, more) => ({ ...toDicomJson(parse(file), { bulkData: 'omit' }), ...more });
   const samples = async (dataset, index) => Array.from((await decodeFrame(dataset, index)).data);
-  const octets = { 'Content-Type': 'application/octet-stream' };
 
   test.each([
     [{ body: multipart([rleFrame(samplesOf(1))], { type: `application/octet-stream; transfer-syntax="${RLE.uid}"` }) }],
@@ -201,18 +173,22 @@ describe('metadata', () => {
   });
 
   test('at most six frames are asked for at a time', async () => {
-    const counts = { active: 0, most: 0 };
-    const { web } = await mock(async ({ url }) => {
-      if (url.endsWith('metadata')) return { json: [metadataOf(instance(1, { image: { frames: 20 } }))] };
-      counts.most = Math.max(counts.most, ++counts.active);
-      await new Promise((resolve) => setTimeout(resolve, 20));
-      counts.active--;
-      return { body: bytesOf(samplesOf(Number(url.split('/').at(-1)))), headers: octets };
-    });
-    const [dataset] = await web.metadata({ study: STUDY });
-    const frames = await Promise.all(Array.from({ length: 20 }, (_, i) => samples(dataset, i)));
-    expect(frames.map(([first]) => first / 300)).toEqual(frames.map((_, i) => i + 1));
-    expect(counts.most).toBeLessThanOrEqual(6);
+    const json = [metadataOf(instance(1, { image: { frames: 20 } }))];
+    const waiting = [];
+    const fetch = async (url) =>
+      url.endsWith('metadata')
+        ? Response.json(json)
+        : new Promise((resolve) => {
+            const body = bytesOf(samplesOf(Number(url.split('/').at(-1))));
+            waiting.push(() => resolve(new Response(body, { headers: octets })));
+          });
+    const [dataset] = await dicomWebClient('http://localhost/web', { fetch }).metadata({ study: STUDY });
+    const frames = Array.from({ length: 20 }, (_, i) => samples(dataset, i));
+    for (let answered = 0; answered < 20; answered++) {
+      await expect.poll(() => waiting.length, { timeout: 60_000, interval: 1 }).toBe(Math.min(6, 20 - answered));
+      waiting.shift()();
+    }
+    expect((await Promise.all(frames)).map(([first]) => first / 300)).toEqual(frames.map((_, i) => i + 1));
   });
 
   test('credentials reach no other origin, by a bulk data URI or by a redirect', async () => {

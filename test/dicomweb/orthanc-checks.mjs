@@ -5,7 +5,17 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { decodeFrame, deidentify, loadVolume, open, parse, renderFrame, write } from 'dicomet';
 import { dicomWebClient } from 'dicomet/dicomweb';
-import { BIG_ENDIAN, element, IMPLICIT, pixelData } from '../builders/file.mjs';
+import {
+  BIG_ENDIAN,
+  element,
+  encapsulated,
+  IMPLICIT,
+  imageHeader,
+  item,
+  pixelData,
+  sequence,
+} from '../builders/file.mjs';
+import { rleFrame } from '../builders/rle.mjs';
 import { instance, RLE, STUDY, samplesOf } from './instances.mjs';
 import { withOrthanc } from './orthanc.mjs';
 
@@ -118,6 +128,35 @@ const CHECKS = {
     }
     const { dataset } = await deidentify((await web.metadata(parse(SLICES[0])))[0]);
     assert.deepEqual((await decodeFrame(parse(await write(dataset)))).data, samplesOf(1));
+  },
+  // Orthanc gives only the first number of OF, OD and OL, and leaves a compressed icon out.
+  async bulk(web) {
+    const icon = [
+      ...imageHeader({ rows: 2, columns: 2, bitsAllocated: 8 }),
+      encapsulated([rleFrame(Uint8Array.of(1, 2, 3, 4))]),
+    ];
+    const floats = Float32Array.from({ length: 16 }, (_, i) => (i + 1) / 7e3);
+    const words = [
+      element(0x00281201, 'OW', Uint16Array.of(1, 2, 300)),
+      sequence(
+        0x00660011,
+        [floats.subarray(3), floats].map((points) => item([element(0x00660016, 'OF', points)])),
+      ),
+      element(0x00660022, 'OD', Float64Array.of(0.5, -3)),
+      element(0x00660040, 'OL', Uint32Array.of(7, 70_000)),
+    ];
+    const kinds = [
+      { encoding: RLE, more: [sequence(0x00880200, [item(icon)])] },
+      { encoding: BIG_ENDIAN, more: words },
+      { image: { bitsAllocated: 32 }, pixels: element(0x7fe00008, 'OF', floats) },
+    ];
+    for (const [i, kind] of kinds.entries()) {
+      const file = instance(i, { series: '1.2.999.5', ...kind });
+      await web.store(file);
+      const [dataset] = await web.metadata(parse(file));
+      assert.deepEqual((await decodeFrame(dataset)).data, (await decodeFrame(parse(file))).data);
+      assert.deepEqual(parse(await write(dataset)).toJSON(), parse(file).toJSON());
+    }
   },
   async command(_, url) {
     const [input, out] = ['in', 'out'].map((name) => join(folder, name));

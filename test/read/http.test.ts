@@ -1,9 +1,10 @@
+import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
 import { decodeFrame, load, open, parse } from '../../src/index.js';
 import { element } from '../builders/file.mjs';
 import { expectSamples } from '../pixels/support.js';
 import { rejectionOf } from '../support/expect.js';
-import { serveFile } from '../support/server.js';
+import { serve, serveFile } from '../support/server.js';
 import { cine, samplesOfFrame } from './sources.js';
 
 describe.each(['native', 'table', 'no table'])('%s frames over HTTP', (kind) => {
@@ -31,10 +32,14 @@ describe.each(['native', 'table', 'no table'])('%s frames over HTTP', (kind) => 
   });
 
   test('a server that ignores ranges is stopped early', async () => {
-    const served = await serveFile(bytes, { ranges: false });
-    expect((await open(served.url)).get('Rows')).toBe(256);
-    await new Promise((resolve) => setTimeout(resolve, 200));
-    expect(served.sent).toBeLessThan(bytes.length / 2);
+    const closings = [];
+    // The answer never ends, so only the reader can close it.
+    const url = await serve((_, response) => {
+      closings.push(once(response, 'close'));
+      response.write(bytes.subarray(0, bytes.length >> 1));
+    });
+    expect((await open(url)).get('Rows')).toBe(256);
+    await Promise.all(closings);
   });
 });
 

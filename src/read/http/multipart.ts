@@ -7,6 +7,8 @@ import { limitOf } from '../options.js';
 export interface Part {
   /** Its Content-Type, or empty. */
   readonly contentType: string;
+  /** Its own Content-Encoding, which has not been undone. */
+  readonly encoding?: string;
   /** What is not read of it is skipped when the next part is asked for. */
   readonly body: AsyncIterable<Uint8Array>;
 }
@@ -24,8 +26,12 @@ const [TAB, LF, CR, SPACE, DASH] = [0x09, 0x0a, 0x0d, 0x20, 0x2d];
 
 /** A parameter of a media type. One inside the quotation marks of `type` counts too, as Orthanc puts it there. */
 export function parameterOf(contentType: string, name: string): string | undefined {
-  const match = new RegExp(`;\\s*${name}\\s*=\\s*(?:\\\\?"([^"\\\\]*)|([^;"\\s]+))`, 'i').exec(contentType);
-  return match?.[1] ?? match?.[2];
+  const match = new RegExp(`;\\s*${name}\\s*=\\s*(?:\\\\?"([^"\\\\]*)|([^;"]+))`, 'i').exec(contentType);
+  return match?.[1] ?? match?.[2].trim();
+}
+
+function headerIn(headers: string, name: string): string | undefined {
+  return new RegExp(`^${name}:(.*)`, 'im').exec(headers.replace(/\r?\n[ \t]+/g, ' '))?.[1].trim();
 }
 
 /** All the chunks as one array. */
@@ -64,6 +70,8 @@ class MultipartReader {
   private delimiter: number[] = [];
   private find = searchFor([LF]);
   private isInBody = false;
+  /** How many more bytes the Content-Length of the part promises. */
+  private promised = 0;
 
   constructor(private readonly chunks: AsyncIterator<Uint8Array>) {}
 
@@ -88,8 +96,8 @@ class MultipartReader {
     throw new DicomError('malformed', 'The multipart answer does not start with its boundary');
   }
 
-  /** Reads the headers behind a boundary, and gives the Content-Type; undefined behind the closing boundary. */
-  async openPart(): Promise<string | undefined> {
+  /** Reads the headers behind a boundary, and gives their part; undefined behind the closing boundary. */
+  async openPart(): Promise<Part | undefined> {
     for await (const _ of this.body());
     while (this.unread.length < 2) await this.readOn();
     if (this.unread[0] === DASH) return undefined;
@@ -97,16 +105,22 @@ class MultipartReader {
     let headers = await this.takeLine(LONGEST_HEADERS);
     while (!/\n\r?\n$/.test(headers.slice(-3))) headers += await this.takeLine(LONGEST_HEADERS - headers.length);
     this.isInBody = true;
-    return /^content-type:(.*)/im.exec(headers.replace(/\r?\n[ \t]+/g, ' '))?.[1].trim() ?? '';
+    const encoding = headerIn(headers, 'Content-Encoding');
+    this.promised = encoding ? 0 : Number(headerIn(headers, 'Content-Length') ?? 0);
+    return { contentType: headerIn(headers, 'Content-Type') ?? '', encoding, body: this.body() };
   }
 
-  async *body(): AsyncGenerator<Uint8Array> {
+  private async *body(): AsyncGenerator<Uint8Array> {
     while (this.isInBody) {
       const at = this.findDelimiter();
       this.isInBody = at < 0;
       // The end of what has come may be the start of a delimiter, and two bytes must follow that.
       const bytes = this.take(at < 0 ? Math.max(this.unread.length - this.delimiter.length - 1, 0) : at);
       if (at >= 0) this.take(this.delimiter.length);
+      this.promised -= bytes.length;
+      // A server that fails inside a part may still close the answer in good order.
+      if (at >= 0 && this.promised > 0)
+        throw new DicomError('truncated', 'A part of the multipart answer is shorter than its Content-Length');
       if (bytes.length > 0) yield bytes;
       if (at < 0) await this.readOn();
     }
@@ -170,8 +184,7 @@ export async function* readParts(body: AsyncIterable<Uint8Array>, boundary?: str
   const reader = new MultipartReader(chunks);
   try {
     await reader.start(boundary);
-    for (let contentType = await reader.openPart(); contentType !== undefined; contentType = await reader.openPart())
-      yield { contentType, body: reader.body() };
+    for (let part = await reader.openPart(); part; part = await reader.openPart()) yield part;
     // Reading to the end lets the connection be used again.
     await chunks.next().catch(() => undefined);
   } finally {

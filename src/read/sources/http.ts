@@ -1,7 +1,8 @@
 import { joinBytes } from '../../base/bytes.js';
 import { DicomError, raiseLimit } from '../../base/dicom-error.js';
-import { bodyOf, callersHeaders, discard, type HttpOptions, placeOf, send, statusFailure } from '../http/request.js';
+import { callersHeaders, discard, type HttpOptions, placeOf } from '../http/request.js';
 import { markAsPassing, withRetries } from '../http/retry.js';
+import { bodyOf, send, statusFailure } from '../http/send.js';
 import { DEFAULT_PLAN } from '../scanner.js';
 import type { Reader } from './reader.js';
 import { StreamReader } from './stream.js';
@@ -91,8 +92,7 @@ export class HttpReader implements Reader {
     const { url, options, isInstance } = this;
     const headers: Record<string, string> = range && !isInstance && !this.isEncoded ? { Range: range } : {};
     if (isInstance && !(await callersHeaders(options)).has('Accept')) headers.Accept = ACCEPT_INSTANCES;
-    const homeOrigin = isInstance ? new URL(url).origin : undefined;
-    const response = await send({ url, method, headers, homeOrigin, signal }, options);
+    const response = await send({ url, method, headers, isPlainFile: !headers.Accept, signal }, options);
     if (response.ok || response.status === 416) return response;
     if (!headers.Accept || ![400, 406].includes(response.status)) throw statusFailure(response, url);
     discard(response);

@@ -4,8 +4,9 @@ import { join } from 'node:path';
 import { joinBytes } from '../../../base/bytes.js';
 import { DicomError } from '../../../base/dicom-error.js';
 import { printable } from '../../../base/printable.js';
+import type { Dataset } from '../../../dataset/dataset.js';
 import { Connection, type Uids, uidsOf } from '../../../dicomweb/connection.js';
-import { instanceParts, parsePart } from '../../../dicomweb/retrieve.js';
+import { instanceParts, parsePart, syntaxDoubt } from '../../../dicomweb/retrieve.js';
 import { makeFolder, writeWholeFileBlocking } from '../../../node/fs/whole-file.js';
 import type { Part } from '../../../read/http/multipart.js';
 import { withRetries } from '../../../read/http/retry.js';
@@ -28,8 +29,8 @@ function fileNameOf(uid = ''): string {
   return /^\d([\d.]{0,126}\d)?$/.test(uid) ? uid : `x${createHash('sha256').update(uid).digest('hex').slice(0, 32)}`;
 }
 
-/** The UIDs of the instance in a part, and then all of its bytes. */
-async function identify(part: Part): Promise<{ uids: Uids; chunks: AsyncIterable<Uint8Array> }> {
+/** The start of the instance in a part, as far as its UIDs, and then all of its bytes. */
+async function identify(part: Part): Promise<{ start: Dataset; chunks: AsyncIterable<Uint8Array> }> {
   const body = part.body[Symbol.asyncIterator]();
   const held: Uint8Array[] = [new Uint8Array(0)];
   async function* chunks(): AsyncGenerator<Uint8Array> {
@@ -43,8 +44,7 @@ async function identify(part: Part): Promise<{ uids: Uids; chunks: AsyncIterable
     if (!done && size < enough) continue;
     const dataset = parsePart(joinBytes(held), part);
     // An element behind the UIDs shows that they are whole.
-    if (done || [...dataset].some(({ tag }) => tag > SERIES_INSTANCE_UID))
-      return { uids: uidsOf(dataset), chunks: chunks() };
+    if (done || [...dataset].some(({ tag }) => tag > SERIES_INSTANCE_UID)) return { start: dataset, chunks: chunks() };
     enough = 2 * size;
   }
 }
@@ -57,7 +57,8 @@ export async function runGet(url: string, target: Uids, flags: GetFlags): Promis
     // After a broken connection, the instances that were saved come again.
     const earlier = new Set(handled);
     for await (const part of instanceParts(connection, target, { transferSyntax: flags.syntax })) {
-      const { uids, chunks } = await identify(part);
+      const { start, chunks } = await identify(part);
+      const uids = uidsOf(start);
       const folder = join(flags.out, fileNameOf(uids.study), fileNameOf(uids.series));
       const path = join(folder, `${fileNameOf(uids.instance)}.dcm`);
       if (earlier.has(path)) continue;
@@ -66,6 +67,8 @@ export async function runGet(url: string, target: Uids, flags: GetFlags): Promis
         // Of two instances with one UID, the second must not replace the first.
         await writeWholeFileBlocking(path, chunks, { overwrite: flags.overwrite && !handled.has(path) });
         await print(`${printable(path)}\n`);
+        const doubt = syntaxDoubt(start, flags.syntax);
+        if (doubt) note(`warning: ${printable(path)}: ${doubt}`);
         showProgress({ done: ++saved });
       } catch (error) {
         if (!(error instanceof DicomError) || error.code !== 'file-exists') throw error;

@@ -2,7 +2,8 @@
 import { printable } from '../../../base/printable.js';
 import type { Dataset } from '../../../dataset/dataset.js';
 import { Connection } from '../../../dicomweb/connection.js';
-import { type SearchLevel, type SearchQuery, search } from '../../../dicomweb/search.js';
+import type { SearchLevel, SearchQuery } from '../../../dicomweb/query.js';
+import { search } from '../../../dicomweb/search.js';
 import { jsonText } from '../../../node/jobs/json-text.js';
 import { type AttributeKey, entryOfTag, parseTag } from '../../../standard/dictionary.js';
 import { type HttpFlags, httpOptionsOf, refuse } from '../../shared/arguments.js';
