@@ -122,6 +122,10 @@ describe('names', () => {
     expect(await namesIn(zipOf(entries))).toEqual(['a']);
   });
 
+  test('of files in Shift JIS may end in the byte of a backslash', async () => {
+    expect(await namesIn(zipOf([{ name: latin1('\x95\x5c'), content: 'a' }, { name: 'folder\\' }]))).toEqual(['ò']);
+  });
+
   test('never lead out of a folder, nor name one file or folder twice', async () => {
     const segment = fc.constantFrom('a', 'a~2', '..', '.', '', '.. ', 'C:', 'NUL', 'x\0y');
     const name = fc
@@ -145,10 +149,15 @@ describe.each([
   ['as a Blob', (bytes, options?) => scanFiles(new Blob([bytes]), options)],
 ])('faults of a zip %s', (_, scanZip) => {
   const sound = { name: 'sound', content: sliceFile() };
+  const miscounted = zipOf([sound, sound]);
+  for (const place of [14, 12]) miscounted.writeUInt16LE(1, miscounted.length - place);
+  const nested = zipOf([{ name: 'inner.zip', content: zipOf([sound]), method: 0 }, sound]);
 
   test.each([
     ['encrypted', zipOf([{ ...sound, flags: 1 }]), 'unsupported', /encrypted; unpack it with its password/],
     ['cut off', zipOf([sound]).subarray(0, -30), 'truncated', /cut off/],
+    ['cut off behind a zip in it', nested.subarray(0, -200), 'truncated', /cut off/],
+    ['short in its count of files', miscounted, 'malformed', /more files/],
     ['made of files that share their data', zipOf([sound, { ...sound, offset: 0 }]), 'malformed', /overlaps/],
   ])('one that is %s is refused', async (_, bytes, code, message) => {
     await expect(scanZip(bytes)).rejects.toMatchObject({ code, message: expect.stringMatching(message) });
@@ -160,6 +169,7 @@ describe.each([
     ['fails its checksum', { crc32: 7 }, 'malformed', /checksum/],
     ['is stored and fails its checksum', { method: 0, crc32: 7 }, 'malformed', /checksum/],
     ['inflates to more than it says', { content: Buffer.alloc(5e6), size: 100 }, 'malformed', /size/],
+    ['says that it is empty', { size: 0 }, 'malformed', /empty/],
     ['says more than it can hold', { size: 4e8 }, 'malformed', /size/],
     ['inflates past the limit', { size: 2 ** 31 }, 'limit-exceeded', /raise maxInflatedSize/],
   ])('a file that %s is unreadable, and the others are read', async (_, fault, code, message) => {

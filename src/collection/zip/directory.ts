@@ -1,4 +1,5 @@
 // Lists a zip's files. zip.js reads the central directory, with Zip64 and the encodings of names.
+import { startsWith } from '../../base/bytes.js';
 import { DicomError, messageOf, toDicomError } from '../../base/dicom-error.js';
 import { phrase, quote } from '../../base/phrase.js';
 import type { ByteSource } from '../../read/sources/reader.js';
@@ -18,6 +19,8 @@ export interface ZipRecord {
 }
 
 export const LOCAL_HEADER_SIZE = 30;
+const CENTRAL_HEADER = [0x50, 0x4b, 1, 2];
+const CENTRAL_HEADER_SIZE = 46;
 /** Where macOS puts the Finder's attributes of the other files. */
 const FINDER_FOLDER = '__MACOSX/';
 const UNSAFE_CHARACTERS = /[\p{Cc}:*?"<>|]/gu;
@@ -80,19 +83,30 @@ async function readRecords(source: ByteSource): Promise<ZipRecord[]> {
       : source.read(offset, Math.min(length, source.size - offset));
   const reader = new library.ZipReader({ size: source.size, readUint8Array } as never);
   const records: ZipRecord[] = [];
+  let listed = 0;
   try {
     for await (const entry of reader.getEntriesGenerator({ filenameValidation: 'tolerant' })) {
       const { filename, offset, compressedSize: packedSize, uncompressedSize: size, compressionMethod: method } = entry;
-      if (entry.directory || entry.symlink || filename.endsWith('\\') || filename.startsWith(FINDER_FOLDER)) continue;
+      listed += CENTRAL_HEADER_SIZE + entry.rawFilename.length + entry.rawExtraField.length + entry.rawComment.length;
+      // The last byte of a name in Shift JIS may read as a backslash.
+      const isFolder = size === 0 && (entry.directory || filename.endsWith('\\'));
+      if (isFolder || entry.symlink || filename.startsWith(FINDER_FOLDER)) continue;
       const crc32 = entry.crc32 ?? 0;
       records.push({ name: safeName(filename), offset, packedSize, size, crc32, method, isEncrypted: entry.encrypted });
     }
+    // The library stops at the stated number of files, and only notes that there are more.
+    if (startsWith(await readUint8Array((reader.directoryOffset ?? 0) + listed, CENTRAL_HEADER.length), CENTRAL_HEADER))
+      throw new DicomError('malformed', 'The zip is damaged: it has more files than it says');
+    // In a zip that is cut off, it may find the directory of another zip that is stored inside.
+    const reasons = reader.warnings?.map(({ reason }) => reason) ?? [];
+    if (reasons.includes(library.WARNING_PREPENDED_DATA) && reasons.includes(library.WARNING_APPENDED_DATA))
+      throw cutOff();
     return records;
   } catch (error) {
     // The library's errors have no codes; it exports their messages for comparison.
     switch (messageOf(error)) {
       case library.ERR_EOCDR_NOT_FOUND:
-        throw new DicomError('truncated', 'The zip is cut off: it has no directory at its end');
+        throw cutOff();
       case library.ERR_SPLIT_ZIP_FILE:
         throw new DicomError('unsupported', 'The zip is split over several files', UNPACK_FIRST);
       case library.ERR_ENCRYPTED_CENTRAL_DIRECTORY:
@@ -102,6 +116,8 @@ async function readRecords(source: ByteSource): Promise<ZipRecord[]> {
     }
   }
 }
+
+const cutOff = (): DicomError => new DicomError('truncated', 'The zip is cut off: it has no directory at its end');
 
 export const encrypted = (what: string): DicomError =>
   new DicomError('unsupported', `${what} is encrypted`, { remedy: 'unpack it with its password first' });

@@ -64,6 +64,7 @@ export class ZipEntry implements ByteSource {
   async bytes(): Promise<Uint8Array> {
     const { packedSize, method, size, crc32 } = this.#record;
     const start = await this.#findData();
+    if (size === 0 && crc32 !== 0) throw damaged('it says that it is empty, but has a checksum');
     if (size === 0) return new Uint8Array(0);
     try {
       const packed = await this.#zip.source.read(start, packedSize);
