@@ -7,6 +7,7 @@ import { type SampleOptions, type Samples, type ScaledSamples, scaleSamples } fr
 
 /** The members of Cornerstone's description of a frame that matter here. Any others are sent back as they came. */
 interface ImageFrame {
+  readonly imageId?: string;
   readonly rows: number;
   readonly columns: number;
   readonly samplesPerPixel: number;
@@ -39,11 +40,19 @@ const PROVISIONAL_HTJ2K = '3.2.840.10008.1.2.4.96';
 /** How many times a frame that is still arriving is halved at most. */
 const MOST_HALVINGS = 5;
 
+/** Whole pixels under a subsampled label were decoded by the DICOMweb server, and Cornerstone shows them as RGB. */
+function photometricOf({ imageFrame, pixelData }: DecodeTask, isNative: boolean): string {
+  const { imageId, rows, columns, bitsAllocated, photometricInterpretation: stated } = imageFrame;
+  const isWhole = isNative && stated?.endsWith('_422') && 8 * pixelData.length >= 3 * rows * columns * bitsAllocated;
+  return isWhole && imageId?.startsWith('wadors:') ? 'RGB' : stated;
+}
+
 async function decode(task: DecodeTask): Promise<FrameWithWarnings> {
   const { imageFrame, pixelData } = task;
-  const { rows, columns, samplesPerPixel, photometricInterpretation: photometric, pixelRepresentation } = imageFrame;
+  const { rows, columns, samplesPerPixel, pixelRepresentation } = imageFrame;
   const transferSyntax = task.transferSyntax === PROVISIONAL_HTJ2K ? TransferSyntax.htj2k : task.transferSyntax;
   const { family } = syntaxOf(transferSyntax);
+  const photometric = photometricOf(task, family === 'native');
   // With the legacy metadata provider, the loader has already given each 1-bit pixel a byte.
   const isUnpacked = imageFrame.bitsAllocated === 1 && family === 'native' && pixelData.length === rows * columns;
   const bitsAllocated = isUnpacked ? 8 : imageFrame.bitsAllocated;

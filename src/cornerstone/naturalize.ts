@@ -15,6 +15,7 @@ import { encodedFrame, isNative } from '../pixels/stored-frame.js';
 import { parse } from '../read/parse.js';
 import { PIXEL_DATA, SPECIFIC_CHARACTER_SET, tagToHex } from '../standard/tag.js';
 import { syntaxOf } from '../standard/transfer-syntax.js';
+import { flipBytes } from '../wasm/swap.js';
 
 export type Naturalized = Record<string, unknown>;
 
@@ -93,12 +94,14 @@ function naturalizeItem(dataset: Dataset): Naturalized {
 async function frameBuffer(dataset: Dataset, index: number): Promise<ArrayBufferLike> {
   const image = imageOf(dataset);
   const { bitsAllocated, bitsStored, highBit = bitsStored - 1, planar } = image.format;
-  const isIrregular =
-    storedPixelFlip(image.element, bitsAllocated) === 0 ? highBit !== bitsStored - 1 : bitsAllocated === 8;
-  if (planar || claimsSubsampling(image.format) || !isNative(image) || !(bitsAllocated === 1 || isIrregular))
+  const flip = storedPixelFlip(image.element, bitsAllocated);
+  const isIrregular = bitsAllocated === 1 || highBit !== bitsStored - 1 || (flip !== 0 && bitsAllocated === 8);
+  if (!isIrregular || !isNative(image) || planar || claimsSubsampling(image.format))
     return (await encodedFrame(dataset, index)).buffer;
   const samples = bytesOf(decodeFrameSync(dataset, index, { raw: true }).data);
-  return (bitsAllocated === 1 ? packBits(samples) : samples).buffer;
+  if (bitsAllocated === 1) return packBits(samples).buffer;
+  // The Worker goes by the file's transfer syntax.
+  return (flip !== 0 && bitsAllocated > 8 ? flipBytes(samples, flip) : samples).buffer;
 }
 
 /** Each frame as a list of one buffer. In a damaged file, the frames ahead of the damage are kept. */

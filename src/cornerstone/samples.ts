@@ -147,7 +147,9 @@ export function scaleSamples(decoded: NumberFrame, options: SampleOptions): Scal
   const AskedType = asked.type ? typeNamed(asked.type) : undefined;
   // Unless it brings its own memory, a target is ignored for color, and for scaled values that fit another type.
   const isColor = !decoded.photometric.startsWith('MONOCHROME');
-  const isHeeded = AskedType && (asked.arrayBuffer || (scale ? AskedType === FittingType : !isColor));
+  // A range with whole ends may still hold fractions, which Cornerstone would lose even in a target of floats.
+  const fits = AskedType === FittingType || (AskedType === Float32Array && !scale?.every(Number.isInteger));
+  const isHeeded = AskedType && (asked.arrayBuffer || (scale ? fits : !isColor));
   const target = isHeeded ? asked : {};
   const { rows = decoded.rows, columns = decoded.columns } = target;
   const { data } = rows === decoded.rows && columns === decoded.columns ? decoded : resized(decoded, rows, columns);

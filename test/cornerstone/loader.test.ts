@@ -6,7 +6,7 @@ import { postProcessDecodedPixels } from '../../node_modules/@cornerstonejs/dico
 import { runDecodeTask } from '../../src/cornerstone/decode-task.js';
 import { naturalize } from '../../src/cornerstone/naturalize.js';
 import { encodedFrame, parse, write } from '../../src/index.js';
-import { BIG_ENDIAN, bytesOf, element, item, pixelData, sequence } from '../builders/file.mjs';
+import { BIG_ENDIAN, bytesOf, element, item, part10, pixelData, sequence } from '../builders/file.mjs';
 import { rleFile, rleFrame, sliceFile } from '../collection/support.js';
 import { corpusFile, hasCorpus } from '../support/outside.js';
 
@@ -64,6 +64,15 @@ describe('the parser', () => {
     expect([ours.ProcedureCodeSequence.length, ours.PatientName[0].Ideographic]).toEqual([1, '山田']);
   });
 
+  test("names each attribute of Cornerstone's modules as its own does", async () => {
+    const tags = new Set(Array.from(utilities.Tags.mapTagInfo.values(), ({ tag }) => Number.parseInt(tag, 16)));
+    const ordinary = [...tags].filter((tag) => tag > 0x00080005 && tag < 0x7fe00000).sort((a, b) => a - b);
+    const file = part10(ordinary.map((tag) => element(tag, 'LO', '1')));
+    const keys = Object.keys(await naturalize(file));
+    expect(keys).toContain('RadiopharmaceuticalInformationSequence');
+    expect(keys).toEqual(Object.keys(await utilities.naturalizePart10Buffer(file)));
+  });
+
   const REAL = ['CT_small', 'MR_small_RLE', 'rtdose', 'rtplan', 'liver_1frame'].map((name) => `pydicom/${name}.dcm`);
 
   test.skipIf(!hasCorpus(...REAL)).each(REAL)("agrees with Cornerstone's own on %s", async (name) => {
@@ -95,6 +104,13 @@ describe('the parser', () => {
       [[1, 2, 3, 4, 5, 4095]],
     ],
     ['big-endian words', {}, Uint16Array.of(1, 2, 3, 4, 5, 600), { encoding: BIG_ENDIAN }, [[1, 2, 3, 4, 5, 600]]],
+    [
+      'samples at the top of big-endian words',
+      { bitsStored: 12, highBit: 15 },
+      Uint16Array.of(16, 32, 48, 64, 80, 0xfff0),
+      { encoding: BIG_ENDIAN },
+      [[1, 2, 3, 4, 5, 4095]],
+    ],
     [
       'bytes in big-endian words',
       { bitsAllocated: 8 },
@@ -139,6 +155,18 @@ describe('the decoder', () => {
       expect(outcome(await runDecodeTask(task))).toEqual(outcome(theirs));
     });
     await fc.assert(property, { seed: 1, numRuns: 500 });
+  });
+
+  test('keeps fractions between whole ends in a target of floats', async () => {
+    const preScale = { enabled: true, scalingParameters: { rescaleSlope: 0.5, rescaleIntercept: 0 } };
+    const task = taskOf(Uint16Array.of(0, 1, 3, 4), {}, { preScale, targetBuffer: { type: 'Float32Array' } });
+    expect((await runDecodeTask(task)).pixelData).toEqual(Float32Array.of(0, 0.5, 1.5, 2));
+  });
+
+  test('takes a subsampled frame that a DICOMweb server has decoded for RGB, as Cornerstone does', async () => {
+    const color = { columns: 2, samplesPerPixel: 3, photometricInterpretation: 'YBR_FULL_422', imageId: 'wadors:1' };
+    const frames = [12, 8].map((length) => runDecodeTask(taskOf(new Uint8Array(length), color)));
+    expect((await Promise.all(frames)).map((frame) => frame.photometricInterpretation)).toEqual(['RGB', 'YBR_FULL']);
   });
 
   test('orders the range under a negative slope', async () => {
