@@ -15,7 +15,13 @@ import { imageOf } from '../pixels/image.js';
 import { readFrameNow } from '../pixels/stored-frame.js';
 import { type AttributeKey, entryOfTag, type Keyword, tagOfKey } from '../standard/dictionary.js';
 import { isGroupLength, PIXEL_DATA, tagToHex } from '../standard/tag.js';
-import { isEncapsulatedSyntax, isVideoSyntax } from '../standard/transfer-syntax.js';
+import {
+  GE_BIG_ENDIAN_PIXELS,
+  isEncapsulatedSyntax,
+  isVideoSyntax,
+  syntaxOf,
+  TransferSyntax,
+} from '../standard/transfer-syntax.js';
 import { type VR, VR_RULES } from '../standard/vr.js';
 import { basicTable, offsetsOf } from '../write/encoding/fragments.js';
 import { joinNameGroups } from './from-json.js';
@@ -47,7 +53,7 @@ export interface PlainObject extends PlainAttributes {
 
 /** The options of `toPlainObject`. */
 export interface PlainObjectOptions {
-  /** `'omit'` makes binary values null, pixels included. By default they are typed arrays over the file's bytes. */
+  /** `'omit'` makes binary values null, pixels included. By default they are copied. */
   bulkData?: 'inline' | 'omit';
 }
 
@@ -58,11 +64,14 @@ function framesOf(dataset: Dataset, { fragments = [], owner }: DataElement): Uin
   return Array.from({ length: image.frames }, (_, index) => readFrameNow(image, index, {}).bytes);
 }
 
+/** A clone of a view would take the whole file along, with whatever was deleted from the dataset. */
+const detached = (value: unknown): unknown => (ArrayBuffer.isView(value) ? (value as Uint8Array).slice() : value);
+
 function plainValueOf(dataset: Dataset, element: DataElement, omitsBinary: boolean): unknown {
   if (element.items) return element.items.map((item) => plainObjectOf(item, omitsBinary));
   if (element.rule.kind !== 'binary' || isCutOffMark(element)) return element.value;
   if (omitsBinary || element.bulkDataUri !== undefined) return undefined;
-  if (element.fragments) return framesOf(dataset, element);
+  if (element.fragments) return framesOf(dataset, element).map(detached);
   if (element.length === 0) return undefined;
   // Pixels are in little-endian order by their depth, which `value` does not know.
   if (element.tag === PIXEL_DATA || (isPixelElement(dataset, element) && !element.keyword))
@@ -78,7 +87,7 @@ function plainObjectOf(dataset: Dataset, omitsBinary: boolean): PlainObject {
     const entry = entryOfTag(tag);
     // The keyword of a repeating group names only its first member.
     const key = entry?.tag === tag ? entry.keyword : tagToHex(tag);
-    object[key] = plainValueOf(dataset, element, omitsBinary) ?? null;
+    object[key] = detached(plainValueOf(dataset, element, omitsBinary)) ?? null;
     // The value of a known attribute has the form of the dictionary's VR, whatever the file stored.
     const needsVr = entry === undefined || (entry.vr !== vr && (entry.vr.includes(vr) || vr === 'UN'));
     if (needsVr) object._vrMap = Object.assign(object._vrMap ?? {}, { [key]: vr });
@@ -89,8 +98,8 @@ function plainObjectOf(dataset: Dataset, omitsBinary: boolean): PlainObject {
 }
 
 /**
- * The dataset as an ordinary object by keyword, with items as objects. It holds only the present values, but its
- * binary values are views, so a `structuredClone` of it copies the whole buffer that they lie in.
+ * The dataset as an ordinary object by keyword, with items as objects. It holds only the present values, and
+ * shares no memory with the file.
  *
  * @example
  * ```ts
@@ -108,7 +117,9 @@ export function toPlainObject(dataset: Dataset, options: PlainObjectOptions = {}
   if (dataset.parent || dataset === dataset.meta) return object;
   const pixels = dataset.element(PIXEL_DATA);
   const { transferSyntax } = pixels?.fragments ? pixels.owner : dataset;
-  object._meta = { ...plainObjectOf(dataset.meta, false), TransferSyntaxUID: transferSyntax };
+  const wasSwapped = syntaxOf(transferSyntax).bigEndian || transferSyntax === GE_BIG_ENDIAN_PIXELS;
+  const TransferSyntaxUID = wasSwapped ? TransferSyntax.explicit : transferSyntax;
+  object._meta = { ...plainObjectOf(dataset.meta, false), TransferSyntaxUID };
   return object;
 }
 

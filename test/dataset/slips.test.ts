@@ -2,7 +2,7 @@ import { inspect } from 'node:util';
 import { serialize } from 'node:v8';
 import { describe, expect, test } from 'vitest';
 import * as dicomet from '../../src/index.js';
-import { element, encapsulated, imageFile, item, part10, sequence } from '../builders/file.mjs';
+import { element, encapsulated, encode, imageFile, item, part10, sequence } from '../builders/file.mjs';
 import { RLE_FILE, VALID_FILE } from '../formats/support.js';
 import { cine, countingSource } from '../read/sources.js';
 import { errorOf, rejectionOf } from '../support/expect.js';
@@ -41,6 +41,19 @@ describe('what was removed', () => {
     expect(serialize(structuredClone(view)).includes(SECRET)).toBe(false);
     expect(serialize(structuredClone(view)).length).toBeLessThan(8000);
     expect(JSON.stringify(view)).not.toMatch(/Quilla|"0":/);
+  });
+
+  test.each(['inline', 'omit'])('is in no copy of its plain object, with binary values %s', (bulkData) => {
+    const copy = structuredClone(dicomet.toPlainObject(dataset, { bulkData }));
+    const views = [copy._meta.FileMetaInformationVersion, ...(copy.PixelData ?? [])];
+    expect(views.map(({ buffer }) => buffer.byteLength)).toEqual(bulkData === 'omit' ? [2] : [2, 2]);
+  });
+
+  test('does not come back from behind the pixel data at which `open` paused', async () => {
+    const file = Buffer.concat([cine('table', 4), encode([element(0x7fe10010, 'LO', SECRET)])]);
+    const paused = await open({ ...countingSource(file), remote: true });
+    expect(paused.delete(0x7fe10010)).toBe(false);
+    expect(Buffer.from(await write(paused)).includes(SECRET)).toBe(false);
   });
 
   test('is not printed', () => {

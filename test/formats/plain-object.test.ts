@@ -43,7 +43,7 @@ test('compressed pixels are frames, and come back', async () => {
 
 test('big-endian pixels become little endian', async () => {
   const object = toPlainObject(parse(imageFile({ rows: 1, columns: 2 }, Uint16Array.of(0x102, 0x304), BIG_ENDIAN)));
-  expect(Array.from(object.PixelData)).toEqual([2, 1, 4, 3]);
+  expect([Array.from(object.PixelData), object._meta.TransferSyntaxUID]).toEqual([[2, 1, 4, 3], '1.2.840.10008.1.2.1']);
   expect(await samplesOf(fromPlainObject(object))).toEqual([0x102, 0x304]);
 });
 
@@ -64,6 +64,8 @@ test("dcmjs's naturalized datasets are read", async () => {
   expect(await samplesOf(fromPlainObject(naturalized(RLE_FILE)), 1)).toEqual([5, 6, 7, 8]);
   const native = imageFile({ rows: 1, columns: 2 }, Uint16Array.of(300, 400));
   expect(await samplesOf(fromPlainObject(naturalized(native)))).toEqual([300, 400]);
+  const swapped = imageFile({ rows: 1, columns: 2 }, Uint16Array.of(300, 400), BIG_ENDIAN);
+  expect(await samplesOf(fromPlainObject(naturalized(swapped)))).toEqual([300, 400]);
   const single = fromPlainObject({ ContentSequence: { TextValue: 'x' } });
   expect(single.get('ContentSequence')[0].get('TextValue')).toBe('x');
 });
