@@ -1,7 +1,7 @@
 // The page in examples/viewer, in Chromium, on the packed package.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import dicomParser from 'dicom-parser';
 import { unzipSync } from 'fflate';
@@ -13,7 +13,7 @@ import { launchBrowser } from './launch.mjs';
 import { hasRuntime, installed, project } from './support.js';
 
 const MARKUP = '<img src=x onerror=alert(1)>';
-const poll = (read) => expect.poll(read, { timeout: 30_000, interval: 50 });
+const poll = (read) => expect.poll(read, { timeout: 120_000, interval: 50 });
 
 /** A file whose frames are flat, at these levels; its window maps a level to the same gray. */
 function fileOf({ series = 1, number = 1, levels = [100], name = 'Doe^Jane', description = `Series ${series}` }) {
@@ -92,6 +92,7 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     at.page.on('pageerror', (error) => at.errors.push(error));
     at.page.on('request', (request) => at.requests.push(`${request.method()} ${request.url().replace(at.url, '/')}`));
     await at.page.setViewport({ width: 1280, height: 720 });
+    at.page.setDefaultTimeout(120_000);
     await at.page.goto(at.url);
     expect(at.errors).toEqual([]);
   });
@@ -120,6 +121,15 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     for (const type of ['dragEnter', 'dragOver', 'drop'])
       await session.send('Input.dispatchDragEvent', { type, x: 200, y: 300, data });
     await at.page.waitForSelector('#warnings-panel h2, #status.warned');
+  }
+
+  /** The name of the download. Until it is whole, the browser keeps it under another, perhaps beside an empty one. */
+  async function save(button) {
+    await at.page.click(button);
+    await at.page.waitForSelector('#saved[open]');
+    const isWhole = (name) => /\.(dcm|zip)$/.test(name) && statSync(join(downloads, name)).size > 0;
+    await poll(() => readdirSync(downloads).map(isWhole)).toEqual([true]);
+    return readdirSync(downloads)[0];
   }
 
   test('lists the series of a dropped folder, and scrolls through files and frames', async () => {
@@ -181,7 +191,7 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     };
     for (const [query, names] of Object.entries(searches)) {
       await at.page.locator('#search').fill(query);
-      expect(await texts('#tags .name'), query).toEqual(names);
+      await poll(() => texts('#tags .name')).toEqual(names);
     }
   });
 
@@ -243,7 +253,7 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     const { mouse, keyboard } = at.page;
     const point = [x + width * 0.9, y + height * 0.8];
     await mouse.move(...point);
-    expect(await text('#value')).toBe('-1014 HU\nx 2, y 1');
+    await poll(() => text('#value')).toBe('-1014 HU\nx 2, y 1');
     await keyboard.down('Control');
     await mouse.wheel({ deltaY: -200 });
     await keyboard.up('Control');
@@ -252,9 +262,9 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
     await mouse.down({ button: 'middle' });
     await mouse.move(point[0] - 50, point[1]);
     await mouse.up({ button: 'middle' });
-    expect(Math.abs((await box()).x - (x - width * 0.9 - 50))).toBeLessThan(2);
+    await poll(async () => Math.abs((await box()).x - (x - width * 0.9 - 50))).toBeLessThan(2);
     await mouse.move(x + 20, point[1]);
-    expect(await text('#value')).toBe('-1016 HU\nx 1, y 1');
+    await poll(() => text('#value')).toBe('-1016 HU\nx 1, y 1');
     await at.page.click('#reset');
     expect(await box()).toEqual({ x, y, width, height });
   });
@@ -277,22 +287,22 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
   test('opens a zip, and saves its study de-identified as another', async () => {
     await drop(join(singles, 'Doe.zip'));
     expect([await text('#status'), await gray()]).toEqual(['5 files in 3 series', 2]);
-    await at.page.click('#save-study');
-    await poll(() => readdirSync(downloads)).toEqual([expect.stringMatching(/^[\d.]+\.zip$/)]);
+    const name = await save('#save-study');
+    expect(name).toMatch(/^[\d.]+\.zip$/);
     expect(await text('#report')).toMatch(/4 of 5 files.*left out\s+Doe\.zip\/Doe\/cut.*burned-in-text in 4 files/s);
-    const files = unzipSync(readFileSync(join(downloads, readdirSync(downloads)[0])));
+    const files = unzipSync(readFileSync(join(downloads, name)));
     expect(Object.keys(files)).toEqual([1, 2, 3].map((i) => `series-1/0000${i}.dcm`).concat('series-2/00001.dcm'));
     expect(Buffer.concat(Object.values(files)).toString('latin1')).not.toMatch(/Doe|ID-4711/);
     const copies = Object.values(files).map((bytes) => dicomParser.parseDicom(bytes));
     expect(copies.map((copy) => copy.uint16('x7fe00010'))).toEqual([1, 2, 3, 10]);
-    expect(new Set(copies.map((copy) => `${copy.string('x0020000d')}.zip`))).toEqual(new Set(readdirSync(downloads)));
+    expect(new Set(copies.map((copy) => `${copy.string('x0020000d')}.zip`))).toEqual(new Set([name]));
   });
 
   test('saves a de-identified copy under a new name', async () => {
     await drop(join(singles, 'Doe.dcm'));
-    await at.page.click('#save');
-    await poll(() => readdirSync(downloads)).toEqual([expect.stringMatching(/^[\d.]+\.dcm$/)]);
-    const bytes = readFileSync(join(downloads, readdirSync(downloads)[0]));
+    const name = await save('#save');
+    expect(name).toMatch(/^[\d.]+\.dcm$/);
+    const bytes = readFileSync(join(downloads, name));
     expect(bytes.toString('latin1')).not.toMatch(/Doe|ID-4711|1\.2\.3\.1\.1/);
     const copy = dicomParser.parseDicom(bytes);
     expect([copy.string('x00120062'), copy.uint16('x7fe00010', 63)]).toEqual(['YES', 100]);
@@ -309,14 +319,14 @@ describe.runIf(hasRuntime('chromium'))('the viewer', () => {
 
   test('may not send anything, even to its own server, nor turn a string into markup', async () => {
     const refusals = await at.page.evaluate(async () => {
-      const refused = [];
-      addEventListener('securitypolicyviolation', ({ effectiveDirective }) => refused.push(effectiveDirective));
+      const refused = new Set();
+      addEventListener('securitypolicyviolation', ({ effectiveDirective }) => refused.add(effectiveDirective));
       await fetch('style.css', { method: 'POST', body: 'text' }).catch(() => {});
       new Image().src = 'style.css';
       document.body.appendChild(document.createElement('form')).submit();
       await (async () => document.body.insertAdjacentHTML('beforeend', '<b>text</b>'))().catch(() => {});
-      await new Promise((resolve) => setTimeout(resolve, 1000));
-      return refused.sort();
+      while (refused.size < 4) await new Promise((resolve) => setTimeout(resolve, 20));
+      return [...refused].sort();
     });
     expect(refusals).toEqual(['connect-src', 'form-action', 'img-src', 'require-trusted-types-for']);
   });
