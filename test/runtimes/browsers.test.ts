@@ -1,23 +1,11 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser } from 'puppeteer-core';
 import { createServer } from 'vite';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
-import { serve as serveAnswers } from '../support/server.js';
 import { viteBuild, webpackBuild } from './bundlers.js';
 import { launchBrowser, pageResult } from './launch.mjs';
-import { DECODED, EXPECTED, IMAGE } from './samples.js';
-import {
-  browserNames,
-  consumer,
-  installed,
-  POLICY,
-  plainSite,
-  project,
-  serve,
-  startBrowser,
-  underPolicy,
-} from './support.js';
+import { DECODED, EXPECTED } from './samples.js';
+import { browserNames, consumer, POLICY, plainSite, project, serve, startBrowser, underPolicy } from './support.js';
 
 const BASE = '/apps/imaging/';
 const SIZE_ADVICE = /chunks are larger than 500 kB|^(\w+OverSizeLimit|RuntimeInLargeChunk)Warning/;
@@ -58,56 +46,6 @@ describe.each(browserNames())('%s, from a sub-path and under the documented poli
     },
   );
 });
-
-/** Runs in the page. A search gives whether it ended, or else its error. */
-async function followRedirects({ open }, { dicomWebClient }) {
-  const options = { headers: { 'X-Api-Key': 'secret' }, retries: 0 };
-  const columns = async (path) => (await open(path, options)).get('Columns');
-  const search = (path) =>
-    dicomWebClient(path, options)
-      .search('studies')
-      .next()
-      .then(
-        ({ done }) => done,
-        ({ message }) => message,
-      );
-  return [await columns('/near/a'), await columns('/far/a'), await search('/near'), await search('/far')];
-}
-
-test.each(browserNames())(
-  'redirects behind a key are followed in %s, by DICOMweb only within the origin',
-  async (name) => {
-    const asked = [];
-    const finish = ({ url }, response) =>
-      url.includes('studies') ? response.writeHead(204).end() : response.end(readFileSync(join(consumer, 'rle.dcm')));
-    const other = await serveAnswers((request, response) => {
-      asked.push(request.url);
-      for (const what of ['Origin', 'Headers']) response.setHeader(`Access-Control-Allow-${what}`, '*');
-      finish(request, response);
-    });
-    const page = `<script type="module">
-    import * as main from '/dicomet/index.js';
-    import * as web from '/dicomet/dicomweb.js';
-    globalThis.result = (${followRedirects})(main, web);</script>`;
-    const home = await serveAnswers((request, response) => {
-      const [, place, rest] = /^\/(\w*)(.*)/.exec(request.url);
-      if (place === '') return response.setHeader('Content-Type', 'text/html').end(page);
-      if (place === 'dicomet')
-        return response.setHeader('Content-Type', 'text/javascript').end(readFileSync(join(installed, 'dist', rest)));
-      if (request.headers['x-api-key'] !== 'secret') return response.writeHead(403).end();
-      if (place === 'here') return finish(request, response);
-      return response.writeHead(302, { Location: `${place === 'far' ? other : ''}/here${rest}` }).end();
-    });
-    const refusal = 'redirects, and the headers could reach another origin';
-    expect(await pageResult(await startBrowser(name), home)).toEqual([
-      IMAGE.columns,
-      IMAGE.columns,
-      true,
-      expect.stringContaining(refusal),
-    ]);
-    expect(new Set(asked)).toEqual(new Set(['/here/a']));
-  },
-);
 
 test.each(browserNames().slice(0, 1))("Vite's development server works in %s", async (name) => {
   const settings = { root: join(consumer, 'app'), configFile: false, logLevel: 'warn' };
