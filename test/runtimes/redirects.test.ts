@@ -3,7 +3,6 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { serve } from '../support/server.js';
-import { pageResult } from './launch.mjs';
 import { IMAGE } from './samples.js';
 import { browserNames, consumer, installed, startBrowser } from './support.js';
 
@@ -46,8 +45,11 @@ test.each(browserNames())(
       if (place === 'here') return finish(request, response);
       return response.writeHead(302, { Location: `${place === 'far' ? other : ''}/here${rest}` }).end();
     });
+    // Firefox reports a refused redirect as an error of the page, which `pageResult` would not allow.
+    const tab = await (await startBrowser(name)).newPage();
+    await tab.goto(home, { timeout: 120_000 });
     const refusal = 'redirects, and the headers could reach another origin';
-    expect(await pageResult(await startBrowser(name), home)).toEqual([
+    expect(await tab.evaluate(() => globalThis.result)).toEqual([
       IMAGE.columns,
       IMAGE.columns,
       true,
