@@ -9,7 +9,7 @@ import { DIRECTORY_RECORD_SEQUENCE } from '../standard/tag.js';
 import { AttributeCleaner } from './attributes/cleaner.js';
 import { Disguise } from './attributes/disguise.js';
 import { Findings } from './attributes/findings.js';
-import { addAttributes, dropOrphanedShutter, hasUncheckedContent, treatAges } from './attributes/finish.js';
+import { addAttributes, dropOrphanedShutter, treatAges } from './attributes/finish.js';
 import { csaTagsOf } from './attributes/private.js';
 import { MethodRecord } from './attributes/record.js';
 import { Redactor } from './attributes/redact.js';
@@ -43,6 +43,8 @@ export interface Cleaned {
 interface FileOptions extends TaskOptions {
   /** The path that the output will have, unless it is made from the key. */
   keptPath?: string;
+  /** Default true. */
+  listChanges?: boolean;
 }
 
 /** What applies to the files that match the same entries of `when`. */
@@ -87,7 +89,7 @@ export class Run {
   /** The names of the entries of `when` that match, if one of them leaves this file out. */
   exclusionOf(input: Dataset): string[] | undefined {
     const chosen = this.choose(input);
-    return chosen.some((index) => this.rules.when?.[index].exclude) ? chosen.map(nameOfCondition) : undefined;
+    return this.excludes(chosen) ? chosen.map(nameOfCondition) : undefined;
   }
 
   async apply(input: Dataset, options: FileOptions): Promise<Cleaned> {
@@ -97,12 +99,12 @@ export class Run {
       throw new DicomError('unsupported', 'A DICOMDIR is not de-identified', {
         remedy: 'make a new one from the new files',
       });
-    if (this.exclusionOf(input)) throw new DicomError('excluded', 'A rule leaves this file out');
-    this.patients.requireListed(input);
     const chosen = this.choose(input);
+    if (this.excludes(chosen)) throw new DicomError('excluded', 'A rule leaves this file out');
+    this.patients.requireListed(input);
     const { policy, record } = this.planOf(chosen);
     if (input.tape.backing && policy.keepsPrivate) await load(input, { tags: csaTagsOf(input), signal });
-    const findings = new Findings();
+    const findings = new Findings(options.listChanges ?? true);
     const dataset = await this.cleanAttributes(input, policy, findings, options);
     const isBlanked = await cleanPixels(input, dataset, policy, findings, options);
     record.addTo(dataset, input, isBlanked);
@@ -133,7 +135,6 @@ export class Run {
       const binaryValues = redactor.redactText();
       if (binaryValues.length > 0) await redactor.redactBinary(binaryValues, signal);
       if (keptPath && search.inText(keptPath, 'text').text !== keptPath) findings.flags.add('identifier-in-path');
-      if (hasUncheckedContent(output, policy)) findings.flags.add('unchecked-content');
       dropOrphanedShutter(input, output, findings);
     }
     if (policy.appliesProfile || policy.rules.poolAges) treatAges(input, policy, findings);
@@ -143,6 +144,10 @@ export class Run {
 
   private choose(input: Dataset): number[] {
     return this.conditions.flatMap((matches, index) => (matches(input) ? [index] : []));
+  }
+
+  private excludes(chosen: readonly number[]): boolean {
+    return chosen.some((index) => this.rules.when?.[index].exclude);
   }
 
   private planOf(chosen: readonly number[]): Plan {

@@ -6,7 +6,13 @@ import type { DataElement } from '../../dataset/element.js';
 import { elementFromBytes } from '../../dataset/values/assign.js';
 import { pixelElementOf } from '../../pixels/image.js';
 import { describeTag } from '../../standard/dictionary.js';
-import { creatorTagOf, isPrivateCreator, isPrivateTag, OVERLAY_DATA } from '../../standard/tag.js';
+import {
+  creatorTagOf,
+  ENCAPSULATED_DOCUMENT,
+  isPrivateCreator,
+  isPrivateTag,
+  OVERLAY_DATA,
+} from '../../standard/tag.js';
 import type { FlagCode } from '../flags.js';
 import type { CleanOption } from '../profile/row.js';
 import type { Treatment } from '../profile/treatment.js';
@@ -79,10 +85,10 @@ export class AttributeCleaner {
   }
 
   private treatAny(element: DataElement, place: Place): DataElement | undefined {
-    const { changes, originals } = this.findings;
-    const before = changes.length;
+    const { findings } = this;
+    const before = findings.changeCount;
     const result = isPrivateTag(element.tag) ? this.treatPrivate(element, place) : this.treatStandard(element, place);
-    if (place.path.length === 0 && changes.length > before) originals.push(element);
+    if (place.path.length === 0 && findings.changeCount > before) findings.originals.push(element);
     return result;
   }
 
@@ -183,6 +189,8 @@ export class AttributeCleaner {
     if (isSearched) this.findings.kept.push({ element: kept, place, isTyped, isRetained });
     if (this.paints && (isPrivateTag(tag) ? mayBeImage(kept) : isPixelTag(tag) && place.path.length > 0))
       this.findings.flags.add('unblanked-copy');
+    if (appliesProfile && (entry?.tag === OVERLAY_DATA || tag === ENCAPSULATED_DOCUMENT))
+      this.findings.flags.add('unchecked-content');
     if (mayBeAge(kept)) this.findings.ages.push({ element: kept, place, isTyped, isRetained });
     return kept === element ? element : this.findings.note(place, tag, 'cleaned', kept);
   }
@@ -215,7 +223,7 @@ export class AttributeCleaner {
     if (action === 'retain') return this.fill(place, { ...place, isRetained: true });
     if (action === 'dummy' || this.chooser.countsContentItems) return this.fill(place, { ...place, isDummy: true });
     this.gatherFrom([place.source]);
-    this.findings.changes.push({ path: place.path, action: 'removed' });
+    this.findings.noteAt(place.path, 'removed');
     return undefined;
   }
 }

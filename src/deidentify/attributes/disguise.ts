@@ -3,7 +3,7 @@
 import type { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
 import { splitText } from '../../dataset/text/read-text.js';
-import { elementFromBytes, encodeText } from '../../dataset/values/assign.js';
+import { elementFromBytes } from '../../dataset/values/assign.js';
 import { PATIENT_ID, PATIENT_NAME } from '../../standard/tag.js';
 import { type Patients, patientOf } from '../patients.js';
 import type { Action } from '../profile/treatment.js';
@@ -44,20 +44,16 @@ export class Disguise {
 
   /** A value that was empty stays so: the IOD did not need one, and a dummy would pass for a fact. */
   replace(element: DataElement, action: Action, place: Place): DataElement | undefined {
-    const { tag, vr, rule } = element;
+    const { tag, vr, rule, text: original } = element;
     const { target } = place;
-    const count =
-      rule.kind === 'decimal' ? element.text.split('\\').length * Math.sign(element.text.length) : element.vm;
-    if (count === 0) return elementFromBytes(target, tag, vr);
-    if (action === 'dummy' && vr !== 'UI')
+    const isText = rule.kind === 'text' || rule.kind === 'decimal';
+    if (isText ? original === '' : element.vm === 0) return elementFromBytes(target, tag, vr);
+    if (action === 'dummy' && vr !== 'UI') {
+      const count = isText ? splitText(element, original).length : element.vm;
       return this.findings.note(place, tag, 'replaced', dummyOf(target, element, count));
-    const original = element.text;
+    }
     const text = this.pseudonymsOf(element, original, place.source);
-    // A site's own subject ID need not be ASCII.
-    const replaced =
-      tag === PATIENT_NAME || tag === PATIENT_ID
-        ? elementFromBytes(target, tag, vr, encodeText(vr, text))
-        : textElement(target, tag, vr, text);
+    const replaced = textElement(target, tag, vr, text);
     return text === original ? replaced : this.findings.note(place, tag, 'replaced', replaced);
   }
 
@@ -68,6 +64,6 @@ export class Disguise {
     if (DESIGNATORS.includes(tag)) return `99${secret.pseudonym(text).slice(0, 8)}`;
     const listed = tag === PATIENT_ID ? patients.subjectOf(text) : undefined;
     const replace = (value: string): string => value && (vr === 'UI' ? secret.uid(value) : secret.pseudonym(value));
-    return listed ?? splitText(element, text).map(replace).join('\\');
+    return listed ?? (text.includes('\\') ? splitText(element, text).map(replace).join('\\') : replace(text));
   }
 }

@@ -32,6 +32,7 @@ export interface KeptValue {
 
 export class Findings {
   readonly changes: DeidentifyChange[] = [];
+  changeCount = 0;
   /** The top-level elements in which anything changed. */
   readonly originals: DataElement[] = [];
   readonly flags = new Set<FlagCode>();
@@ -42,15 +43,25 @@ export class Findings {
   /** The kept values that may be ages, also where a rule keeps them. */
   readonly ages: KeptValue[] = [];
 
+  /** Without `listsChanges` they are only counted, which spares a run some hundred objects a file. */
+  constructor(private readonly listsChanges: boolean) {}
+
   /** Records a change, and passes on the element that takes the place of the old one. */
   note<Result>(place: Place, tag: number, action: ChangeAction, result?: Result): Result | undefined {
-    this.changes.push({ path: place.path.length === 0 ? [tag] : [...place.path, tag], action });
+    this.changeCount++;
+    if (this.listsChanges) this.changes.push({ path: [...place.path, tag], action });
     return result;
+  }
+
+  /** Records a change of an item or of the pixels. */
+  noteAt(path: readonly number[], action: ChangeAction): void {
+    this.changeCount++;
+    if (this.listsChanges) this.changes.push({ path, action });
   }
 
   /** Records a change that is made after the pass over the input. */
   noteLater(input: Dataset, path: readonly number[], action: ChangeAction): void {
-    this.changes.push({ path, action });
+    this.noteAt(path, action);
     const original = input.element(path[0]);
     if (original) this.originals.push(original);
   }

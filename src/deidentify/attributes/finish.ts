@@ -3,7 +3,7 @@
 import type { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
 import { privateBlock } from '../../dataset/private-block.js';
-import { ENCAPSULATED_DOCUMENT, makeTag, OVERLAY_DATA } from '../../standard/tag.js';
+import { makeTag, OVERLAY_DATA } from '../../standard/tag.js';
 import { textAt } from '../file.js';
 import { conceptOf } from '../profile/content.js';
 import { vrOfAddition } from '../rules/operations.js';
@@ -19,7 +19,6 @@ const NUMERIC_VALUE = 0x0040a30a;
 /** Other forms of a numeric value, which would still give the age. */
 const EXACT_VALUES = [0x0040a161, 0x0040a162, 0x0040a163];
 const BITMAP_SHUTTER = ['ShutterShape', 'ShutterOverlayGroup', 'ShutterPresentationValue'] as const;
-const OVERLAY_GROUPS = 16;
 
 /** The value that stands for every high age, if the element holds one. */
 function pooledValueOf(element: DataElement, holder: Dataset): string | undefined {
@@ -66,13 +65,6 @@ export function dropOrphanedShutter(input: Dataset, output: Dataset, findings: F
     const tag = output.element(keyword)?.tag;
     if (tag !== undefined && output.delete(tag)) findings.noteLater(input, [tag], 'removed');
   }
-}
-
-/** Whether the output has something that may show a name, and that no search can read. */
-export function hasUncheckedContent(output: Dataset, policy: Policy): boolean {
-  if (policy.keeps(ENCAPSULATED_DOCUMENT) && output.has(ENCAPSULATED_DOCUMENT)) return true;
-  for (let index = 0; index < OVERLAY_GROUPS; index++) if (output.has(OVERLAY_DATA + index * 0x20000)) return true;
-  return false;
 }
 
 export function addAttributes(input: Dataset, output: Dataset, policy: Policy, findings: Findings): void {

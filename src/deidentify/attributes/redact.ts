@@ -4,7 +4,6 @@ import { throwIfAborted } from '../../base/task.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import type { DataElement } from '../../dataset/element.js';
 import { decodeAs } from '../../dataset/text/decode-text.js';
-import { elementFromBytes, encodeText } from '../../dataset/values/assign.js';
 import { textProblem } from '../../dataset/values/check-value.js';
 import { entryOfTag } from '../../standard/dictionary.js';
 import { isPrivateCreator, isPrivateTag } from '../../standard/tag.js';
@@ -120,7 +119,7 @@ export class Redactor {
     if (result.isDoubtful) this.findings.flags.add('possible-identifier');
     if (!isAscii(result.text) && this.isMisread(element, text, result.text))
       this.put(kept, dummyOf(target, element, 1));
-    else if (result.text !== text) this.put(kept, elementFromBytes(target, tag, vr, encodeText(vr, result.text)));
+    else if (result.text !== text) this.put(kept, textElement(target, tag, vr, result.text));
   }
 
   /** Whether the bytes spell a name in UTF-8 or Latin-1 although the file declares another character set. */

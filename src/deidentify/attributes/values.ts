@@ -30,13 +30,9 @@ const LONGEST_UID = 64;
 const LOOSE_VRS = ['UN', 'LO', 'SH', 'ST', 'LT', 'UT', 'UC', 'CS', 'DS', 'IS'];
 const ITEM_TAG_BYTES = [0xfe, 0xff, 0x00, 0xe0];
 
-/** An element from ASCII text that is known to be valid. A loop is several times faster than a TextEncoder here. */
-export function textElement(owner: Dataset, tag: number, vr: VR, text: string): DataElement {
-  const bytes = new Uint8Array(text.length + (text.length % 2));
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  if (text.length % 2 && vr !== 'UI') bytes[text.length] = SPACE;
-  return elementFromBytes(owner, tag, vr, bytes);
-}
+/** An element from text that is known to be valid. */
+export const textElement = (owner: Dataset, tag: number, vr: VR, text: string): DataElement =>
+  elementFromBytes(owner, tag, vr, encodeText(vr, text));
 
 /** A value that is valid for the VR and tells nothing. Numbers keep their count, which other attributes may state. */
 export function dummyOf(owner: Dataset, { tag, vr, rule }: DataElement, count: number): DataElement {

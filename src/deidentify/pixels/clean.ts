@@ -97,7 +97,6 @@ export async function cleanPixels(
   findings: Findings,
   task: TaskOptions,
 ): Promise<boolean> {
-  const { changes, flags } = findings;
   if (policy.trustsPixels && policy.blank.length === 0) return false;
   const element = pixelElementOf(input);
   if (element === undefined ? frameCount(input) > 0 && input.fileKind === 'papyrus' : !PIXEL_TAGS.includes(element.tag))
@@ -110,12 +109,12 @@ export async function cleanPixels(
   const rectangles = image ? rectanglesIn(image, policy, findings) : [];
   if (policy.trustsPixels && image && rectangles.length === 0) return false;
   for (const tag of [...FRAGMENT_DESCRIPTIONS, ...PIXEL_TAGS])
-    if (tag !== element.tag && output.edits?.delete(tag)) changes.push({ path: [tag], action: 'removed' });
+    if (tag !== element.tag && output.edits?.delete(tag)) findings.noteAt([tag], 'removed');
   if (image === undefined) return false;
   await checkFrameCount(image, task.signal);
   const isBlanked = rectangles.length > 0;
   if (isBlanked) await redraw(image, rectangles, output, task);
-  if (isBlanked || (await (isNative(image) ? cleanNative : cleanCompressed)(image, output, task, flags)))
-    changes.push({ path: [element.tag], action: isBlanked ? 'blanked' : 'cleaned' });
+  if (isBlanked || (await (isNative(image) ? cleanNative : cleanCompressed)(image, output, task, findings.flags)))
+    findings.noteAt([element.tag], isBlanked ? 'blanked' : 'cleaned');
   return isBlanked;
 }

@@ -108,10 +108,11 @@ export const deidentifyJob: Job<JobSettings, JobResult> = {
       const name = extension === undefined ? file.name : newName(input, file.name, run, extension);
       const matched = run.exclusionOf(input);
       if (matched) return { kind: 'skipped', reason: 'excluded', matched, withheld: name };
-      const cleaned = await run.apply(input, { signal, keptPath: extension === undefined ? file.name : undefined });
+      const keptPath = extension === undefined ? name : undefined;
+      const cleaned = await run.apply(input, { signal, keptPath, listChanges });
       const folder = cleaned.isRisky ? quarantine : undefined;
       const path = await output.writeDataset(name, cleaned.dataset, writingOf(input), folder);
-      return resultOf(input, listChanges ? cleaned : { ...cleaned, changes: [] }, path, folder && name);
+      return resultOf(input, cleaned, path, folder && name);
     };
   },
 };
