@@ -19,6 +19,7 @@ import {
   sequence,
 } from '../../test/builders/file.mjs';
 import { losslessJpeg } from '../../test/builders/jpeg.mjs';
+import { peakMemory } from '../peak-memory.mjs';
 
 const { parse, write } = dicomet;
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
@@ -158,7 +159,7 @@ async function measureInThisProcess(name, size, path) {
   const before = process.memoryUsage.rss();
   const start = performance.now();
   await SHAPES[name].work(bytes, size);
-  const megabytes = (process.resourceUsage().maxRSS * 1024 - before) / 1e6;
+  const megabytes = (peakMemory() - before) / 1e6;
   console.log(JSON.stringify({ milliseconds: performance.now() - start, megabytes }));
 }
 

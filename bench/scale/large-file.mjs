@@ -11,6 +11,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { createImage, decodeFrames, frameCount } from 'dicomet';
 import { createFileWriter, open, writeFile } from 'dicomet/node';
+import { peakMemory } from '../peak-memory.mjs';
 
 const SIDE = 1024;
 const FRAME_BYTES = SIDE * SIDE * 2;
@@ -58,7 +59,7 @@ async function runStep([name, ...parameters]) {
   const start = performance.now();
   await steps[name](...parameters);
   const seconds = (performance.now() - start) / 1000;
-  console.log(JSON.stringify({ seconds, peak: process.resourceUsage().maxRSS * 1024 }));
+  console.log(JSON.stringify({ seconds, peak: peakMemory() }));
 }
 
 /** Each step has a process of its own, so that the peak is that step's. */

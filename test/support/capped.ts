@@ -6,16 +6,13 @@ import { temporaryFolder } from './outside.js';
 const childRunning = (action) => `
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { peakMemory } from './bench/peak-memory.mjs';
 const require = createRequire(process.cwd() + '/');
 const path = process.argv[1];
 const given = { dicomet: require('dicomet'), require, path, get bytes() { return readFileSync(path); } };
 const result = await (async () => (${action})(given))().catch((error) => error);
 const { name, code, message } = result ?? {};
-// On Linux, maxRSS starts at the size of the parent.
-const kilobytes = process.platform === 'linux'
-  ? readFileSync('/proc/self/status', 'utf8').match(/VmHWM:\\s*(\\d+)/)[1]
-  : process.resourceUsage().maxRSS;
-console.log(JSON.stringify({ name, code, message, megabytes: kilobytes / 1024 }));`;
+console.log(JSON.stringify({ name, code, message, megabytes: peakMemory() / 2 ** 20 }));`;
 
 /**
  * Runs `action` on the built package, in a child process whose heap is capped at 128 MB and whose time is capped too.
