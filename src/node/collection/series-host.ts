@@ -26,7 +26,7 @@ const isPath = (source: unknown): source is string =>
   typeof source === 'string' && !/^(https?|blob|data|file):/i.test(source);
 
 async function openPath(path: string, options: OpenOptions, mayBlock: boolean): Promise<Dataset> {
-  const file = mayBlock && regularFile(path);
+  const file = await regularFile(path, mayBlock);
   if (!file) {
     const entry = await zipEntryAt(path);
     return entry ? openZipped(entry, options) : open(path, options);
