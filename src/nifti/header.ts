@@ -1,6 +1,6 @@
 // The header of a NIfTI-1 file, by nifti1.h. It holds numbers alone, so nothing in it can name a patient.
 import { DicomError } from '../base/dicom-error.js';
-import { cross, scaled, unit, type Vector3 } from '../base/vector.js';
+import { cross, dot, scaled, unit, type Vector3 } from '../base/vector.js';
 import type { Stack } from '../collection/series/stack.js';
 import type { Modality } from '../display/modality.js';
 import type { Frame } from '../pixels/frame.js';
@@ -33,11 +33,14 @@ const DATATYPES: Readonly<Record<string, number>> = {
   BigUint64Array: 1280,
 };
 const RGB24 = 128;
-const MILLIMETERS_AND_SECONDS = 2 | 8;
+const MILLIMETERS = 2;
+const SECONDS = 8;
 const SCANNER_COORDINATES = 1;
 /** "n+1": the voxels follow in the same file. */
 const MAGIC = [0x6e, 0x2b, 0x31, 0];
 const LONGEST_SIDE = 32767;
+/** How far the qform may put a voxel from its place, in millimeters. */
+const QFORM_TOLERANCE = 0.1;
 
 /** DICOM's axes point left, back and up; NIfTI's point right, forward and up. */
 const toRas = ([x, y, z]: Vector3): Vector3 => [0 - x, 0 - y, z];
@@ -58,10 +61,10 @@ function checkedDimensions(stacks: readonly Stack[], { columns, rows }: Frame): 
   );
 }
 
-function secondsPerVolume(stacks: readonly Stack[]): number {
+function secondsPerVolume(stacks: readonly Stack[]): number | undefined {
   const [{ dataset, index }] = stacks[0].slices;
   const milliseconds = stacks.length > 1 ? Number(frameAttribute(dataset, index, 'RepetitionTime')) : 0;
-  return milliseconds > 0 ? milliseconds / 1000 : 0;
+  return milliseconds > 0 ? milliseconds / 1000 : undefined;
 }
 
 function datatypeOf({ data, samplesPerPixel, photometric }: Frame): number {
@@ -95,6 +98,11 @@ function rotationOf({ direction: [row, column] }: Stack): Vector3[] {
   return [row, cross(normal, row), normal].map(toRas);
 }
 
+/** Only the sform can hold a shear: of a tilted stack, or between rows and columns that are not square. */
+function isSheared({ tilt, rows, spacing, direction: [row, column] }: Stack): boolean {
+  return tilt > 0 || Math.abs(dot(row, column)) * rows * spacing[1] > QFORM_TOLERANCE;
+}
+
 /** The header for volumes that lie where the first does, and whose slices are all like `voxels`. */
 export function niftiHeader(stacks: readonly Stack[], voxels: Frame, { slope, intercept }: Modality): Uint8Array {
   const [stack] = stacks;
@@ -104,19 +112,19 @@ export function niftiHeader(stacks: readonly Stack[], voxels: Frame, { slope, in
   const shorts = (offset: number, values: number[]): void => new Int16Array(buffer, offset, values.length).set(values);
   const floats = (offset: number, values: number[]): void =>
     new Float32Array(buffer, offset, values.length).set(values);
+  const seconds = secondsPerVolume(stacks);
   const origin = toRas(stack.origin);
   const steps = stack.direction.map((axis, i) => toRas(scaled(axis, stack.spacing[i])));
   new Int32Array(buffer, 0, 1)[0] = HEADER_SIZE;
   shorts(AT.dim, [dimensions.length, ...dimensions, ...Array(7 - dimensions.length).fill(1)]);
   shorts(AT.datatype, [datatypeOf(voxels), 8 * voxels.data.BYTES_PER_ELEMENT * voxels.samplesPerPixel]);
   // The first is qfac. It is 1, since slices are in order along the normal of rows and columns.
-  floats(AT.pixdim, [1, ...stack.spacing, secondsPerVolume(stacks)]);
+  floats(AT.pixdim, [1, ...stack.spacing, seconds ?? 1]);
   floats(AT.voxOffset, [VOXEL_OFFSET, slope, intercept]);
-  new Uint8Array(buffer, AT.units, 1)[0] = MILLIMETERS_AND_SECONDS;
-  // Only the sform can hold the shear of a tilted stack.
+  new Uint8Array(buffer, AT.units, 1)[0] = seconds ? MILLIMETERS | SECONDS : MILLIMETERS;
   shorts(
     AT.qformCode,
-    [isPlaced && stack.tilt === 0, isPlaced].map((holds) => (holds ? SCANNER_COORDINATES : 0)),
+    [isPlaced && !isSheared(stack), isPlaced].map((holds) => (holds ? SCANNER_COORDINATES : 0)),
   );
   floats(AT.quaternion, [...quaternionOf(rotationOf(stack)), ...origin]);
   floats(

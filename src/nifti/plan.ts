@@ -29,12 +29,23 @@ export interface PlannedFile {
   warnings(): DicomWarning[];
 }
 
+/** What NIfTI cannot say, and what was doubtful in joining the stacks. */
+function doubtsOf({ stacks, doubts }: FilePart): DicomWarning[] {
+  const [{ dataset }] = stacks[0].slices;
+  const found: DicomWarning[] = [];
+  const warn = (code: DicomWarning['code'], message: string): number => found.push({ code, message, offset: 0 });
+  for (const doubt of doubts) warn('series-geometry', doubt);
+  if (dataset.get('AnatomicalOrientationType') === 'QUADRUPED')
+    warn('series-geometry', "The axes are a quadruped's, and were written as if they were a person's");
+  if (/^PALETTE/i.test(dataset.get('PhotometricInterpretation') ?? ''))
+    warn('lookup-table', 'The voxels are indices of a palette, which is left out');
+  return found;
+}
+
 function planFile(host: Host, part: FilePart, stem: string, options: PlanOptions): PlannedFile {
   const { stacks } = part;
   const { gzip, signal, onProgress } = options;
-  const doubts = part.doubts.map((message): DicomWarning => ({ code: 'series-geometry', message, offset: 0 }));
-  if (/^PALETTE/i.test(stacks[0].slices[0].dataset.get('PhotometricInterpretation') ?? ''))
-    doubts.push({ code: 'lookup-table', message: 'The voxels are indices of a palette, which is left out', offset: 0 });
+  const doubts = doubtsOf(part);
   const warnings = (): DicomWarning[] => [...warningsOf(stacks), ...doubts];
   async function* chunks(): AsyncGenerator<Uint8Array> {
     refuseIfStrict(warnings(), options);

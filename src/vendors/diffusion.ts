@@ -13,7 +13,7 @@ export interface Diffusion {
   readonly bValue: number;
   /** The gradient as a unit vector in the patient's coordinates (LPS). Absent at b = 0, and in trace images. */
   readonly direction?: Vector3;
-  /** Present where the direction rests on a convention that no public data confirms for such a scan. */
+  /** Present where the direction rests on a convention that is not confirmed for such a scan. */
   readonly doubt?: string;
 }
 
@@ -35,6 +35,7 @@ const SIEMENS_B: PrivateKey = ['SIEMENS MR HEADER', 0x0019, 0x0c, 'IS'];
 const SIEMENS_GRADIENT: PrivateKey = ['SIEMENS MR HEADER', 0x0019, 0x0e, 'FD'];
 const SIEMENS_MATRIX: PrivateKey = ['SIEMENS MR HEADER', 0x0019, 0x27, 'FD'];
 const GE_B: PrivateKey = ['GEMS_PARM_01', 0x0043, 0x39, 'IS'];
+const GE_DIRECTION_COUNT: PrivateKey = ['GEMS_ACQU_01', 0x0019, 0xe0, 'DS'];
 const PHILIPS_B: PrivateKey = ['Philips Imaging DD 001', 0x2001, 0x03, 'FL'];
 const UIH_B: PrivateKey = ['Image Private Header', 0x0065, 0x09, 'FD'];
 const UIH_GRADIENT: PrivateKey = ['Image Private Header', 0x0065, 0x37, 'FD'];
@@ -43,6 +44,8 @@ const CANON_COMMENT = /^b=([\d.]+)\(([-+\d.]+),([-+\d.]+),([-+\d.]+)\)/;
 const GE_B_OFFSET = 1e9;
 /** A GE gradient that is shorter than this belongs to a lower shell, and was not just rounded. */
 const GE_FULL_LENGTH = 0.97;
+/** The gradient has few digits, so a shell's b-value is rounded to a multiple of this. */
+const GE_B_STEP = 5;
 const MATRIX_TERMS = ['XX', 'XY', 'XZ', 'YY', 'YZ', 'ZZ'] as const;
 
 /** A vector, unless it is absent or zero. */
@@ -95,21 +98,30 @@ function siemens({ dataset }: Subject): Statement {
   return { bValue: read('B_value', SIEMENS_B)?.[0], gradient };
 }
 
-/**
- * From GE's axes of frequency, phase and slice to the patient's. The signs are those that dicm2nii and dcm2niix found
- * on scans of head-first, supine patients with the phase along the columns.
- */
+/** From GE's axes of frequency, phase and slice to the patient's. The signs are those that dcm2niix has found. */
 function fromEncodingAxes(subject: Subject, [frequency, phase, slice]: Vector3): Statement {
   const axes = imageAxes(subject);
   if (!axes) return {};
-  const phaseAxis = valueIn(subject.scopes, 'InPlanePhaseEncodingDirection');
-  const [x, y] = phaseAxis === 'ROW' ? [phase, -frequency] : [frequency, phase];
   const [sagittal, coronal, axial] = axes[2].map(Math.abs);
   const isSagittal = sagittal >= coronal && sagittal >= axial;
-  const weights: Vector3 = isSagittal ? [x, y, -slice] : coronal >= axial ? [-x, y, slice] : [-x, -y, slice];
+  const [x, y, z] = isSagittal ? [frequency, phase, -slice] : [-frequency, coronal >= axial ? phase : -phase, slice];
+  const phaseAxis = valueIn(subject.scopes, 'InPlanePhaseEncodingDirection');
   const isConfirmed = phaseAxis === 'COL' && subject.dataset.get('PatientPosition') === 'HFS';
-  const doubt = 'GE and Canon gradients are confirmed only for head-first, supine scans with the phase along columns';
-  return { gradient: combine(axes, weights), doubt: isConfirmed ? undefined : doubt };
+  const doubt = 'GE gradients are confirmed only for head-first, supine scans with the phase along columns';
+  // With the phase along the rows, the scan is turned by a quarter within its plane.
+  return {
+    gradient: combine(axes, phaseAxis === 'ROW' ? [y, -x, z] : [x, y, z]),
+    doubt: isConfirmed ? undefined : doubt,
+  };
+}
+
+/** A scan of several shells states its highest b-value in every image, and shortens the gradient for the others. */
+function geShellOf(dataset: Dataset, highest: number, length: number): number {
+  if (length >= GE_FULL_LENGTH) return highest;
+  if (length > 0) return Math.round((highest * length ** 2) / GE_B_STEP) * GE_B_STEP;
+  // Only in a tensor scan is an image without a gradient a baseline. In any other it is a trace image.
+  const isTensorScan = Number(privateNumbers(dataset, GE_DIRECTION_COUNT)?.[0]) > 0;
+  return isTensorScan && dataset.get('ImageType')?.[0] !== 'DERIVED' ? 0 : highest;
 }
 
 function ge(subject: Subject, statedB: number | undefined): Statement {
@@ -122,11 +134,9 @@ function ge(subject: Subject, statedB: number | undefined): Statement {
   const vector = vectorOf(parts);
   const nominal = statedB ?? privateB;
   if (nominal === undefined || (privateB === undefined && !vector)) return {};
-  const bValue = nominal % GE_B_OFFSET;
-  if (!vector) return { bValue };
-  // A scan of several shells states the highest b-value, and shortens the gradient for the others.
-  const shell = norm(vector) < GE_FULL_LENGTH ? Math.round((bValue * norm(vector) ** 2) / 5) * 5 : bValue;
-  return { ...fromEncodingAxes(subject, vector), bValue: shell };
+  const highest = nominal % GE_B_OFFSET;
+  const bValue = parts.includes(undefined) ? highest : geShellOf(dataset, highest, vector ? norm(vector) : 0);
+  return { ...(vector && fromEncodingAxes(subject, vector)), bValue };
 }
 
 function philips({ dataset }: Subject): Statement {
@@ -140,7 +150,9 @@ function canon(subject: Subject): Statement {
   if (!/^(CANON|TOSHIBA)/i.test(dataset.get('Manufacturer') ?? '')) return {};
   const [bValue, phase, frequency, slice] = CANON_COMMENT.exec(dataset.get('ImageComments') ?? '')?.slice(1) ?? [];
   const vector = vectorOf([frequency, phase, slice]);
-  return { ...(vector && fromEncodingAxes(subject, vector)), bValue: finiteNumbers([bValue])?.[0] };
+  const doubt =
+    'The gradients in Image Comments are right for one polarity of phase encoding, which Canon does not state';
+  return { ...(vector && fromEncodingAxes(subject, vector)), bValue: finiteNumbers([bValue])?.[0], doubt };
 }
 
 function uih(subject: Subject): Statement {

@@ -84,9 +84,13 @@ function uihGrid(dataset: Dataset): Mosaic {
   return { tiles: rectangles.map((tile, i) => ({ tile, position: positions[i] as unknown as Vector3 })) };
 }
 
-/** Undefined unless Image Type says that the image is tiled. */
+/** Undefined unless the file says that the image is tiled. */
 export function mosaicOf(dataset: Dataset, geometry: FrameGeometry): Mosaic | undefined {
   const type = dataset.get('ImageType');
   if (type?.includes('MOSAIC')) return siemensMosaic(dataset, geometry);
-  return type?.includes('VFRAME') ? uihGrid(dataset) : undefined;
+  if (type?.includes('VFRAME')) return uihGrid(dataset);
+  // Either an archive has shortened Image Type, or a program has cut the mosaic up and kept the count.
+  const doubt =
+    "Siemens's elements count several slices in each image, but Image Type has no MOSAIC; it was left whole";
+  return Number(privateNumbers(dataset, SIEMENS_COUNT)?.[0]) > 1 ? { doubt } : undefined;
 }

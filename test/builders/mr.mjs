@@ -139,7 +139,7 @@ export function mrFile(rows, pixels, image, encoding = EXPLICIT) {
 export const cornerOf = ({ plane = 'axial', sense = 1 }, slice) =>
   along([-20, 30, 10], PLANES[plane].normal, sense * slice * SPACING[2]);
 
-/** The files of a diffusion series. `more(volume)` gives further rows. */
+/** The files of a diffusion series. `more(volume, slice)` gives further rows. */
 export function mrSeries(scan) {
   const {
     vendor,
@@ -182,7 +182,7 @@ export function mrSeries(scan) {
       [0x00280030, 'DS', SPACING.slice(0, 2)],
       ...weightingRows(weighting, volume),
       ...own,
-      ...(more?.(volume) ?? []),
+      ...(more?.(volume, slice) ?? []),
     ];
     const pixels = tiled(wide, high, slice, wide > 1 ? slices : 1, volume);
     return mrFile(rows, pixels, { rows: high * ROWS, columns: wide * COLUMNS }, encoding);

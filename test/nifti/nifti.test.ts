@@ -6,7 +6,7 @@ import { toNifti } from '../../src/nifti/index.js';
 import { toNifti as fromPaths } from '../../src/node/collection/series.js';
 import { parse } from '../../src/read/parse.js';
 import { bytesOf, concat, seededRandom } from '../builders/file.mjs';
-import { cross, mrSeries, WEIGHTINGS } from '../builders/mr.mjs';
+import { cross, mrSeries, PLANES, WEIGHTINGS } from '../builders/mr.mjs';
 import { all, folderOf, sliceFile } from '../collection/support.js';
 import { dicomet, hasTools, python, temporaryFolder } from '../support/outside.js';
 import { saved } from './support.js';
@@ -56,7 +56,7 @@ describe.skipIf(!hasTools('nibabel'))('as nibabel reads it', () => {
         scale: [2, -1024],
         first: [10, 11],
         codes: [1, 1],
-        units: ['mm', 'sec'],
+        units: ['mm', 'unknown'],
       },
       { name: 'series-2.nii', type: 'float32', scale: [1, 0], first: [-1004, 11] },
       { name: 'series-3.nii', type: 'RGB', first: [[0, 1, 2]] },
@@ -105,12 +105,19 @@ describe.skipIf(!hasTools('nibabel'))('as nibabel reads it', () => {
     expect([lost.codes, messages(lost)]).toEqual([[0, 0], expect.stringMatching(/not known/)]);
   });
 
+  test('rows and columns that are not square have no qform, and volumes without a time step are 1 apart', async () => {
+    const skewed = { orientation: [1, 0, 0, 0.01, 1, 0], image: { rows: 100 }, pixels: undefined };
+    const [file] = await converted([...slices(skewed, skewed), ...slices(skewed, skewed)]);
+    expect([file.codes, file.zooms[3], file.units]).toEqual([[0, 1], 1, ['mm', 'unknown']]);
+  });
+
   test('gzip holds the same file, whose fourth step is the repetition time', async () => {
     const files = mrSeries({ vendor: 'mosaic' });
     const [[plain], [packed]] = [await all(toNifti(files)), await converted(files, { gzip: true })];
-    expect([packed.name, packed.zooms, gunzipSync(packed.bytes).equals(plain.bytes)]).toEqual([
+    expect([packed.name, packed.zooms, packed.units, gunzipSync(packed.bytes).equals(plain.bytes)]).toEqual([
       'series-1.nii.gz',
       [1.5, 2, 3, 3],
+      ['mm', 'sec'],
       true,
     ]);
   });
@@ -136,6 +143,63 @@ test('a volume that lacks a slice is set apart, with a warning', async () => {
   const files = [1, 2, 3].flatMap((timePoint) => slices({ timePoint }, { timePoint }, { timePoint })).slice(0, -1);
   expect(await summaries(files)).toEqual(['series-1-part1.nii 3x2x3x2', 'series-1-part2.nii 3x2x2']);
   expect(messages((await all(toNifti(files)))[0])).toMatch(/different sets of slices/);
+});
+
+test.each(Object.keys(PLANES).flatMap((plane) => [1, -1].map((sense) => ({ plane, sense }))))(
+  "the table gives back the scanner's gradients with their signs, as FSL reads it: %o",
+  async (scan) => {
+    const [{ bytes, bvec }] = await all(toNifti(mrSeries({ ...scan, vendor: 'mosaic' })));
+    const sform = new Float32Array(bytes.buffer, 280, 12);
+    const axes = [1.5, 2, 3].map((step, i) => [-sform[i] / step, -sform[4 + i] / step, sform[8 + i] / step]);
+    const isRightHanded = cross(axes[0], axes[1]).reduce((sum, value, i) => sum + value * axes[2][i], 0) > 0;
+    const [x, y, z] = bvec.split('\n').map((line) => line.split(' ').map(Number));
+    const gradientOf = (v) =>
+      [0, 1, 2].map((i) => (isRightHanded ? -x[v] : x[v]) * axes[0][i] + y[v] * axes[1][i] + z[v] * axes[2][i]);
+    expect([0, 1, 2, 3].map(gradientOf)).toEqual(
+      WEIGHTINGS.map(({ gradient }) => gradient.map((value) => expect.closeTo(value, 4))),
+    );
+  },
+);
+
+test("GE's magnitude and phase images get a file each", async () => {
+  const more = (volume) => [[0x0043102f, 'SS', volume % 2]];
+  const files = await all(toNifti(mrSeries({ vendor: 'ge', weightings: Array(4).fill(WEIGHTINGS[0]), more })));
+  expect(files.map(({ stacks, dimensions }) => [stacks[0].labels.ComplexImageComponent, dimensions[3]])).toEqual([
+    ['MAGNITUDE', 2],
+    ['PHASE', 2],
+  ]);
+});
+
+test.each([
+  [
+    'ge',
+    [
+      [0x0019109c, 'LO', 'epi_pepolar'],
+      [0x001910b3, 'DS', 2],
+    ],
+    /upside down/,
+  ],
+  [
+    'ge',
+    [
+      [0x0019109c, 'LO', 'epi_pepolar'],
+      [0x001910b3, 'DS', 0],
+    ],
+    /^$/,
+  ],
+  [
+    'ge',
+    [
+      [0x0019109c, 'LO', 'epi2'],
+      [0x001910b3, 'DS', 2],
+    ],
+    /^$/,
+  ],
+  ['siemens', [[0x0019100a, 'US', 4]], /no MOSAIC/],
+  ['siemens', [[0x00102210, 'CS', 'QUADRUPED']], /quadruped/],
+  ['canon', [], /polarity/],
+])('a series by %s with %j warns %s', async (vendor, rows, warning) => {
+  expect(messages((await all(toNifti(mrSeries({ vendor, more: () => rows }))))[0])).toMatch(warning);
 });
 
 test('a trace image is kept out of the diffusion table', async () => {
@@ -230,6 +294,15 @@ describe('the command', () => {
       stderr: expect.stringContaining('--overwrite'),
     });
     expect(dicomet(['nifti', input, '--out', out, '--overwrite', '--gzip']).status).toBe(0);
+  });
+
+  test('leaves no image beside the tables of another', () => {
+    const [input, out] = [folderOf({ ct: sliceFile() }), folderOf({ 'series-1.bval': '0 1000' })];
+    expect([dicomet(['nifti', input, '--out', out]).status, readdirSync(out)]).toEqual([1, ['series-1.bval']]);
+    expect([dicomet(['nifti', input, '--out', out, '--overwrite']).status, readdirSync(out)]).toEqual([
+      0,
+      ['series-1.nii'],
+    ]);
   });
 
   test('reports a series or a file that fails, and converts the rest', () => {

@@ -31,7 +31,7 @@ def read(path):
 def distance(a, b, shape):
     corners = numpy.array([[x, y, z, 1] for x in (0, shape[0]) for y in (0, shape[1]) for z in (0, shape[2])]).T
     return float(numpy.abs((a - b) @ corners).max())
-def compare(ours, theirs):
+def compare(ours, theirs, sign):
     (image, a, our_table), (_, b, their_table) = read(ours), read(theirs)
     same = {
         'voxels': a.shape == b.shape and bool(numpy.allclose(a.get_fdata(), b.get_fdata(), rtol=1e-6)),
@@ -41,12 +41,11 @@ def compare(ours, theirs):
     }
     if our_table and their_table:
         weighted = their_table[0] > 0
-        # A gradient and its opposite weight alike, and dcm2niix negates those of a mosaic that runs against its normal.
-        cosines = numpy.abs((our_table[1] * their_table[1]).sum(axis=0))[weighted & our_table[1].any(axis=0)]
+        cosines = sign * (our_table[1] * their_table[1]).sum(axis=0)[weighted & our_table[1].any(axis=0)]
         lengths = [numpy.linalg.norm(table[1], axis=0)[weighted] for table in (our_table, their_table)]
         same['table'] = bool(numpy.allclose(our_table[0], their_table[0], rtol=1e-4) and numpy.allclose(*lengths, atol=0.01) and (cosines > 0.998).all())
     return [name for name, holds in same.items() if not holds]
 print(json.dumps([compare(*pair) for pair in json.loads(sys.argv[1])]))`;
 
-/** For each pair of paths, what nibabel finds to differ once both are in the same orientation. */
+/** For each pair of paths and the sign between their gradients, what nibabel finds to differ in one orientation. */
 export const differences = (pairs) => python(COMPARE, JSON.stringify(pairs));

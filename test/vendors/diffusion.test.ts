@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { parse } from '../../src/read/parse.js';
 import { frameDiffusion } from '../../src/vendors/index.js';
 import { BIG_ENDIAN, element, IMPLICIT, item, sequence } from '../builders/file.mjs';
-import { mrSeries, WEIGHTINGS } from '../builders/mr.mjs';
+import { mrSeries, PLANES, WEIGHTINGS } from '../builders/mr.mjs';
 
 const [BASELINE, WEIGHTED] = WEIGHTINGS;
 const datasetOf = (vendor, weighting = WEIGHTED, scan = {}) =>
@@ -21,7 +21,11 @@ test.each(['siemens', 'mosaic', 'ge', 'philips', 'canon', 'uih'])(
   '%s needs no VRs, and either byte order',
   (vendor) => {
     const expected = frameDiffusion(datasetOf(vendor));
-    expect(expected).toEqual({ bValue: 1000, direction: expect.any(Array) });
+    expect(expected).toEqual({
+      bValue: 1000,
+      direction: expect.any(Array),
+      doubt: vendor === 'canon' ? expect.any(String) : undefined,
+    });
     for (const encoding of [IMPLICIT, BIG_ENDIAN])
       expect(frameDiffusion(datasetOf(vendor, WEIGHTED, { encoding }))).toEqual(expected);
   },
@@ -41,6 +45,25 @@ test("a short gradient of GE's is a lower shell", () => {
     bValue: 500,
     direction: near(frameDiffusion(datasetOf('ge'))?.direction),
   });
+});
+
+test("GE's image without a gradient is a baseline in a tensor scan, and else a trace image", () => {
+  const bValueOf = (...rows) => withRows('ge', rows, { b: 2000, gradient: [0, 0, 0] })?.bValue;
+  const directions = (count) => [0x001910e0, 'DS', count];
+  const derived = [0x00080008, 'CS', 'DERIVED\\SECONDARY'];
+  expect([bValueOf(directions(30)), bValueOf(directions(0)), bValueOf(directions(30), derived)]).toEqual([
+    0, 2000, 2000,
+  ]);
+});
+
+// These signs are those of the correction that dcm2niix made in August 2025.
+test("GE's coronal scan with the phase along the rows has the phase to the right and the frequency down", () => {
+  const { row, column, normal } = PLANES.coronal;
+  const directionOf = (gradient) =>
+    frameDiffusion(datasetOf('ge', { b: 1000, gradient }, { plane: 'coronal', phase: 'ROW' }))?.direction;
+  expect([directionOf([1, 0, 0]), directionOf([0, 1, 0]), directionOf([0, 0, 1])]).toEqual(
+    [column, row, normal].map(near),
+  );
 });
 
 test("GE's elements mean nothing in other sequences, and its unconfirmed cases say so", () => {

@@ -1,4 +1,4 @@
-import { existsSync, statSync } from 'node:fs';
+import { existsSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
@@ -39,12 +39,15 @@ async function findInstances(paths: string[]): Promise<InstanceEntry[]> {
 async function save({ name, chunks, bval, bvec }: PlannedFile, { out, overwrite }: NiftiFlags): Promise<string> {
   const path = join(makeFolder(out), name);
   const stem = path.replace(/\.nii(\.gz)?$/, '');
-  const tables = bval && bvec ? { [`${stem}.bval`]: bval, [`${stem}.bvec`]: bvec } : {};
-  // An image must not appear beside the tables of another.
+  const tables = { [`${stem}.bval`]: bval, [`${stem}.bvec`]: bvec };
+  // An image must not appear beside the tables of another, even if it has none of its own.
   const present = [path, ...Object.keys(tables)].find((target) => !overwrite && existsSync(target));
   if (present) throw fileExists(present);
   await writeWholeFileBlocking(path, chunks(), { overwrite });
-  for (const [target, table] of Object.entries(tables)) await writeWholeFileBlocking(target, [table], { overwrite });
+  for (const [target, table] of Object.entries(tables)) {
+    if (table) await writeWholeFileBlocking(target, [table], { overwrite });
+    else if (overwrite) rmSync(target, { force: true });
+  }
   return path;
 }
 

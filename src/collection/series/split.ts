@@ -3,7 +3,8 @@
 import { checkObject, wrongArgument } from '../../base/arguments.js';
 import { Dataset } from '../../dataset/dataset.js';
 import type { Keyword } from '../../standard/dictionary.js';
-import { philipsOrderOf } from '../../vendors/philips-order.js';
+import { geComponentOf } from '../../vendors/ge-image.js';
+import { philipsOrderOf, spinLabelOf } from '../../vendors/philips-order.js';
 import { groupBy } from '../scan/tree.js';
 import { byNumber, byPosition, framesIn, type Plane, planesOf, textIn } from './plane.js';
 import { type Stack, stackOf } from './stack.js';
@@ -44,7 +45,7 @@ export const TIME_LABELS = [
   'repetition',
 ];
 /** The most empty slices that the segments of a call may be filled with, since each costs memory. */
-const MOST_OMITTED = 1_000_000;
+const MOST_OMITTED = 250_000;
 const ORIENTATION_TOLERANCE = 0.001;
 const SPACING_TOLERANCE = 0.0001;
 /** A rotating projection has a new orientation in every frame, so not all earlier ones can be compared. */
@@ -72,6 +73,10 @@ function gradientOf(plane: Plane): string {
   return textIn(direction ? { ...plane, scopes: [direction] } : plane, 'DiffusionGradientOrientation');
 }
 
+/** In Philips's spin labeling it is the delay after the label, and would put the volumes out of order. */
+const triggerTimeOf = (plane: Plane): string =>
+  spinLabelOf(plane.scopes) ? '' : textIn(plane, 'TriggerTime', 'NominalCardiacTriggerDelayTime');
+
 /** Frames that differ in these can never share a volume. */
 const alwaysSplitting = (): Criterion[] => [
   ...IDENTIFYING.map((keyword) => attribute(keyword)),
@@ -94,12 +99,12 @@ const explaining = (): Criterion[] => [
   attribute('EchoTime', 'EffectiveEchoTime'),
   attribute('ImageType'),
   attribute('FrameType'),
-  attribute('ComplexImageComponent'),
+  ['ComplexImageComponent', (plane) => textIn(plane, 'ComplexImageComponent') || (geComponentOf(plane.dataset) ?? '')],
   attribute('DiffusionBValue'),
   ['DiffusionGradientOrientation', gradientOf],
   attribute('NominalPercentageOfCardiacPhase'),
   attribute('AcquisitionNumber'),
-  attribute('TriggerTime', 'NominalCardiacTriggerDelayTime'),
+  ['TriggerTime', triggerTimeOf],
   attribute('FrameReferenceTime'),
 ];
 

@@ -2,6 +2,7 @@
 import type { Vector3 } from '../../base/vector.js';
 import type { DicomWarning } from '../../dataset/warning.js';
 import { spacingIn, valueIn } from '../../pixels/functional-groups.js';
+import { mayBeUpsideDown } from '../../vendors/ge-image.js';
 import { type Axes, byPosition, type Plane, type Slice } from './plane.js';
 import { measuredSpread, spreadByNumber, type Warn, withOmittedSlices } from './spread.js';
 
@@ -75,6 +76,8 @@ export function stackOf(planes: readonly Plane[], labels: Stack['labels'], found
   if (found.copies > 0) warn(`Copies of frames that were given twice are left out: ${found.copies} in all`);
   if (found.pixelless > 0) warn(`Images of the series that have no pixel data are left out: ${found.pixelless} in all`);
   if (first.mosaic?.doubt) warn(first.mosaic.doubt);
+  if (mayBeUpsideDown(first.dataset))
+    warn("GE's epi_pepolar stores volumes of reversed polarity upside down; they are left so");
   return {
     slices: sorted.map(sliceOf),
     sortedBy: layers || (placed && planes.length === 1) ? 'position' : 'instance-number',
