@@ -7,7 +7,7 @@ import { csaNumbersOf } from './csa.js';
 import { finiteNumbers, type PrivateKey, privateElement, privateNumbers } from './private-value.js';
 
 /** One slice of a mosaic. */
-export interface Tile {
+interface Tile {
   readonly tile: Rectangle;
   readonly position: Vector3;
 }

@@ -31,7 +31,7 @@ async function openPath(path: string, options: OpenOptions, mayBlock: boolean): 
     const entry = await zipEntryAt(path);
     return entry ? openZipped(entry, options) : open(path, options);
   }
-  const dataset = await file.holdOpen(() => open(file, options));
+  const dataset = await (mayBlock ? file.holdOpen(() => open(file, options)) : open(file, options));
   filesOfDatasets.set(dataset, file);
   return dataset;
 }

@@ -29,12 +29,10 @@ interface Calls {
   open(path: Path, flags: string): number | Promise<number>;
   fstat(descriptor: number): Stats | Promise<Stats>;
   close(descriptor: number): void | Promise<void>;
-  /** Absent where even a header must not be read with a blocking call. */
-  readonly readNow?: typeof readSync;
 }
 
 /** A trip through the thread pool costs more than any of these calls. */
-const BLOCKING: Calls = { stat: statSync, open: openSync, fstat: fstatSync, close: closeSync, readNow: readSync };
+const BLOCKING: Calls = { stat: statSync, open: openSync, fstat: fstatSync, close: closeSync };
 
 const IN_POOL: Calls = {
   stat: /* @__PURE__ */ promisify(stat),
@@ -59,7 +57,7 @@ export class SliceFile implements ByteSource {
     this.size = stats.size;
   }
 
-  /** Keeps the file open during `work`. At other times each read opens it, so a dataset needs no closing. */
+  /** During `work`, the file stays open and `read` blocks. At other times each read opens it, so nothing needs closing. */
   async holdOpen<Result>(work: () => Promise<Result>): Promise<Result> {
     const descriptor = await this.open();
     this.descriptor = descriptor;
@@ -73,11 +71,8 @@ export class SliceFile implements ByteSource {
 
   async read(offset: number, length: number): Promise<Uint8Array> {
     const bytes = new Uint8Array(Buffer.allocUnsafeSlow(length).buffer);
-    const { descriptor, calls } = this;
     const done =
-      descriptor === undefined
-        ? 0
-        : (calls.readNow?.(descriptor, bytes, 0, Math.min(length, LONGEST_READ), offset) ?? 0);
+      this.descriptor === undefined ? 0 : readSync(this.descriptor, bytes, 0, Math.min(length, LONGEST_READ), offset);
     if (done < length) await this.readInto(bytes.subarray(done), offset + done);
     return bytes;
   }
