@@ -25,6 +25,7 @@ const NUMBER_ARRAYS: Partial<Record<VR, NumberArrayType>> = {
   UV: BigUint64Array,
 };
 
+const LONGEST_SHORT_TEXT = 64;
 const NO_BYTES = /* @__PURE__ */ new Uint8Array(0);
 let encoder: TextEncoder | undefined;
 
@@ -50,9 +51,16 @@ export function elementFromFragments(owner: Dataset, tag: number, fragments: rea
 
 /** UTF-8 text, padded to an even length as the VR requires. */
 export function encodeText(vr: VR, text: string): Uint8Array {
+  const padding = vr === 'UI' ? 0 : 0x20;
+  // For short ASCII, a loop is several times faster than a TextEncoder.
+  if (text.length <= LONGEST_SHORT_TEXT && !/[^\0-\x7f]/.test(text)) {
+    const ascii = new Uint8Array(text.length + (text.length % 2));
+    for (let at = 0; at < ascii.length; at++) ascii[at] = at < text.length ? text.charCodeAt(at) : padding;
+    return ascii;
+  }
   encoder ??= new TextEncoder();
   const bytes = encoder.encode(text);
-  return bytes.length % 2 ? joinBytes([bytes, Uint8Array.of(vr === 'UI' ? 0 : 0x20)]) : bytes;
+  return bytes.length % 2 ? joinBytes([bytes, Uint8Array.of(padding)]) : bytes;
 }
 
 function checkedText(tag: number, vr: VR, value: unknown): string {
