@@ -6,10 +6,13 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isolated, withOrthanc } from '../../test/dicomweb/orthanc.mjs';
+import { peakMemory } from '../peak-memory.mjs';
 
 const SELF = fileURLToPath(import.meta.url);
 /** Prints the most memory that a process had, in MB, as it ends. */
-const REPORT_MEMORY = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS>>10))';
+const REPORT_MEMORY = `data:text/javascript,${encodeURIComponent(`
+import { peakMemory } from '${new URL('../peak-memory.mjs', import.meta.url)}';
+process.on('exit', () => console.error(Math.round(peakMemory() / 2 ** 20)));`)}`;
 
 const DESCRIBE = `
 import glob, hashlib, json, os, sys, pydicom
@@ -54,7 +57,7 @@ async function exercise(main, input, folder, url) {
   await timed('retrieve', async () => {
     const uids = [];
     for await (const dataset of web.retrieve({ study, series })) uids.push(dataset.get('SOPInstanceUID'));
-    return { uids: uids.sort(), megabytes: process.resourceUsage().maxRSS >> 10 };
+    return { uids: uids.sort(), megabytes: Math.round(peakMemory() / 2 ** 20) };
   });
   const instances = await timed('metadata', () => web.metadata({ study, series }));
   results.metadata.value = {};
