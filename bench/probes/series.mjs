@@ -8,7 +8,7 @@ import { decodeFrame, parse } from 'dicomet';
 import { decodeSlices, loadVolume } from 'dicomet/node';
 import { largeFrameFile, SLICES_ARE, writeSeries } from '../data/series.mjs';
 import { locate } from '../paths.mjs';
-import { measure } from '../suite/measure.mjs';
+import { measure, median } from '../suite/measure.mjs';
 import { inNode } from './footprint.mjs';
 
 const PYTHON = process.env.DICOMET_PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
@@ -114,6 +114,18 @@ async function againstOneThread(job) {
   return compare({ ours, peers, agree: (a, b) => hashOf(a) === hashOf(b) }, job);
 }
 
+const MEMORY_BEYOND_VOLUME = `
+require(process.argv[1]).loadVolume(process.argv[2]).then(async ({ data }) => {
+  const { peakMemory } = await import('${new URL('../peak-memory.mjs', import.meta.url)}');
+  process.stdout.write(String((peakMemory() - data.byteLength) / 2 ** 20));
+});`;
+
+function memoryBeyondVolume({ effort }, folder) {
+  const load = () =>
+    Number(execFileSync(process.execPath, ['-e', MEMORY_BEYOND_VOLUME, locate('dist/node.cjs'), folder]));
+  return [{ unit: 'MB', ours: median(Array.from({ length: Math.ceil(3 * effort) }, load)), files: 1 }];
+}
+
 const onSeries = (count, syntax, work) => (_, job) =>
   withSeries(job, count, syntax, (folder, paths) => work(job, folder, paths));
 
@@ -128,6 +140,15 @@ export const seriesProbes = [
     timed: 'The same folder to sorted, rescaled single floats, inside a running process.',
     run: onSeries(VOLUME_SLICES, 'explicit', againstPydicom),
   },
+  ...[
+    ['uncompressed', 'explicit'],
+    ['JPEG 2000', 'jpeg-2000-lossless'],
+    ['lossless JPEG', 'jpeg-lossless'],
+  ].map(([format, syntax]) => ({
+    name: `Memory beyond a volume, ${format}`,
+    timed: `The peak of a whole process that loads ${NIFTI_SLICES} ${SLICES_ARE}, less the volume.`,
+    run: onSeries(NIFTI_SLICES, syntax, memoryBeyondVolume),
+  })),
   ...[
     ['JPEG 2000', 'jpeg-2000-lossless'],
     ['lossless JPEG', 'jpeg-lossless'],

@@ -23,12 +23,12 @@ const SLICES_BY_NIBABEL = `
 import json, pathlib, sys, numpy, nibabel
 print(sum(int(numpy.prod(nibabel.load(path).dataobj.get_unscaled().shape[2:])) for path in pathlib.Path(sys.argv[1]).glob('*.nii')))`;
 
-/** In a process of its own, so that its peak memory is that of the load. maxRSS would start at the parent's size. */
+/** In a process of its own, so that its peak memory is that of the load. */
 const LOAD = `
 const [entry, path, options] = process.argv.slice(1);
-require(entry).loadVolume(path, JSON.parse(options)).then(({ data, origin }) => {
-  const status = require('node:fs').readFileSync('/proc/self/status', 'utf8');
-  const beyond = parseInt(status.split('VmHWM:')[1]) / 1024 - data.byteLength / 2 ** 20;
+require(entry).loadVolume(path, JSON.parse(options)).then(async ({ data, origin }) => {
+  const { peakMemory } = await import('${new URL('../peak-memory.mjs', import.meta.url)}');
+  const beyond = (peakMemory() - data.byteLength) / 2 ** 20;
   console.log(JSON.stringify([require('node:crypto').createHash('sha256').update(data).digest('hex'), origin, beyond]));
 });`;
 
