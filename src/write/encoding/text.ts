@@ -29,8 +29,12 @@ export function fittedDecimals(element: DataElement): Span {
 }
 
 /** Whether the bytes mean the same in every set. In free text, JIS X 0201 reads a backslash as a yen sign. */
-function isUniversal({ bytes, rule }: DataElement): boolean {
-  for (let i = 0; i < bytes.length; i++) {
+function isUniversal(element: DataElement): boolean {
+  const { store, start, length, rule } = element;
+  // Making a view costs more than reading a short value where it lies.
+  const isInPlace = start + length <= store.bytes.length;
+  const bytes = isInPlace ? store.bytes : element.bytes;
+  for (let i = isInPlace ? start : 0, end = i + length; i < end; i++) {
     if (bytes[i] > 0x7f || bytes[i] === ESCAPE || (bytes[i] === BACKSLASH && rule.freeText)) return false;
   }
   return true;
