@@ -3,6 +3,7 @@
 import { wrongArgument } from '../base/arguments.js';
 import { bytesOf } from '../base/bytes.js';
 import { DicomError } from '../base/dicom-error.js';
+import type { Frame } from '../pixels/frame.js';
 import { type DisplayExports, displayKernel } from '../wasm/display.js';
 import { mapStrips, type Strip } from '../wasm/strips.js';
 
@@ -96,4 +97,15 @@ export function toGray<Bits extends 8 | 16>(picture: Picture<Bits>): Picture<Bit
   const gray = newPicture(picture, 1, bitsOf(picture));
   convertChannels(picture.data, picture.channels, gray);
   return gray as Picture<Bits>;
+}
+
+/** The frame or picture, with samples of its own if a result is about to be written over them. */
+export function apartFrom<Source extends Frame | AnyPicture>(result: AnyPicture, source: Source): Source {
+  const [written, read] = [result.data, source.data];
+  const isShared =
+    written.buffer === read.buffer &&
+    written.byteOffset < read.byteOffset + read.byteLength &&
+    read.byteOffset < written.byteOffset + written.byteLength;
+  // A Buffer's own `slice` would not copy.
+  return isShared ? { ...source, data: Uint8Array.prototype.slice.call(read) } : source;
 }

@@ -15,7 +15,7 @@ import { paintPalette, paintRgb } from './color.js';
 import { drawOverlay } from './draw-overlay.js';
 import { paintGray, type WindowChoice } from './gray.js';
 import { checkSettings, forWindowing } from './modality.js';
-import { type AnyPicture, newPicture, type Picture, type Size } from './picture.js';
+import { type AnyPicture, apartFrom, newPicture, type Picture, type Size } from './picture.js';
 import { checkSize, largestFit, resizePicture } from './resize.js';
 import { type DisplaySettings, pixelAspectOf, readDisplaySettings } from './settings.js';
 
@@ -91,7 +91,7 @@ export function renderPixels<Bits extends 8 | 16 = 8>(
     throw new DicomError('invalid-argument', problem);
   }
   const picture = newPicture({ width: frame.columns, height: frame.rows }, channels, bits, size ? undefined : into);
-  paint(frame, settings, options, picture);
+  paint(apartFrom(picture, frame), settings, options, picture);
   for (const overlay of options.overlays === false ? [] : settings.overlays) {
     drawOverlay(picture, frame.reduce ? reduceOverlay(overlay, frame.reduce) : overlay);
   }

@@ -7,7 +7,16 @@ import type { Rectangle } from '../pixels/frame.js';
 import { displayKernel } from '../wasm/display.js';
 import { align } from '../wasm/kernel.js';
 import { SLACK } from '../wasm/strips.js';
-import { type AnyPicture, bitsOf, checkPicture, newPicture, type Picture, type Size, whiteOf } from './picture.js';
+import {
+  type AnyPicture,
+  apartFrom,
+  bitsOf,
+  checkPicture,
+  newPicture,
+  type Picture,
+  type Size,
+  whiteOf,
+} from './picture.js';
 
 /** The options of `resizePicture`. */
 export interface ResizeOptions {
@@ -104,11 +113,12 @@ export function resizePicture<Bits extends 8 | 16>(
   const { pixelAspect = 1, into } = options;
   if (!(pixelAspect > 0)) throw new DicomError('invalid-argument', `pixelAspect must be above 0, not ${pixelAspect}`);
   const target = newPicture(size, picture.channels, bitsOf(picture), into);
+  const source = apartFrom(target, picture);
   const { data } = target;
   const white = whiteOf(target);
   if (into) data.fill(0);
   if (picture.channels === 4) for (let alpha = 3; alpha < data.length; alpha += 4) data[alpha] = white;
   const content = largestFit(picture, pixelAspect, size);
-  resample(picture, target, content);
+  resample(source, target, content);
   return { ...(target as Picture<Bits>), content };
 }

@@ -292,3 +292,11 @@ describe('pictures', () => {
     expect(await renderIcon(datasetOf(new Uint16Array(9)))).toBeUndefined();
   });
 });
+
+test('a frame can be rendered over its own samples', async () => {
+  const samples = ramp(Uint8Array, 300 * 300);
+  const dataset = datasetOf(samples, windowOf('128', '256'), { rows: 300 });
+  const into = new Uint8Array(4 * samples.length);
+  const { data } = renderPixels(await decodeFrame(dataset, 0, { into }), await readDisplaySettings(dataset), { into });
+  expect(samples.findIndex((sample, i) => data[4 * i] !== sample)).toBe(-1);
+});

@@ -50,3 +50,9 @@ test.each([
   const { data } = await renderFrame(dataset, 0, { channels: 1, size: { width: 4, height: 4 } });
   expect(data.join('')).toBe('0990'.repeat(4));
 });
+
+test('a picture can be resized into its own array', () => {
+  const data = Buffer.alloc(16, 200);
+  const resized = resizePicture({ width: 4, height: 4, channels: 1, data }, { width: 2, height: 2 }, { into: data });
+  expect([...resized.data]).toEqual([200, 200, 200, 200]);
+});
