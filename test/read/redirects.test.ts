@@ -61,6 +61,14 @@ test.each([
   expect(keys).toEqual([true, goesAlong]);
 });
 
+test("a caller's fetch that goes to a server of its own follows that one's redirects", async () => {
+  const mirror = await serveFile(FILE);
+  mirror.faults = [redirect(mirror.url), redirect(mirror.url)];
+  const options = { headers: HEADERS, fetch: (_, init) => fetch(mirror.url, init) };
+  expect((await open('https://pacs.test/a', options)).get('Rows')).toBe(256);
+  for (const headers of mirror.requests) expect(headers['x-api-key']).toBe('secret');
+});
+
 test('a loop of redirects ends, and none leads to a file', async () => {
   const looping = await serveFile(FILE, { faults: Array(30).fill(redirect('image.dcm')) });
   expect((await rejectionOf(open(looping.url, { headers: HEADERS }))).message).toContain('more than 20 times');

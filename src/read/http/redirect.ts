@@ -67,6 +67,8 @@ export async function followRedirects(
     // Only 307 and 308 ask for an upload to be repeated.
     if (!location || (body && response.status < 307)) return response;
     discard(response);
+    // The caller's `fetch` chose another server, so only it can know where home is.
+    if (isPlainFile && httpUrlOf(response.url || url)?.origin !== place.origin) return send(url, init);
     url = referredUrl(location, place.href);
   }
   const message = `Cannot fetch ${placeOf(request.url)}: it redirects more than ${MOST_REDIRECTS} times`;
