@@ -12,6 +12,9 @@ globalThis.result = (async () => {
   let decoded = 0;
   worker.addEventListener('message', ({ data }) => (decoded += data.result ? 1 : 0));
   const { data } = await loadVolume(index.patients[0].studies[0].series[0].instances, { workers: [worker] });
+  // Past some hundred rows, the library for workbooks would want a Worker of its own.
+  const { instances } = index.patients[0].studies[0].series[0];
+  instances.push(...Array(2000).fill(instances[0]));
   const xlsx = await exportIndex(index, { format: 'xlsx' });
   return { counts: index.counts, voxels: [data[0], data[6]], decoded, xlsx: String.fromCharCode(xlsx[0], xlsx[1]) };
 })();

@@ -1,6 +1,10 @@
-import { join } from 'node:path';
+import { execFileSync } from 'node:child_process';
+import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { buildIndex, exportIndex } from '../../src/collection/index.js';
+import { element, part10 } from '../builders/file.mjs';
+import { findRuntime, scriptCommand } from '../runtimes/launch.mjs';
+import { runCapped } from '../support/capped.js';
 import { hasTools, python } from '../support/outside.js';
 import { folderOf } from './support.js';
 
@@ -28,6 +32,29 @@ test.skipIf(!hasTools('openpyxl'))('openpyxl reads back thousands of rows, and c
   const { rows, look } = python(READ_BACK, join(folder, 'a.xlsx'));
   expect(rows).toEqual(entries.map(({ attributes, size, path }) => ({ ...attributes, size, path })));
   expect(look).toEqual(['A2', true, false, '@']);
+});
+
+for (const runtime of ['bun', 'deno']) {
+  test.skipIf(!findRuntime(runtime) || !hasTools('openpyxl'))(`writes thousands of rows in ${runtime}`, () => {
+    const script = `
+const { buildIndex, exportIndex } = require(${JSON.stringify(resolve('dist/index.cjs'))});
+const index = buildIndex(Array.from({ length: 1000 }, (_, i) => (${entry})(i)));
+exportIndex(index, { format: 'xlsx' }).then((bytes) => require('node:fs').writeFileSync(process.argv.at(-1), bytes));`;
+    const folder = folderOf({ 'main.cjs': script });
+    const { command, args, env } = scriptCommand(runtime, join(folder, 'main.cjs'), [join(folder, 'a.xlsx')]);
+    execFileSync(command, args, { env });
+    expect(python(READ_BACK, join(folder, 'a.xlsx')).rows).toHaveLength(1000);
+  });
+}
+
+test('a value that is too long for a cell is refused in little memory', () => {
+  const exporting = async ({ dicomet, bytes }) => {
+    const index = await dicomet.scan([new File([bytes], 'a')], { tags: ['TextValue'] });
+    return dicomet.exportIndex(index, { format: 'xlsx' });
+  };
+  // Each of these is spelled out in several characters.
+  const { code, megabytes } = runCapped(exporting, part10([element(0x0040a160, 'UT', `a${'\x01'.repeat(200_000)}a`)]));
+  expect([code, megabytes < 200]).toEqual(['limit-exceeded', true]);
 });
 
 test("refuses what is past Excel's limits", async () => {
