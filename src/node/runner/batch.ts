@@ -1,12 +1,12 @@
 // The part of a run that is done on each thread: one batch of inputs after another.
 import { closeSync, constants, fstatSync, openSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { DicomError, toDicomError } from '../../base/dicom-error.js';
 import { printable } from '../../base/printable.js';
 import { throwIfAborted } from '../../base/task.js';
 import { diskPathOf, readInput } from '../collection/inputs.js';
 import { blockingSource, readInto } from '../fs/blocking-source.js';
-import { isWithin, resolvedPath, systemPath } from '../fs/paths.js';
+import { isWithin, resolvedPath, systemPath, withSeparator } from '../fs/paths.js';
 import { removeDraft } from '../fs/whole-file.js';
 import { open } from '../open.js';
 import { loadJob } from '../workers/jobs.js';
@@ -76,6 +76,7 @@ function openUnlessZipped(path: string): number | undefined {
 
 export class BatchRunner {
   private buffer: Uint8Array | undefined;
+  private lastFolder: { readonly given: string; readonly absolute: string } | undefined;
   private turn: Promise<unknown> = Promise.resolve();
   private readonly seal: Seal | undefined;
 
@@ -148,7 +149,7 @@ export class BatchRunner {
 
   private async handle(task: Task, batch: object, output: DraftedOutput, signal?: AbortSignal): Promise<Finished> {
     const key = keyOf(task);
-    const path = resolve(this.settings.plan.cwd, task.path);
+    const path = this.absolute(task.path);
     const drafts = output.begin(path);
     try {
       this.checkPath(path);
@@ -160,6 +161,15 @@ export class BatchRunner {
       if (endsRun(error)) throw error;
       return { key, outcome: this.setbackOf(task.path, error), drafts: [] };
     }
+  }
+
+  /** Resolving each whole path would be a fiftieth of a scan's work, and neighbors share their folder. */
+  private absolute(path: string): string {
+    const { cwd } = this.settings.plan;
+    const given = path.slice(0, path.lastIndexOf(sep) + 1);
+    if (given === '') return resolve(cwd, path);
+    if (given !== this.lastFolder?.given) this.lastFolder = { given, absolute: withSeparator(resolve(cwd, given)) };
+    return this.lastFolder.absolute + path.slice(given.length);
   }
 
   private fileOf({ name, data }: Task, path: string, batch: object, signal?: AbortSignal): JobFile {
