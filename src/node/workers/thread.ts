@@ -1,7 +1,7 @@
 // One worker thread, as the pool sees it.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { Worker } from 'node:worker_threads';
+import { type ResourceLimits, Worker } from 'node:worker_threads';
 import { DicomError, messageOf } from '../../base/dicom-error.js';
 import { type Assignment, fromPlainError, type Reply, type Request, transferListOf } from './protocol.js';
 
@@ -14,6 +14,9 @@ export function hasWorkerFile(): boolean {
 
 /** Starting a thread and compiling its kernels takes as long as many a run, so one that is done waits for the next. */
 const IDLE_MILLISECONDS = 2000;
+
+/** Decoding a frame leaves little garbage, so a larger young generation would only cost each thread some 6 MB. */
+const LIMITS_OF_JOBS: Readonly<Record<string, ResourceLimits>> = { decodeTask: { maxYoungGenerationSizeMb: 3 } };
 
 const idle = new Map<WorkerThread, ReturnType<typeof setTimeout>>();
 
@@ -48,7 +51,7 @@ export class WorkerThread {
         this.fail(cause);
       };
       // The parent's flags, such as --input-type, can keep a worker from starting.
-      const options = { workerData: assignment, execArgv: [] };
+      const options = { workerData: assignment, execArgv: [], resourceLimits: LIMITS_OF_JOBS[assignment.name] };
       // The path is spelled out for Next.js, which otherwise takes each file of the package for the worker, and fails.
       this.worker = new Worker(join(__dirname, WORKER_FILE), options);
       this.worker.on('error', fail).on('exit', (status) => fail(`it ended with status ${status}`));
