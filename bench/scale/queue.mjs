@@ -27,7 +27,9 @@ const [files, jobs] = [Number(flags.files), Number(flags.jobs)];
 const PAYLOAD = 'x'.repeat(32 << 10);
 const JOBS_UNDER_WAY = 64;
 /** Makes a process print what it used as it ends. */
-const USAGE_PROBE = 'data:text/javascript,process.on("exit",()=>console.log(JSON.stringify(process.resourceUsage())))';
+const USAGE_PROBE = `data:text/javascript,${encodeURIComponent(`
+import { peakMemory } from '${new URL('../peak-memory.mjs', import.meta.url)}';
+process.on('exit', () => console.log(JSON.stringify({ ...process.resourceUsage(), peak: peakMemory() })));`)}`;
 
 const children = [];
 
@@ -60,9 +62,9 @@ async function convert(output, ...more) {
     child.stderr.toArray(),
   ]);
   assert.equal(status, 0, said.join(''));
-  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(printed.join(''));
+  const { userCPUTime, systemCPUTime, peak } = JSON.parse(printed.join(''));
   const filesPerSecond = (files * 1000) / (performance.now() - start);
-  return { filesPerSecond, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 };
+  return { filesPerSecond, cpuSeconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: peak / 2 ** 20 };
 }
 
 function checkSameOutputs() {
