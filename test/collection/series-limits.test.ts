@@ -33,12 +33,16 @@ const convert = ({ dicomet, bytes }) => dicomet.toNifti(bytes).next();
 const readCsa = ({ dicomet, require, bytes }) => require('dicomet/vendors').readCsaHeader(dicomet.parse(bytes));
 
 const manyFrames = () => rleFile([rleFrame(1)], { image: { frames: 250_001, bitsAllocated: 8 } });
+const absentFrames = () => rleFile([rleFrame(1)], { image: { frames: 250_000, bitsAllocated: 8 } });
+const absentPlainFrames = () => sliceFile({ image: { frames: 250_000 }, pixels: new Uint16Array(6) });
 const manyTiles = () => mosaicWith(csaBytes({ NumberOfImagesInMosaic: ['US', 2 ** 30] }));
 
 test.each([
   ['a volume past maxVolumeSize', load, () => sparseSegmentation(20_000, 256), 'limit-exceeded', /needs \d+ bytes/],
   ['a NIfTI file past it', convert, () => sparseSegmentation(20_000, 256), 'limit-exceeded', /needs \d+ bytes/],
   ['too many frames', load, manyFrames, 'limit-exceeded', /the most is 250000/],
+  ['a claim of compressed frames', load, absentFrames, 'malformed', /claims 250000 frames/],
+  ['a claim of plain frames', convert, absentPlainFrames, 'malformed', /claims 250000 frames/],
   ['too many empty slices', loadStrictly, () => sparseSegmentation(250_002, 2), 'series-geometry', /segmentation/],
   ['too many tiles', loadStrictly, manyTiles, 'series-geometry', /not taken apart/],
   ['too many CSA fields', readCsa, () => csaClaiming(8, 1025), 'malformed', /the most is 1024/],

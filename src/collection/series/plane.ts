@@ -8,7 +8,7 @@ import { papyrusImages } from '../../dataset/file-kind.js';
 import type { Rectangle } from '../../pixels/frame.js';
 import { type Scopes, scopesOf } from '../../pixels/functional-groups.js';
 import { type FrameGeometry, frameGeometry } from '../../pixels/geometry.js';
-import { frameCount } from '../../pixels/image.js';
+import { frameCount, pixelElementOf } from '../../pixels/image.js';
 import type { Keyword } from '../../standard/dictionary.js';
 import { type Mosaic, mosaicOf } from '../../vendors/mosaic.js';
 
@@ -40,6 +40,8 @@ export interface Plane extends Slice {
 
 /** A header can claim any number of frames, and each costs memory here. */
 const MOST_FRAMES = 250_000;
+/** Up to this many cost little, so a file that lacks some fails only when they are read. */
+const MOST_UNBACKED_FRAMES = 10_000;
 const SKEW_TOLERANCE = 0.02;
 
 /** The first of these attributes that has a value, as text. */
@@ -64,11 +66,21 @@ function axesOf({ orientation }: FrameGeometry): Axes | undefined {
   return [unit(row), unit(column), unit(cross(row, column))];
 }
 
+/** The size of the pixel data, unless it was left out, or its end has not been read. */
+function knownPixelBytes(dataset: Dataset): number | undefined {
+  const pixels = pixelElementOf(dataset);
+  if (pixels === undefined || pixels.bulkDataUri !== undefined || dataset.tape.rescan) return undefined;
+  return pixels.fragments?.reduce((sum, { length }) => sum + length, 0) ?? pixels.length;
+}
+
 export function framesIn(dataset: Dataset): number {
   checkDataset(dataset);
   const count = frameCount(dataset);
   if (count > MOST_FRAMES)
     throw new DicomError('limit-exceeded', `A file has ${count} frames; the most is ${MOST_FRAMES}`);
+  const bytes = count > MOST_UNBACKED_FRAMES ? knownPixelBytes(dataset) : undefined;
+  if (bytes !== undefined && bytes < count)
+    throw new DicomError('malformed', `A file claims ${count} frames, but has only ${bytes} bytes of pixel data`);
   return count;
 }
 
