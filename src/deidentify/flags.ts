@@ -78,7 +78,9 @@ const FLAGS = {
     problem: 'files with one Patient ID differ in name, birth date or issuer, and have become one patient',
   },
   'unmatched-rule': { problem: 'a rule matched nothing in any file' },
-  'earlier-copy': { problem: 'the output still has, from an earlier run, files that this run set apart or left out' },
+  'earlier-copy': {
+    problem: 'the output has earlier files, which may be copies of those that this run set apart or left out',
+  },
   'no-key': {
     problem: 'the output has earlier de-identified files, and without their key a patient in both is split in two',
   },

@@ -121,6 +121,35 @@ describe('dicomet deidentify at a site', () => {
     expect(warningsOf(`in/b one.dcm ${stricter}`)).toMatch(/: one\.dcm \[earlier-copy\]/);
   });
 
+  test('warns of earlier files that have other names now, or whose patient is no longer listed', async () => {
+    const { input, output, root } = folderOf({
+      a: await image(CT),
+      b: await image({ Modality: 'US', PatientID: '0043' }),
+    });
+    const flagsOf = async (options) =>
+      (await deidentifyFolder(input, output, { key: KEY, overwrite: true, workers: 0, ...options })).flags;
+    const earlier = [{ code: 'earlier-copy', message: expect.stringContaining(`: 1 in ${output}`) }];
+    const subjects = { '0042': 'S1' };
+    expect(await flagsOf({ subjects })).toBeUndefined();
+    expect(await flagsOf({ subjects: { ...subjects, '0043': 'S2' } })).toBeUndefined();
+    expect(await flagsOf({ subjects })).toEqual(earlier);
+    expect(await flagsOf({ subjects: { ...subjects, '0043': 'S3' }, quarantine: join(root, 'q') })).toEqual(earlier);
+  });
+
+  test.each([
+    ['in out --subjects ids.csv --crosswalk ./ids.csv --overwrite', /--crosswalk would replace/],
+    ['in out --key-file ids.csv --report ids.csv --overwrite', /--report would replace/],
+    ['in out --crosswalk ids.csv --resume', /ids.csv exists/],
+    ['in/a a --quarantine in --overwrite', /quarantine holds the input/],
+    ['in disc --dicomdir', /DICOMDIR exists/],
+  ])('changes nothing for %s', (line, message) => {
+    const { root } = folderOf({ a: instance(1), '../disc/DICOMDIR': 'old' });
+    writeFileSync(join(root, 'ids.csv'), 'Patient ID,Subject ID\nMRN-0042,S1\nMRN-0043,S2\n');
+    const before = contentsOf(root);
+    expect(dicomet(['deidentify', ...line.split(' ')], { cwd: root, env }).stderr).toMatch(message);
+    expect(contentsOf(root)).toEqual(before);
+  });
+
   test('warns of one output that is named after the patient', () => {
     const { root } = folderOf({ a: instance(1) });
     const isFlagged = (name) =>

@@ -1,5 +1,6 @@
 // De-identification of many files on the runner, for both the library and the command.
 
+import { join } from 'node:path';
 import { checkBytes } from '../../base/arguments.js';
 import { bytesOf } from '../../base/bytes.js';
 import { DicomError } from '../../base/dicom-error.js';
@@ -11,7 +12,8 @@ import { Run } from '../../deidentify/run.js';
 import { randomKey } from '../../deidentify/secret.js';
 import { planScan } from '../../read/options.js';
 import { type CreatedDicomdir, createDicomdir } from '../collection/create-dicomdir.js';
-import { writeWholeFile } from '../fs/whole-file.js';
+import { isRegularFile } from '../fs/paths.js';
+import { fileExists, writeWholeFile } from '../fs/whole-file.js';
 import type { Run as FilesRun } from '../runner/options.js';
 import { runFiles } from '../runner/run.js';
 import type {
@@ -22,7 +24,7 @@ import type {
 } from './folder-options.js';
 import { deidentifyJob, type JobResult, type JobSettings, reidentifyJob } from './job.js';
 import { recordsOfRun, Tally } from './outcome.js';
-import { checkPlaces, hasDicomdir, holdsEarlierOutput, namesIn } from './places.js';
+import { checkPlaces, countFiles, hasDicomdir, holdsEarlierOutput, namesIn } from './places.js';
 import { Quarantine } from './quarantine.js';
 
 /** What the caller of this module decides, beyond the public options. */
@@ -85,7 +87,8 @@ export async function deidentifyMany(setting: Setting, options: DeidentifyFolder
     allowIncomplete,
     ...rules
   } = rest;
-  const overwrite = options.overwrite || options.resume;
+  // With an empty output, `resume` starts a run, and whatever exists then is another run's.
+  const overwrite = options.overwrite || (options.resume && namesIn(output).length > 0);
   checkPlaces({ output, quarantine, crosswalk, report: options.report }, inputs, overwrite === true);
   if (dicomdir && keepNames) throw new DicomError('invalid-argument', 'A DICOMDIR needs the new names');
   const secret = key ?? randomKey();
@@ -104,6 +107,8 @@ export async function deidentifyMany(setting: Setting, options: DeidentifyFolder
     listChanges: listChanges === true || options.report !== undefined,
   };
   const flags = key === undefined ? await flagsOfNoKey(output, options) : [];
+  const dicomdirPath = join(output, 'DICOMDIR');
+  if (makesDicomdir && !overwrite && isRegularFile(dicomdirPath)) throw fileExists(dicomdirPath);
   let made: CreatedDicomdir | undefined;
   const counts = await runFiles(deidentifyJob, settings, {
     ...run,
@@ -117,10 +122,13 @@ export async function deidentifyMany(setting: Setting, options: DeidentifyFolder
       await run.onFile?.(result);
     },
     onEnd: async ({ written }) => {
-      flags.push(...tally.listFlags());
       const moves = tally.settleSharedIds();
-      if (options.dryRun) return [];
+      if (options.dryRun) {
+        flags.push(...tally.listFlags());
+        return [];
+      }
       for (const { from } of moves) await apart?.take(from);
+      flags.push(...tally.listFlags(() => countFiles(output) - (written - tally.quarantined)));
       apart?.removeEmptyFolders();
       if (crosswalk !== undefined) await writeWholeFile(crosswalk, tally.formatCrosswalk(), { overwrite });
       if (makesDicomdir && written > tally.quarantined)

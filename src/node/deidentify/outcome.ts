@@ -47,6 +47,7 @@ export class Tally {
   private readonly flags = new Map<FlagCode, DeidentifyFlag>();
   private readonly settled = new WeakMap<object, FileOutcome>();
   private written = 0;
+  private hasLeftOut = false;
   /** Files of the output that this run would not have put there. */
   private readonly earlierCopies: string[] = [];
 
@@ -72,12 +73,17 @@ export class Tally {
     return { ...outcome, changes: outcome.changes.map(({ path, action }) => ({ path: formatPath(path), action })) };
   }
 
-  /** The flags of the run as a whole. Where nothing was written, no rule had its chance. */
-  listFlags(): DeidentifyFlag[] {
+  /**
+   * The flags of the run as a whole. Where nothing was written, no rule had its chance. `countEarlier` counts the
+   * output's files of other runs: other options may have given a copy another name, and a file that fails has none.
+   */
+  listFlags(countEarlier?: () => number): DeidentifyFlag[] {
     const newIdOf = (patient: string): string => this.run?.patients.newIdOf(patient) ?? '';
     const flags = this.written > 0 ? this.ledger.listFlags(newIdOf) : [];
     const [first, ...others] = this.earlierCopies;
     if (first) flags.push(flagAbout('earlier-copy', others.length > 0 ? `${first} and ${others.length} more` : first));
+    const unknown = !first && (this.hasLeftOut || this.quarantined > 0) ? (countEarlier?.() ?? 0) : 0;
+    if (unknown > 0) flags.push(flagAbout('earlier-copy', `${unknown} in ${this.setting.output}`));
     return flags;
   }
 
@@ -103,7 +109,10 @@ export class Tally {
   }
 
   private settle(result: Outcome<JobResult>): FileOutcome {
-    if (result.kind === 'failed') return result;
+    if (result.kind === 'failed') {
+      this.hasLeftOut ||= result.code !== 'file-exists';
+      return result;
+    }
     const { path } = result;
     if ('matched' in result) this.noteRules(result);
     if (result.kind === 'skipped') return { kind: 'skipped', path, reason: result.reason };
@@ -126,6 +135,7 @@ export class Tally {
 
   private noteRules({ matched = [], withheld }: JobResult): void {
     this.ledger.noteMatched(matched);
+    this.hasLeftOut ||= withheld !== undefined;
     const path = withheld && join(this.setting.output ?? '', withheld);
     if (path && existsSync(systemPath(path))) this.earlierCopies.push(path);
   }

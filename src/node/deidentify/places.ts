@@ -52,6 +52,13 @@ export function namesIn(folder: string): string[] {
   }
 }
 
+/** How many files a folder has at any depth, beside its DICOMDIR. */
+export function countFiles(folder: string): number {
+  let count = 0;
+  for (const _ of walkFolder(folder)) count++;
+  return count - Number(isRegularFile(join(folder, 'DICOMDIR')));
+}
+
 /** Whether a folder or a zip has a DICOMDIR at its top. */
 export async function hasDicomdir(input: string): Promise<boolean> {
   const isDicomdir = (name: string): boolean => /^dicomdir\.?(;1)?$/i.test(name);

@@ -56,6 +56,8 @@ function checkFlags(input: string, output: string, flags: DeidentifyFlags): void
   if ((base ?? resume ?? queue) !== undefined)
     refuse('--base, --resume and --queue are for a run into a folder; end its name with /');
   if (quarantine !== undefined && output === '-') refuse('--quarantine needs an output with a name');
+  if (quarantine !== undefined && liesIn(input, join(quarantine, basename(output))))
+    refuse('The quarantine holds the input under the name of the output; choose another folder');
   checkDicomName(output, input);
   checkPlaces({ output, quarantine, crosswalk, report }, [input], overwrite);
   if (report === undefined) return;

@@ -52,6 +52,17 @@ function warnOfSecrets(output: string, { keyFile, subjects, privateKey, filesFro
       note(`warning: the ${what} is inside the output; move it before you share that`);
 }
 
+/** A crosswalk lists only the patients of one run, so it cannot take the place of the table of subjects either. */
+function checkSideFiles(flags: DeidentifyFlags): void {
+  const { keyFile, subjects, rules, certificate, privateKey, filesFrom } = flags;
+  const read = [keyFile, subjects, rules, certificate, privateKey, filesFrom].filter((path) => path !== undefined);
+  for (const flag of ['crosswalk', 'report'] as const) {
+    const written = flags[flag];
+    if (written && read.some((path) => path !== '-' && liesIn(path, written)))
+      refuse(`--${flag} would replace a file that this run reads; give it another name`);
+  }
+}
+
 async function printActions(flags: DeidentifyFlags): Promise<void> {
   const lines = listActions(new Run(rulesOf(flags)).rules).map((cells) => `${cells.map(printable).join('\t')}\n`);
   await print(`Tag\tAttribute\tAction\n${lines.join('')}`);
@@ -62,6 +73,7 @@ export async function run(paths: string[], flags: DeidentifyFlags): Promise<void
   const [inputs, output] = [paths.slice(0, -1), paths.at(-1)];
   if (output === undefined || (inputs.length === 0 && flags.filesFrom === undefined))
     return refuse('Name the input and the output');
+  checkSideFiles(flags);
   const isMany = isManyFiles(inputs, output, flags);
   if (isMany) warnOfSecrets(output, flags);
   const warnings = new Map<string, number>();
