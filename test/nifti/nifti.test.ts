@@ -296,6 +296,13 @@ describe('the command', () => {
     expect(dicomet(['nifti', input, '--out', out, '--overwrite', '--gzip']).status).toBe(0);
   });
 
+  test('names a DICOM file of each part of a series', () => {
+    const input = folderOf({ a: sliceFile(), b: sliceFile({ image: { rows: 4 } }) });
+    const { stdout } = dicomet(['nifti', input, '--out', temporaryFolder()]);
+    expect(stdout).toContain(`\t3x2x1\t${join(input, 'a')}\n`);
+    expect(stdout).toContain(`\t3x4x1\t${join(input, 'b')}\n`);
+  });
+
   test('leaves no image beside the tables of another', () => {
     const [input, out] = [folderOf({ ct: sliceFile() }), folderOf({ 'series-1.bval': '0 1000' })];
     expect([dicomet(['nifti', input, '--out', out]).status, readdirSync(out)]).toEqual([1, ['series-1.bval']]);

@@ -51,6 +51,12 @@ async function save({ name, chunks, bval, bvec }: PlannedFile, { out, overwrite 
   return path;
 }
 
+/** The path of a file's first slice, which tells apart the parts of a series. */
+function sourceOf({ stacks }: PlannedFile, series: readonly InstanceEntry[]): string {
+  const uid = stacks[0].slices[0].dataset.get('SOPInstanceUID');
+  return (series.find(({ attributes }) => attributes.SOPInstanceUID === uid) ?? series[0]).path;
+}
+
 async function run(paths: string[], flags: NiftiFlags): Promise<void> {
   const { gzip, strict, workers } = flags;
   const host = nodeHost({ workers }, true);
@@ -61,7 +67,7 @@ async function run(paths: string[], flags: NiftiFlags): Promise<void> {
       for (const file of await planSources(host, series, options, taken)) {
         const path = await save(file, flags);
         noteWarnings(file.warnings(), path);
-        await print(`${printable(path)}\t${file.dimensions.join('x')}\t${printable(series[0].path)}\n`);
+        await print(`${printable(path)}\t${file.dimensions.join('x')}\t${printable(sourceOf(file, series))}\n`);
       }
     } catch (error) {
       noteFailure(error, `the series of ${series[0].path}`);
