@@ -97,7 +97,8 @@ class CountedSamples implements Samples {
       undrawn.pop();
       if (await isImage(file)) drawn.push(file);
     }
-    if (drawn.length === 0) throw new DicomError('no-pixel-data', 'None of the inputs is a DICOM image');
+    if (drawn.length === 0)
+      throw new DicomError('no-pixel-data', 'None of the inputs is a DICOM image', { remedy: 'name other inputs' });
     return drawn[index % drawn.length];
   }
 }
