@@ -40,7 +40,7 @@ const slice = (z, given = {}) =>
   sliceFile({
     ...{ z: 2 * z, uid: `1.2.3.1.${z}`, number: z + 1, slope: 1, intercept: -1024, spacing: [0.5, 0.5] },
     ...{ image: { rows: SIDE, columns: SIDE }, pixels: samplesOf(z) },
-    more: [element(0x00281050, 'DS', 240), element(0x00281051, 'DS', 800)],
+    more: [element(0x0008103e, 'LO', 'Chest'), element(0x00281050, 'DS', 240), element(0x00281051, 'DS', 800)],
     ...given,
   });
 const SLICES = [0, 1, 2].map((z) => slice(z));
