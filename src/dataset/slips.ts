@@ -4,9 +4,10 @@ import { DicomError } from '../base/dicom-error.js';
 import { type AttributeKey, entryOfKey } from '../standard/dictionary.js';
 import { formatTag, makeTag, tagToHex } from '../standard/tag.js';
 
-/** Throws for `delete(0x10, 0x20)` and `delete('PatientName', 'PatientID')`, but not for the index of `forEach`. */
+/** Throws for `delete(0x10, 0x20)` and `delete('PatientName', 'PatientID')`, but not for what `forEach` passes. */
 export function refuseSecondKey(key: unknown, second: unknown): void {
-  if (typeof second === 'string' && entryOfKey(second as AttributeKey))
+  // The forEach of a Set passes each key twice.
+  if (typeof second === 'string' && second !== key && entryOfKey(second as AttributeKey))
     throw new DicomError('invalid-argument', 'Only one key is taken', { remedy: 'make a call for each' });
   if (typeof key !== 'number' || key > 0xffff || typeof second !== 'number') return;
   const tag = makeTag(key, second);

@@ -46,6 +46,10 @@ test('times', () => {
   ]);
 });
 
+test('the time of a date-time is empty where it has none', () => {
+  expect(['202402292305', '20240229'].map((text) => formatTime(parseDateTime(text)))).toEqual(['2305', '']);
+});
+
 test('date-times', () => {
   expect(parseDateTime('2007-0530')).toEqual({ year: 2007, utcOffset: -330 });
   expect(parseDateTime('19530827111300.0')).toEqual({

@@ -109,6 +109,13 @@ test('a group and an element are not two arguments', () => {
   expect([dataset.has('Rows'), dataset.has('Columns')]).toEqual([false, false]);
 });
 
+test('a set of keys may be deleted through forEach, which passes each key twice', () => {
+  const dataset = parse(FILE);
+  expect([dataset.has('Rows'), dataset.has('Columns')]).toEqual([true, true]);
+  new Set(['Rows', 0x00280011]).forEach(dataset.delete, dataset);
+  expect([dataset.has('Rows'), dataset.has('Columns')]).toEqual([false, false]);
+});
+
 test('a tag may be text', () => {
   const dataset = parse(FILE);
   for (const key of ['0040A123', '0040a123', '(0040,A123)', '0040,a123', 'x0040a123'])

@@ -122,7 +122,8 @@ export function formatDate(date: DateParts | Date): string {
 /** A time as a TM value, `HHMMSS.FFFFFF`. A `Date` is taken in local time. */
 export function formatTime(time: TimeParts | Date): string {
   const parts = time instanceof Date ? partsOf(time) : time;
-  checkParts(parts, 'hour');
+  // A date and time may end before its hour, and its time is then empty.
+  checkParts(parts, 'year' in Object(parts) ? 'year' : 'hour');
   const { hour, minute, second, microsecond } = parts;
   return (
     digits(hour) + digits(minute) + digits(second) + (microsecond === undefined ? '' : `.${digits(microsecond, 6)}`)
@@ -132,7 +133,7 @@ export function formatTime(time: TimeParts | Date): string {
 /** A date and time as a DT value. A `Date` is taken in local time, with its offset from UTC. */
 export function formatDateTime(moment: DateTimeParts | Date): string {
   const parts = moment instanceof Date ? { ...partsOf(moment), utcOffset: -moment.getTimezoneOffset() } : moment;
-  const local = formatDate(parts as DateParts) + (parts.hour === undefined ? '' : formatTime(parts as TimeParts));
+  const local = formatDate(parts as DateParts) + formatTime(parts as TimeParts);
   if (parts.utcOffset === undefined) return local;
   const minutes = Math.abs(parts.utcOffset);
   return `${local}${parts.utcOffset < 0 ? '-' : '+'}${digits(Math.floor(minutes / 60))}${digits(minutes % 60)}`;
