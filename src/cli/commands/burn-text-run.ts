@@ -24,7 +24,7 @@ import { samplesOf } from '../../node/training-set/samples.js';
 import { decodeFrame } from '../../pixels/decode.js';
 import { imageOf } from '../../pixels/image.js';
 import { writeStream } from '../../write/write.js';
-import { openInput, type ReadFlags, refuse } from '../shared/arguments.js';
+import { checkNotInput, openInput, type ReadFlags, refuse } from '../shared/arguments.js';
 import { checkDicomName, checkFolderName } from '../shared/output-name.js';
 import {
   isManyFiles,
@@ -36,7 +36,6 @@ import {
   runFlagsOf,
 } from '../shared/run.js';
 import { counted, note, noteWarnings, print, showProgress } from '../shared/terminal.js';
-import { checkNotInput } from './frames/output.js';
 import { type PictureFlags, pictureOptionsOf } from './frames/picture.js';
 
 export interface BurnTextFlags extends ReadFlags, PictureFlags, RunFlags {

@@ -1,8 +1,10 @@
 // Arguments and flags that several commands share.
+
 import { type Command, InvalidArgumentError } from 'commander';
 import { DicomError, messageOf } from '../../base/dicom-error.js';
 import type { Dataset } from '../../dataset/dataset.js';
 import { blockingSource } from '../../node/fs/blocking-source.js';
+import { isSameFile } from '../../node/fs/paths.js';
 import { open } from '../../node/open.js';
 import type { OpenOptions } from '../../read/open.js';
 import { parseTag } from '../../standard/dictionary.js';
@@ -101,4 +103,9 @@ export function openInput(input: string, flags: ReadFlags, options: OpenOptions 
     ...httpOptionsOf(flags),
     ...options,
   });
+}
+
+/** `--overwrite` is for earlier output, never for the input. */
+export function checkNotInput(path: string, input: string): void {
+  if (isSameFile(path, input)) refuse(`${path} is the input, and is never replaced`);
 }

@@ -9,7 +9,7 @@ import { isFolder } from '../../node/fs/paths.js';
 import { fileExists } from '../../node/fs/whole-file.js';
 import type { Outcome } from '../../node/runner/job.js';
 import type { Run, RunCounts } from '../../node/runner/options.js';
-import { isUrl, refuse, wholeNumberArgument } from './arguments.js';
+import { checkNotInput, isUrl, refuse, wholeNumberArgument } from './arguments.js';
 import { FLAG_REMEDIES } from './failure.js';
 import { counted, note, print, showProgress } from './terminal.js';
 
@@ -94,6 +94,7 @@ export async function withListed(named: readonly string[], { filesFrom }: RunFla
 export async function runFlagsOf(named: readonly string[], flags: RunFlags): Promise<FlaggedRun> {
   const { base, report, resume, dryRun, workers, queue, overwrite } = flags;
   if (named.some((input) => input === '-' || isUrl(input))) refuse('A run over many files takes only paths');
+  if (report !== undefined && flags.filesFrom !== undefined) checkNotInput(report, flags.filesFrom);
   const inputs = await withListed(named, flags);
   const onProgress = process.stderr.isTTY ? showProgress : undefined;
   const shared = { base, report, resume, dryRun, workers, queue, overwrite };

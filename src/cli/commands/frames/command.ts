@@ -4,11 +4,19 @@ import { printable } from '../../../base/printable.js';
 import { makeFolder, writeWholeFileSync } from '../../../node/fs/whole-file.js';
 import type { FrameRange, FramesJob } from '../../../node/jobs/frames.js';
 import { isVideoSyntax } from '../../../standard/transfer-syntax.js';
-import { addExamples, addReadFlags, INPUTS_HELP, openInput, type ReadFlags, refuse } from '../../shared/arguments.js';
+import {
+  addExamples,
+  addReadFlags,
+  checkNotInput,
+  INPUTS_HELP,
+  openInput,
+  type ReadFlags,
+  refuse,
+} from '../../shared/arguments.js';
 import { addRunFlags, hasRunFlags, isManyFiles, noteDryRun, type RunFlags } from '../../shared/run.js';
 import { counted, note, noteWarnings, print, showProgress } from '../../shared/terminal.js';
 import { frameArgument, reduceArgument } from './flags.js';
-import { checkNotInput, stemOf } from './output.js';
+import { stemOf } from './output.js';
 import { addPictureFlags, type PictureFlags, pictureOptionsOf } from './picture.js';
 
 interface FramesFlags extends ReadFlags, PictureFlags, RunFlags {

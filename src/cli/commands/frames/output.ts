@@ -1,17 +1,11 @@
 // Where the commands that write pictures put them.
 
 import { basename } from 'node:path';
-import { isSameFile } from '../../../node/fs/paths.js';
-import { isUrl, refuse } from '../../shared/arguments.js';
+import { isUrl } from '../../shared/arguments.js';
 
 /** The start of the names of an input's files. Only a DICOM extension is dropped: many files are named by a UID. */
 export function stemOf(input: string): string {
   if (input === '-') return 'frame';
   const name = isUrl(input) ? basename(new URL(input).pathname).replace(/[^\w.-]/g, '_') : basename(input);
   return name.replace(/\.(dcm|dicom|ima)$/i, '').slice(0, 200) || 'frame';
-}
-
-/** `--overwrite` is for earlier output, never for the input. */
-export function checkNotInput(path: string, input: string): void {
-  if (isSameFile(path, input)) refuse(`${path} is the input, and is never replaced`);
 }

@@ -11,7 +11,14 @@ import { repeatRestorer, scanJob } from '../../../node/collection/header-job.js'
 import { diskPathOf } from '../../../node/collection/inputs.js';
 import type { Input, Outcome } from '../../../node/runner/job.js';
 import { runFiles } from '../../../node/runner/run.js';
-import { addExamples, collect, type ReadFlags, tagArgument, wholeNumberArgument } from '../../shared/arguments.js';
+import {
+  addExamples,
+  checkNotInput,
+  collect,
+  type ReadFlags,
+  tagArgument,
+  wholeNumberArgument,
+} from '../../shared/arguments.js';
 import { FLAG_REMEDIES } from '../../shared/failure.js';
 import { type RunFlags, stopSignal, withListed } from '../../shared/run.js';
 import { clearProgress, counted, note, print, showProgress } from '../../shared/terminal.js';
@@ -76,6 +83,10 @@ function checkUsage(paths: string[], { filesFrom, merge, format, out }: ScanFlag
   } catch (error) {
     throw toDicomError(error, 'source-failed', 'Cannot scan');
   }
+  // A merge may add shards to an earlier index, whose entries it keeps.
+  if (out === undefined || merge) return;
+  for (const path of paths) checkNotInput(out, diskPathOf(path));
+  if (filesFrom !== undefined) checkNotInput(out, filesFrom);
 }
 
 async function run(paths: string[], given: ScanFlags): Promise<void> {
