@@ -5,3 +5,10 @@ export function peakMemory() {
   if (process.platform !== 'linux') return process.resourceUsage().maxRSS * 1024;
   return /VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1] * 1024;
 }
+
+/** Given to Node's `--import`, this makes a process print what it used as it ends. */
+export const USAGE_PROBE = `data:text/javascript,${encodeURIComponent(`
+import { peakMemory } from '${import.meta.url}';
+import { isMainThread } from 'node:worker_threads';
+const print = () => console.log(JSON.stringify({ ...process.resourceUsage(), peak: peakMemory() }));
+if (isMainThread) process.on('exit', print);`)}`;

@@ -12,6 +12,7 @@ import { parseArgs } from 'node:util';
 import { Queue, QueueEvents, Worker } from 'bullmq';
 import { Redis } from 'ioredis';
 import { locate } from '../paths.mjs';
+import { USAGE_PROBE } from '../peak-memory.mjs';
 import { generateArchive } from './archive.mjs';
 
 const { values: flags } = parseArgs({
@@ -26,10 +27,6 @@ const [files, jobs] = [Number(flags.files), Number(flags.jobs)];
 /** About the paths, and the outcomes, of a full batch. */
 const PAYLOAD = 'x'.repeat(32 << 10);
 const JOBS_UNDER_WAY = 64;
-/** Makes a process print what it used as it ends. */
-const USAGE_PROBE = `data:text/javascript,${encodeURIComponent(`
-import { peakMemory } from '${new URL('../peak-memory.mjs', import.meta.url)}';
-process.on('exit', () => console.log(JSON.stringify({ ...process.resourceUsage(), peak: peakMemory() })));`)}`;
 
 const children = [];
 
