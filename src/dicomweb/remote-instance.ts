@@ -106,7 +106,7 @@ export class RemoteInstance implements InstanceServer {
     let done = 0;
     let whole: Promise<Dataset> | undefined;
     const fetchOne = async (step: WalkStep): Promise<void> => {
-      const place = this.placeOf(step.element);
+      const place = this.pathInInstance(step.element);
       if (place || isOnServer(step.element)) {
         whole ??= this.wholeInstance(task.signal);
         if (isOnServer(step.element)) this.takePixels(step, await whole);
@@ -118,7 +118,7 @@ export class RemoteInstance implements InstanceServer {
   }
 
   /** The path in a URI that `uriInInstance` made. */
-  private placeOf({ bulkDataUri = '' }: DataElement): number[] | undefined {
+  private pathInInstance({ bulkDataUri = '' }: DataElement): number[] | undefined {
     const start = uriInInstance(this.connection, this.uids, []);
     return bulkDataUri.startsWith(start) ? bulkDataUri.slice(start.length).split('/').map(Number) : undefined;
   }
