@@ -12,3 +12,9 @@ import { peakMemory } from '${import.meta.url}';
 import { isMainThread } from 'node:worker_threads';
 const print = () => console.log(JSON.stringify({ ...process.resourceUsage(), peak: peakMemory() }));
 if (isMainThread) process.on('exit', print);`)}`;
+
+/** Parts what a process printed under `USAGE_PROBE` into its own output and the probe's last line. */
+export function splitUsage(printed) {
+  const at = printed.trimEnd().lastIndexOf('\n') + 1;
+  return { output: printed.slice(0, at), usage: JSON.parse(printed.slice(at)) };
+}

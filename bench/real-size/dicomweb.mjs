@@ -6,13 +6,9 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isolated, withOrthanc } from '../../test/dicomweb/orthanc.mjs';
-import { peakMemory } from '../peak-memory.mjs';
+import { peakMemory, splitUsage, USAGE_PROBE } from '../peak-memory.mjs';
 
 const SELF = fileURLToPath(import.meta.url);
-/** Prints the most memory that a process had, in MB, as it ends. */
-const REPORT_MEMORY = `data:text/javascript,${encodeURIComponent(`
-import { peakMemory } from '${new URL('../peak-memory.mjs', import.meta.url)}';
-process.on('exit', () => console.error(Math.round(peakMemory() / 2 ** 20)));`)}`;
 
 const DESCRIBE = `
 import glob, hashlib, json, os, sys, pydicom
@@ -35,11 +31,12 @@ async function exercise(main, input, folder, url) {
   function command(...args) {
     const { status, stdout, stderr } = spawnSync(
       process.execPath,
-      ['--import', REPORT_MEMORY, join(dirname(main), 'cli.cjs'), 'web', ...args],
+      ['--import', USAGE_PROBE, join(dirname(main), 'cli.cjs'), 'web', ...args],
       { encoding: 'utf8', maxBuffer: 2 ** 28 },
     );
     assert.equal(status, 0, stderr);
-    return { stdout, megabytes: Number(stderr.trim().split('\n').at(-1)) };
+    const { output, usage } = splitUsage(stdout);
+    return { stdout: output, megabytes: Math.round(usage.peak / 2 ** 20) };
   }
   await timed('put', () => command('put', url, input, '--timeout', '600'));
   const { stdout } = await timed('search', () =>

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileOf } from '../../test/builders/jpeg-2000.mjs';
+import { urlOf } from '../paths.mjs';
 
 const COLUMNS = 4000;
 const MOST_MEMORY = 4;
@@ -18,18 +19,18 @@ samples = samples.astype(f'<u{bits // 8}')
 open(path, 'wb').write(f'P{5 + colors // 3}\\n{columns} {rows}\\n{2 ** bits - 1}\\n'.encode() + samples.byteswap().tobytes())
 print(json.dumps(hashlib.md5(samples.tobytes()).hexdigest()))`;
 
-/**
- * In a fresh process, so that the growth of its peak memory is the decoder's, with the frame itself. The peak comes
- * from Linux, because that of `process.resourceUsage` can be the parent's.
- */
+/** In a fresh process, so that the growth of its peak memory is the decoder's, with the frame itself. */
 const DECODE = `
-const { decodeFrameSync, parse } = require('node:module').createRequire(process.argv[1])('dicomet');
-const dataset = parse(require('node:fs').readFileSync(process.argv[2]));
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { peakMemory } from '${urlOf('bench/peak-memory.mjs')}';
+const { decodeFrameSync, parse } = createRequire(process.argv[1])('dicomet');
+const dataset = parse(readFileSync(process.argv[2]));
 const before = process.memoryUsage.rss();
 const { data } = decodeFrameSync(dataset);
-const status = require('node:fs').readFileSync('/proc/self/status', 'utf8');
-const memory = (parseInt(status.split('VmHWM:')[1]) * 1024 - before) / data.byteLength;
-console.log(JSON.stringify({ memory, hash: require('node:crypto').createHash('md5').update(data).digest('hex') }));`;
+const memory = (peakMemory() - before) / data.byteLength;
+console.log(JSON.stringify({ memory, hash: createHash('md5').update(data).digest('hex') }));`;
 
 export default async function check(site) {
   const [stream, file] = [join(site.folder, 'frame.j2c'), join(site.folder, 'frame.dcm')];
@@ -47,7 +48,7 @@ export default async function check(site) {
         site.run(tool, '-i', image, '-o', stream, ...options);
         writeFileSync(file, fileOf(readFileSync(stream)));
         const { hash, memory } = JSON.parse(
-          site.run(process.execPath, '-e', DECODE, site.require.resolve('dicomet'), file),
+          site.run(process.execPath, '--input-type=module', '-e', DECODE, site.require.resolve('dicomet'), file),
         );
         console.log(`  peak memory: ${memory.toFixed(2)} times the frame`);
         assert.equal(hash, expected);

@@ -5,7 +5,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { locate } from '../paths.mjs';
-import { USAGE_PROBE } from '../peak-memory.mjs';
+import { splitUsage, USAGE_PROBE } from '../peak-memory.mjs';
 import { generateArchive } from './archive.mjs';
 
 const PYTHON = process.env.DICOMET_PYTHON ?? '/usr/bin/python3';
@@ -33,7 +33,7 @@ function measure(cwd, command) {
   const printed = execFileSync(process.execPath, args, { cwd, encoding: 'utf8', stdio: 'pipe', maxBuffer: 2 ** 28 });
   const seconds = (performance.now() - start) / 1000;
   rmSync(join(cwd, 'out'), { recursive: true, force: true });
-  return { seconds, megabytes: JSON.parse(printed.trimEnd().split('\n').at(-1)).peak / 1e6 };
+  return { seconds, megabytes: splitUsage(printed).usage.peak / 1e6 };
 }
 
 function measureAll({ kind, commands }, count) {
