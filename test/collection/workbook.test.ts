@@ -57,6 +57,26 @@ test('a value that is too long for a cell is refused in little memory', () => {
   expect([code, megabytes < 200]).toEqual(['limit-exceeded', true]);
 });
 
+const exportTall = async ({ dicomet, bytes }) => {
+  const index = await dicomet.scan([new Blob([bytes])]);
+  const [series] = index.patients[0].studies[0].series;
+  series.instances = Array(1_048_576).fill(series.instances[0]);
+  return dicomet.exportIndex(index, { format: 'xlsx' });
+};
+const exportWide = ({ dicomet }) => {
+  const tags = Array.from({ length: 16_384 }, (_, i) => 0x00091000 + i);
+  return dicomet.exportIndex(dicomet.buildIndex([], { tags }), { format: 'xlsx' });
+};
+
+test.each([
+  ['rows', exportTall],
+  ['columns', exportWide],
+])('too many %s are refused in little memory', (what, exporting) => {
+  const { megabytes, ...error } = runCapped(exporting, part10([element(0x00080018, 'UI', '1.2.3')]));
+  expect(error).toMatchObject({ code: 'limit-exceeded', message: expect.stringContaining(what) });
+  expect(megabytes).toBeLessThan(200);
+});
+
 test("refuses what is past Excel's limits", async () => {
   const tall = buildIndex([entry(1)]);
   tall.patients[0].studies[0].series[0].instances = Array(1_048_576).fill(entry(1));
